@@ -1,0 +1,72 @@
+// Package names makes interned names cheap on hot paths: a hash that needs no
+// memory access, and a cache that turns bytes into names without allocating.
+package names
+
+import (
+	"unsafe"
+
+	"github.com/ncwire/ncwire"
+)
+
+// A Name is one pointer, or Hash would not compile.
+var _ [unsafe.Sizeof(ncwire.Name{})]byte = [unsafe.Sizeof(uintptr(0))]byte{}
+
+// Hash returns a hash of n that holds for as long as n is kept alive. It comes
+// from the interned address, which a peer cannot choose and Go does not move.
+func Hash(n ncwire.Name) uint32 {
+	return uint32(uint64(*(*uintptr)(unsafe.Pointer(&n))) * 0x9e3779b97f4a7c15 >> 32)
+}
+
+// cacheBudget bounds the bytes that a Cache keeps alive, counting entryCost
+// for each entry besides its text.
+const (
+	cacheBudget = 1 << 20
+	entryCost   = 96
+)
+
+// A Cache interns names and strings that were read as bytes. A hit does not
+// allocate, which is what lets a reused decoder allocate nothing. It empties
+// itself when full. The zero Cache is ready to use.
+type Cache struct {
+	names   map[nameKey]ncwire.Name
+	strings map[string]string
+	size    int
+}
+
+type nameKey struct{ space, local string }
+
+// Name returns the name with the given parts.
+func (c *Cache) Name(space string, local []byte) ncwire.Name {
+	if n, ok := c.names[nameKey{space, string(local)}]; ok {
+		return n
+	}
+	n := ncwire.NewName(space, string(local))
+	c.charge(len(space) + len(local))
+	c.names[nameKey{n.Space(), n.Local()}] = n
+	return n
+}
+
+// String returns b as a string, for a prefix or a namespace URI.
+func (c *Cache) String(b []byte) string {
+	if s, ok := c.strings[string(b)]; ok || len(b) == 0 {
+		return s
+	}
+	s := string(b)
+	c.charge(len(s))
+	c.strings[s] = s
+	return s
+}
+
+// Trim drops the entries if one of them was outsized, and so must not outlive
+// its message.
+func (c *Cache) Trim() {
+	if c.size > cacheBudget {
+		*c = Cache{}
+	}
+}
+
+func (c *Cache) charge(n int) {
+	if c.size += n + entryCost; c.names == nil || c.size > cacheBudget {
+		*c = Cache{map[nameKey]ncwire.Name{}, map[string]string{}, n + entryCost}
+	}
+}

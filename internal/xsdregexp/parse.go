@@ -16,7 +16,8 @@ const (
 	unbounded       = -1
 )
 
-var errTooLarge = errors.New("too large")
+// ErrTooLarge is the cause when a pattern is refused only for its size.
+var ErrTooLarge = errors.New("too large")
 
 type operator uint8
 
@@ -296,7 +297,7 @@ func (p *parser) classEscape(letter rune) (runeSet, error) {
 		return nil, fmt.Errorf(`unknown escape \%c`, letter)
 	}
 	if p.spans += len(set); p.spans > maxSpans {
-		return nil, errTooLarge
+		return nil, ErrTooLarge
 	}
 	if letter != lower {
 		set = set.complement()

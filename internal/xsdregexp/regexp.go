@@ -25,7 +25,7 @@ type Regexp struct {
 func Compile(pattern string) (*Regexp, error) {
 	tree, err := parse(pattern)
 	if err == nil && tree.root.size > maxInstructions {
-		err = errTooLarge
+		err = ErrTooLarge
 	}
 	if err != nil {
 		return nil, fmt.Errorf("pattern %.200q: %w", pattern, err)

@@ -1,0 +1,164 @@
+package xsd
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+func (b *builder) complexType(t *Type, n *node) {
+	b.states[t].blocks = b.blocked(n)
+	content := b.only(n, "simpleContent", "complexContent")
+	step, base, method := n, b.builtins["anyType"], byRestriction
+	if content != nil {
+		if step = b.only(content, "restriction", "extension"); step == nil || len(n.children) > 1 {
+			b.fail(content, "<%s> must stand alone, and hold a restriction or an extension", content.kind)
+			return
+		}
+		if base = b.namedType(step, step.names["base"]); step.kind == "extension" {
+			method = byExtension
+		}
+	}
+	b.derive(t, base, method)
+	b.addAttributes(t, step)
+	if content != nil && content.kind == "simpleContent" {
+		b.simpleContent(t, step)
+		return
+	}
+	if base.Simple != nil {
+		b.fail(step, "complex content cannot derive from the simple type %s", base.Name)
+	}
+	t.Mixed = b.flag(n, "mixed")
+	if content != nil && content.word("mixed") != "" {
+		t.Mixed = b.flag(content, "mixed")
+	}
+	b.complexContent(t, step)
+}
+
+func (b *builder) simpleContent(t *Type, step *node) {
+	text := t.Base.Text
+	if t.Base.Simple != nil {
+		text = t.Base
+	}
+	if inline := b.only(step, "simpleType"); inline != nil {
+		text = b.typeOf(inline)
+	}
+	if stray := b.only(step, "group", "all", "choice", "sequence"); stray != nil {
+		b.fail(stray, "simple content cannot have <%s>", stray.kind)
+	}
+	if text == nil {
+		b.fail(step, "%s has no simple content to derive from", t.Base.Name)
+		return
+	}
+	t.Text = text
+	if slices.ContainsFunc(step.children, func(c *node) bool { return listed(facets, c.kind) }) {
+		t.Text = &Type{Simple: &Simple{}}
+		b.states[t.Text] = &typeState{node: step, done: true}
+		b.restrict(t.Text, text, step)
+	}
+}
+
+// complexContent follows XML Schema 1.0 part 1, section 3.4.2.
+func (b *builder) complexContent(t *Type, step *node) {
+	if model := b.only(step, "group", "all", "choice", "sequence"); model != nil {
+		t.Particle = b.particle(model)
+		if t.Particle != nil && model.kind != "group" && len(model.children) == 0 && (model.kind != "choice" || t.Particle.Min == 0) {
+			t.Particle = nil
+		}
+	}
+	if t.Particle == nil && t.Mixed {
+		t.Particle = &Particle{Min: 1, Max: 1, Group: &Group{}}
+	}
+	switch base := t.Base; {
+	case step.kind != "extension":
+	case t.Particle == nil:
+		t.Text, t.Particle, t.Mixed = base.Text, base.Particle, base.Mixed
+	case base.Text != nil:
+		b.fail(step, "elements cannot extend the simple content of %s", base.Name)
+	case base.Particle != nil:
+		t.Particle = &Particle{Min: 1, Max: 1, Group: b.newGroup(step, Sequence, []*Particle{base.Particle, t.Particle})}
+	}
+}
+
+// particle returns nil for one that may not occur, which declares nothing.
+func (b *builder) particle(n *node) *Particle {
+	p := &Particle{Min: b.occurs(n, "minOccurs"), Max: Unbounded}
+	if n.word("maxOccurs") != "unbounded" {
+		p.Max = b.occurs(n, "maxOccurs")
+	}
+	if p.Max > 0 && p.Min > p.Max {
+		b.fail(n, "minOccurs is %d, more than maxOccurs", p.Min)
+	}
+	if p.Max == 0 || b.err != nil {
+		return nil
+	}
+	switch n.kind {
+	case "element":
+		p.Element = b.elementTerm(n)
+	case "any":
+		p.Wildcard = b.wildcard(b.namespaceSet(n))
+	case "group":
+		if target := b.lookup(n, "group", n.names["ref"]); target != nil {
+			p.Group = b.namedGroup(target)
+		}
+	default:
+		p.Group = b.modelGroup(n)
+	}
+	return p
+}
+
+// occurs reads a count, cut to what an int holds on every platform.
+func (b *builder) occurs(n *node, attr string) int {
+	if _, ok := n.attr(attr); !ok {
+		return 1
+	}
+	count, err := strconv.ParseUint(strings.TrimPrefix(n.word(attr), "+"), 10, 31)
+	if err != nil && !errors.Is(err, strconv.ErrRange) {
+		b.fail(n, "%s is %q, not a count", attr, n.word(attr))
+	}
+	return int(min(count, math.MaxInt32))
+}
+
+func (b *builder) namedGroup(n *node) *Group {
+	if b.groups[n] == nil && b.enter(n) {
+		if model := b.only(n, "all", "choice", "sequence"); model != nil {
+			b.groups[n] = b.modelGroup(model)
+		} else {
+			b.fail(n, "group %q needs an all, a choice or a sequence", n.word("name"))
+		}
+		b.leave(n)
+	}
+	return b.groups[n]
+}
+
+func (b *builder) modelGroup(n *node) *Group {
+	var members []*Particle
+	for _, c := range n.children {
+		if p := b.particle(c); p != nil {
+			members = append(members, p)
+		}
+	}
+	return b.newGroup(n, Compositor(slices.Index([]string{Sequence: "sequence", Choice: "choice", All: "all"}, n.kind)), members)
+}
+
+// An extent is the size of a group with the groups in it written out, which is
+// what building a grammar has to walk.
+type extent struct{ particles, depth int }
+
+func (b *builder) newGroup(n *node, compositor Compositor, members []*Particle) *Group {
+	var total extent
+	for _, p := range members {
+		inner := b.extents[p.Group]
+		total.particles = min(total.particles+1+inner.particles, maxParticles+1)
+		total.depth = max(total.depth, 1+inner.depth)
+	}
+	if total.particles > maxParticles {
+		b.fail(n, "the content model has more than %d particles once its groups are written out", maxParticles)
+	}
+	b.checkDepth(n, total.depth)
+	g := &Group{compositor, members}
+	b.extents[g] = total
+	return g
+}

@@ -86,6 +86,11 @@ type Options struct {
 	// goroutines. If it is nil, "base:1.1" is [grammar.NETCONF], any ID stands
 	// for a Schema that has none, and others are errors.
 	Resolve func(id string) (*grammar.Schema, error)
+	// AcceptHeader, if not nil, is shown the Alignment, Preserve, Strict,
+	// Fragment, BlockSize and SchemaID of each stream whose header has options.
+	// An error that it returns fails the message before its body is read. It may
+	// be called from several goroutines.
+	AcceptHeader func(Options) error
 
 	// HeaderOptions writes the options into the header, so that the stream
 	// describes itself.

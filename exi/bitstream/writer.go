@@ -1,0 +1,204 @@
+// Package bitstream reads and writes the primitives of an EXI stream: n-bit
+// integers, unsigned integers, octets and characters, at any bit offset.
+//
+// The smallest operations are meant to inline, so they do not manage the
+// buffer. Instead [Writer.Reserve] and [Reader.Fill] make room for a run of
+// them, up to [Window] bytes.
+package bitstream
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"unicode/utf8"
+)
+
+// Window is how many bytes may be written after Reserve, or read after Fill.
+const Window = 48
+
+// slack is Window, and room for a whole word at its last byte.
+const slack = Window + 16
+
+// highBits selects the top bit of each byte in a word.
+const highBits = 0x8080808080808080
+
+// Width returns the number of bits that tell n values apart.
+func Width(n int) uint { return uint(bits.Len(uint(max(n, 1) - 1))) }
+
+// A Writer packs bits into a growing buffer, most significant bit first. The
+// zero Writer is empty and bit-packed.
+type Writer struct {
+	buf     []byte // all of it is usable; bytes past pos are garbage
+	pos     uint64 // bits written
+	acc     uint64 // its low pos%8 bits are those of the unfinished byte
+	aligned bool
+}
+
+// Reset empties the writer. If aligned, it writes n-bit integers as whole bytes.
+func (w *Writer) Reset(aligned bool) { w.pos, w.aligned = 0, aligned }
+
+// Len returns the number of whole bytes written.
+func (w *Writer) Len() int { return int(w.pos >> 3) }
+
+// Cap returns the size of the buffer.
+func (w *Writer) Cap() int { return len(w.buf) }
+
+// Bytes returns the whole bytes written, valid until the next write.
+func (w *Writer) Bytes() []byte { return w.buf[:w.pos>>3] }
+
+// Discard drops the whole bytes written, and keeps an unfinished one.
+func (w *Writer) Discard() { w.pos &= 7 }
+
+// A Mark is a place in a Writer, valid until Discard or Reset.
+type Mark struct{ pos, acc uint64 }
+
+// Mark returns the current place.
+func (w *Writer) Mark() Mark { return Mark{w.pos, w.acc} }
+
+// Rewind undoes what was written since m.
+func (w *Writer) Rewind(m Mark) { w.pos, w.acc = m.pos, m.acc }
+
+// Reserve makes room for [Window] bytes of Bits, NBit, Bool and Tagged. The other methods
+// make their own room, and leave that much after them.
+func (w *Writer) Reserve() {
+	if w.Len()+slack > len(w.buf) {
+		w.grow(0)
+	}
+}
+
+func (w *Writer) reserve(n int) {
+	if w.Len()+n+slack > len(w.buf) {
+		w.grow(n)
+	}
+}
+
+//go:noinline
+func (w *Writer) grow(n int) {
+	buf := make([]byte, max(2*len(w.buf), w.Len()+n+2*slack))
+	copy(buf, w.Bytes())
+	w.buf = buf
+}
+
+// Bits writes v, which must fit in n bits, for n up to 56.
+func (w *Writer) Bits(v uint64, n uint) {
+	w.acc = w.acc<<(n&63) | v
+	binary.BigEndian.PutUint64(w.buf[w.pos>>3:], w.acc<<(-(w.pos&7+uint64(n))&63))
+	w.pos += uint64(n)
+}
+
+// NBit writes an n-bit unsigned integer (EXI 7.1.9), for n up to 56.
+func (w *Writer) NBit(v uint64, n uint) {
+	if w.aligned {
+		n = (n + 7) &^ 7
+		v = bits.ReverseBytes64(v) >> (-n & 63)
+	}
+	w.Bits(v, n)
+}
+
+// Bool writes a Boolean (EXI 7.1.2).
+func (w *Writer) Bool(b bool) {
+	var bit uint64
+	if b {
+		bit = 1
+	}
+	w.NBit(bit, 1)
+}
+
+// Tagged writes an octet and then an n-bit unsigned integer, for n up to 48,
+// which is how the string table's identifiers come.
+func (w *Writer) Tagged(octet byte, v uint64, n uint) {
+	if w.aligned {
+		n = (n + 7) &^ 7
+		v = bits.ReverseBytes64(v) >> (-n & 63)
+	}
+	w.Bits(uint64(octet)<<(n&63)|v, n+8)
+}
+
+// Align pads with zeros to the next byte.
+func (w *Writer) Align() {
+	w.Reserve()
+	w.Bits(0, uint(-w.pos&7))
+}
+
+// SetAligned says whether later n-bit integers are whole bytes.
+func (w *Writer) SetAligned(aligned bool) { w.aligned = aligned }
+
+// Uint writes an unsigned integer (EXI 7.1.6).
+func (w *Writer) Uint(v uint64) {
+	w.reserve(binary.MaxVarintLen64)
+	var octets uint64
+	n := uint(8)
+	for ; v >= 0x80; v >>= 7 {
+		octets = (octets | v&0x7f | 0x80) << 8
+		if n += 8; n > 56 {
+			w.Bits(octets>>8, 56)
+			octets, n = 0, 8
+		}
+	}
+	w.Bits(octets|v, n)
+}
+
+// Octets writes b as it is.
+func (w *Writer) Octets(b []byte) {
+	w.reserve(len(b))
+	w.octets(b)
+}
+
+// octets writes b, for which there is room, and returns all its words ORed.
+func (w *Writer) octets(b []byte) (seen uint64) {
+	if len(b) < 8 {
+		var word uint64
+		for _, c := range b {
+			word = word<<8 | uint64(c)
+		}
+		w.Bits(word, uint(8*len(b)))
+		return word
+	}
+	out, shift, acc := w.buf[w.pos>>3:], w.pos&7, w.acc
+	rest := b
+	for ; len(rest) >= 8; rest, out = rest[8:], out[8:] {
+		word := binary.BigEndian.Uint64(rest)
+		binary.BigEndian.PutUint64(out, acc<<1<<((63-shift)&63)|word>>shift)
+		acc, seen = word, seen|word
+	}
+	w.pos, w.acc = w.pos+8*uint64(len(b)-len(rest)), acc
+	// The last word overlaps bytes already written, which the mask drops.
+	n := uint(8 * len(rest))
+	tail := binary.BigEndian.Uint64(b[len(b)-8:]) & (1<<(n&63) - 1)
+	w.Bits(tail, n)
+	return seen | tail
+}
+
+// String writes a string (EXI 7.1.10) whose length is raised by bias, as
+// string table misses are. It returns the number of characters, or writes
+// nothing and returns -1 if text is not UTF-8.
+func (w *Writer) String(text []byte, bias int) (chars int) {
+	// Most text is ASCII, which EXI writes as it is. Finding out costs as much
+	// as writing it, so write first and rewind if that was wrong.
+	start := w.Mark()
+	w.reserve(len(text) + binary.MaxVarintLen64)
+	if length := uint64(len(text) + bias); length < 0x80 {
+		w.Bits(length, 8)
+	} else {
+		w.Uint(length)
+	}
+	if w.octets(text)&highBits == 0 {
+		return len(text)
+	}
+	w.Rewind(start)
+	if !utf8.Valid(text) {
+		return -1
+	}
+	chars = utf8.RuneCount(text)
+	w.Uint(uint64(chars + bias))
+	for _, r := range string(text) {
+		w.Uint(uint64(r))
+	}
+	return chars
+}
+
+// Append writes all that from holds.
+func (w *Writer) Append(from *Writer) {
+	w.Octets(from.Bytes())
+	n := uint(from.pos & 7)
+	w.Bits(from.acc&(1<<n-1), n)
+}

@@ -1,0 +1,301 @@
+package exi
+
+import (
+	"errors"
+	"io"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/exi/internal/quota"
+	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/names"
+	"github.com/ncwire/ncwire/internal/xmlns"
+)
+
+// A decoder is always one event code ahead: that is how it knows where a start
+// tag ends, and whether an element is a leaf. Reads do not fail one by one, so
+// it asks the reader once for each event, before it reads the next code.
+type decoder struct {
+	r     bitstream.Reader
+	ahead *edge // the production whose code was read last, or one of standIns
+	modelStack
+	frames   []frame
+	prefixes bool
+	// budget is how many more bytes may be decoded before the expansion limit
+	// needs another look; granted is the sum of the budgets so far.
+	budget, granted int64
+
+	codec      *Codec
+	err        error
+	memory     quota.Quota
+	typed      datatype.Decoder
+	scope      xmlns.Scope
+	attrs      []ncwire.Attr
+	namespaces []ncwire.Namespace
+	strings    names.Cache
+	scratch    []byte
+	restored   []byte
+	docType    ncwire.DocType
+
+	matched    edge         // a name that a wildcard matched
+	untyped    edge         // undeclared text
+	text       ncwire.Value // read with a start tag, and due after it
+	afterText  *edge
+	header     headerReader
+	block      blockReader
+	rare       struct{ from, to int64 } // the bits of the last code that had a name or parts
+	lastOffset int64
+}
+
+// standIns holds an edge for each kind that needs no more than its kind.
+var standIns = func() (edges [stopped + 1]edge) {
+	for k := range edges {
+		edges[k].kind = kind(k)
+	}
+	return edges
+}()
+
+func (d *decoder) Reset(r io.Reader) {
+	d.block.reset(&d.r)
+	d.close()
+	if d.typed.Size()+cap(d.scratch)+cap(d.restored) > quota.Keep {
+		d.typed, d.scratch, d.restored = datatype.Decoder{}, nil, nil
+	}
+	clear(d.frames[:cap(d.frames)])
+	clear(d.attrs[:cap(d.attrs)])
+	clear(d.namespaces[:cap(d.namespaces)])
+	d.frames, d.text, d.docType = d.frames[:0], ncwire.Value{}, ncwire.DocType{}
+	d.matched, d.untyped, d.afterText = edge{}, edge{}, nil
+	d.typed.ValueSize = d.codec.limits.ValueSize
+	d.memory.Reset(d.codec.limits.Memory)
+	d.scope.Reset()
+	d.strings.Trim()
+	d.r.Reset(r)
+	d.ahead, d.err = &standIns[readHeader], nil
+	d.budget, d.granted, d.lastOffset = 0, 0, 0
+}
+
+// startBody starts on the events of a body, in the model that is open.
+func (d *decoder) startBody() {
+	d.frames = append(d.frames[:0], frame{state: d.start})
+	d.prefixes = d.preserves(PreservePrefixes)
+	d.rare.to = -1
+	d.r.Fill()
+	d.ahead = d.production(d.start)
+}
+
+func (d *decoder) top() *frame { return &d.frames[len(d.frames)-1] }
+
+func (d *decoder) Next(ev *ncwire.Event) error {
+	p := d.ahead
+	if p.kind != element {
+		if p.kind != end {
+			return d.nextRare(ev)
+		}
+		q := d.top().q
+		ev.Kind, ev.Name = ncwire.End, q.name
+		if !d.r.OK() {
+			return d.stop(nil)
+		}
+		d.closeElement()
+		d.ahead = d.production(d.top().state)
+		return nil
+	}
+
+	parent, q, st := d.top(), p.q, p.child
+	parent.state = p.next
+	ev.Kind, ev.Name, ev.Prefix, ev.Attrs, ev.Namespaces = ncwire.Leaf, p.name, "", nil, nil
+	if d.prefixes {
+		ev.Prefix = d.prefix(q.space)
+	}
+	if len(d.frames) > d.codec.limits.Depth {
+		d.r.Fail(fault.Limit(ncwire.LimitDepth, d.codec.limits.Depth))
+	}
+	d.budget -= int64(q.weight)
+	d.typed.Buf = d.typed.Buf[:0]
+
+	switch p = d.production(st); p.kind {
+	case element:
+		ev.Kind, d.ahead = ncwire.Start, p
+		d.frames = append(d.frames, frame{state: st, q: q})
+		return d.check(nil)
+	case end:
+		ev.Value = ncwire.Value{}
+	case text:
+		t, next := p.typ, p.next
+		if p.direct {
+			b := d.values.Read(&d.r, &q.values, nil, &d.typed)
+			ev.Value = ncwire.TextValue(b)
+			d.budget -= int64(len(b))
+		} else {
+			ev.Value = d.value(q, t)
+		}
+		if p = d.production(next); p.kind != end {
+			d.frames = append(d.frames, frame{state: next, q: q})
+			return d.startWithText(ev, p)
+		}
+		if t.Qualifier != nil {
+			d.restore(ev, t)
+		}
+	default:
+		d.frames = append(d.frames, frame{state: st, q: q})
+		return d.startTag(ev, p)
+	}
+	if err := d.check(q); err != nil {
+		return err
+	}
+	d.ahead = d.production(parent.state)
+	return nil
+}
+
+// production reads an event code in a state, with the name that a wildcard
+// stands for, and learns what there is to learn.
+func (d *decoder) production(st *state) *edge {
+	code := d.r.NBit(st.width)
+	if i := uint64(len(st.edges)) - 1 - code; i < uint64(len(st.edges)) {
+		if p := st.edges[i]; p != nil && !wildcardKinds.has(p.kind) {
+			return p
+		}
+	}
+	return d.rareProduction(st, code)
+}
+
+// startWithText turns what seemed a Leaf into a Start, with its text to follow.
+func (d *decoder) startWithText(ev *ncwire.Event, after *edge) error {
+	ev.Kind = ncwire.Start
+	d.text, d.afterText, d.ahead = ev.Value, after, &standIns[heldText]
+	return d.check(nil)
+}
+
+func (d *decoder) closeElement() {
+	depth := len(d.frames) - 1
+	if d.frames[depth].contained {
+		d.endContained()
+	}
+	d.scope.Leave(depth)
+	d.frames = d.frames[:depth]
+}
+
+// nextRare is Next for all but elements and their ends.
+func (d *decoder) nextRare(ev *ncwire.Event) error {
+	p := d.ahead
+	switch p.kind {
+	case stopped:
+		return d.stop(nil)
+	case readHeader:
+		if d.readHeader(); d.err != nil {
+			return d.err
+		}
+		return d.Next(ev)
+	case replay:
+		return d.replay(ev)
+	case heldText:
+		ev.Kind, ev.Value, d.ahead = ncwire.Text, d.text, d.afterText
+		return nil
+	case endDocument:
+		return d.endDocument()
+	}
+	d.typed.Buf = d.typed.Buf[:0]
+	f := d.top()
+	if p.kind == text {
+		f.state = p.next
+		ev.Kind, ev.Value = ncwire.Text, d.value(f.q, p.typ)
+		d.budget--
+	} else {
+		f.state = f.state.content
+		d.markup(ev, p.kind)
+	}
+	if err := d.check(nil); err != nil {
+		return err
+	}
+	d.ahead = d.production(f.state)
+	return nil
+}
+
+// endDocument makes sure that the stream ends with its body.
+func (d *decoder) endDocument() error {
+	if d.header.reading && d.r.OK() {
+		return io.EOF
+	}
+	if d.inBlocks() {
+		d.readChannels()
+	}
+	if d.r.Align(); d.r.OK() {
+		d.scratch = append(d.scratch[:0], 0)
+		switch _, err := d.r.Read(d.scratch); {
+		case err == nil:
+			d.r.Fail(fault.Malformed("more data follows the end of the document"))
+		case errors.Is(err, io.EOF):
+			d.err = io.EOF
+		default:
+			d.r.Fail(err)
+		}
+	}
+	return d.stop(nil)
+}
+
+// check returns the error that the event in hand ran into, if any. leaf is its
+// element, if that has no frame.
+func (d *decoder) check(leaf *qname) error {
+	if d.budget >= 0 && d.r.Filled() {
+		return nil
+	}
+	return d.recheck(leaf)
+}
+
+func (d *decoder) recheck(leaf *qname) error {
+	if d.withinBudget(); !d.r.OK() {
+		return d.stop(leaf)
+	}
+	return nil
+}
+
+// withinBudget enforces the expansion limit, by what has been read so far.
+func (d *decoder) withinBudget() bool {
+	if d.budget < 0 {
+		allowed := d.codec.limits.MaxOutput(d.inputOffset() / 8)
+		if d.budget, d.granted = d.budget+allowed-d.granted, allowed; d.budget < 0 {
+			d.r.Fail(fault.Limit(ncwire.LimitExpansion, d.codec.limits.Expansion))
+			return false
+		}
+	}
+	return true
+}
+
+// stop ends the message with the reader's fault, unless it has ended already.
+func (d *decoder) stop(leaf *qname) error {
+	if d.err == nil {
+		d.err = &ncwire.Error{Format: formatName, Offset: d.inputOffset() / 8, Path: pathOf(d.frames, leaf), Err: d.r.Err()}
+	}
+	d.ahead = &standIns[stopped]
+	return d.err
+}
+
+// inputOffset returns the bits of input read.
+func (d *decoder) inputOffset() int64 {
+	if b := &d.block; b.inflater != nil {
+		return b.compressed.Offset() - 8*int64(b.inflater.Buffered())
+	}
+	return d.r.Offset()
+}
+
+// BitOffset returns the bits of input that the events so far came from. A
+// compressed or pre-compression stream is read a block at a time.
+func (d *decoder) BitOffset() int64 {
+	offset := d.inputOffset()
+	if d.model != nil && d.err == nil && !d.inBlocks() {
+		// The code that was read ahead belongs to the next event.
+		width := int64(d.top().state.width)
+		switch {
+		case offset == d.rare.to:
+			offset = d.rare.from
+		case d.alignment == BitPacked:
+			offset -= width
+		default:
+			offset -= (width + 7) &^ 7
+		}
+	}
+	d.lastOffset = max(d.lastOffset, offset)
+	return d.lastOffset
+}

@@ -1,0 +1,236 @@
+package exi
+
+import (
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/internal/fault"
+)
+
+// wildcardKinds are those of the productions that a name follows.
+const wildcardKinds kindSet = 1<<anyElement | 1<<elementInURI | 1<<anyAttribute | 1<<attributeInURI
+
+// rareProduction goes on from the first part of a code that has more parts, has
+// a name after it, or has not been met before.
+func (d *decoder) rareProduction(st *state, code uint64) (p *edge) {
+	width := st.width
+	if d.alignment != BitPacked {
+		width = (width + 7) &^ 7
+	}
+	d.rare.from = d.r.Offset() - int64(width)
+	switch n := uint64(len(st.edges)); {
+	case code < n:
+		if p = d.declared(st, code); wildcardKinds.has(p.kind) {
+			p = d.named(st, p.kind, p)
+		}
+	case code == n && len(st.level.kinds) > 0:
+		p = d.undeclared(st)
+	default:
+		d.r.Fail(unknownCode(code))
+	}
+	if d.overQuota {
+		d.r.Fail(d.memory.Err())
+	}
+	if d.rare.to = d.r.Offset(); !d.r.OK() {
+		return &standIns[stopped]
+	}
+	return p
+}
+
+func unknownCode(part uint64) error {
+	return fault.Malformed("the grammar has no event code %d here; the stream may have other options or another schema", part)
+}
+
+func (d *decoder) declared(st *state, code uint64) *edge {
+	p, err := d.model.declared(st, int(code))
+	if err != nil {
+		d.r.Fail(err)
+		return &standIns[stopped]
+	}
+	return p
+}
+
+// part reads a part of an event code that has n values. After a fault it returns 0.
+func (d *decoder) part(n int) int {
+	code := d.r.NBit(bitstream.Width(n))
+	if code >= uint64(n) {
+		d.r.Fail(unknownCode(code))
+		return 0
+	}
+	return int(code)
+}
+
+// undeclared reads the second part of a code, and what follows it.
+func (d *decoder) undeclared(st *state) *edge {
+	switch k := st.level.kinds[d.part(len(st.level.kinds))]; k {
+	case anyElement, anyAttribute:
+		return d.named(st, k, nil)
+	case end:
+		return d.learnOnce(st, &st.end)
+	case text:
+		if st.learns {
+			return d.learnOnce(st, &st.text)
+		}
+		d.untyped = edge{kind: text, typ: datatype.Untyped, next: st.content}
+		return &d.untyped
+	case untypedAttribute:
+		if code := d.part(st.source.Attributes + 1); code < st.source.Attributes {
+			d.matched = *d.declared(st, uint64(code))
+		} else {
+			d.match(&d.matched, st, attribute, d.readName(d.uri()), nil)
+		}
+		d.matched.typ, d.matched.direct = datatype.Untyped, false
+		return &d.matched
+	case misc:
+		if d.part(int(d.miscWidth())+1) == 0 && d.preserves(PreserveComments) {
+			return &standIns[comment]
+		}
+		return &standIns[procInst]
+	default:
+		return &standIns[k]
+	}
+}
+
+func (d *decoder) learnOnce(st *state, p *edge) *edge {
+	if st.learns && p.rank == 0 {
+		d.learn(st, p)
+	}
+	return p
+}
+
+// named reads the name that a wildcard of kind k stands for. via is the
+// wildcard, if its code has one part.
+func (d *decoder) named(st *state, k kind, via *edge) *edge {
+	var q *qname
+	if k == elementInURI || k == attributeInURI {
+		q = d.readName(d.namespace(via.name.Space()))
+	} else {
+		q = d.readName(d.uri())
+	}
+	if k == anyElement || k == elementInURI {
+		k = element
+	} else {
+		k = attribute
+	}
+	if !st.learns {
+		d.match(&d.matched, st, k, q, via)
+		return &d.matched
+	}
+	p := q.lastEdge
+	if p == nil || p.from != st || p.kind != k {
+		p, _ = d.edge(st, k, q.name) // only a schema's content model can fail
+		q.lastEdge = p
+	}
+	// A name is learned anew each time that a wildcard matches it, but for one.
+	if p.rank == 0 || k == element || q.name != xsiType {
+		d.learn(st, p)
+	}
+	return p
+}
+
+// id reads an ID in a partition of n strings, or reports false.
+func (d *decoder) id(partition string, n int) (int, bool) {
+	id := d.r.NBit(bitstream.Width(n))
+	if id >= uint64(n) {
+		d.r.Fail(fault.Malformed("the string table has no %s %d; the stream may have other options or another schema", partition, id))
+		return 0, false
+	}
+	return int(id), true
+}
+
+func (d *decoder) uri() *namespace {
+	if id, ok := d.id("URI", d.uriCount()+1); id > 0 || !ok {
+		return d.uriAt(max(id-1, 0))
+	}
+	uri := d.name(d.r.Uint())
+	ns := d.model.namespaces[string(uri)]
+	if ns == nil {
+		ns = d.namespace(string(uri))
+	}
+	d.addURI(ns)
+	return ns
+}
+
+// readName reads the local name of an element or an attribute.
+func (d *decoder) readName(ns *namespace) *qname {
+	q := d.localName(ns)
+	if q.name.Local() == "" {
+		d.r.Fail(fault.Malformed("an element or an attribute has no name"))
+	}
+	return q
+}
+
+// localName returns some name even after a fault.
+func (d *decoder) localName(ns *namespace) *qname {
+	n := d.r.Uint()
+	if n == 0 {
+		if id, ok := d.id("local name", ns.localCount()); ok {
+			return d.localAt(ns, id)
+		}
+		return d.qnameIn(ns, "")
+	}
+	local := d.name(n - 1)
+	q := *d.nextName
+	if q == nil || q.space != ns || q.name.Local() != string(local) {
+		if q = ns.qnames[string(local)]; q == nil {
+			q = d.qnameIn(ns, string(local))
+		}
+	}
+	d.addLocal(q)
+	return q
+}
+
+// name reads the characters of a part of a name, which last until the next call.
+func (d *decoder) name(chars uint64) []byte {
+	limit := d.codec.limits.NameSize
+	if chars <= uint64(limit) {
+		if d.scratch = d.r.AppendChars(d.scratch[:0], int(chars)); len(d.scratch) <= limit {
+			return d.scratch
+		}
+	}
+	d.r.Fail(fault.Limit(ncwire.LimitNameSize, limit))
+	return nil
+}
+
+// prefix reads the prefix of a name. With none in the table yet, a declaration will give it.
+func (d *decoder) prefix(ns *namespace) string {
+	switch len(ns.prefixes) {
+	case 0:
+		return ""
+	case 1:
+		d.budget -= int64(len(ns.prefixes[0]))
+		return ns.prefixes[0]
+	}
+	return d.oneOfPrefixes(ns)
+}
+
+func (d *decoder) oneOfPrefixes(ns *namespace) string {
+	id, _ := d.id("prefix", len(ns.prefixes))
+	d.budget -= int64(len(ns.prefixes[id]))
+	return ns.prefixes[id]
+}
+
+// markup reads a comment, a processing instruction, a document type
+// declaration or an entity reference.
+func (d *decoder) markup(ev *ncwire.Event, k kind) {
+	d.budget--
+	switch k {
+	case comment:
+		ev.Kind, ev.Value = ncwire.Comment, d.literal()
+	case procInst:
+		ev.Kind, ev.Name = ncwire.ProcInst, d.strings.Name("", d.name(d.r.Uint()))
+		ev.Value = d.literal()
+	case entityRef:
+		ev.Kind, ev.Name = ncwire.EntityRef, d.strings.Name("", d.name(d.r.Uint()))
+	default:
+		t := &d.docType
+		for i, s := range [...]*string{&t.Name, &t.PublicID, &t.SystemID, &t.Subset} {
+			if i == 0 {
+				*s = d.strings.String(d.name(d.r.Uint()))
+			} else {
+				*s = d.strings.String(d.literal().Bytes())
+			}
+		}
+		ev.Kind, ev.DocType = ncwire.Doctype, t
+	}
+}

@@ -1,0 +1,190 @@
+package exi
+
+import (
+	"bytes"
+	"strings"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/internal/fault"
+)
+
+// startTag is the rest of Next for an element that has a frame, and whose
+// first production, p, may belong to its start tag.
+func (d *decoder) startTag(ev *ncwire.Event, p *edge) error {
+	f := d.top()
+	d.attrs, d.namespaces = d.attrs[:0], d.namespaces[:0]
+	d.tags++
+	for ; startTagKinds.has(p.kind); p = d.production(f.state) {
+		switch p.kind {
+		case declaration:
+			d.declaration(ev)
+		case selfContained:
+			d.startContained(ev)
+		default:
+			f.state = d.attribute(f.state, p)
+		}
+		if limit := d.codec.limits.Attributes; max(len(d.attrs), len(d.namespaces)) > limit {
+			d.r.Fail(fault.Limit(ncwire.LimitAttributes, limit))
+		}
+		if err := d.check(nil); err != nil {
+			return err
+		}
+	}
+	ev.Attrs, ev.Namespaces, ev.Value = d.attrs, d.namespaces, ncwire.Value{}
+
+	switch t := p.typ; p.kind {
+	case end:
+	case text:
+		f.state = p.next
+		ev.Value = d.value(f.q, t)
+		if p = d.production(f.state); p.kind != end {
+			return d.startWithText(ev, p)
+		}
+		if t.Qualifier != nil {
+			d.restore(ev, t)
+		}
+	default:
+		ev.Kind, d.ahead = ncwire.Start, p
+		return d.check(nil)
+	}
+	if err := d.check(nil); err != nil {
+		return err
+	}
+	d.closeElement()
+	d.ahead = d.production(d.top().state)
+	return nil
+}
+
+// declaration reads NS.
+func (d *decoder) declaration(ev *ncwire.Event) {
+	ns := d.uri()
+	id, _ := d.id("prefix", len(ns.prefixes)+1)
+	if id == 0 {
+		d.addPrefix(ns, d.strings.String(d.name(d.r.Uint())))
+		id = len(ns.prefixes)
+	}
+	declared, depth := ncwire.Namespace{Prefix: ns.prefixes[id-1], URI: ns.uri}, len(d.frames)-1
+	if datatype.ReadBool(&d.r) {
+		if ev.Prefix = declared.Prefix; ns.uri != ev.Name.Space() {
+			d.r.Fail(fault.Malformed("the declaration of an element's prefix names another namespace, %q", ns.uri))
+		}
+	}
+	if err := checkDeclaration(&d.scope, depth, declared); err != nil {
+		d.r.Fail(fault.Malformed("%w", err))
+	}
+	if d.overQuota {
+		d.r.Fail(d.memory.Err())
+	}
+	d.scope.Declare(depth, declared)
+	d.namespaces = append(d.namespaces, declared)
+	d.budget -= int64(len(declared.Prefix) + len(declared.URI))
+}
+
+// attribute reads the content of AT, and returns the next state.
+func (d *decoder) attribute(st *state, p *edge) *state {
+	q, next := p.q, p.next
+	switch p.kind {
+	case typeCast:
+		q, next = d.qname(xsiType), st
+	case nilFlag:
+		q, next = d.qname(xsiNil), st
+	}
+	if q.tag == d.tags {
+		d.r.Fail(fault.Malformed("the attribute %v comes twice", q.name))
+	}
+	q.tag = d.tags
+	d.budget -= int64(q.weight)
+
+	a := ncwire.Attr{Name: q.name}
+	if d.prefixes {
+		a.Prefix = d.prefix(q.space)
+	}
+	switch {
+	case q.name == xsiType:
+		var target ncwire.Name
+		a.Value, target = d.typeName(q)
+		if source := d.schema.Type(target); source != nil {
+			next = d.state(source)
+		}
+	case p.kind == nilFlag:
+		var isNil bool
+		if a.Value, isNil = d.nilValue(q); isNil {
+			next = d.state(st.source.Nil)
+		}
+	default:
+		a.Value = d.value(q, p.typ)
+	}
+	d.attrs = append(d.attrs, a)
+	return next
+}
+
+func (d *decoder) nilValue(q *qname) (_ ncwire.Value, isNil bool) {
+	if !d.preserves(PreserveLexicalValues) {
+		isNil = datatype.ReadBool(&d.r)
+		return ncwire.BoolValue(isNil), isNil
+	}
+	text := d.string(q, datatype.LexicalBoolean)
+	word := datatype.Trim(text)
+	return ncwire.TextValue(text), string(word) == "true" || string(word) == "1"
+}
+
+// typeName reads the value of xsi:type. That is text wherever the
+// declarations in the stream give the text its meaning.
+func (d *decoder) typeName(attribute *qname) (_ ncwire.Value, target ncwire.Name) {
+	if d.preserves(PreserveLexicalValues) {
+		text := d.string(attribute, nil)
+		uri, _, local := resolve(&d.scope, datatype.Trim(text))
+		return ncwire.TextValue(text), d.strings.Name(uri, local)
+	}
+	q := d.localName(d.uri())
+	if d.overQuota {
+		d.r.Fail(d.memory.Err())
+	}
+	d.budget -= int64(q.weight)
+	local := q.name.Local()
+	if d.prefixes {
+		start := len(d.typed.Buf)
+		d.typed.Buf = prefixed(d.typed.Buf, d.prefix(q.space), local)
+		text := d.typed.Buf[start:]
+		if uri, _, rest := resolve(&d.scope, text); uri == q.space.uri && bytes.Equal(rest, text[len(text)-len(local):]) {
+			return ncwire.TextValue(text), q.name
+		}
+	}
+	if q.space.uri == "" && (local == "" || strings.Contains(local, ":")) {
+		return ncwire.StringValue(local), q.name
+	}
+	return ncwire.QNameValue(q.name), q.name
+}
+
+// startContained reads the start of a fragment that holds the open element alone.
+func (d *decoder) startContained(ev *ncwire.Event) {
+	f := d.top()
+	if f.contained || len(d.attrs) > 0 {
+		d.r.Fail(fault.Malformed("an element is marked self-contained twice, or after an attribute"))
+		return
+	}
+	d.r.Align()
+	d.push()
+	d.tags++
+	f.contained = true
+	p := d.production(d.start)
+	if p.kind != element || p.name != ev.Name {
+		d.r.Fail(fault.Malformed("a self-contained element does not start with its own name"))
+		return
+	}
+	f.state, f.q = p.child, p.q
+	if d.prefixes {
+		if prefix := d.prefix(p.q.space); len(p.q.space.prefixes) > 0 {
+			ev.Prefix = prefix
+		}
+	}
+}
+
+func (d *decoder) endContained() {
+	if d.r.Fill(); d.production(d.start).kind != endDocument {
+		d.r.Fail(fault.Malformed("more follows a self-contained element in its fragment"))
+	}
+	d.r.Align()
+	d.pop()
+}

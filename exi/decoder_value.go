@@ -1,0 +1,84 @@
+package exi
+
+import (
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/internal/fault"
+)
+
+// value reads the value of a CH or an AT, or puts it off until its channel comes.
+func (d *decoder) value(q *qname, t *datatype.Type) ncwire.Value {
+	if d.inBlocks() {
+		return d.putOff(q, t)
+	}
+	return d.readValue(q, t)
+}
+
+func (d *decoder) readValue(q *qname, t *datatype.Type) ncwire.Value {
+	switch t.Rep {
+	case datatype.String:
+		return ncwire.TextValue(d.string(q, t.Charset))
+	case datatype.List:
+		return d.list(q, t.Item)
+	}
+	v := d.typed.Decode(&d.r, t)
+	d.budget -= int64(len(v.Bytes()))
+	return v
+}
+
+func (d *decoder) string(q *qname, charset *datatype.Charset) []byte {
+	d.r.Fill()
+	text := d.values.Read(&d.r, &q.values, charset, &d.typed)
+	d.budget -= int64(len(text))
+	return text
+}
+
+// list reads a list as text. An item may take no bits, so only the limits end
+// a count that lies.
+func (d *decoder) list(q *qname, item *datatype.Type) ncwire.Value {
+	n := d.r.Uint()
+	if n > uint64(d.typed.ValueSize)/2+1 {
+		d.r.Fail(fault.Limit(ncwire.LimitValueSize, d.typed.ValueSize))
+	}
+	start, list := len(d.typed.Buf), d.scratch[:0]
+	for i := uint64(0); i < n && d.withinBudget() && d.r.OK(); i++ {
+		if i > 0 {
+			list = append(list, ' ')
+		}
+		if list = d.readValue(q, item).Append(list); len(list) > d.typed.ValueSize {
+			d.r.Fail(fault.Limit(ncwire.LimitValueSize, d.typed.ValueSize))
+		}
+		d.typed.Buf = d.typed.Buf[:start]
+		d.budget -= 2
+	}
+	d.scratch, d.typed.Buf = list, append(d.typed.Buf, list...)
+	return ncwire.TextValue(d.typed.Buf[start:])
+}
+
+// literal reads a string that does not go through the table.
+func (d *decoder) literal() ncwire.Value {
+	start := len(d.typed.Buf)
+	chars := d.r.Uint()
+	if chars <= uint64(d.typed.ValueSize) {
+		d.typed.Buf = d.r.AppendChars(d.typed.Buf, int(chars))
+	}
+	text := d.typed.Buf[start:]
+	if max(chars, uint64(len(text))) > uint64(d.typed.ValueSize) {
+		d.r.Fail(fault.Limit(ncwire.LimitValueSize, d.typed.ValueSize))
+	}
+	d.budget -= int64(len(text))
+	return ncwire.TextValue(text)
+}
+
+// restore gives a leaf back the declarations that its value depends on.
+func (d *decoder) restore(leaf *ncwire.Event, t *datatype.Type) {
+	switch {
+	case d.prefixes:
+	case d.block.filling:
+		d.block.qualified = t
+	default:
+		leaf.Namespaces = d.namespaces[:0]
+		d.restored = t.Qualifier.Restore(leaf, d.restored[:0])
+		d.namespaces = leaf.Namespaces
+	}
+}

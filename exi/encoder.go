@@ -1,0 +1,366 @@
+package exi
+
+import (
+	"io"
+	"strings"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/exi/internal/quota"
+	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/xmlns"
+)
+
+// flushSize is how many bytes an encoder gathers before it writes them out.
+const flushSize = 32 << 10
+
+// A frame is an open element, or the document around them.
+type frame struct {
+	state *state
+	q     *qname
+	// guess holds nil or an edge of state: the element that came next the last
+	// time that the encoder was here.
+	guess     **edge
+	keepBlank bool // blank text counts
+	contained bool // the element is self-contained
+}
+
+func (f *frame) moveTo(st *state) { f.state, f.guess = st, &st.guess }
+
+// pathOf returns the local names of the open elements, and then of leaf.
+func pathOf(frames []frame, leaf *qname) string {
+	var path strings.Builder
+	for _, f := range frames {
+		if f.q != nil {
+			path.WriteString("/" + f.q.name.Local())
+		}
+	}
+	if leaf != nil {
+		path.WriteString("/" + leaf.name.Local())
+	}
+	return path.String()
+}
+
+type encoder struct {
+	w bitstream.Writer
+	modelStack
+	frames []frame
+
+	// detour keeps events off the short path: something is held back, the
+	// encoder has stopped, or an option needs a look at each element.
+	detour     bool
+	prefixes   bool
+	watching   bool // values are checked for prefixes that the stream will lack
+	spillAt    int  // the length of w at which to call spill
+	generation uint64
+
+	codec   *Codec
+	dst     io.Writer
+	flushed int64
+	err     error
+	closed  bool
+	memory  quota.Quota
+	typed   datatype.Encoder
+	scope   xmlns.Scope
+	tag     startTag
+	held    heldValue
+	block   blockWriter
+	trial   bitstream.Writer
+	scratch []byte
+}
+
+func (e *encoder) Reset(w io.Writer) {
+	c := e.codec
+	e.block.reset()
+	e.close()
+	if e.w.Cap()+e.trial.Cap()+e.typed.Size()+cap(e.scratch)+cap(e.held.buf)+cap(e.tag.text) > quota.Keep {
+		e.w, e.trial, e.typed = bitstream.Writer{}, bitstream.Writer{}, datatype.Encoder{}
+		e.scratch, e.held, e.tag = nil, heldValue{}, startTag{}
+	}
+	e.typed.Canonical, e.typed.UTC, e.typed.ValueSize = c.options.Canonical, c.options.UTCTime, c.limits.ValueSize
+	e.dst, e.flushed, e.err, e.closed = w, 0, nil, false
+	e.memory.Reset(c.limits.Memory)
+	e.scope.Reset()
+	e.tag.reset()
+	e.held.reset()
+	e.open(&c.format, &e.memory)
+
+	clear(e.frames[:cap(e.frames)])
+	e.frames = append(e.frames[:0], frame{keepBlank: c.options.KeepWhitespace})
+	e.frames[0].moveTo(e.start)
+	e.prefixes, e.detour, e.watching = e.preserves(PreservePrefixes), e.selfContained, false
+	e.spillAt = flushSize
+	e.generation++
+
+	e.w.Reset(e.alignment != BitPacked)
+	if e.inBlocks() {
+		e.block.out = append(e.block.out, c.header.Bytes()...)
+	} else {
+		e.w.Append(&c.header)
+	}
+	e.w.Reserve()
+}
+
+func (e *encoder) top() *frame { return &e.frames[len(e.frames)-1] }
+
+// Write takes the events that nearly all of a message consists of: elements
+// with no attributes and no new namespaces, and their ends. Between events, w
+// has room reserved.
+func (e *encoder) Write(ev *ncwire.Event) error {
+	if e.detour {
+		return e.writeAny(ev)
+	}
+	f := e.top()
+	switch ev.Kind {
+	case ncwire.Start, ncwire.Leaf:
+		p := *f.guess
+		if p == nil || p.name != ev.Name {
+			if p = e.elementEdge(f, ev.Name); p == nil {
+				return e.err
+			}
+		}
+		if len(ev.Attrs)+len(ev.Namespaces) > 0 || len(e.frames) > e.codec.limits.Depth ||
+			e.prefixes && !e.isInScope(p.q.space, ev) {
+			return e.writeAny(ev)
+		}
+		if p.rank != 0 {
+			e.w.NBit(f.state.code(p), f.state.width)
+		} else {
+			e.unranked(p)
+		}
+		if ns := p.q.space; e.prefixes && len(ns.prefixes) > 1 {
+			e.w.NBit(ns.prefixID, bitstream.Width(len(ns.prefixes)))
+		}
+		f.state, f.guess = p.next, &p.follow
+		if ev.Kind == ncwire.Start {
+			e.frames = append(e.frames, frame{state: p.child, q: p.q, guess: &p.child.guess, keepBlank: f.keepBlank})
+		} else {
+			e.leaf(p.child, p.q, ev.Value)
+		}
+	case ncwire.End:
+		if len(e.frames) == 1 || f.state.end.rank == 0 || e.scope.Declares(len(e.frames)-1) {
+			return e.writeAny(ev)
+		}
+		e.w.NBit(f.state.code(&f.state.end), f.state.width)
+		e.frames = e.frames[:len(e.frames)-1]
+	default:
+		return e.writeAny(ev)
+	}
+	if e.w.Len() >= e.spillAt {
+		e.spill()
+	}
+	e.w.Reserve()
+	return e.err
+}
+
+// leaf writes all the content of an element, and its end.
+func (e *encoder) leaf(st *state, q *qname, v ncwire.Value) {
+	switch p := &st.text; {
+	case v.IsEmpty():
+	case p.rank != 0 && p.direct && v.Kind() == ncwire.KindText && !e.watching:
+		e.w.NBit(st.code(p), st.width)
+		e.string(q, v.Bytes(), nil)
+		st = p.next
+	default:
+		st = e.wholeContent(st, q, v)
+	}
+	if st.end.rank != 0 {
+		e.w.NBit(st.code(&st.end), st.width)
+	} else {
+		e.endElement(st, q)
+	}
+}
+
+// elementEdge returns the edge for an element that was not the one guessed, or
+// nil after failing.
+func (e *encoder) elementEdge(f *frame, name ncwire.Name) *edge {
+	p := e.edgeFor(f.state, element, name)
+	if p != nil && !f.state.transient {
+		*f.guess = p
+	}
+	return p
+}
+
+func (e *encoder) edgeFor(st *state, k kind, name ncwire.Name) *edge {
+	if name.Local() == "" {
+		e.fail(nil, fault.Event("an element or an attribute has no name"))
+		return nil
+	}
+	if !e.checkName(name.Local()) || !e.checkName(name.Space()) {
+		return nil
+	}
+	p, err := e.edge(st, k, name)
+	if err != nil {
+		e.fail(nil, err)
+	}
+	return p
+}
+
+func (e *encoder) checkName(part string) bool {
+	if limit := e.codec.limits.NameSize; len(part) > limit {
+		e.fail(nil, fault.Limit(ncwire.LimitNameSize, limit))
+		return false
+	}
+	return true
+}
+
+// writeAny takes any event in any circumstances.
+func (e *encoder) writeAny(ev *ncwire.Event) error {
+	if e.closed {
+		e.fail(nil, fault.Event("%v follows Close", ev.Kind))
+	}
+	if e.err != nil {
+		return e.err
+	}
+	switch ev.Kind {
+	case ncwire.Start:
+		e.release(false)
+		e.startElement(ev)
+	case ncwire.Leaf:
+		e.release(false)
+		if e.startElement(ev); e.err == nil {
+			e.held.value = ev.Value
+			e.closeElement()
+		}
+	case ncwire.End:
+		e.closeElement()
+	case ncwire.Text:
+		e.hold(ev.Value)
+	case ncwire.Comment, ncwire.ProcInst, ncwire.Doctype, ncwire.EntityRef:
+		e.markup(ev)
+	default:
+		e.fail(nil, fault.Event("there is no event of %v", ev.Kind))
+	}
+	if e.w.Len() >= e.spillAt {
+		e.spill()
+	}
+	e.w.Reserve()
+	e.detour = e.err != nil || e.selfContained || len(e.tag.attrs) > 0 || !e.held.value.IsEmpty()
+	return e.err
+}
+
+// closeElement writes what is held back of the innermost element, and its end.
+func (e *encoder) closeElement() {
+	depth := len(e.frames) - 1
+	if depth == 0 {
+		e.fail(nil, fault.Event("End has no open element to close"))
+		return
+	}
+	e.release(true)
+	f := *e.top()
+	e.frames = e.frames[:depth]
+	e.endElement(f.state, f.q)
+	if f.contained {
+		e.w.NBit(e.start.code(&e.start.end), e.start.width)
+		e.w.Align()
+		e.pop()
+	}
+	if e.scope.Declares(depth) {
+		e.scope.Leave(depth)
+		e.scopeChanged()
+	}
+}
+
+// endElement writes EE. Only a strict grammar can lack it, and then empty text may help.
+func (e *encoder) endElement(st *state, q *qname) {
+	e.w.Reserve()
+	if st.end.rank == 0 && !st.level.has(end) && st.text.rank != 0 {
+		st = e.characters(st, q, ncwire.Value{})
+	}
+	switch {
+	case st.end.rank != 0:
+		e.w.NBit(st.code(&st.end), st.width)
+	case !e.escape(st, end):
+		e.fail(q, strictError("the element to end here"))
+	case st.learns:
+		e.learnEdge(st, &st.end)
+	}
+}
+
+// escape writes the first two parts of an event code, or reports false if the
+// state has no such production.
+func (e *encoder) escape(st *state, k kind) bool {
+	if !st.level.has(k) {
+		return false
+	}
+	e.w.Reserve()
+	e.w.NBit(uint64(len(st.edges)), st.width)
+	e.w.NBit(uint64(st.level.codes[k]), st.level.width)
+	return true
+}
+
+func (e *encoder) learnEdge(st *state, p *edge) {
+	if e.learn(st, p); e.overQuota {
+		e.fail(nil, e.memory.Err())
+	}
+}
+
+func strictError(what string) error {
+	return fault.Schema("the schema does not allow %s, and the stream is strict", what)
+}
+
+func (e *encoder) Close() error {
+	if e.closed || e.err != nil {
+		return e.err
+	}
+	if len(e.frames) > 1 {
+		e.fail(nil, fault.Event("the message ends inside an element"))
+		return e.err
+	}
+	e.release(false)
+	st := e.top().state
+	if st.end.rank == 0 {
+		e.fail(nil, fault.Event("a document needs an element, and only a fragment may be empty (Options.Fragment, --fragment)"))
+		return e.err
+	}
+	e.w.NBit(st.code(&st.end), st.width)
+	e.w.Align()
+	if e.inBlocks() {
+		e.endBlock()
+		e.sendBlocks()
+	} else {
+		e.spill()
+	}
+	e.closed, e.detour = true, true
+	return e.err
+}
+
+// spill sends the bytes gathered so far, unless they are the structure of an
+// open block.
+func (e *encoder) spill() {
+	if e.inBlocks() {
+		e.holdInBlock(e.w.Len() + flushSize - e.spillAt)
+		e.spillAt = e.w.Len() + flushSize
+		return
+	}
+	e.send(e.w.Bytes())
+	e.w.Discard()
+}
+
+func (e *encoder) send(b []byte) {
+	if e.err != nil || len(b) == 0 {
+		return
+	}
+	n, err := e.dst.Write(b)
+	if err == nil && n < len(b) {
+		err = io.ErrShortWrite
+	}
+	if e.flushed += int64(n); err != nil {
+		e.fail(nil, err).Offset = e.flushed
+	}
+}
+
+// fail stops the encoder, unless it has stopped already. leaf is the element
+// at fault if that has no frame. The event in hand may be written to its end,
+// but nothing more is sent.
+func (e *encoder) fail(leaf *qname, cause error) *ncwire.Error {
+	if len(e.frames) > 0 && e.top().q == leaf {
+		leaf = nil
+	}
+	err := &ncwire.Error{Format: formatName, Offset: e.flushed + int64(e.w.Len()), Path: pathOf(e.frames, leaf), Err: cause}
+	if e.err == nil {
+		e.err, e.detour = err, true
+	}
+	return err
+}

@@ -1,0 +1,151 @@
+package exi
+
+import (
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/valuetable"
+	"github.com/ncwire/ncwire/internal/fault"
+)
+
+// production writes the event code of an element or an attribute, and as much
+// of its name as the code does not imply.
+func (e *encoder) production(p *edge) {
+	if e.w.Reserve(); p.rank != 0 {
+		e.w.NBit(p.from.code(p), p.from.width)
+	} else {
+		e.unranked(p)
+	}
+}
+
+// unranked is production for a name that has none of its own.
+func (e *encoder) unranked(p *edge) {
+	st, wildcard := p.from, anyElement
+	if p.kind == attribute {
+		wildcard = anyAttribute
+	}
+	switch {
+	case p.via != nil:
+		e.w.NBit(st.code(p.via), st.width)
+		wildcard = p.via.kind
+	case e.escape(st, wildcard):
+	case st.end.kind == endDocument:
+		e.fail(nil, fault.Event("%q is a second top-level element, which only a fragment may have (Options.Fragment, --fragment)", p.name.Local()))
+	case p.kind == attribute:
+		e.fail(nil, strictError("the attribute "+p.name.String()+" here"))
+	default:
+		e.fail(nil, strictError("the element "+p.name.String()+" here"))
+	}
+	if wildcard == anyElement || wildcard == anyAttribute {
+		e.uri(p.q.space)
+	}
+	e.localName(p.q)
+	if st.learns {
+		e.learnEdge(st, p)
+	}
+}
+
+func (e *encoder) uri(ns *namespace) {
+	e.w.NBit(uint64(ns.id+1), bitstream.Width(e.uriCount()+1))
+	if ns.id == absent {
+		e.addURI(ns)
+		e.literal(ns.uri, 0)
+	}
+}
+
+func (e *encoder) localName(q *qname) {
+	if q.id != absent {
+		e.w.Tagged(0, uint64(q.id), bitstream.Width(q.space.localCount()))
+		return
+	}
+	e.addLocal(q)
+	e.literal(q.name.Local(), 1)
+}
+
+// prefix writes the prefix of a name. One that is not in the table yet will be
+// declared next, and until then any ID stands for it (EXI 7.1.7).
+func (e *encoder) prefix(ns *namespace, prefix string) {
+	if e.prefixes {
+		e.w.NBit(uint64(max(ns.findPrefix(prefix), 0)), bitstream.Width(len(ns.prefixes)))
+	}
+}
+
+// declaration writes NS.
+func (e *encoder) declaration(st *state, declared ncwire.Namespace, ofElement bool) {
+	ns := e.namespace(declared.URI)
+	e.escape(st, declaration)
+	e.uri(ns)
+	id := ns.findPrefix(declared.Prefix)
+	e.w.NBit(uint64(id+1), bitstream.Width(len(ns.prefixes)+1))
+	if id == absent {
+		e.addPrefix(ns, declared.Prefix)
+		e.literal(declared.Prefix, 0)
+	}
+	e.w.Bool(ofElement)
+}
+
+// literal writes a string, which may just have been added to the table.
+func (e *encoder) literal(s string, bias int) {
+	if e.w.String(ncwire.StringValue(s).Bytes(), bias) < 0 {
+		e.fail(nil, valuetable.ErrUTF8)
+	}
+	if e.overQuota {
+		e.fail(nil, e.memory.Err())
+	}
+}
+
+// markup writes a comment, a processing instruction, a document type
+// declaration or an entity reference, if the stream preserves it.
+func (e *encoder) markup(ev *ncwire.Event) {
+	preserve, k := PreserveDTD, misc
+	switch ev.Kind {
+	case ncwire.Comment:
+		preserve = PreserveComments
+	case ncwire.ProcInst:
+		preserve = PreservePIs
+	case ncwire.Doctype:
+		k = doctype
+	default:
+		k = entityRef
+	}
+	if !e.preserves(preserve) {
+		if k == entityRef {
+			e.fail(nil, fault.Event("the entity %q was not expanded, so the stream must preserve the DTD (PreserveDTD, --preserve dtd)", ev.Name.Local()))
+		}
+		return
+	}
+	e.release(false)
+	f := e.top()
+	if k == doctype && ev.DocType == nil || !e.escape(f.state, k) {
+		e.fail(nil, fault.Event("%v is empty or out of place", ev.Kind))
+		return
+	}
+	f.moveTo(f.state.content)
+	switch ev.Kind {
+	case ncwire.Comment:
+		e.w.NBit(0, e.miscWidth())
+		e.markupText(ev.Value)
+	case ncwire.ProcInst:
+		e.w.NBit(uint64(e.miscWidth()), e.miscWidth())
+		e.markupName(ev.Name.Local())
+		e.markupText(ev.Value)
+	case ncwire.Doctype:
+		e.markupName(ev.DocType.Name)
+		for _, s := range [...]string{ev.DocType.PublicID, ev.DocType.SystemID, ev.DocType.Subset} {
+			e.markupText(ncwire.StringValue(s))
+		}
+	default:
+		e.markupName(ev.Name.Local())
+	}
+}
+
+func (e *encoder) markupName(name string) {
+	if e.checkName(name) {
+		e.literal(name, 0)
+	}
+}
+
+func (e *encoder) markupText(v ncwire.Value) {
+	if text := e.typed.Text(v); e.checkSize(nil, len(text)) && e.w.String(text, 0) < 0 {
+		e.fail(nil, valuetable.ErrUTF8)
+	}
+}

@@ -1,0 +1,260 @@
+package exi
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/exi/internal/informed"
+	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/names"
+	"github.com/ncwire/ncwire/internal/xmlns"
+)
+
+// A startTag holds the last start tag. Its attributes wait for the next event,
+// since declarations precede them and the element's text may need one more.
+type startTag struct {
+	declared []ncwire.Namespace
+	attrs    []ncwire.Attr
+	text     []byte // the attributes' values
+	strings  names.Cache
+}
+
+func (t *startTag) reset() {
+	clear(t.declared[:cap(t.declared)])
+	clear(t.attrs[:cap(t.attrs)])
+	t.declared, t.attrs = t.declared[:0], t.attrs[:0]
+	t.strings.Trim()
+}
+
+// startElement writes SE with its declarations, and opens a frame.
+func (e *encoder) startElement(ev *ncwire.Event) {
+	parent, depth, limits := e.top(), len(e.frames), &e.codec.limits
+	switch {
+	case depth > limits.Depth:
+		e.fail(nil, fault.Limit(ncwire.LimitDepth, limits.Depth))
+	case len(ev.Attrs) > limits.Attributes:
+		e.fail(nil, fault.Limit(ncwire.LimitAttributes, limits.Attributes))
+	}
+	p := *parent.guess
+	if p == nil || p.name != ev.Name {
+		p = e.elementEdge(parent, ev.Name)
+	}
+	if e.err != nil {
+		return
+	}
+	e.tag.declared = e.tag.declared[:0]
+	for _, ns := range ev.Namespaces {
+		e.declare(depth, ns)
+	}
+	e.production(p)
+	parent.state, parent.guess = p.next, &p.follow
+	f := frame{q: p.q, keepBlank: parent.keepBlank}
+	if f.contained = slices.Contains(e.codec.options.SelfContained, ev.Name); f.contained {
+		e.prefix(p.q.space, ev.Prefix)
+		if p = e.startContained(p); p == nil {
+			return
+		}
+	}
+	f.q = p.q
+	f.moveTo(p.child)
+	e.frames = append(e.frames, f)
+
+	var prefix string
+	if e.prefixes {
+		prefix = e.bind(depth, p.q.space.uri, ev.Prefix, true)
+	}
+	e.holdAttributes(ev.Attrs)
+	if !e.prefixes {
+		return
+	}
+	e.prefix(p.q.space, prefix)
+	if e.codec.options.Canonical {
+		slices.SortFunc(e.tag.declared, func(a, b ncwire.Namespace) int { return cmp.Compare(a.Prefix, b.Prefix) })
+	}
+	for _, ns := range e.tag.declared {
+		e.declaration(p.child, ns, ns.Prefix == prefix)
+	}
+}
+
+// startContained writes SC, and starts the element again as a fragment of its own.
+func (e *encoder) startContained(outer *edge) *edge {
+	e.escape(outer.child, selfContained)
+	e.w.Align()
+	e.push()
+	p := e.edgeFor(e.start, element, outer.name)
+	if p != nil {
+		e.production(p)
+	}
+	return p
+}
+
+// holdAttributes copies the attributes of the element just opened, gives them
+// prefixes, and puts them in the order in which they will be written.
+func (e *encoder) holdAttributes(attrs []ncwire.Attr) {
+	t, depth := &e.tag, len(e.frames)-1
+	t.text = t.text[:0]
+	for _, a := range attrs {
+		hint := a.Prefix
+		if a.Prefix = ""; e.prefixes && a.Name.Space() != "" {
+			a.Prefix = e.bind(depth, a.Name.Space(), hint, false)
+		}
+		switch start := len(t.text); {
+		case a.Value.Kind() == ncwire.KindText:
+			t.text = append(t.text, a.Value.Bytes()...)
+			a.Value = ncwire.TextValue(t.text[start:])
+		case a.Value.Kind() == ncwire.KindBinary:
+			t.text = append(t.text, a.Value.Bytes()...)
+			a.Value = ncwire.BinaryValue(t.text[start:])
+		case a.Value.Kind() == ncwire.KindQName && e.prefixes:
+			name := a.Value.QName()
+			t.text = prefixed(t.text, e.bind(depth, name.Space(), "", false), name.Local())
+			a.Value = ncwire.TextValue(t.text[start:])
+		}
+		if a.Name == xmlSpace {
+			e.top().keepBlank = e.codec.options.KeepWhitespace || string(datatype.Trim(a.Value.Bytes())) == "preserve"
+		}
+		t.attrs = append(t.attrs, a)
+	}
+	if len(t.attrs) > 1 {
+		sorted := e.schema != nil || e.codec.options.Canonical
+		slices.SortStableFunc(t.attrs, func(a, b ncwire.Attr) int {
+			if order := precedence(b.Name) - precedence(a.Name); order != 0 || !sorted {
+				return order
+			}
+			return informed.CompareNames(a.Name, b.Name)
+		})
+	}
+}
+
+func precedence(attribute ncwire.Name) int {
+	switch attribute {
+	case xsiType:
+		return 2
+	case xsiNil:
+		return 1
+	}
+	return 0
+}
+
+// writeAttributes writes those that were held back.
+func (e *encoder) writeAttributes() {
+	f := e.top()
+	e.tags++
+	for i := 0; i < len(e.tag.attrs) && e.err == nil; i++ {
+		a := &e.tag.attrs[i]
+		p := e.edgeFor(f.state, attribute, a.Name)
+		switch {
+		case p == nil:
+		case p.q.tag == e.tags:
+			e.fail(nil, fault.Event("the attribute %v comes twice", a.Name))
+		case a.Name == xsiType:
+			p.q.tag = e.tags
+			f.moveTo(e.typeAttribute(p, a))
+		case a.Name == xsiNil && f.state.source != nil:
+			p.q.tag = e.tags
+			f.moveTo(e.nilAttribute(p, a))
+		default:
+			p.q.tag = e.tags
+			f.moveTo(e.attribute(p, a))
+		}
+	}
+	e.tag.attrs = e.tag.attrs[:0]
+}
+
+// attribute writes AT, and returns the next state.
+func (e *encoder) attribute(p *edge, a *ncwire.Attr) *state {
+	if !e.fits(p.typ, a.Value) {
+		return e.untypedAttribute(p, a)
+	}
+	e.production(p)
+	e.prefix(p.q.space, a.Prefix)
+	e.value(p.q, p.typ, a.Value)
+	return p.next
+}
+
+func (e *encoder) untypedAttribute(p *edge, a *ncwire.Attr) *state {
+	st := p.from
+	if !e.escape(st, untypedAttribute) {
+		e.fail(nil, strictError("this value for the attribute "+a.Name.String()))
+		return st
+	}
+	declared, next := st.source.Attributes, st
+	if width := bitstream.Width(declared + 1); p.rank != 0 {
+		e.w.NBit(st.code(p), width)
+		next = p.next
+	} else {
+		e.w.NBit(uint64(declared), width)
+		e.uri(p.q.space)
+		e.localName(p.q)
+	}
+	e.prefix(p.q.space, a.Prefix)
+	e.value(p.q, datatype.Untyped, a.Value)
+	return next
+}
+
+// nilAttribute writes xsi:nil in a schema-informed grammar. Like that of
+// xsi:type, its value steers the grammar, and so is never put off to a channel.
+func (e *encoder) nilAttribute(p *edge, a *ncwire.Attr) *state {
+	st := p.from
+	isNil, valid := e.typed.ParseBool(a.Value)
+	if !valid || !e.escape(st, nilFlag) {
+		return e.untypedAttribute(p, a)
+	}
+	e.prefix(p.q.space, a.Prefix)
+	if e.preserves(PreserveLexicalValues) {
+		e.string(p.q, e.typed.Text(a.Value), datatype.LexicalBoolean)
+	} else {
+		e.w.Bool(isNil)
+	}
+	if isNil {
+		return e.state(st.source.Nil)
+	}
+	return st
+}
+
+func (e *encoder) typeAttribute(p *edge, a *ncwire.Attr) *state {
+	st := p.from
+	if st.source == nil {
+		e.production(p)
+	} else if !e.escape(st, typeCast) {
+		e.fail(nil, strictError("xsi:type on this element"))
+	}
+	e.prefix(p.q.space, a.Prefix)
+
+	var target ncwire.Name
+	if e.preserves(PreserveLexicalValues) {
+		text, scope := e.textOf(p.q, a.Value), &e.scope
+		e.string(p.q, text, nil)
+		if !e.prefixes {
+			scope = new(xmlns.Scope) // all that the decoder will know
+		}
+		uri, _, local := resolve(scope, datatype.Trim(text))
+		target = e.tag.strings.Name(uri, local)
+	} else {
+		target = e.typeName(a.Value)
+	}
+	if source := e.schema.Type(target); source != nil {
+		return e.state(source)
+	}
+	return st
+}
+
+// typeName writes the value of xsi:type as a QName.
+func (e *encoder) typeName(v ncwire.Value) ncwire.Name {
+	name, prefix := v.QName(), ""
+	if v.Kind() != ncwire.KindQName {
+		uri, before, local := resolve(&e.scope, datatype.Trim(e.typed.Text(v)))
+		name, prefix = e.tag.strings.Name(uri, local), e.tag.strings.String(before)
+	}
+	if !e.checkName(name.Space()) || !e.checkName(name.Local()) {
+		return ncwire.Name{}
+	}
+	q := e.qname(name)
+	e.uri(q.space)
+	e.localName(q)
+	e.prefix(q.space, prefix)
+	return name
+}

@@ -1,0 +1,109 @@
+package datatype
+
+import (
+	"fmt"
+	"math/big"
+	"slices"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/internal/fault"
+)
+
+// maxDigits bounds the length of a number far below that of other values,
+// since changing its base takes more than linear time.
+func maxDigits(valueSize int) int { return max(valueSize/4096, 1024) }
+
+var one = big.NewInt(1)
+
+func (e *Encoder) bigInteger(w *bitstream.Writer, t *Type, negative bool, digits []byte) bool {
+	if len(digits) > maxDigits(e.ValueSize) {
+		return false
+	}
+	n, _ := new(big.Int).SetString(string(digits), 10)
+	switch t.Rep {
+	case Bounded:
+		if negative {
+			n.Neg(n)
+		}
+		if t.bigMin == nil || !n.Sub(n, t.bigMin).IsUint64() || n.Uint64() >= t.count {
+			return false
+		}
+		w.NBit(n.Uint64(), t.width)
+		return true
+	case Integer:
+		if w.Bool(negative); negative {
+			n.Sub(n, one)
+		}
+	}
+	writeBig(w, n)
+	return t.Rep == Integer || !negative
+}
+
+// digits writes a run of digits, which may be empty, as an unsigned integer.
+func (e *Encoder) digits(w *bitstream.Writer, digits []byte) bool {
+	if n, ok := parseDigits(digits); ok || len(digits) == 0 {
+		w.Uint(n)
+		return true
+	}
+	return e.bigInteger(w, &Type{Rep: Unsigned}, false, digits)
+}
+
+// reversedDigits writes a fraction, whose leading zeros matter.
+func (e *Encoder) reversedDigits(w *bitstream.Writer, fraction []byte) bool {
+	e.octets = append(e.octets[:0], fraction...)
+	slices.Reverse(e.octets)
+	return e.digits(w, e.octets)
+}
+
+func writeBig(w *bitstream.Writer, n *big.Int) {
+	for i := 0; ; i += 7 {
+		var octet uint64
+		for bit := range 7 {
+			octet |= uint64(n.Bit(i+bit)) << bit
+		}
+		w.Reserve()
+		if i+7 >= n.BitLen() {
+			w.Bits(octet, 8)
+			w.Reserve()
+			return
+		}
+		w.Bits(octet|0x80, 8)
+	}
+}
+
+// unsigned reads an unsigned integer of any size. The big result is nil if it
+// fits in 64 bits.
+func (d *Decoder) unsigned(r *bitstream.Reader) (uint64, *big.Int) {
+	var n uint64
+	r.Fill()
+	for shift := 0; ; shift += 7 {
+		octet := r.Bits(8)
+		if shift == 63 && octet > 1 {
+			return 0, d.unsignedTail(r, n, octet)
+		}
+		if n |= octet & 0x7f << shift; octet < 0x80 {
+			return n, nil
+		}
+	}
+}
+
+// unsignedTail goes on from the tenth octet of an unsigned integer.
+func (d *Decoder) unsignedTail(r *bitstream.Reader, low, octet uint64) *big.Int {
+	n, limit := new(big.Int).SetUint64(low), maxDigits(d.ValueSize)
+	for shift := 63; ; shift += 7 {
+		for bit := range 7 {
+			if octet>>bit&1 != 0 {
+				n.SetBit(n, shift+bit, 1)
+			}
+		}
+		if octet < 0x80 || !r.OK() {
+			return n
+		}
+		if shift > 4*limit { // a digit takes under 4 bits
+			r.Fail(fmt.Errorf("a number of more than %d digits: %w", limit, fault.Limit(ncwire.LimitValueSize, d.ValueSize)))
+			return n
+		}
+		octet = r.Bits(8)
+	}
+}

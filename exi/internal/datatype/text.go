@@ -1,0 +1,59 @@
+package datatype
+
+import "math"
+
+func isSpace(c byte) bool { return c <= ' ' && (c == ' ' || c == '\n' || c == '\t' || c == '\r') }
+
+// Trim drops XML white space from both ends.
+func Trim(text []byte) []byte {
+	for len(text) > 0 && isSpace(text[0]) {
+		text = text[1:]
+	}
+	for len(text) > 0 && isSpace(text[len(text)-1]) {
+		text = text[:len(text)-1]
+	}
+	return text
+}
+
+// CutWord returns the first run of text that is not XML white space, which is
+// empty if there is none, and what follows it.
+func CutWord(text []byte) (word, rest []byte) {
+	for len(text) > 0 && isSpace(text[0]) {
+		text = text[1:]
+	}
+	n := 0
+	for n < len(text) && !isSpace(text[n]) {
+		n++
+	}
+	return text[:n], text[n:]
+}
+
+func cutSign(text []byte) (negative bool, rest []byte) {
+	if len(text) > 0 && (text[0] == '-' || text[0] == '+') {
+		return text[0] == '-', text[1:]
+	}
+	return false, text
+}
+
+// countDigits returns the length of the run of digits that starts text.
+func countDigits(text []byte) int {
+	n := 0
+	for n < len(text) && text[n]-'0' <= 9 {
+		n++
+	}
+	return n
+}
+
+func isDigits(text []byte) bool { return len(text) > 0 && countDigits(text) == len(text) }
+
+// parseDigits fails unless text is one or more digits that fit in 64 bits.
+func parseDigits(text []byte) (n uint64, ok bool) {
+	for _, c := range text {
+		digit := uint64(c - '0')
+		if digit > 9 || n >= math.MaxUint64/10 && (n > math.MaxUint64/10 || digit > math.MaxUint64%10) {
+			return 0, false
+		}
+		n = n*10 + digit
+	}
+	return n, len(text) > 0
+}

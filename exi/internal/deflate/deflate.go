@@ -1,0 +1,101 @@
+// Package deflate writes and reads the raw DEFLATE streams of EXI compression.
+//
+// A compressor takes most of a megabyte, so coders do not own one: they borrow
+// it from a pool, for one stream when writing and one message when reading.
+package deflate
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"sync"
+
+	"github.com/klauspost/compress/flate"
+
+	"github.com/ncwire/ncwire/internal/fault"
+)
+
+// level is the least at which streams are as small as zlib's default makes them.
+const level = 8
+
+type compressor struct {
+	*flate.Writer
+	out appender
+}
+
+type appender []byte
+
+func (a *appender) Write(p []byte) (int, error) {
+	*a = append(*a, p...)
+	return len(p), nil
+}
+
+var compressors = sync.Pool{New: func() any {
+	w, _ := flate.NewWriter(nil, level) // fails only for a level out of range
+	return &compressor{Writer: w}
+}}
+
+// Append appends data to dst as one stream.
+func Append(dst, data []byte) []byte {
+	c := compressors.Get().(*compressor)
+	c.out = dst
+	c.Reset(&c.out)
+	_, _ = c.Write(data) // an appender never fails
+	_ = c.Close()
+	dst, c.out = c.out, nil
+	compressors.Put(c)
+	return dst
+}
+
+// A Reader inflates streams that follow one another, as if they were one.
+type Reader struct {
+	src      *bufio.Reader // a ByteReader, so that the inflater stops at the end of a stream
+	inflater io.ReadCloser
+	inStream bool
+}
+
+var readers = sync.Pool{New: func() any {
+	src := bufio.NewReader(nil)
+	return &Reader{src: src, inflater: flate.NewReader(src)}
+}}
+
+// NewReader borrows a reader of src.
+func NewReader(src io.Reader) *Reader {
+	r := readers.Get().(*Reader)
+	r.src.Reset(src)
+	r.inStream = false
+	return r
+}
+
+// Release gives the reader back.
+func (r *Reader) Release() {
+	r.src.Reset(nil)
+	readers.Put(r)
+}
+
+// Buffered returns how many bytes of the source were read but not yet inflated.
+func (r *Reader) Buffered() int { return r.src.Buffered() }
+
+// Read returns [io.EOF] only if the source ends between streams.
+func (r *Reader) Read(p []byte) (int, error) {
+	for {
+		if !r.inStream {
+			if _, err := r.src.Peek(1); err != nil {
+				return 0, err
+			}
+			if err := r.inflater.(flate.Resetter).Reset(r.src, nil); err != nil {
+				return 0, err
+			}
+		}
+		n, err := r.inflater.Read(p)
+		if r.inStream = err != io.EOF; r.inStream && err != nil { //nolint:errorlint // io.EOF is never wrapped
+			if _, corrupt := errors.AsType[flate.CorruptInputError](err); corrupt {
+				err = fault.Malformed("a DEFLATE stream is corrupt")
+			}
+			return n, err
+		}
+		if n > 0 || len(p) == 0 {
+			return n, nil
+		}
+	}
+}

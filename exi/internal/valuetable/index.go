@@ -1,0 +1,129 @@
+package valuetable
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"math/rand/v2"
+)
+
+// A fingerprint is a string's length with its first and last bytes. Up to
+// wholeSize bytes, equal fingerprints mean equal strings.
+type fingerprint struct {
+	head, tail uint64
+	size       int
+}
+
+const wholeSize = 16
+
+// fingerprintOf takes text that is not empty.
+func fingerprintOf(text []byte) fingerprint {
+	n := len(text)
+	switch {
+	case n >= 8:
+		return fingerprint{binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[n-8:]), n}
+	case n >= 4:
+		return fingerprint{uint64(binary.LittleEndian.Uint32(text)), uint64(binary.LittleEndian.Uint32(text[n-4:])), n}
+	default:
+		return fingerprint{uint64(text[0]) | uint64(text[n>>1])<<8, uint64(text[n-1]), n}
+	}
+}
+
+// secret keys the hash, so that a peer cannot choose values that collide.
+var secret = [...]uint64{rand.Uint64(), rand.Uint64(), rand.Uint64()}
+
+func fold(a, b uint64) uint64 {
+	high, low := bits.Mul64(a, b)
+	return high ^ low
+}
+
+func hashOf(text []byte, f fingerprint) uint32 {
+	h := fold(f.head^secret[0], f.tail^secret[1])
+	for rest := text; len(rest) > wholeSize; rest = rest[8:] {
+		h = fold(h^secret[0], binary.LittleEndian.Uint64(rest[8:])^secret[1])
+	}
+	return uint32(fold(h^secret[2], uint64(f.size)^secret[0]))
+}
+
+// An index finds entries by hash. Slots come in groups of eight, each with a
+// word of one-byte tags. A new value, which is the usual kind in a large
+// message, is ruled out by the tags alone, and those stay in the cache long
+// after the rest has outgrown it.
+//
+// Eviction leaves a stale slot, which fails the comparison of texts.
+type index struct {
+	tags []uint64 // 0 is an empty slot; groups fill from the low byte
+	ids  []uint32
+	room int // the slots that may still be filled
+}
+
+const (
+	groupSize  = 8
+	groupLoad  = 6 // slots filled in the average group before the index grows
+	leastGroup = 8
+	lowBits    = 0x0101010101010101
+	highBits   = 0x8080808080808080
+)
+
+func tagOf(hash uint32) uint64 { return uint64(hash&0x7f | 0x80) }
+
+func (x *index) home(hash uint32) int { return int(hash>>7) & (len(x.tags) - 1) }
+
+// reset empties the index, and sizes it for n entries.
+func (x *index) reset(n int) {
+	if x.tags != nil { // a table that is only read from has no index
+		x.resize(n)
+	}
+}
+
+func (x *index) resize(n int) {
+	groups := max(1<<bits.Len(uint(n/groupLoad)), leastGroup)
+	if groups > cap(x.tags) {
+		x.tags, x.ids = make([]uint64, groups), make([]uint32, groups*groupSize)
+	}
+	x.tags, x.room = x.tags[:groups], groups*groupLoad
+	clear(x.tags)
+}
+
+// find returns the entry that holds text.
+func (t *Table) find(text []byte, hash uint32) (id uint32, ok bool) {
+	x := &t.index
+	if len(x.tags) == 0 {
+		return 0, false
+	}
+	for g := x.home(hash); ; g = (g + 1) & (len(x.tags) - 1) {
+		tags := x.tags[g]
+		differ := tags ^ tagOf(hash)*lowBits
+		for match := (differ - lowBits) &^ differ & highBits; match != 0; match &= match - 1 {
+			id := x.ids[g*groupSize+bits.TrailingZeros64(match)>>3]
+			if e := &t.entries[id]; e.hash == hash && string(t.text(e)) == string(text) {
+				return id, true
+			}
+		}
+		if tags>>63 == 0 {
+			return 0, false
+		}
+	}
+}
+
+// insert indexes an entry that was just added.
+func (t *Table) insert(id, hash uint32) {
+	if t.index.room > 0 {
+		t.index.put(id, hash)
+		return
+	}
+	t.index.resize(len(t.entries) * 3 / 2)
+	for i := range t.entries {
+		t.index.put(uint32(i), t.entries[i].hash)
+	}
+}
+
+func (x *index) put(id, hash uint32) {
+	g := x.home(hash)
+	for x.tags[g]>>63 != 0 {
+		g = (g + 1) & (len(x.tags) - 1)
+	}
+	shift := bits.Len64(x.tags[g])
+	x.tags[g] |= tagOf(hash) << (shift & 63)
+	x.ids[g*groupSize+shift>>3] = id
+	x.room--
+}

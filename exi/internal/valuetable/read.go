@@ -1,0 +1,80 @@
+package valuetable
+
+import (
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/internal/fault"
+)
+
+// Read reads a value of p's name from r, which must be filled. A literal that
+// gets no entry is appended to the Buf of scratch. A fault stops r.
+func (t *Table) Read(r *bitstream.Reader, p *Partition, charset *datatype.Charset, scratch *datatype.Decoder) []byte {
+	switch r.Peek() >> 56 {
+	case localHit:
+		r.Skip(8)
+		return t.readLocal(r, p)
+	case globalHit:
+		r.Skip(8)
+		return t.readGlobal(r)
+	}
+	switch n := r.Uint(); {
+	case n == localHit: // an unsigned integer may have more octets than it needs
+		return t.readLocal(r, p)
+	case n == globalHit:
+		return t.readGlobal(r)
+	case n-literalBias > uint64(scratch.ValueSize):
+		r.Fail(fault.Limit(ncwire.LimitValueSize, scratch.ValueSize))
+		return nil
+	default:
+		return t.readLiteral(r, p, int(n-literalBias), charset, scratch)
+	}
+}
+
+func (t *Table) readLocal(r *bitstream.Reader, p *Partition) []byte {
+	id := r.NBit(bitstream.Width(int(p.count)))
+	if i := id + uint64(len(p.entries)) - uint64(p.count); i < uint64(len(p.entries)) {
+		return t.text(&t.entries[p.entries[i]])
+	}
+	return unassigned(r, "local", id)
+}
+
+func (t *Table) readGlobal(r *bitstream.Reader) []byte {
+	id := r.NBit(bitstream.Width(len(t.entries)))
+	if id < uint64(len(t.entries)) {
+		return t.text(&t.entries[id])
+	}
+	return unassigned(r, "global", id)
+}
+
+func unassigned(r *bitstream.Reader, partition string, id uint64) []byte {
+	r.Fail(fault.Malformed("the string table has no %s value %d", partition, id))
+	return nil
+}
+
+// trustedLength is how many bytes may be set aside for a literal before they arrive.
+const trustedLength = 4 << 10
+
+func (t *Table) readLiteral(r *bitstream.Reader, p *Partition, chars int, charset *datatype.Charset, scratch *datatype.Decoder) []byte {
+	admitted, buf := t.admits(chars), &scratch.Buf
+	if admitted {
+		t.arena, buf = grown(t.arena, min(chars, trustedLength)+8), &t.arena
+	}
+	start := len(*buf)
+	if charset == nil {
+		*buf = r.AppendChars(*buf, chars)
+	} else {
+		*buf = charset.AppendChars(r, *buf, chars)
+	}
+	text := (*buf)[start:]
+	if len(text) > scratch.ValueSize {
+		r.Fail(fault.Limit(ncwire.LimitValueSize, scratch.ValueSize))
+	} else if admitted {
+		if id, ok := t.add(p, len(text), 0); ok {
+			p.entries = append(p.entries, id)
+		} else {
+			r.Fail(t.quota.Err())
+		}
+	}
+	return text
+}

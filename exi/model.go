@@ -1,0 +1,170 @@
+package exi
+
+import (
+	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/exi/internal/informed"
+	"github.com/ncwire/ncwire/exi/internal/quota"
+	"github.com/ncwire/ncwire/exi/internal/valuetable"
+	"github.com/ncwire/ncwire/internal/xsd"
+)
+
+// Roughly what the records take, map entries included.
+const (
+	namespaceCost = 256
+	qnameCost     = 192
+	stateCost     = 256
+	edgeCost      = 128
+)
+
+// A model is one coder's string table and grammars.
+//
+// EXI starts each stream with nothing learned, but a coder meets the same names
+// in message after message. So the records of names, states and edges outlive
+// the message, with the guesses that link them, and only their place in the
+// tables is reset. A warm coder neither allocates nor hashes a name.
+type model struct {
+	format
+	values valuetable.Table
+	start  *state // DocContent or FragmentContent
+
+	namespaces           map[string]*namespace
+	declaredURIs         []*namespace // those that the table starts with; nil until used
+	states               map[*informed.State]*state
+	elements, attributes map[edgeKey]*edge
+	levels               map[kindSet]*level
+	types                map[*xsd.Type]*datatype.Type
+	kept                 int // bytes in the records
+	firstName            *qname
+
+	// What this message has changed, and reset must undo.
+	addedURIs []*namespace
+	grown     []*namespace
+	learners  []*state
+	nextName  **qname // holds the guess at the next name to be added
+	quota     *quota.Quota
+	taken     int  // from the quota
+	overQuota bool // coders check this after they add or learn
+
+	tags uint64 // counts start tags, to spot an attribute that comes twice
+}
+
+func newModel(f *format, q *quota.Quota) *model {
+	m := &model{
+		format:       *f,
+		quota:        q,
+		namespaces:   map[string]*namespace{},
+		declaredURIs: make([]*namespace, len(f.schema.Partitions())),
+		states:       map[*informed.State]*state{},
+		elements:     map[edgeKey]*edge{},
+		attributes:   map[edgeKey]*edge{},
+		levels:       map[kindSet]*level{},
+		types:        map[*xsd.Type]*datatype.Type{},
+	}
+	m.nextName = &m.firstName
+	m.values.Init(f.valueMaxLength, f.valueCapacity, q)
+	m.start = m.firstState()
+	return m
+}
+
+// reset forgets what the last message taught. It returns the model, or nil if
+// that has grown too large to keep.
+func (m *model) reset() *model {
+	if m == nil {
+		return nil
+	}
+	m.quota.Give(m.taken)
+	if m.values.Reset() > quota.Keep || m.kept > quota.Keep || m.taken > quota.Keep {
+		return nil
+	}
+	for _, ns := range m.addedURIs {
+		if ns.id >= len(m.declaredURIs) {
+			ns.id = absent
+		}
+	}
+	for _, ns := range m.grown {
+		ns.reset()
+	}
+	for _, st := range m.learners {
+		st.forget()
+	}
+	m.addedURIs, m.grown, m.learners = m.addedURIs[:0], m.grown[:0], m.learners[:0]
+	m.nextName, m.taken, m.overQuota = &m.firstName, 0, false
+	return m
+}
+
+// take counts bytes against the quota, whether or not their record was kept
+// from an earlier message, so that a reused coder fails where a new one would.
+func (m *model) take(n int) {
+	if m.quota.Take(n) {
+		m.taken += n
+	} else {
+		m.overQuota = true
+	}
+}
+
+// datatype returns how the values of a schema type, which may be nil, are represented.
+func (m *model) datatype(t *xsd.Type) *datatype.Type {
+	if t == nil {
+		return datatype.Untyped
+	}
+	dt := m.types[t]
+	if dt == nil {
+		switch {
+		case m.preserves(PreserveLexicalValues):
+			dt = datatype.Lexical(t)
+		case len(m.datatypes) > 0:
+			dt = datatype.For(t, m.datatypes)
+		default:
+			dt = m.schema.Datatype(t)
+		}
+		m.types[t] = dt
+	}
+	return dt
+}
+
+// A modelStack holds the model of a body, and one for each self-contained
+// element open within it, since those start with nothing learned.
+type modelStack struct {
+	*model          // the one in use
+	models []*model // nil or reset past depth
+	depth  int
+}
+
+// open starts a body in a format.
+func (s *modelStack) open(f *format, q *quota.Quota) {
+	if len(s.models) == 0 || s.models[0] == nil || !s.models[0].equal(f) {
+		s.models = []*model{newModel(f, q)}
+	}
+	s.model = s.models[0]
+}
+
+// close ends the body, whatever is still open in it.
+func (s *modelStack) close() {
+	if s.model == nil {
+		return
+	}
+	if s.depth > 0 || len(s.models) > 2 {
+		s.models = []*model{s.models[0]}
+	}
+	s.models[0], s.model, s.depth = s.models[0].reset(), nil, 0
+}
+
+// push starts a self-contained element.
+func (s *modelStack) push() {
+	if s.depth++; s.depth == len(s.models) {
+		s.models = append(s.models, nil)
+	}
+	if s.models[s.depth] == nil {
+		f := s.format
+		f.fragment = true
+		s.models[s.depth] = newModel(&f, s.quota)
+	}
+	s.model = s.models[s.depth]
+}
+
+// pop ends a self-contained element.
+func (s *modelStack) pop() {
+	s.models[s.depth] = s.reset()
+	s.depth--
+	s.model = s.models[s.depth]
+}

@@ -1,0 +1,308 @@
+package exi
+
+import (
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/exi/internal/informed"
+	"github.com/ncwire/ncwire/exi/internal/quota"
+)
+
+// A state is a non-terminal of a built-in or a schema-informed grammar.
+//
+// A built-in state gives each production that it learns the code 0, and moves
+// the others up. To make that cost nothing, productions are held last code
+// first, in states of both sorts: the code of edges[i] is len(edges)-1-i.
+type state struct {
+	// edges holds the productions whose codes have one part. Those that the
+	// schema declares are nil until used.
+	edges []*edge
+	width uint  // of the first part of a code
+	guess *edge // the element that came first from here last time
+	// text and end are CH and EE (or ED), which are in edges if they have a rank.
+	text, end edge
+
+	level   *level
+	content *state // where text and undeclared content lead
+	source  *informed.State
+	any     *edge // SE(*) in a built-in document or fragment
+	fixed   int   // the edges that a built-in state starts with
+
+	learns    bool
+	startTag  bool // attributes may still come
+	transient bool // nothing that leads on from it may be kept
+}
+
+// An edge is a production, or for the encoder a name that the state has none for.
+type edge struct {
+	name ncwire.Name
+	// rank is 1 + the edge's place in from.edges, or 0 if it is not there.
+	rank   int32
+	kind   kind
+	direct bool // its value is a plain string that is written in place
+
+	next   *state
+	child  *state // the first state of an element
+	q      *qname
+	typ    *datatype.Type // of an attribute or text
+	follow *edge          // the element that came after this one last time
+	from   *state
+	via    *edge // the wildcard that matches a name with no rank, if any
+}
+
+type edgeKey struct {
+	from *state
+	name ncwire.Name
+}
+
+// code returns the event code of an edge that has a rank.
+func (st *state) code(p *edge) uint64 { return uint64(len(st.edges) - int(p.rank)) }
+
+func (st *state) setWidth() { st.width = bitstream.Width(len(st.edges) + min(len(st.level.kinds), 1)) }
+
+// firstState returns the state that follows SD.
+func (m *model) firstState() *state {
+	if m.fragment {
+		return m.fragmentContent()
+	}
+	docEnd := m.newState(1 << misc)
+	docEnd.end.kind = endDocument
+	docEnd.startWith(&docEnd.end)
+
+	docContent := m.newState(1<<doctype | 1<<misc)
+	if m.schema == nil {
+		docContent.any = &edge{kind: anyElement, next: docEnd}
+		docContent.startWith(docContent.any)
+		return docContent
+	}
+	m.declare(docContent, m.schema.Document())
+	m.states[nil] = docEnd // where the productions of DocContent lead
+	docContent.setWidth()
+	return docContent
+}
+
+func (m *model) fragmentContent() *state {
+	st := m.newState(1 << misc)
+	if m.schema == nil {
+		st.any, st.learns = &edge{kind: anyElement, next: st}, true
+		st.startWith(&st.end, st.any)
+	} else {
+		m.declare(st, m.schema.Fragment())
+		st.setWidth()
+	}
+	st.end.kind = endDocument
+	return st
+}
+
+func (m *model) newState(undeclared kindSet) *state {
+	st := &state{level: m.level(undeclared)}
+	st.content = st
+	st.end.kind = end
+	m.setText(st, datatype.Untyped, st)
+	return st
+}
+
+func (m *model) setText(st *state, t *datatype.Type, next *state) {
+	st.text.kind, st.text.typ, st.text.next = text, t, next
+	st.text.direct = t.IsPlain() && !m.inBlocks()
+}
+
+// startWith gives a built-in state its first productions, last code first.
+func (st *state) startWith(edges ...*edge) {
+	for i, p := range edges {
+		p.rank = int32(i + 1)
+	}
+	st.edges, st.fixed = edges, len(edges)
+	st.setWidth()
+}
+
+// global returns the first state of an element that no production declares.
+func (m *model) global(q *qname) *state {
+	if q.global != nil {
+		return q.global
+	}
+	if source := m.schema.Element(q.name); source != nil {
+		q.global = m.state(source)
+		return q.global
+	}
+	content := m.newState(contentKinds)
+	content.learns = true
+	content.startWith(&content.end)
+
+	st := m.newState(1<<end | 1<<anyAttribute | 1<<declaration | 1<<selfContained | contentKinds)
+	st.content, st.text.next, st.learns, st.startTag = content, content, true, true
+	q.global = st
+	m.kept += 2 * stateCost
+	return st
+}
+
+// learn gives a production of a built-in state the code 0.
+func (m *model) learn(st *state, p *edge) {
+	if len(st.edges) == st.fixed {
+		m.learners = append(m.learners, st)
+	}
+	st.edges = append(st.edges, p)
+	p.rank = int32(len(st.edges))
+	st.setWidth()
+	m.take(edgeCost)
+}
+
+func (st *state) forget() {
+	for _, p := range st.edges[st.fixed:] {
+		p.rank = 0
+	}
+	st.edges = st.edges[:st.fixed]
+	st.setWidth()
+}
+
+// state returns this model's record of a schema-informed state.
+func (m *model) state(source *informed.State) *state {
+	if st := m.states[source]; st != nil {
+		return st
+	}
+	st := m.newState(m.undeclared(source))
+	m.declare(st, source)
+	st.setWidth()
+	if source.Content != nil {
+		st.content, st.startTag = m.state(source.Content), true
+	}
+	return st
+}
+
+// undeclared returns the productions that EXI 8.5.4.4 adds to a state.
+func (m *model) undeclared(source *informed.State) (kinds kindSet) {
+	if m.strict {
+		if source.First && source.Castable {
+			kinds |= 1 << typeCast
+		}
+		if source.First && source.Nillable {
+			kinds |= 1 << nilFlag
+		}
+		return kinds
+	}
+	if source.Find(informed.End, ncwire.Name{}) == absent {
+		kinds |= 1 << end
+	}
+	if source.Content != nil {
+		kinds |= 1<<anyAttribute | 1<<untypedAttribute
+	}
+	if source.First {
+		kinds |= 1<<typeCast | 1<<nilFlag | 1<<declaration | 1<<selfContained
+	}
+	return kinds | contentKinds
+}
+
+// declare gives a state the productions of its source.
+func (m *model) declare(st *state, source *informed.State) {
+	st.source, st.transient = source, source.Transient
+	st.edges = make([]*edge, len(source.Productions))
+	if !st.transient {
+		m.states[source] = st
+		m.kept += stateCost + 8*len(st.edges)
+	}
+	if code := source.Find(informed.End, ncwire.Name{}); code != absent {
+		st.place(&st.end, code)
+	}
+	if code := source.Find(informed.Text, ncwire.Name{}); code != absent {
+		p, next := &source.Productions[code], st
+		if to, _ := m.schema.Next(source, p); to != source { // text never leads to a state yet to be built
+			next = m.state(to)
+		}
+		m.setText(st, m.datatype(p.Type), next)
+		st.place(&st.text, code)
+	}
+}
+
+func (st *state) place(p *edge, code int) {
+	p.rank = int32(len(st.edges) - code)
+	st.edges[p.rank-1] = p
+}
+
+var terminalKinds = [...]kind{
+	informed.Attribute: attribute, informed.AttributeInURI: attributeInURI, informed.AnyAttribute: anyAttribute,
+	informed.Element: element, informed.ElementInURI: elementInURI, informed.AnyElement: anyElement,
+}
+
+// declared returns the production of a schema-informed state that has a code.
+func (m *model) declared(st *state, code int) (*edge, error) {
+	if p := st.edges[len(st.edges)-1-code]; p != nil {
+		return p, nil
+	}
+	source := &st.source.Productions[code]
+	next, err := m.schema.Next(st.source, source)
+	if err != nil {
+		return nil, err
+	}
+	p := &edge{kind: terminalKinds[source.Terminal], name: source.Name, from: st, next: m.state(next)}
+	switch source.Terminal {
+	case informed.Element:
+		p.q, p.child = m.qname(p.name), m.state(m.schema.Child(source))
+	case informed.Attribute:
+		p.q, p.typ = m.qname(p.name), m.datatype(source.Type)
+	}
+	if p.rank = int32(len(st.edges) - code); !st.transient {
+		st.place(p, code)
+		m.kept += edgeCost
+	}
+	return p, nil
+}
+
+// edge returns the edge of a state for a name, where k is element or attribute.
+func (m *model) edge(st *state, k kind, name ncwire.Name) (*edge, error) {
+	edges := m.elements
+	if k == attribute {
+		edges = m.attributes
+	}
+	key := edgeKey{st, name}
+	if p := edges[key]; p != nil {
+		return p, nil
+	}
+	p, err := m.newEdge(st, k, name)
+	if err == nil && !st.transient && (st.learns || m.kept < quota.Keep) {
+		edges[key] = p
+		m.kept += edgeCost
+	}
+	return p, err
+}
+
+func (m *model) newEdge(st *state, k kind, name ncwire.Name) (p *edge, err error) {
+	via := st.any
+	if st.source != nil {
+		named, inURI, wild := informed.Element, informed.ElementInURI, informed.AnyElement
+		if k == attribute {
+			named, inURI, wild = informed.Attribute, informed.AttributeInURI, informed.AnyAttribute
+		}
+		if code := st.source.Find(named, name); code != absent {
+			return m.declared(st, code)
+		}
+		code := st.source.Find(inURI, ncwire.NewName(name.Space(), ""))
+		if code == absent {
+			code = st.source.Find(wild, ncwire.Name{})
+		}
+		if code != absent {
+			if via, err = m.declared(st, code); err != nil {
+				return nil, err
+			}
+		}
+	}
+	p = new(edge)
+	m.match(p, st, k, m.qname(name), via)
+	return p, nil
+}
+
+// match makes p the edge for a name that a wildcard of st matched, or an
+// undeclared production if via is nil.
+func (m *model) match(p *edge, st *state, k kind, q *qname, via *edge) {
+	*p = edge{kind: k, name: q.name, q: q, from: st, via: via}
+	switch {
+	case k == element:
+		p.next, p.child = st.content, m.global(q)
+	case st.source == nil:
+		p.next, p.typ = st, datatype.Untyped
+	default:
+		p.next, p.typ = st, m.datatype(m.schema.Attribute(q.name))
+	}
+	if via != nil {
+		p.next = via.next
+	}
+}

@@ -1,0 +1,232 @@
+package xml
+
+import (
+	"io"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/fault"
+)
+
+const declaration = `<?xml version="1.0" encoding="UTF-8"?>`
+
+// Like the decoder, the encoder has a quick path, Write itself, for a tag that
+// it has guessed and plain text. All else goes to write.
+type encoder struct {
+	// buf is the output that has not been written. A flush leaves the last byte
+	// in it, which may be the ">" of a start tag that turns out to be empty.
+	buf []byte
+	// quickBelow is the length of buf up to which the quick path may run. It is
+	// 0 after an error and when indenting.
+	quickBelow int
+	tagEnd     int // len(buf) after the last start tag
+	tagTree
+	Options
+
+	w       io.Writer
+	err     error
+	flushed int64
+	key     []byte
+	dtd     *dtd
+	indent  indenter
+}
+
+// Reset implements [ncwire.Encoder].
+func (e *encoder) Reset(w io.Writer) {
+	if max(cap(e.buf), cap(e.key)) > keptBuffer {
+		e.buf, e.key, e.indent = nil, nil, indenter{}
+	}
+	e.rewind()
+	e.buf, e.tagEnd, e.quickBelow = e.buf[:0], -1, usualBuffer
+	e.w, e.err, e.flushed, e.dtd = w, nil, 0, nil
+	if e.Indent {
+		e.quickBelow = 0
+		e.indent = indenter{breaks: e.indent.breaks[:0], starts: e.indent.starts[:0]}
+	}
+	if e.Declaration {
+		e.buf = append(e.buf, declaration...)
+	}
+}
+
+// Write implements [ncwire.Encoder].
+func (e *encoder) Write(ev *ncwire.Event) error {
+	buf := e.buf
+	if len(buf) >= e.quickBelow {
+		return e.step(ev)
+	}
+	if t := e.current; ev.Kind == ncwire.End && len(buf) != e.tagEnd && t.parent != nil {
+		e.buf = append(buf, t.close...)
+		e.leave(t)
+		return nil
+	}
+	t := e.guess.likely
+	if t == nil || t.name != ev.Name || !t.bare || len(ev.Attrs)+len(ev.Namespaces) > 0 || t.prefix != ev.Prefix {
+		return e.step(ev)
+	}
+	switch text := ev.Value.Bytes(); {
+	case ev.Kind == ncwire.Start:
+		e.buf = append(buf, t.open...)
+		e.tagEnd = len(e.buf)
+		e.enter(t)
+	case ev.Kind == ncwire.Leaf && ev.Value.Kind() == ncwire.KindText &&
+		len(text) > 0 && len(text) <= e.Limits.ValueSize && skipText(text, 0) == len(text):
+		e.buf = append(append(append(buf, t.open...), text...), t.close...)
+		e.guess = &t.next
+	default:
+		return e.step(ev)
+	}
+	return nil
+}
+
+// step writes an event by the careful path.
+func (e *encoder) step(ev *ncwire.Event) error {
+	if e.err != nil {
+		return e.err
+	}
+	if err := e.makeRoom(); err != nil {
+		return e.fail(err)
+	}
+	if e.Indent {
+		if err := e.indentBefore(ev); err != nil {
+			return e.fail(err)
+		}
+	}
+	if err := e.write(ev); err != nil {
+		return e.fail(err)
+	}
+	return nil
+}
+
+func (e *encoder) write(ev *ncwire.Event) error {
+	switch ev.Kind {
+	case ncwire.Start, ncwire.Leaf:
+		return e.writeElement(ev)
+	case ncwire.End:
+		if e.atTop() {
+			return fault.Event("End with no open element")
+		}
+		e.writeEnd()
+		return nil
+	case ncwire.Text:
+		return e.writeText(ev.Value)
+	case ncwire.Comment:
+		return e.writeComment(ev.Value)
+	case ncwire.ProcInst:
+		return e.writeProcInst(ev.Name.Local(), ev.Value)
+	case ncwire.Doctype:
+		return e.writeDoctype(ev.DocType)
+	case ncwire.EntityRef:
+		return e.writeEntityRef(ev.Name.Local())
+	}
+	return fault.Event("unknown event %v", ev.Kind)
+}
+
+func (e *encoder) writeElement(ev *ncwire.Event) error {
+	if !e.Fragment && e.atTop() && e.hasChild() {
+		return fault.Event("a second top-level element (write bare data as a fragment)")
+	}
+	t, err := e.tagFor(ev)
+	if err != nil {
+		return err
+	}
+	t.keep = e.current.keep.with(ev.Attrs)
+	e.enter(t)
+	e.buf = append(e.buf, t.open...)
+	for i := range t.slots {
+		if err := e.writeValue(ev.Attrs[i].Value, t.slots[i].valuePrefix, true); err != nil {
+			return err
+		}
+		e.buf = append(e.buf, t.slots[i].after...)
+	}
+	if e.tagEnd = len(e.buf); ev.Kind == ncwire.Start {
+		return nil
+	}
+	if err := e.writeValue(ev.Value, t.valuePrefix, false); err != nil {
+		return err
+	}
+	e.writeEnd()
+	return nil
+}
+
+func (e *encoder) writeEnd() {
+	if len(e.buf) == e.tagEnd {
+		e.buf = append(e.buf[:e.tagEnd-1], "/>"...)
+	} else {
+		e.buf = append(e.buf, e.current.close...)
+	}
+	e.leave(e.current)
+}
+
+func (e *encoder) writeText(v ncwire.Value) (err error) {
+	prefix := ""
+	switch {
+	case e.atTop() && v.Kind() == ncwire.KindText && isBlank(v.Bytes()):
+		return nil
+	case e.atTop():
+		return fault.Event("text outside any element")
+	case v.Kind() == ncwire.KindQName:
+		if prefix, err = e.latePrefix(v.QName()); err != nil {
+			return err
+		}
+	}
+	return e.writeValue(v, prefix, false)
+}
+
+// makeRoom writes out the buffer if it is full.
+func (e *encoder) makeRoom() error {
+	n := len(e.buf) - 1
+	if e.Indent {
+		n = e.indent.settled(len(e.buf), e.flushed)
+	}
+	if n < usualBuffer-1 {
+		return nil
+	}
+	return e.flush(n)
+}
+
+// flush writes out the first n bytes of the buffer.
+func (e *encoder) flush(n int) error {
+	written, err := e.w.Write(e.buf[:n])
+	if err == nil && written < n {
+		err = io.ErrShortWrite
+	}
+	if err != nil {
+		e.buf = e.buf[:max(min(written, n), 0)] // so that the error's offset is right
+		return err
+	}
+	e.flushed += int64(n)
+	e.buf, e.tagEnd = append(e.buf[:0], e.buf[n:]...), max(e.tagEnd-n, -1)
+	return nil
+}
+
+// errClosed is the state of an encoder whose message is whole.
+var errClosed error = &ncwire.Error{Format: formatName, Err: fault.Event("the encoder is closed")}
+
+// Close implements [ncwire.Encoder].
+func (e *encoder) Close() error {
+	switch {
+	case e.err == errClosed: //nolint:errorlint // a state, never wrapped
+		return nil
+	case e.err != nil:
+		return e.err
+	case !e.atTop():
+		return e.fail(fault.Event("<%s> is still open", e.current.qualifiedName()))
+	case !e.Fragment && !e.hasChild():
+		return e.fail(fault.Event("the document has no element"))
+	}
+	if len(e.buf) > 0 {
+		if e.Indent {
+			e.buf = append(e.buf, '\n')
+		}
+		if err := e.flush(len(e.buf)); err != nil {
+			return e.fail(err)
+		}
+	}
+	e.err, e.quickBelow = errClosed, 0
+	return nil
+}
+
+func (e *encoder) fail(err error) error {
+	e.quickBelow = 0
+	e.err = &ncwire.Error{Format: formatName, Offset: e.flushed + int64(len(e.buf)), Path: e.path(), Err: err}
+	return e.err
+}

@@ -69,12 +69,14 @@ type Node struct {
 }
 
 // A Branch is a choice or a case. Data does not show them, but the paths in
-// some .sid files do. The name of a yang-data statement is a Branch too.
+// some .sid files do.
 type Branch struct {
 	Name   string
 	Module *Module
 	Outer  *Branch // the branch that holds this one, or nil if Owner does
 	Owner  *Node   // the nearest node above
+	// Template marks the name of a yang-data statement.
+	Template bool
 }
 
 // searchLimit is the most children that Child compares one by one.
@@ -83,15 +85,22 @@ const searchLimit = 8
 // A childIndex is an open-addressed table whose length is a power of two.
 type childIndex []*Node
 
-func (n *Node) indexChildren() {
-	if len(n.Children) <= searchLimit {
-		return
+// Adopt gives a node that is being built its children. If two have the same
+// name it returns the later, and the node is not usable.
+func (n *Node) Adopt(children []*Node) (duplicate *Node) {
+	if len(children) > searchLimit {
+		n.byName = new(make(childIndex, 2<<bits.Len(uint(len(children)))))
 	}
-	table := make(childIndex, 2<<bits.Len(uint(len(n.Children))))
-	for _, c := range n.Children {
-		*table.slot(c.Name) = c
+	for i, c := range children {
+		if n.Child(c.Name) != nil {
+			return c
+		}
+		c.Parent, c.Position, n.Children = n, int32(i), children[:i+1:i+1]
+		if n.byName != nil {
+			*n.byName.slot(c.Name) = c
+		}
 	}
-	n.byName = &table
+	return nil
 }
 
 // slot returns where the child of that name is, or would go.

@@ -34,6 +34,7 @@ type Origin struct {
 	Sources []Source
 	// Warnings holds the faults in them that compiling could work around.
 	Warnings []string
+	Limits   ncwire.Limits
 }
 
 // A Source is the text of a module or submodule.
@@ -43,6 +44,7 @@ type Source struct {
 	BelongsTo      string // for a submodule, its module
 	Version        string // "1" or "1.1"
 	File, Text     string
+	Imports        []string // the modules that it imports and the submodules that it includes
 	// Chosen is false for what is only imported or included.
 	Chosen bool
 }
@@ -97,7 +99,7 @@ type Annotation struct {
 }
 
 // New indexes a tree and its modules, which must be sorted by name. It sets
-// every Index, Parent, Position and Shape, and [Module.Nodes].
+// every Index and Shape, and [Module.Nodes].
 func New(modules []*Module, root *Node, origin Origin) *Schema {
 	s := &Schema{
 		modules:           modules,
@@ -132,14 +134,12 @@ func (s *Schema) addModule(m *Module) {
 func (s *Schema) addNode(n *Node, shapes *shapes) {
 	n.Index = int32(len(s.nodes))
 	s.nodes = append(s.nodes, n)
-	for i, c := range n.Children {
-		c.Parent, c.Position = n, int32(i)
+	for _, c := range n.Children {
 		if c.Module != n.Module {
 			c.Module.Nodes = append(c.Module.Nodes, c)
 		}
 		s.addNode(c, shapes)
 	}
-	n.indexChildren()
 	n.Shape = shapes.of(n)
 }
 

@@ -1,0 +1,193 @@
+package yang
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+// A site is where statements are expanded: their names are looked up in scope,
+// and the nodes that they define go under parent, in the namespace of module.
+type site struct {
+	parent *draft
+	module *module
+	scope  *scope
+}
+
+// trees holds the roots of the drafts. Templates are apart from data, since
+// their names may be the same.
+type trees struct{ data, templates *draft }
+
+func (t trees) rootFor(keyword string) *draft {
+	if keyword == extStructure || keyword == extYANGData || keyword == extAugmentStructure {
+		return t.templates
+	}
+	return t.data
+}
+
+func (c *compiler) expandModules() trees {
+	roots := trees{new(draft), new(draft)}
+	var augments, deviations []definition
+	for _, m := range c.ordered {
+		for _, u := range m.units {
+			for _, s := range u.top.SubStatements() {
+				switch keyword := u.keyword(s); {
+				case keyword == "augment" || keyword == extAugmentStructure:
+					augments = append(augments, definition{s, u.scope})
+				case keyword == "deviation" && m.chosen:
+					deviations = append(deviations, definition{s, u.scope})
+				default:
+					c.expand(site{roots.rootFor(keyword), m, u.scope}, s, keyword)
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(augments, shallowFirst)
+	for _, a := range augments {
+		c.augment(roots.rootFor(a.scope.unit.keyword(a.statement)), a)
+	}
+	for _, d := range deviations {
+		c.deviate(roots.data, d)
+	}
+	return roots
+}
+
+// shallowFirst orders augments so that each comes after any that adds its target.
+func shallowFirst(a, b definition) int {
+	return strings.Count(a.Argument, "/") - strings.Count(b.Argument, "/")
+}
+
+// expandBody adds the nodes that the substatements of s define.
+func (c *compiler) expandBody(at site, s *statement) {
+	if !c.visit(s) {
+		return
+	}
+	at.scope = c.inner(at.scope, s)
+	for _, sub := range s.SubStatements() {
+		c.expand(at, sub, sub.Keyword)
+	}
+}
+
+func (c *compiler) expand(at site, s *statement, keyword string) {
+	if keyword == "uses" {
+		c.expandUses(at, s)
+	}
+	kind, definesNode := kinds[keyword]
+	if !definesNode || c.err != nil {
+		return
+	}
+	if !at.parent.holds(kind) || !isIdentifier(s.Argument) {
+		c.fail(s, "%s %q is not allowed here", s.Keyword, s.Argument)
+	}
+	if at.parent.kind == kindChoice && kind != kindCase {
+		at.parent = c.addDraft(at, s, kindCase, s.Argument)
+	}
+	if !c.enter(s) {
+		return
+	}
+	defer c.leave()
+	d := c.addDraft(at, s, kind, s.Argument)
+	d.setProperties(s)
+	at.parent = d
+	switch kind {
+	case schema.Leaf, schema.LeafList:
+		d.typ = c.typeIn(s, at.scope)
+	case schema.RPC, schema.Action:
+		at.scope = c.inner(at.scope, s)
+		c.expandParameters(at, s, schema.Input)
+		c.expandParameters(at, s, schema.Output)
+	}
+	c.expandBody(at, s)
+}
+
+func (c *compiler) addDraft(at site, s *statement, kind schema.Kind, name string) *draft {
+	d := &draft{draftName: draftName{at.module, name}, at: s, kind: kind, depth: at.parent.depth + 1}
+	c.spend(s, nodeCost+int64(len(name)))
+	c.check(s, c.lib.budget.checkDepth(int(d.depth)))
+	at.parent.children = append(at.parent.children, d)
+	return d
+}
+
+// expandParameters adds an input or output even if it is not written, since
+// augments and SIDs can refer to it all the same.
+func (c *compiler) expandParameters(at site, operation *statement, kind schema.Kind) {
+	at.parent = c.addDraft(at, operation, kind, kind.String())
+	if s := first(operation, kind.String()); s != nil {
+		c.expandBody(at, s)
+	}
+}
+
+func (c *compiler) expandUses(at site, uses *statement) {
+	grouping, ok := c.lookUp(at.scope, "grouping", uses)
+	if !ok {
+		return
+	}
+	c.within(grouping.statement, func() {
+		c.expandBody(site{at.parent, at.module, grouping.scope}, grouping.statement)
+	})
+
+	// Whatever their prefixes, the paths name nodes that were just added.
+	target := func(s *statement) *draft {
+		d := at.parent.descendant(s.Argument, func(string) *module { return at.module })
+		if c.visit(s) && d == nil {
+			c.fail(s, "grouping %s has no node %q to %s", grouping.Argument, s.Argument, s.Keyword)
+		}
+		return d
+	}
+	var augments []definition
+	for s := range all(uses, "augment") {
+		augments = append(augments, definition{s, at.scope})
+	}
+	slices.SortStableFunc(augments, shallowFirst)
+	for _, a := range augments {
+		if d := target(a.statement); d != nil && c.enter(a.statement) {
+			c.expandBody(site{d, at.module, at.scope}, a.statement)
+			c.leave()
+		}
+	}
+	for s := range all(uses, "refine") {
+		if d := target(s); d != nil {
+			d.setProperties(s)
+		}
+	}
+}
+
+// target finds the node of a top-level augment or deviation, or returns nil.
+func (c *compiler) target(root *draft, d definition) *draft {
+	return root.descendant(d.Argument, func(prefix string) *module { return c.activeModule(d.scope.unit, prefix) })
+}
+
+func (c *compiler) augment(root *draft, a definition) {
+	m := a.scope.unit.module
+	switch target := c.target(root, a); {
+	case target != nil:
+		c.expandBody(site{target, m, a.scope}, a.statement)
+	case m.chosen:
+		c.fail(a.statement, "there is no node %q to augment", a.Argument)
+	default:
+		c.warn(a.statement, "there is no node %q to augment", a.Argument)
+	}
+}
+
+func (c *compiler) deviate(root *draft, d definition) {
+	target := c.target(root, d)
+	if target == nil {
+		c.warn(d.statement, "there is no node %q to deviate", d.Argument)
+		return
+	}
+	for s := range all(d.statement, "deviate") {
+		switch s.Argument {
+		case "not-supported":
+			target.removed = true
+		case "add", "replace":
+			target.setProperties(s)
+			if target.typ != nil && first(s, "type") != nil {
+				target.typ = c.typeIn(s, d.scope)
+			}
+		case "delete": // of nothing that the schema keeps
+		default:
+			c.fail(s, "unknown deviate %q", s.Argument)
+		}
+	}
+}

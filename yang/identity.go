@@ -1,0 +1,91 @@
+package yang
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+type identity struct {
+	definition
+	resolved bool
+	out      *schema.Identity
+}
+
+func (c *compiler) resolveIdentities() {
+	var identities []*identity
+	for _, m := range c.ordered {
+		for _, u := range m.units {
+			for s := range all(u.top, "identity") {
+				if m.identities[s.Argument] != nil {
+					c.fail(s, "identity %s is defined twice", s.Argument)
+				}
+				out := &schema.Identity{Name: c.qualify(s, m, s.Argument), Module: m.out}
+				m.identities[s.Argument] = &identity{definition: definition{s, u.scope}, out: out}
+			}
+		}
+		for _, name := range slices.Sorted(maps.Keys(m.identities)) {
+			identities = append(identities, m.identities[name])
+			m.out.Identities = append(m.out.Identities, m.identities[name].out)
+		}
+	}
+	for _, id := range identities {
+		c.resolveAncestors(id)
+	}
+}
+
+func (c *compiler) resolveAncestors(id *identity) {
+	if id.resolved {
+		return
+	}
+	c.within(id.statement, func() {
+		seen := map[*schema.Identity]bool{}
+		for _, base := range c.bases(id.scope.unit, id.statement) {
+			c.resolveAncestors(base)
+			if !c.spend(id.statement, partCost*int64(len(base.out.Ancestors))) {
+				return
+			}
+			for _, ancestor := range append([]*schema.Identity{base.out}, base.out.Ancestors...) {
+				if !seen[ancestor] {
+					seen[ancestor], id.out.Ancestors = true, append(id.out.Ancestors, ancestor)
+				}
+			}
+		}
+	})
+	id.resolved = true
+}
+
+// bases returns the identities that the base substatements of s name.
+func (c *compiler) bases(u *unit, s *statement) (bases []*identity) {
+	for base := range all(s, "base") {
+		prefix, name := splitName(base.Argument)
+		if m := c.activeModule(u, prefix); m != nil && m.identities[name] != nil {
+			bases = append(bases, m.identities[name])
+		} else {
+			c.fail(base, "unknown identity %q", base.Argument)
+		}
+	}
+	return bases
+}
+
+func (c *compiler) resolveAnnotations() {
+	for _, m := range c.ordered {
+		found := map[string]*schema.Annotation{}
+		for _, u := range m.units {
+			for _, s := range u.top.SubStatements() {
+				if u.keyword(s) != extAnnotation {
+					continue
+				}
+				if found[s.Argument] != nil || !isIdentifier(s.Argument) {
+					c.fail(s, "an annotation needs an identifier of its own, not %q", s.Argument)
+				}
+				// With no leaf to start from, a leafref stays a string.
+				found[s.Argument] = &schema.Annotation{Name: c.qualify(s, m, s.Argument), Module: m.out, Type: c.typeIn(s, u.scope)}
+			}
+		}
+		for _, name := range slices.Sorted(maps.Keys(found)) {
+			m.out.Annotations = append(m.out.Annotations, found[name])
+		}
+	}
+}

@@ -1,0 +1,158 @@
+package yang
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+// builtins holds the built-in types with no restrictions. A leafref is a
+// string until the leaf that has it is known.
+var builtins = func() map[string]*schema.Type {
+	types := map[string]*schema.Type{}
+	for base := range schema.Union + 1 {
+		t := &schema.Type{Base: base}
+		switch limit := base.Max(); {
+		case base.IsSigned() || base == schema.Decimal64:
+			t.Signed = schema.Intervals[int64]{{Min: -int64(limit) - 1, Max: int64(limit)}}
+		case base.IsUnsigned():
+			t.Unsigned = schema.Intervals[uint64]{{Max: limit}}
+		case base == schema.String || base == schema.Binary:
+			t.Lengths = schema.Intervals[uint64]{{Max: math.MaxUint64}}
+		}
+		types[base.String()] = t
+	}
+	types["leafref"] = types["string"]
+	return types
+}()
+
+// required holds the substatement that some built-in types cannot do without.
+var required = map[string]string{
+	"decimal64": "fraction-digits", "enumeration": "enum", "bits": "bit",
+	"identityref": "base", "leafref": "path", "union": "type",
+}
+
+// typeIn returns the type of a leaf, typedef or the like. After an error,
+// it and the functions below return some type, so callers need not check.
+func (c *compiler) typeIn(owner *statement, in *scope) *schema.Type {
+	s := first(owner, "type")
+	if s == nil {
+		c.fail(owner, "%s %s has no type", owner.Keyword, owner.Argument)
+		return builtins["string"]
+	}
+	return c.typeOf(s, in)
+}
+
+// typeOf resolves a type statement, once however often its grouping is used.
+func (c *compiler) typeOf(s *statement, in *scope) *schema.Type {
+	if t := c.types[s]; t != nil {
+		return t
+	}
+	t := builtins[s.Argument]
+	if t == nil {
+		t = c.typedef(s, in)
+	} else if keyword := required[s.Argument]; keyword != "" && first(s, keyword) == nil {
+		c.fail(s, "type %s needs a %s statement", s.Argument, keyword)
+	}
+	if len(s.SubStatements()) > 0 && c.enter(s) {
+		t = c.restrict(t, s, in)
+		c.leave()
+	}
+	c.types[s] = t
+	return t
+}
+
+func (c *compiler) typedef(s *statement, in *scope) *schema.Type {
+	d, ok := c.lookUp(in, "typedef", s)
+	if ok && c.types[d.statement] == nil {
+		c.within(d.statement, func() {
+			t, m := c.derive(c.typeIn(d.statement, d.scope)), d.scope.unit.module
+			t.Typedef, t.Module = d.Argument, c.active[m.name].out
+			t.XPath = t.XPath || m.name == "ietf-yang-types" && d.Argument == "xpath1.0"
+			c.types[d.statement] = c.weigh(d.statement, t)
+		})
+	}
+	if c.err != nil {
+		return builtins["string"]
+	}
+	return c.types[d.statement]
+}
+
+// derive returns a copy of a type, to be changed.
+func (c *compiler) derive(from *schema.Type) *schema.Type {
+	t := new(*from)
+	if c.refers[from] {
+		c.refers[t], c.leafrefs[t] = true, c.leafrefs[from]
+	}
+	return t
+}
+
+// restrict applies the substatements of a type statement.
+func (c *compiler) restrict(from *schema.Type, s *statement, in *scope) *schema.Type {
+	t := c.derive(from)
+	switch s.Argument {
+	case "decimal64":
+		digits, err := strconv.ParseUint(argument(s, "fraction-digits"), 10, 8)
+		if t.FractionDigits = uint8(digits); err != nil || digits < 1 || digits > 18 {
+			c.fail(s, "fraction-digits must be from 1 to 18")
+		}
+	case "identityref":
+		for _, base := range c.bases(in.unit, s) {
+			t.Bases = append(t.Bases, base.out)
+		}
+	case "leafref":
+		c.refers[t], c.leafrefs[t] = true, &leafref{first(s, "path"), in.unit}
+	case "union":
+		for member := range all(s, "type") {
+			c.addMember(member, t, c.typeOf(member, in))
+		}
+	}
+	switch t.Base {
+	case schema.Enumeration:
+		t.Labels = c.labels(enums, t.Labels, s)
+	case schema.Bits:
+		t.Labels = c.labels(bits, t.Labels, s)
+	}
+	c.restrictValues(t, s, in.unit)
+	return c.weigh(s, t)
+}
+
+// addMember adds a member to a union, or the members of a nested one.
+func (c *compiler) addMember(at *statement, union, member *schema.Type) {
+	members := member.Members
+	if member.Base != schema.Union {
+		members = []*schema.Type{member}
+	}
+	if len(union.Members)+len(members) > math.MaxUint16 {
+		c.fail(at, "a union has more than %d members", math.MaxUint16)
+		return
+	}
+	union.Members = append(union.Members, members...)
+	if c.refers[member] {
+		c.refers[union] = true
+	}
+}
+
+// weigh pays for a new type as if it shared nothing, which is how its
+// signature and an exported schema will spell it out.
+func (c *compiler) weigh(at *statement, t *schema.Type) *schema.Type {
+	weight := partCost * int64(1+len(t.Signed)+len(t.Unsigned)+len(t.Lengths))
+	for _, p := range t.Patterns {
+		weight += partCost + int64(len(p.String()))
+	}
+	if t.Labels != nil {
+		for _, label := range t.Labels.All {
+			weight += partCost + int64(len(label.Name))
+		}
+	}
+	for _, base := range t.Bases {
+		weight += partCost + int64(len(base.Module.Name)+len(base.Name.Local()))
+	}
+	for _, member := range t.Members {
+		weight += partCost + c.weights[member]
+	}
+	c.weights[t] = weight
+	c.spend(at, weight)
+	return t
+}

@@ -27,7 +27,7 @@ const (
 func (t *SIDs) Derive() error {
 	d := deriver{sizes: ownSizes(t.schema), types: map[*Type]string{}, digest: sha256.New()}
 	for _, m := range t.schema.modules {
-		if t.Module(m) != 0 {
+		if t.Module(m) != 0 || t.filed[m] {
 			continue
 		}
 		first, items := d.module(m)

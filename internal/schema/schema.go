@@ -10,6 +10,7 @@ package schema
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/ncwire/ncwire"
 )
@@ -178,3 +179,22 @@ func (s *Schema) Identity(name ncwire.Name) *Identity {
 
 // Annotation returns the annotation of that name, or nil.
 func (s *Schema) Annotation(name ncwire.Name) *Annotation { return s.annotationByName[name] }
+
+// Find returns the node that has a path, in the form of [Node.Path], or nil.
+func (s *Schema) Find(path string) *Node {
+	path, absolute := strings.CutPrefix(path, "/")
+	n := s.Root()
+	for step := range strings.SplitSeq(path, "/") {
+		m := n.Module
+		if module, local, qualified := strings.Cut(step, ":"); qualified {
+			m, step = s.Module(module), local
+		}
+		if m == nil || !absolute {
+			return nil
+		}
+		if n = n.Child(ncwire.NewName(m.Namespace, step)); n == nil {
+			return nil
+		}
+	}
+	return n
+}

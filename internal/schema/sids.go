@@ -40,8 +40,9 @@ type SIDs struct {
 	// Each of these is indexed by the item's Index.
 	nodes, identities, annotations, modules []SID
 
-	assigned map[SID]Item   // what .sid files say, with a zero Item for one that the schema lacks
-	blocks   map[SID][]Item // derived SIDs, by the first of their block
+	assigned map[SID]Item     // what .sid files say, with a zero Item for one that the schema lacks
+	filed    map[*Module]bool // the modules that have a .sid file
+	blocks   map[SID][]Item   // derived SIDs, by the first of their block
 }
 
 // NewSIDs returns a table in which nothing has a SID.
@@ -53,6 +54,7 @@ func NewSIDs(s *Schema) *SIDs {
 		annotations: make([]SID, len(s.annotations)),
 		modules:     make([]SID, len(s.modules)),
 		assigned:    map[SID]Item{},
+		filed:       map[*Module]bool{},
 		blocks:      map[SID][]Item{},
 	}
 }
@@ -97,6 +99,9 @@ func (t *SIDs) Assign(sid SID, it Item) error {
 	t.set(sid, it)
 	return nil
 }
+
+// MarkFiled keeps Derive away from a module, even one with no SID of its own.
+func (t *SIDs) MarkFiled(m *Module) { t.filed[m] = true }
 
 func (t *SIDs) set(sid SID, it Item) {
 	var slot *SID

@@ -1,0 +1,205 @@
+package sid
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+// A style is a way to write the paths of a file. Implementations disagree on
+// whether choices and cases are steps, and so on whether they get SIDs.
+type style int
+
+const (
+	withChoices style = iota // as pyang writes them
+	withoutChoices
+	styles
+)
+
+// An entry is something in a module that can have a SID.
+type entry struct {
+	namespace Namespace
+	// identifiers is by style. A choice or case has none without choices.
+	identifiers [styles]string
+	item        schema.Item // zero if it never appears in data
+}
+
+// A catalog lists a module's entries, and finds them from a file's items.
+type catalog struct {
+	entries []*entry
+	exact   [styles]map[itemKey]*entry
+	// loose is by path without module names, and nil where two share one.
+	loose [styles]map[string]*entry
+}
+
+func newCatalog(m *schema.Module) *catalog {
+	c := &catalog{exact: [styles]map[itemKey]*entry{{}, {}}}
+	named := func(namespace Namespace, name string, it schema.Item) {
+		c.add(&entry{namespace, [styles]string{name, name}, it})
+	}
+	named(Module, m.Name, schema.Item{Module: m})
+	for _, name := range m.Submodules {
+		named(Module, name, schema.Item{})
+	}
+	for _, name := range m.Features {
+		named(Feature, name, schema.Item{})
+	}
+	for _, id := range m.Identities {
+		named(Identity, id.Name.Local(), schema.Item{Identity: id})
+	}
+	for _, a := range m.Annotations {
+		named(Annotation, a.Name.Local(), schema.Item{Annotation: a})
+	}
+	for _, b := range m.Branches {
+		if !b.Template {
+			c.add(&entry{namespace: Data, identifiers: [styles]string{withChoices: fullPath(b.Owner, b).text}})
+		}
+	}
+	for _, n := range m.Nodes {
+		c.addNode(n)
+	}
+	return c
+}
+
+func (c *catalog) add(e *entry) {
+	for s, identifier := range e.identifiers {
+		if key := (itemKey{e.namespace, identifier}); identifier != "" {
+			if c.exact[s][key] != nil {
+				return
+			}
+			c.exact[s][key] = e
+		}
+	}
+	c.entries = append(c.entries, e)
+}
+
+func (c *catalog) addNode(n *schema.Node) {
+	c.add(&entry{Data, [styles]string{fullPath(n, nil).text, n.Path()}, schema.Item{Node: n}})
+	for _, child := range n.Children {
+		if child.Module == n.Module {
+			c.addNode(child)
+		}
+	}
+}
+
+// A path is an identifier under construction.
+type path struct {
+	text   string
+	module string // of its last step
+}
+
+func (p path) step(module, name string) path {
+	if module != p.module {
+		name = module + ":" + name
+	}
+	return path{p.text + "/" + name, module}
+}
+
+// fullPath returns the path, with choices and cases, of a branch under n, or of n.
+func fullPath(n *schema.Node, b *schema.Branch) path {
+	switch {
+	case b != nil && !b.Template:
+		return fullPath(n, b.Outer).step(b.Module.Name, b.Name)
+	case n.Kind == schema.Root:
+		return path{}
+	}
+	return fullPath(n.Parent, n.Branch).step(n.Module.Name, n.Name.Local())
+}
+
+// qualify gives a path's first step a module name, if it has none.
+func qualify(identifier, module string) string {
+	identifier = strings.TrimPrefix(identifier, "/")
+	if first, _, _ := strings.Cut(identifier, "/"); !strings.Contains(first, ":") {
+		identifier = module + ":" + identifier
+	}
+	return "/" + identifier
+}
+
+func withoutModules(identifier string) string {
+	var b strings.Builder
+	for step := range strings.SplitSeq(identifier, "/") {
+		b.WriteString(step[strings.IndexByte(step, ':')+1:])
+		b.WriteByte('/')
+	}
+	return b.String()
+}
+
+// styleOf tells a file's style from its paths. It matters where a choice and
+// a node in it have the same name, so that one path fits both.
+func (c *catalog) styleOf(f *File) style {
+	found := withChoices
+	for _, it := range f.Items {
+		switch with, without := c.lookUp(it, withChoices), c.lookUp(it, withoutChoices); {
+		case with != nil && without == nil:
+			return withChoices
+		case with != without:
+			found = withoutChoices
+		}
+	}
+	return found
+}
+
+// find returns the entry of an item, or nil if the module has none.
+func (c *catalog) find(it Item, s style) *entry {
+	return cmp.Or(c.lookUp(it, s), c.lookUp(it, withoutChoices))
+}
+
+func (c *catalog) lookUp(it Item, s style) *entry {
+	if e := c.exact[s][it.key()]; e != nil || it.Namespace != Data {
+		return e
+	}
+	// Tools leave module names out under augments, or repeat them, and some
+	// make the name of a yang-data statement a step.
+	if c.loose[s] == nil {
+		c.indexLoosely(s)
+	}
+	return c.loose[s][withoutModules(it.Identifier)]
+}
+
+func (c *catalog) indexLoosely(s style) {
+	c.loose[s] = map[string]*entry{}
+	add := func(identifier string, e *entry) {
+		key := withoutModules(identifier)
+		if _, shared := c.loose[s][key]; shared {
+			e = nil
+		}
+		c.loose[s][key] = e
+	}
+	for _, e := range c.entries {
+		if e.namespace == Data && e.identifiers[s] != "" {
+			add(e.identifiers[s], e)
+			if name := templateName(e.item.Node); name != "" {
+				add("/"+name+e.identifiers[s], e)
+			}
+		}
+	}
+}
+
+// templateName returns the name of the yang-data statement that n is in, or "".
+func templateName(n *schema.Node) string {
+	for ; n != nil; n = n.Parent {
+		if n.Template && n.Branch != nil && n.Branch.Template {
+			return n.Branch.Name
+		}
+	}
+	return ""
+}
+
+// unlisted returns the items, with no SIDs yet, of the entries that a file
+// lacks, in the order in which RFC 9595 assigns them.
+func (c *catalog) unlisted(listed map[*entry]bool, s style, annotations bool) []Item {
+	var items []Item
+	for _, e := range c.entries {
+		if !listed[e] && e.identifiers[s] != "" && (annotations || e.namespace != Annotation) {
+			items = append(items, Item{Namespace: e.namespace, Identifier: e.identifiers[s]})
+		}
+	}
+	slices.SortFunc(items, func(a, b Item) int {
+		return cmp.Or(
+			slices.Index(namespaces, a.Namespace)-slices.Index(namespaces, b.Namespace),
+			strings.Compare(a.Identifier, b.Identifier))
+	})
+	return items
+}

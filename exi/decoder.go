@@ -7,6 +7,7 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/exi/internal/qualify"
 	"github.com/ncwire/ncwire/exi/internal/quota"
 	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/internal/names"
@@ -20,8 +21,9 @@ type decoder struct {
 	r     bitstream.Reader
 	ahead *edge // the production whose code was read last, or one of standIns
 	modelStack
-	frames   []frame
-	prefixes bool
+	frames     []frame
+	prefixes   bool
+	qualifying bool // values may need their declarations restored
 	// budget is how many more bytes may be decoded before the expansion limit
 	// needs another look; granted is the sum of the budgets so far.
 	budget, granted int64
@@ -35,7 +37,7 @@ type decoder struct {
 	namespaces []ncwire.Namespace
 	strings    names.Cache
 	scratch    []byte
-	restored   []byte
+	rewriter   qualify.Rewriter
 	docType    ncwire.DocType
 
 	matched    edge         // a name that a wildcard matched
@@ -59,8 +61,8 @@ var standIns = func() (edges [stopped + 1]edge) {
 func (d *decoder) Reset(r io.Reader) {
 	d.block.reset(&d.r)
 	d.close()
-	if d.typed.Size()+cap(d.scratch)+cap(d.restored) > quota.Keep {
-		d.typed, d.scratch, d.restored = datatype.Decoder{}, nil, nil
+	if d.typed.Size()+cap(d.scratch) > quota.Keep {
+		d.typed, d.scratch = datatype.Decoder{}, nil
 	}
 	clear(d.frames[:cap(d.frames)])
 	clear(d.attrs[:cap(d.attrs)])
@@ -71,6 +73,7 @@ func (d *decoder) Reset(r io.Reader) {
 	d.memory.Reset(d.codec.limits.Memory)
 	d.scope.Reset()
 	d.strings.Trim()
+	d.rewriter.Trim()
 	d.r.Reset(r)
 	d.ahead, d.err = &standIns[readHeader], nil
 	d.budget, d.granted, d.lastOffset = 0, 0, 0
@@ -80,6 +83,7 @@ func (d *decoder) Reset(r io.Reader) {
 func (d *decoder) startBody() {
 	d.frames = append(d.frames[:0], frame{state: d.start})
 	d.prefixes = d.preserves(PreservePrefixes)
+	d.qualifying = !d.prefixes && d.schema.YANG() != nil
 	d.rare.to = -1
 	d.r.Fill()
 	d.ahead = d.production(d.start)
@@ -123,20 +127,20 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	case end:
 		ev.Value = ncwire.Value{}
 	case text:
-		t, next := p.typ, p.next
+		next := p.next
 		if p.direct {
 			b := d.values.Read(&d.r, &q.values, nil, &d.typed)
 			ev.Value = ncwire.TextValue(b)
 			d.budget -= int64(len(b))
 		} else {
-			ev.Value = d.value(q, t)
+			ev.Value = d.value(q, p.typ)
 		}
 		if p = d.production(next); p.kind != end {
 			d.frames = append(d.frames, frame{state: next, q: q})
 			return d.startWithText(ev, p)
 		}
-		if t.Qualifier != nil {
-			d.restore(ev, t)
+		if ev.Value.Member() == qualified {
+			d.restore(ev)
 		}
 	default:
 		d.frames = append(d.frames, frame{state: st, q: q})
@@ -164,7 +168,7 @@ func (d *decoder) production(st *state) *edge {
 // startWithText turns what seemed a Leaf into a Start, with its text to follow.
 func (d *decoder) startWithText(ev *ncwire.Event, after *edge) error {
 	ev.Kind = ncwire.Start
-	d.text, d.afterText, d.ahead = ev.Value, after, &standIns[heldText]
+	d.text, d.afterText, d.ahead = unmarked(ev.Value), after, &standIns[heldText]
 	return d.check(nil)
 }
 
@@ -200,7 +204,7 @@ func (d *decoder) nextRare(ev *ncwire.Event) error {
 	f := d.top()
 	if p.kind == text {
 		f.state = p.next
-		ev.Kind, ev.Value = ncwire.Text, d.value(f.q, p.typ)
+		ev.Kind, ev.Value = ncwire.Text, unmarked(d.value(f.q, p.typ))
 		d.budget--
 	} else {
 		f.state = f.state.content

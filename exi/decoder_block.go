@@ -28,7 +28,6 @@ type extra struct {
 	prefix            string
 	attrs, namespaces span
 	docType           *ncwire.DocType
-	qualified         *datatype.Type
 }
 
 type span struct{ from, to int }
@@ -50,15 +49,13 @@ type blockReader struct {
 	fixed      []ncwire.Value // values that came with the structure
 	text       []byte         // their bytes
 
-	filling   bool
-	filled    bool           // the channels of a block have been read
-	qualified *datatype.Type // of the event being recorded
-	ahead     *edge          // the decoder's, during the replay
-	ending    error          // what follows the records, if the message ends there
-	next      int            // the record to replay
-	ready     int            // how many records have all their values
-	taken     int            // from the quota
-	event     ncwire.Event
+	filled bool  // the channels of a block have been read
+	ahead  *edge // the decoder's, during the replay
+	ending error // what follows the records, if the message ends there
+	next   int   // the record to replay
+	ready  int   // how many records have all their values
+	taken  int   // from the quota
+	event  ncwire.Event
 
 	// With compression, decoder.r reads the inflater, which reads this.
 	compressed bitstream.Reader
@@ -79,7 +76,7 @@ func (b *blockReader) reset(r *bitstream.Reader) {
 		*b = blockReader{}
 	}
 	b.drop()
-	b.ahead, b.ending, b.qualified, b.filling, b.event, b.taken = nil, nil, nil, false, ncwire.Event{}, 0
+	b.ahead, b.ending, b.event, b.taken = nil, nil, ncwire.Event{}, 0
 }
 
 // drop forgets all records.
@@ -107,10 +104,6 @@ func (d *decoder) startBlocks() {
 	d.startBody()
 	b.ahead, d.ahead = d.ahead, &standIns[replay]
 }
-
-// placeholder marks a value as the index of the real one. The decoder gives no
-// other value a union member.
-const placeholder = 1
 
 // putOff makes room for a value, and reads the channels if the block is full.
 func (d *decoder) putOff(q *qname, t *datatype.Type) ncwire.Value {
@@ -155,14 +148,14 @@ func (d *decoder) holdInBlock(n int) {
 func (d *decoder) fill() {
 	b := &d.block
 	d.startRecords()
-	d.ahead, b.filling, b.filled = b.ahead, true, false
+	d.ahead, b.filled = b.ahead, false
 	for !b.filled || d.ahead.kind == heldText {
 		if b.ending = d.Next(&b.event); b.ending != nil {
 			break
 		}
 		d.record(&b.event)
 	}
-	b.ahead, d.ahead, b.filling = d.ahead, &standIns[replay], false
+	b.ahead, d.ahead = d.ahead, &standIns[replay]
 
 	switch {
 	case b.ending == io.EOF || b.ending == nil && b.count == 0: //nolint:errorlint // io.EOF is never wrapped
@@ -210,9 +203,6 @@ func (d *decoder) startRecords() {
 			b.list[i].slots[j].at -= uint32(first)
 		}
 	}
-	if r := b.records[b.ready]; r.extra != absent {
-		b.qualified = b.extras[r.extra].qualified
-	}
 	b.drop()
 	b.values = append(b.values, make([]ncwire.Value, b.count)...)
 	for i := range waiting {
@@ -237,18 +227,17 @@ func (d *decoder) record(ev *ncwire.Event) {
 		r.extra, b.extras = int32(len(b.extras)), append(b.extras, extra{docType: new(*ev.DocType)})
 		cost += 2*extraCost + len(ev.DocType.Name) + len(ev.DocType.PublicID) + len(ev.DocType.SystemID) + len(ev.DocType.Subset)
 	}
-	if (ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf) && (len(ev.Prefix)+len(ev.Attrs)+len(ev.Namespaces) > 0 || b.qualified != nil) {
+	if (ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf) && len(ev.Prefix)+len(ev.Attrs)+len(ev.Namespaces) > 0 {
 		x := extra{
 			prefix:     ev.Prefix,
 			attrs:      span{len(b.attrs), len(b.attrs) + len(ev.Attrs)},
 			namespaces: span{len(b.namespaces), len(b.namespaces) + len(ev.Namespaces)},
-			qualified:  b.qualified,
 		}
 		for _, a := range ev.Attrs {
 			b.attrs = append(b.attrs, ncwire.Attr{Name: a.Name, Prefix: a.Prefix, Value: b.keep(a.Value)})
 			cost += len(a.Value.Bytes())
 		}
-		b.namespaces, b.qualified = append(b.namespaces, ev.Namespaces...), nil
+		b.namespaces = append(b.namespaces, ev.Namespaces...)
 		r.extra, b.extras = int32(len(b.extras)), append(b.extras, x)
 		cost += (1 + 2*len(ev.Attrs) + len(ev.Namespaces)) * extraCost
 	}
@@ -263,7 +252,7 @@ func (b *blockReader) keep(v ncwire.Value) ncwire.Value {
 	}
 	start := len(b.text)
 	b.text = append(b.text, v.Bytes()...)
-	return ncwire.TextValue(b.text[start:])
+	return ncwire.TextValue(b.text[start:]).WithMember(v.Member())
 }
 
 // expand turns a record back into an event, which still has its placeholders.
@@ -298,15 +287,17 @@ func (d *decoder) replay(ev *ncwire.Event) error {
 	if b.expand(ev, r); r.value > absent {
 		ev.Value = b.values[r.value]
 	}
-	if r.extra != absent {
-		for i := range ev.Attrs {
-			if v := &ev.Attrs[i].Value; v.Member() == placeholder {
-				*v = b.values[v.Uint()]
-			}
+	for i := range ev.Attrs {
+		if v := &ev.Attrs[i].Value; v.Member() == placeholder {
+			*v = b.values[v.Uint()]
 		}
-		if t := b.extras[r.extra].qualified; t != nil {
-			d.restore(ev, t)
-		}
+	}
+	switch {
+	case !d.qualifying:
+	case r.kind == ncwire.Text:
+		ev.Value = unmarked(ev.Value)
+	case ev.Value.Member() == qualified || len(ev.Attrs) > 0:
+		d.restore(ev)
 	}
 	return nil
 }

@@ -33,17 +33,19 @@ func (d *decoder) startTag(ev *ncwire.Event, p *edge) error {
 	}
 	ev.Attrs, ev.Namespaces, ev.Value = d.attrs, d.namespaces, ncwire.Value{}
 
-	switch t := p.typ; p.kind {
-	case end:
-	case text:
+	hasText := p.kind == text
+	if hasText {
 		f.state = p.next
-		ev.Value = d.value(f.q, t)
-		if p = d.production(f.state); p.kind != end {
-			return d.startWithText(ev, p)
-		}
-		if t.Qualifier != nil {
-			d.restore(ev, t)
-		}
+		ev.Value = d.value(f.q, p.typ)
+		p = d.production(f.state)
+	}
+	if d.qualifying && !d.inBlocks() {
+		d.restore(ev)
+	}
+	switch {
+	case p.kind == end:
+	case hasText:
+		return d.startWithText(ev, p)
 	default:
 		ev.Kind, d.ahead = ncwire.Start, p
 		return d.check(nil)

@@ -6,6 +6,13 @@ import (
 	"github.com/ncwire/ncwire/internal/fault"
 )
 
+// Within the decoder, a value's union member is a mark that says what is still
+// to be done with it. No mark reaches the caller.
+const (
+	placeholder = 1 // it is the index of a value that its block has yet to give
+	qualified   = 2 // it may be an identity or a path in the form of RFC 7951
+)
+
 // value reads the value of a CH or an AT, or puts it off until its channel comes.
 func (d *decoder) value(q *qname, t *datatype.Type) ncwire.Value {
 	if d.inBlocks() {
@@ -17,7 +24,11 @@ func (d *decoder) value(q *qname, t *datatype.Type) ncwire.Value {
 func (d *decoder) readValue(q *qname, t *datatype.Type) ncwire.Value {
 	switch t.Rep {
 	case datatype.String:
-		return ncwire.TextValue(d.string(q, t.Charset))
+		v := ncwire.TextValue(d.string(q, t.Charset))
+		if t.Qualified != nil {
+			return v.WithMember(qualified)
+		}
+		return v
 	case datatype.List:
 		return d.list(q, t.Item)
 	}
@@ -70,15 +81,24 @@ func (d *decoder) literal() ncwire.Value {
 	return ncwire.TextValue(text)
 }
 
-// restore gives a leaf back the declarations that its value depends on.
-func (d *decoder) restore(leaf *ncwire.Event, t *datatype.Type) {
-	switch {
-	case d.prefixes:
-	case d.block.filling:
-		d.block.qualified = t
-	default:
-		leaf.Namespaces = d.namespaces[:0]
-		d.restored = t.Qualifier.Restore(leaf, d.restored[:0])
-		d.namespaces = leaf.Namespaces
+// restore gives a start tag back the declarations that its values depend on.
+func (d *decoder) restore(ev *ncwire.Event) {
+	d.rewriter.Start(d.schema.YANG())
+	if ev.Value.Member() == qualified {
+		ev.Value = d.rewriter.Restore(ev.Value.Bytes())
 	}
+	for i := range ev.Attrs {
+		if v := &ev.Attrs[i].Value; v.Member() == qualified {
+			*v = d.rewriter.Restore(v.Bytes())
+		}
+	}
+	ev.Namespaces = d.rewriter.Declared
+}
+
+// unmarked is for text that comes too late to have its declarations restored.
+func unmarked(v ncwire.Value) ncwire.Value {
+	if v.Member() == qualified {
+		return v.WithMember(0)
+	}
+	return v
 }

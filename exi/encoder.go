@@ -7,6 +7,7 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/exi/internal/qualify"
 	"github.com/ncwire/ncwire/exi/internal/quota"
 	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/internal/xmlns"
@@ -55,19 +56,20 @@ type encoder struct {
 	spillAt    int  // the length of w at which to call spill
 	generation uint64
 
-	codec   *Codec
-	dst     io.Writer
-	flushed int64
-	err     error
-	closed  bool
-	memory  quota.Quota
-	typed   datatype.Encoder
-	scope   xmlns.Scope
-	tag     startTag
-	held    heldValue
-	block   blockWriter
-	trial   bitstream.Writer
-	scratch []byte
+	codec    *Codec
+	dst      io.Writer
+	flushed  int64
+	err      error
+	closed   bool
+	memory   quota.Quota
+	typed    datatype.Encoder
+	scope    xmlns.Scope
+	tag      startTag
+	held     heldValue
+	block    blockWriter
+	trial    bitstream.Writer
+	scratch  []byte
+	rewriter qualify.Rewriter
 }
 
 func (e *encoder) Reset(w io.Writer) {
@@ -84,6 +86,7 @@ func (e *encoder) Reset(w io.Writer) {
 	e.scope.Reset()
 	e.tag.reset()
 	e.held.reset()
+	e.rewriter.Trim()
 	e.open(&c.format, &e.memory)
 
 	clear(e.frames[:cap(e.frames)])

@@ -166,7 +166,14 @@ func (e *encoder) writeAttributes() {
 
 // attribute writes AT, and returns the next state.
 func (e *encoder) attribute(p *edge, a *ncwire.Attr) *state {
-	if !e.fits(p.typ, a.Value) {
+	if p.typ.Qualified != nil {
+		if text, ok := e.qualify(p.typ, a.Value); ok {
+			e.production(p)
+			e.tableValue(p.q, p.typ, text)
+			return p.next
+		}
+	}
+	if p.typ.Qualified != nil && !e.strict || !e.fits(p.typ, a.Value) {
 		return e.untypedAttribute(p, a)
 	}
 	e.production(p)

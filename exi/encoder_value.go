@@ -97,21 +97,27 @@ func (e *encoder) wholeContent(st *state, q *qname, v ncwire.Value) *state {
 		if st.source != nil && st.content.text.rank == 0 && isBlank(v) && (e.strict || !e.top().keepBlank) {
 			return st
 		}
-	case p.typ.Qualifier != nil && !e.prefixes:
-		var ok bool
-		if e.scratch, ok = p.typ.Qualifier.Qualify(e.scratch[:0], v, &e.scope, q.name); ok {
+	case p.typ.Qualified != nil:
+		if text, ok := e.qualify(p.typ, v); ok {
 			e.w.NBit(st.code(p), st.width)
-			e.tableValue(q, p.typ, e.scratch)
+			e.tableValue(q, p.typ, text)
 			return p.next
 		}
 	}
 	return e.characters(st, q, v)
 }
 
+// qualify returns a value in the form that needs no declarations. One that has
+// no such form goes untyped, which tells the decoder to leave it alone.
+func (e *encoder) qualify(t *datatype.Type, v ncwire.Value) ([]byte, bool) {
+	e.rewriter.Start(e.schema.YANG())
+	return e.rewriter.Qualify(t.Qualified, v, &e.scope)
+}
+
 // characters writes CH, typed if it can be, and returns the next state.
 func (e *encoder) characters(st *state, q *qname, v ncwire.Value) *state {
 	e.w.Reserve()
-	if p := &st.text; p.rank != 0 {
+	if p := &st.text; p.rank != 0 && (p.typ.Qualified == nil || e.strict) {
 		mark := e.w.Mark()
 		e.w.NBit(st.code(p), st.width)
 		if e.value(q, p.typ, v) {

@@ -96,6 +96,9 @@ func (o *Options) format() (format, error) {
 			return f, fmt.Errorf("%v is not one of the datatype representations in %s", m.Representation, datatype.Namespace)
 		}
 	}
+	if o.Canonical && o.HeaderOptions && f.preserves(PreserveLexicalValues) {
+		f.datatypes = nil // the header may not tell of it
+	}
 	return f, f.check()
 }
 

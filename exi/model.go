@@ -5,6 +5,7 @@ import (
 	"github.com/ncwire/ncwire/exi/internal/informed"
 	"github.com/ncwire/ncwire/exi/internal/quota"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
+	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/internal/xsd"
 )
 
@@ -111,11 +112,17 @@ func (m *model) datatype(t *xsd.Type) *datatype.Type {
 	if dt == nil {
 		switch {
 		case m.preserves(PreserveLexicalValues):
-			dt = datatype.Lexical(t)
+			dt = datatype.Lexical(t, m.datatypes)
 		case len(m.datatypes) > 0:
 			dt = datatype.For(t, m.datatypes)
 		default:
 			dt = m.schema.Datatype(t)
+		}
+		if origin := m.schema.Origin(t); origin != nil && !m.preserves(PreserveLexicalValues) {
+			dt = new(*dt)
+			if dt.Worded = origin.Base == schema.Boolean; !dt.Worded && dt.Rep == datatype.String && !m.preserves(PreservePrefixes) {
+				dt.Qualified = origin
+			}
 		}
 		m.types[t] = dt
 	}

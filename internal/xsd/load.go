@@ -65,6 +65,9 @@ func Builtin() *Set { return builtinSet() }
 // NETCONF returns the schema of RFC 6241, appendix B.
 func NETCONF() *Set { return netconfSet() }
 
+// Embedded returns the documents behind [NETCONF], in the folder "schemas".
+func Embedded() fs.FS { return embedded }
+
 var (
 	//go:embed schemas
 	embedded     embed.FS

@@ -36,7 +36,7 @@ func lexicalCharset(rep Rep) *Charset {
 	const digits = "0123456789"
 	var chars string
 	switch rep {
-	case String:
+	case String, Unknown:
 		return nil
 	case Base64:
 		chars = "+/=ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz" + digits

@@ -50,7 +50,7 @@ func (e *Encoder) Encode(w *bitstream.Writer, t *Type, v ncwire.Value) bool {
 	case Boolean:
 		truth, ok := e.ParseBool(v)
 		w.Bool(truth)
-		return ok
+		return ok && (!t.Worded || v.Kind() == ncwire.KindBool || len(Trim(e.Text(v))) > 1)
 	case PatternedBoolean:
 		for i, spelling := range boolSpellings {
 			if string(Trim(e.Text(v))) == spelling {
@@ -230,9 +230,6 @@ func parseFloat(text []byte) (mantissa, exponent int64, ok bool) {
 		return 0, 0, false
 	}
 	magnitude, _ := parseDigits(append(append(buf[:0], whole...), fraction...))
-	for ; exponent > maxExponent && magnitude <= math.MaxInt64/10; exponent-- {
-		magnitude *= 10
-	}
 	mantissa, ok = join(negative, magnitude)
 	return mantissa, exponent, ok && -maxExponent <= exponent && exponent <= maxExponent
 }

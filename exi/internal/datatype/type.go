@@ -9,6 +9,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/internal/xmlns"
 	"github.com/ncwire/ncwire/internal/xsd"
 )
@@ -54,8 +55,11 @@ type Type struct {
 	Item *Type
 	// Name names an Unknown representation.
 	Name ncwire.Name
-	// Qualifier is set for a String whose values may hold prefixes.
-	Qualifier Qualifier
+	// Qualified is set for a String whose values may hold prefixes that the
+	// stream does not declare. It is their YANG type.
+	Qualified *schema.Type
+	// Worded is set for a Boolean whose values are never spelled "0" or "1".
+	Worded bool
 
 	count  uint64 // of the values of a Bounded or an Enumeration
 	width  uint   // the bits that they take
@@ -64,16 +68,6 @@ type Type struct {
 
 	items []string          // of an Enumeration
 	index map[string]uint64 // from an item's key to its first position
-}
-
-// A Qualifier rewrites the values of a type that holds prefixed names, so that
-// they keep their meaning in a stream that has no namespace declarations.
-type Qualifier interface {
-	// Qualify appends a form of v that depends on no declaration, if it has one.
-	Qualify(dst []byte, v ncwire.Value, scope *xmlns.Scope, element ncwire.Name) (_ []byte, ok bool)
-	// Restore undoes Qualify on a Leaf, and leaves any other value alone. The
-	// leaf may borrow from buf, which is returned.
-	Restore(leaf *ncwire.Event, buf []byte) []byte
 }
 
 // Untyped is the type of values that no schema describes.
@@ -132,10 +126,13 @@ func For(t *xsd.Type, overrides Map) *Type {
 
 // Lexical returns the representation of a simple type under
 // Preserve.lexicalValues: a string, with the characters of EXI table 7-2.
-func Lexical(t *xsd.Type) *Type {
-	rep, _ := closestRep(t, nil)
+//
+// EXI 5.4 says that the map has no effect here, but in the W3C's test streams,
+// as in EXIficient and OpenEXI, it still chooses the characters.
+func Lexical(t *xsd.Type, overrides Map) *Type {
+	rep, _ := closestRep(t, overrides)
 	if rep == List {
-		return Lexical(t.Simple.Item)
+		return Lexical(t.Simple.Item, overrides)
 	}
 	return &Type{Charset: lexicalCharset(rep)}
 }
@@ -256,7 +253,7 @@ func newEnumeration(base *Type, items []string) *Type {
 
 // IsPlain reports whether the type's values go into the string table as they are.
 func (t *Type) IsPlain() bool {
-	return t.Rep == String && t.WhiteSpace == xsd.Preserve && t.Charset == nil && t.Qualifier == nil
+	return t.Rep == String && t.WhiteSpace == xsd.Preserve && t.Charset == nil && t.Qualified == nil
 }
 
 // UsesTable reports whether the type's values go through the string table.

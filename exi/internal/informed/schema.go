@@ -14,6 +14,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/internal/xmlns"
 	"github.com/ncwire/ncwire/internal/xsd"
 )
@@ -42,6 +43,8 @@ type Schema struct {
 	elements   map[ncwire.Name]*xsd.Element
 	attributes map[ncwire.Name]*xsd.Attribute
 	types      map[ncwire.Name]*xsd.Type
+	yang       *schema.Schema
+	origins    map[*xsd.Type]*schema.Type
 
 	mu        sync.Mutex // guards what follows, and each production's next state
 	grammars  map[*xsd.Type]*typeGrammar
@@ -110,6 +113,24 @@ func (s *Schema) WithID(id string) *Schema {
 	return s
 }
 
+// WithYANG tells a new schema which modules it describes, and the YANG types
+// behind some of its own. It returns the schema.
+func (s *Schema) WithYANG(modules *schema.Schema, origins map[*xsd.Type]*schema.Type) *Schema {
+	s.yang, s.origins = modules, origins
+	return s
+}
+
+// YANG returns the modules that the schema describes, or nil.
+func (s *Schema) YANG() *schema.Schema {
+	if s == nil {
+		return nil
+	}
+	return s.yang
+}
+
+// Origin returns the YANG type behind a boolean or a string with prefixes, or nil.
+func (s *Schema) Origin(t *xsd.Type) *schema.Type { return s.origins[t] }
+
 // ID returns the schemaId, if the schema has one.
 func (s *Schema) ID() (id string, ok bool) { return s.id, s.hasID }
 
@@ -155,7 +176,7 @@ func (s *Schema) Type(name ncwire.Name) *State {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.grammarOf(s.types[name]).first(false)
+	return s.grammarOf(s.types[name]).first(castTarget)
 }
 
 // Child returns the first state of the element that a production declares.
@@ -165,7 +186,10 @@ func (s *Schema) Child(p *Production) *State {
 	if p.element == nil {
 		return s.fragmentGrammar().element
 	}
-	return s.grammarOf(p.element.Type).first(p.element.Nillable)
+	if p.element.Nillable {
+		return s.grammarOf(p.element.Type).first(nillableElement)
+	}
+	return s.grammarOf(p.element.Type).first(plainElement)
 }
 
 // Datatype returns the default representation of a simple type.

@@ -10,7 +10,7 @@ import (
 // A typeGrammar holds the states of one type (EXI 8.5.4.1.3).
 type typeGrammar struct {
 	typ    *xsd.Type
-	firsts [2]*State         // for an element that is not nillable, and one that is
+	firsts [nillableElement + 1]*State
 	states map[string]*State // of element content, by the key of their rests
 }
 
@@ -21,27 +21,34 @@ func (s *Schema) grammarOf(t *xsd.Type) *typeGrammar {
 		first := g.startTag(g.content())
 		first.Nil = g.startTag(emptyContent)
 		first.Nil.Nil = first.Nil
-		first.Castable = t.HasNamedSubtype || t.Simple != nil && t.Simple.Variety == xsd.Union
-		g.firsts[0], s.grammars[t] = first, g
+		g.firsts[castTarget], s.grammars[t] = first, g
 	}
 	return g
 }
 
-func (g *typeGrammar) first(nillable bool) *State {
-	if !nillable {
-		return g.firsts[0]
-	}
-	if g.firsts[1] == nil {
-		first := new(*g.firsts[0])
-		first.Nillable, first.Productions = true, slices.Clone(first.Productions)
+// A role is how a type's grammar is entered, which decides what a strict
+// stream allows in the first state (EXI 8.5.4.4.2).
+type role uint8
+
+const (
+	castTarget role = iota // through xsi:type, after which neither it nor xsi:nil may come
+	plainElement
+	nillableElement
+)
+
+func (g *typeGrammar) first(r role) *State {
+	if g.firsts[r] == nil {
+		t, first := g.typ, new(*g.firsts[castTarget])
+		first.Castable = t.HasNamedSubtype || t.Simple != nil && t.Simple.Variety == xsd.Union
+		first.Nillable, first.Productions = r == nillableElement, slices.Clone(first.Productions)
 		for i := range first.Productions {
-			if p := &first.Productions[i]; p.next == g.firsts[0] {
+			if p := &first.Productions[i]; p.next == g.firsts[castTarget] {
 				p.next = first
 			}
 		}
-		g.firsts[1] = first
+		g.firsts[r] = first
 	}
-	return g.firsts[1]
+	return g.firsts[r]
 }
 
 // emptyContent allows only the end of the element.

@@ -1,0 +1,118 @@
+// Package qualify rewrites identities and instance-identifiers so that they
+// keep their meaning in a stream with no namespace declarations. There they
+// take the form of RFC 7951, with module names for prefixes.
+package qualify
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/xmlns"
+)
+
+// A Rewriter serves one coder. What it returns is valid until Start.
+type Rewriter struct {
+	parser schema.Parser
+	buf    []byte
+	// Declared holds the declarations that restored values depend on.
+	Declared []ncwire.Namespace
+}
+
+// Start begins on the values of an event.
+func (r *Rewriter) Start(s *schema.Schema) {
+	r.parser.Schema, r.buf, r.Declared = s, r.buf[:0], r.Declared[:0]
+}
+
+// Trim gives back the memory of an outsized value.
+func (r *Rewriter) Trim() {
+	if r.parser.Trim(); cap(r.buf) > 64<<10 {
+		r.buf = nil
+	}
+}
+
+// Qualify returns a value of type t in the form that needs no declarations. It
+// fails if the value is neither an identity nor a path in a known module.
+func (r *Rewriter) Qualify(t *schema.Type, v ncwire.Value, scope *xmlns.Scope) (_ []byte, ok bool) {
+	p := &r.parser
+	if p.Scope = scope; t.Base == schema.Union {
+		typed, ok := p.Parse(t, nil, v)
+		if !ok {
+			return nil, false
+		}
+		t = typed.Type
+	}
+	switch text := bytes.TrimSpace(v.Bytes()); {
+	case t.Base == schema.IdentityRef && v.Kind() == ncwire.KindQName:
+		return r.identity(v.QName().Space(), ncwire.StringValue(v.QName().Local()).Bytes())
+	case v.Kind() != ncwire.KindText:
+	case t.Base == schema.IdentityRef:
+		prefix, local := cutPrefix(text)
+		if uri, bound := scope.URI(string(prefix)); bound {
+			return r.identity(uri, local)
+		}
+	case t.Base == schema.InstanceIdentifier:
+		if steps, found := p.Path(text); found {
+			r.buf, ok = p.AppendPath(r.buf, steps, nil)
+		}
+	}
+	return r.buf, ok
+}
+
+func (r *Rewriter) identity(uri string, local []byte) ([]byte, bool) {
+	m := r.parser.Schema.ModuleByNamespace(uri)
+	if m == nil || m.Identity(local) == nil {
+		return nil, false
+	}
+	r.buf = append(append(append(r.buf, m.Name...), ':'), local...)
+	return r.buf, true
+}
+
+// Restore undoes Qualify, and leaves any other text as it is.
+func (r *Rewriter) Restore(text []byte) ncwire.Value {
+	p := &r.parser
+	if p.Scope = nil; bytes.HasPrefix(text, []byte("/")) {
+		if steps, ok := p.Path(text); ok {
+			start := len(r.buf)
+			if r.buf, ok = p.AppendPath(r.buf, steps, r.declare); ok {
+				return ncwire.TextValue(r.buf[start:])
+			}
+		}
+		return ncwire.TextValue(text)
+	}
+	prefix, local := cutPrefix(text)
+	if m := p.Schema.Module(string(prefix)); m != nil {
+		if id := m.Identity(local); id != nil {
+			r.declare(m)
+			return ncwire.QNameValue(id.Name)
+		}
+	}
+	return ncwire.TextValue(text)
+}
+
+// declare returns a prefix for a module: its own, if that is free.
+func (r *Rewriter) declare(m *schema.Module) string {
+	if i := slices.IndexFunc(r.Declared, func(ns ncwire.Namespace) bool { return ns.URI == m.Namespace }); i >= 0 {
+		return r.Declared[i].Prefix
+	}
+	prefix := m.Prefix
+	for next := m.Name; !r.isFree(prefix); next = "_" + next {
+		prefix = next
+	}
+	r.Declared = append(r.Declared, ncwire.Namespace{Prefix: prefix, URI: m.Namespace})
+	return prefix
+}
+
+func (r *Rewriter) isFree(prefix string) bool {
+	return prefix != "" && !strings.HasPrefix(prefix, "xml") &&
+		!slices.ContainsFunc(r.Declared, func(ns ncwire.Namespace) bool { return ns.Prefix == prefix })
+}
+
+func cutPrefix(text []byte) (prefix, local []byte) {
+	if i := bytes.IndexByte(text, ':'); i > 0 {
+		return text[:i], text[i+1:]
+	}
+	return nil, text
+}

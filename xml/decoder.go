@@ -259,7 +259,7 @@ func (d *decoder) strayText() error {
 	case r == '\ufffd' && size == 1:
 		return d.skipChar()
 	case r == ']' || r == '#':
-		hint = " (is NETCONF framing still around the message?)"
+		hint = " (NETCONF framing: are these several messages?)"
 	case r == '\u00a0':
 		hint = " (a no-break space is text: indent with plain spaces)"
 	}

@@ -1,0 +1,108 @@
+// Command ncwire converts, measures and serves NETCONF messages in XML and in
+// its binary encodings. Run "ncwire --help" for its subcommands.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// The exit codes besides 0.
+const (
+	exitFailure = 1 // bad input, or a failed operation
+	exitUsage   = 2 // a wrong call
+)
+
+func main() {
+	os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "ncwire",
+		Short: "NETCONF messages in XML and in smaller, faster encodings",
+		Example: `  ncwire convert reply.xml --to exi -o reply.exi
+  ncwire convert reply.exi --to xml --indent`,
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand(
+		newConvertCommand(),
+	)
+	return root
+}
+
+// run runs the command line and returns its exit code.
+func run(args []string, stdin io.Reader, stdout, stderr io.Writer) (code int) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			report(stderr, fmt.Sprintf("internal error, please report it with the input: %v", cause))
+			code = exitFailure
+		}
+	}()
+	root := newRootCommand()
+	root.SetArgs(append([]string{}, args...)) // nil would stand for os.Args
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	started := false
+	onStart(root, func() { started = true })
+
+	cmd, err := root.ExecuteC()
+	if err == nil {
+		return 0
+	}
+	report(stderr, strings.TrimSpace(err.Error()))
+	if _, wrongCall := errors.AsType[usageError](err); started && !wrongCall {
+		return exitFailure
+	}
+	fmt.Fprintf(stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
+	return exitUsage
+}
+
+// onStart has f called when cobra has accepted the call and hands over to a subcommand.
+func onStart(cmd *cobra.Command, f func()) {
+	if runE := cmd.RunE; runE != nil {
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			f()
+			return runE(cmd, args)
+		}
+	}
+	for _, sub := range cmd.Commands() {
+		onStart(sub, f)
+	}
+}
+
+// A usageError is a wrong call that only a subcommand can see.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// report prints a message. Control characters, which may come from the input,
+// are escaped so that they cannot drive the terminal.
+func report(stderr io.Writer, message string) {
+	var safe strings.Builder
+	for _, r := range message {
+		if r == '\n' || r == '\t' || strconv.IsPrint(r) {
+			safe.WriteRune(r)
+		} else {
+			safe.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		}
+	}
+	fmt.Fprintf(stderr, "ncwire: %s\n", &safe)
+}
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}

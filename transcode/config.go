@@ -1,0 +1,64 @@
+package transcode
+
+import (
+	"cmp"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi"
+	"github.com/ncwire/ncwire/sid"
+	"github.com/ncwire/ncwire/xml"
+	"github.com/ncwire/ncwire/yang"
+)
+
+// A Config holds the settings from which the codec of any format is made.
+// The zero Config gives every format its defaults.
+type Config struct {
+	// Schema describes the data, for the formats that YANG drives.
+	Schema *yang.Schema
+	// SIDs numbers the items of Schema. Nil means derived SIDs.
+	SIDs *sid.Table
+	// Indent lays out the text formats for reading.
+	Indent bool
+	// Limits applies to every format whose own options set no limit.
+	Limits ncwire.Limits
+
+	XML xml.Options
+	// EXI is used as it is. NETCONF data needs [exi.PreservePrefixes].
+	EXI exi.Options
+}
+
+// Codec returns the codec of a format. Make it once and share it.
+func (c *Config) Codec(f Format) (ncwire.Codec, error) {
+	row := f.row()
+	if row == nil {
+		return nil, unknownFormat(string(f))
+	}
+	codec, err := row.build(c)
+	if err != nil {
+		return nil, err
+	}
+	return codec, nil
+}
+
+// CodecFor returns the codec for a media type, or for anything else that
+// [ParseFormat] accepts.
+func (c *Config) CodecFor(mediaType string) (ncwire.Codec, error) {
+	f, err := ParseFormat(mediaType)
+	if err != nil {
+		return nil, err
+	}
+	return c.Codec(f)
+}
+
+func (c *Config) xml() (ncwire.Codec, error) {
+	options := c.XML
+	options.Indent = options.Indent || c.Indent
+	options.Limits = cmp.Or(options.Limits, c.Limits)
+	return xml.NewCodec(options), nil
+}
+
+func (c *Config) exi() (ncwire.Codec, error) {
+	options := c.EXI
+	options.Limits = cmp.Or(options.Limits, c.Limits)
+	return exi.NewCodec(options)
+}

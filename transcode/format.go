@@ -1,0 +1,130 @@
+package transcode
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/charset"
+)
+
+// A Format is the short name of an encoding, as the ncwire command spells it.
+type Format string
+
+// The formats.
+const (
+	XML     Format = "xml"
+	JSON    Format = "json" // RFC 7951
+	EXI     Format = "exi"
+	CBORSID Format = "cbor+sid" // RFC 9254 with SIDs as keys
+	CBOR    Format = "cbor"     // RFC 9254 with names as keys
+	GPB     Format = "gpb"      // protocol buffers
+	Thrift  Format = "thrift"
+)
+
+// A formatRow is all that this package knows of a format.
+type formatRow struct {
+	format Format
+	// mediaTypes holds the codec's own and then any others, in lower case and
+	// without white space.
+	mediaTypes []string
+	binary     bool
+	// detect reports whether a message that starts with head is surely in this
+	// format and no other. It is nil if that cannot be told.
+	detect func(head []byte) bool
+	build  func(*Config) (ncwire.Codec, error)
+}
+
+var formats = []formatRow{
+	{XML, []string{"application/xml", "text/xml", "application/yang-data+xml"}, false, textStarting('<'), (*Config).xml},
+	{EXI, []string{"application/exi"}, true, isEXI, (*Config).exi},
+}
+
+func (f Format) row() *formatRow {
+	for i := range formats {
+		if formats[i].format == f {
+			return &formats[i]
+		}
+	}
+	return nil
+}
+
+// Formats returns every format.
+func Formats() []Format {
+	all := make([]Format, len(formats))
+	for i, row := range formats {
+		all[i] = row.format
+	}
+	return all
+}
+
+// MediaType returns the name under which NETCONF peers negotiate the format,
+// or "" for an unknown format.
+func (f Format) MediaType() string {
+	if row := f.row(); row != nil {
+		return row.mediaTypes[0]
+	}
+	return ""
+}
+
+// IsBinary reports whether messages in the format are something other than text.
+func (f Format) IsBinary() bool {
+	row := f.row()
+	return row != nil && row.binary
+}
+
+// ParseFormat returns the format with the given short name or media type. It
+// ignores case, white space, and parameters that do not select a format.
+func ParseFormat(name string) (Format, error) {
+	whole := strings.ToLower(strings.Join(strings.Fields(name), ""))
+	bare, _, _ := strings.Cut(whole, ";")
+	for _, s := range [...]string{whole, bare} {
+		for _, row := range formats {
+			if s == string(row.format) || slices.Contains(row.mediaTypes, s) {
+				return row.format, nil
+			}
+		}
+	}
+	return "", unknownFormat(name)
+}
+
+func unknownFormat(name string) error {
+	known := make([]string, len(formats))
+	for i, row := range formats {
+		known[i] = string(row.format)
+	}
+	return fmt.Errorf("unknown format %q: the formats are %s", name, strings.Join(known, ", "))
+}
+
+// Detect returns the format of a message from its first bytes, of which a few
+// hundred are enough. Protobuf and Thrift have no mark to tell them by.
+func Detect(head []byte) (Format, bool) {
+	for _, row := range formats {
+		if row.detect != nil && row.detect(head) {
+			return row.format, true
+		}
+	}
+	return "", false
+}
+
+// textStarting detects text, in any Unicode encoding, by its first character
+// that is not white space.
+func textStarting(first byte) func([]byte) bool {
+	return func(head []byte) bool {
+		text := charset.NewReader(bytes.NewReader(head))
+		for c := make([]byte, 1); ; {
+			if _, err := io.ReadFull(text, c); err != nil || !bytes.ContainsAny(c, " \t\r\n") {
+				return err == nil && c[0] == first
+			}
+		}
+	}
+}
+
+// isEXI looks for the cookie, or a header of the final version 1. A lone 0xA0
+// is CBOR's empty map.
+func isEXI(head []byte) bool {
+	return bytes.HasPrefix(head, []byte("$EXI")) || len(head) > 0 && head[0] == 0x80 || len(head) > 1 && head[0] == 0xA0
+}

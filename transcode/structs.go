@@ -1,0 +1,76 @@
+package transcode
+
+import (
+	"bytes"
+	stdxml "encoding/xml"
+	"io"
+	"math"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/xml"
+)
+
+// The adapters go through XML text, not tokens: encoding/xml fills ",innerxml"
+// fields only from text, and garbles namespace declarations in tokens. The
+// other coder already enforces the caller's limits.
+var bridge = xml.NewCodec(xml.Options{Fragment: true, Limits: ncwire.Limits{
+	Depth: math.MaxInt, ValueSize: math.MaxInt, NameSize: math.MaxInt, Attributes: math.MaxInt, Memory: math.MaxInt,
+}})
+
+// NewXMLDecoder returns an encoding/xml decoder of the message that src holds.
+// It streams, so its DecodeElement can take a long reply entry by entry.
+func NewXMLDecoder(src ncwire.Decoder) *stdxml.Decoder {
+	return stdxml.NewDecoder(newXMLText(src))
+}
+
+// Unmarshal stores the first element of the message in v, by the rules of
+// [stdxml.Unmarshal]. It reads the rest too, so a broken message is an error.
+func Unmarshal(src ncwire.Decoder, v any) error {
+	text := newXMLText(src)
+	if err := stdxml.NewDecoder(text).Decode(v); err != nil {
+		return err
+	}
+	_, err := io.Copy(io.Discard, text)
+	return err
+}
+
+// Marshal writes v as one message, by the rules of [stdxml.Marshal], and closes dst.
+func Marshal(dst ncwire.Encoder, v any) error {
+	text, err := stdxml.Marshal(v)
+	if err != nil {
+		return err
+	}
+	return Copy(dst, bridge.NewDecoder(bytes.NewReader(text)))
+}
+
+// xmlText reads a message as XML.
+type xmlText struct {
+	src     ncwire.Decoder
+	encoder ncwire.Encoder
+	ev      ncwire.Event
+	ready   bytes.Buffer
+	err     error
+}
+
+func newXMLText(src ncwire.Decoder) *xmlText {
+	t := &xmlText{src: src}
+	t.encoder = bridge.NewEncoder(&t.ready)
+	return t
+}
+
+func (t *xmlText) Read(p []byte) (int, error) {
+	for t.ready.Len() == 0 && t.err == nil {
+		switch t.err = t.src.Next(&t.ev); t.err { //nolint:errorlint // only io.EOF itself ends a message
+		case nil:
+			t.err = t.encoder.Write(&t.ev)
+		case io.EOF:
+			if err := t.encoder.Close(); err != nil {
+				t.err = err
+			}
+		}
+	}
+	if t.ready.Len() == 0 {
+		return 0, t.err
+	}
+	return t.ready.Read(p)
+}

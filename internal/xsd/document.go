@@ -4,12 +4,13 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/charset"
 	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/xml"
 )
 
 // A document is a parsed schema file.
@@ -81,19 +82,18 @@ func parseDocument(file string, data []byte, adopt string) (*document, error) {
 	p := parser{doc: &document{file: file, data: data, target: adopt}}
 	top := &node{doc: p.doc}
 	p.open = []*node{top}
-	dec := newTokens(data)
+	dec := xml.NewCodec(xml.Options{}).NewDecoder(bytes.NewReader(data))
+	position := dec.(interface{ BitOffset() int64 })
 	var ev ncwire.Event
 	for {
-		if err := dec.Next(&ev); errors.Is(err, io.EOF) && len(top.children) == 1 {
-			return p.doc, nil
-		} else if err != nil {
+		if err := dec.Next(&ev); err != nil {
 			if e, ok := errors.AsType[*ncwire.Error](err); ok {
 				return nil, &Error{file, max(e.Line, 1), e.Err}
 			}
-			return nil, top.errorf("a schema document has one root element, not %d", len(top.children))
+			return p.doc, nil // io.EOF, after exactly one root
 		}
 		if ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf {
-			if err := p.start(&ev, int(dec.BitOffset()/8)); err != nil {
+			if err := p.start(&ev, int(position.BitOffset()/8)); err != nil {
 				return nil, err
 			}
 		}
@@ -204,7 +204,8 @@ func (n *node) checkName() error {
 
 // line returns the line on which the node's start tag opens.
 func (n *node) line() int {
-	before := n.doc.data[:min(n.end, len(n.doc.data))]
+	text, _ := charset.DecodeXML(n.doc.data) // offsets count UTF-8; a fault here is the parser's to report
+	before := text[:min(n.end, len(text))]
 	for closing := true; closing && len(before) > 0; {
 		i := max(bytes.LastIndexByte(before, '<'), 0)
 		closing = bytes.HasPrefix(before[i:], []byte("</")) || bytes.HasPrefix(before[i:], []byte("<!"))

@@ -11,11 +11,10 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
-	"strconv"
-	"strings"
 	"sync"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/internal/xmlns"
 )
 
@@ -40,12 +39,7 @@ func (e *Error) Error() string {
 	if e.Line == 0 {
 		text = fmt.Sprintf("%s: %v", e.File, e.Err)
 	}
-	return strings.Map(func(r rune) rune {
-		if !strconv.IsPrint(r) {
-			return '?'
-		}
-		return r
-	}, text)
+	return fault.Printable(text)
 }
 
 // Unwrap returns the cause.

@@ -1,0 +1,21 @@
+// Package bench holds the benchmarks that compare the encodings. It has no API.
+// To compare them on your own messages, run `ncwire bench`.
+//
+// Speed is stated as a multiple of T, the time that encoding/xml takes to read
+// the tokens of the same message in the same run. This prints the geometric
+// mean over the eight benchmark captures for each format and direction, and
+// with -v the figure for each capture:
+//
+//	go test ./bench -run '^$' -bench Multiples/set=captures
+//
+// It takes turns between the things that it compares, counts CPU time and keeps
+// the fastest sample of each, so its figures hold on a busy machine.
+//
+// The other benchmarks are ordinary ones, named in key=value parts for benchstat:
+//
+//	go test ./bench -run '^$' -bench 'Codec/set=corpus' -benchtime 100ms -count 6 > new.txt
+//	benchstat -filter '/op:decode' -row /message -col /format new.txt
+//
+// The set "corpus" is generated. The set "captures" comes from real devices,
+// is not in the repository, and is skipped where it is absent.
+package bench

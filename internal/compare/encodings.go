@@ -1,0 +1,74 @@
+package compare
+
+import (
+	"fmt"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi"
+	"github.com/ncwire/ncwire/exi/grammar"
+	"github.com/ncwire/ncwire/transcode"
+)
+
+// An Encoding is a format in one of its modes.
+type Encoding struct {
+	Name     string
+	Format   transcode.Format
+	Codec    ncwire.Codec
+	Fidelity Fidelity
+	// Typed is set if YANG drives the encoding. Its encoder is then given typed
+	// values, as a device has them, and not their text.
+	Typed bool
+}
+
+// Encodings returns every format, XML first, and EXI in each alignment with each
+// kind of schema. EXI keeps prefixes, without which identities lose their
+// meaning. With fragment, a message may have several top-level elements.
+func Encodings(config transcode.Config, fragment bool) ([]Encoding, error) {
+	config.XML.Fragment = fragment
+	var all []Encoding
+	for _, format := range transcode.Formats() {
+		modes := []mode{{Encoding: Encoding{Name: string(format)}}}
+		switch {
+		case format == transcode.EXI:
+			modes = exiModes(config, fragment)
+		case format != transcode.XML:
+			modes[0].Fidelity, modes[0].Typed = SameData, true
+		}
+		for _, m := range modes {
+			var err error
+			m.Format, config.EXI = format, m.options
+			if m.Codec, err = config.Codec(format); err != nil {
+				return nil, fmt.Errorf("%s: %w", m.Name, err)
+			}
+			all = append(all, m.Encoding)
+		}
+	}
+	return all, nil
+}
+
+type mode struct {
+	Encoding
+	options exi.Options
+}
+
+var alignments = [...]string{
+	exi.BitPacked: "", exi.ByteAligned: ",byte-aligned", exi.PreCompression: ",pre-compression", exi.Compressed: ",compressed",
+}
+
+func exiModes(config transcode.Config, fragment bool) (modes []mode) {
+	add := func(e Encoding, schema *grammar.Schema) {
+		for alignment, suffix := range alignments {
+			options := exi.Options{Alignment: exi.Alignment(alignment), Preserve: exi.PreservePrefixes, Fragment: fragment, Schema: schema}
+			modes = append(modes, mode{Encoding{Name: e.Name + suffix, Fidelity: e.Fidelity, Typed: e.Typed}, options})
+		}
+	}
+	add(Encoding{Name: "exi"}, nil)
+	add(Encoding{Name: "exi,base:1.1", Fidelity: SameData}, grammar.NETCONF())
+	if config.EXI.Schema != nil {
+		add(Encoding{Name: "exi,xsd", Fidelity: SameData}, config.EXI.Schema)
+	}
+	if config.Schema != nil {
+		add(Encoding{Name: "exi,yang", Fidelity: SameData, Typed: true}, grammar.FromYANG(config.Schema))
+	}
+	return modes
+}

@@ -1,0 +1,46 @@
+package report
+
+import (
+	"strconv"
+	"strings"
+)
+
+// scaled writes n to three figures, in the largest unit that it fills. Each
+// unit is a thousand of the one before.
+func scaled(n float64, units ...string) string {
+	for n >= 999.5 && len(units) > 1 {
+		n, units = n/1000, units[1:]
+	}
+	decimals := 0
+	if n < 9.995 {
+		decimals = 2
+	} else if n < 99.95 {
+		decimals = 1
+	}
+	return strconv.FormatFloat(n, 'f', decimals, 64) + " " + units[0]
+}
+
+// trimmed drops the zeros after the point from what scaled returns.
+func trimmed(s string) string {
+	number, unit, _ := strings.Cut(s, " ")
+	if strings.Contains(number, ".") {
+		number = strings.TrimSuffix(strings.TrimRight(number, "0"), ".")
+	}
+	return number + " " + unit
+}
+
+func duration(nanoseconds float64) string { return scaled(nanoseconds, "ns", "µs", "ms", "s") }
+func size(bytes float64) string           { return trimmed(scaled(bytes, "B", "kB", "MB", "GB")) }
+
+func speed(bitsPerSecond float64) string {
+	return trimmed(scaled(bitsPerSecond, "bit/s", "kbit/s", "Mbit/s", "Gbit/s"))
+}
+
+// grouped writes a count with commas between its thousands.
+func grouped(n int64) string {
+	s := strconv.FormatInt(n, 10)
+	for i := len(s) - 3; i > 0; i -= 3 {
+		s = s[:i] + "," + s[i:]
+	}
+	return s
+}

@@ -2,7 +2,6 @@ package fuzz
 
 import (
 	"errors"
-	"os"
 	"slices"
 	"testing"
 	"testing/fstest"
@@ -13,14 +12,15 @@ import (
 
 // FuzzXSD checks that a schema either loads whole or fails with its place.
 func FuzzXSD(f *testing.F) {
-	netconf, err := os.ReadFile("../internal/xsd/schemas/netconf.xsd")
-	if err != nil {
-		f.Fatal(err)
-	}
 	const root = `<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:a="a" targetNamespace="a">`
 	part := []byte(root + `<group name="g"><all><any/></all></group><attributeGroup name="h"><anyAttribute namespace="##other"/></attributeGroup>
 <complexType name="t"><group ref="a:g"/><attributeGroup ref="a:h"/></complexType><simpleType name="l"><list itemType="int"/></simpleType></schema>`)
-	f.Add(netconf, part)
+	f.Add([]byte(root+`<import schemaLocation="b" namespace="a"/><attribute name="x" type="a:s"/>
+<simpleType name="s"><restriction base="byte"><maxExclusive value="9"/><pattern value="\d+"/><enumeration value="1"/></restriction></simpleType>
+<simpleType name="u"><union memberTypes="a:s a:l"/></simpleType></schema>`), part)
+	f.Add([]byte(root+`<element name="e" nillable="true"><complexType mixed="true"><choice maxOccurs="unbounded"><element ref="a:e" minOccurs="0"/>
+<element name="v"><complexType><simpleContent><extension base="date"><attribute ref="xml:lang" use="required"/></extension></simpleContent>
+</complexType></element></choice></complexType></element></schema>`), []byte{})
 	f.Add([]byte(root+`<redefine schemaLocation="b"><complexType name="t"><complexContent><extension base="a:t"/></complexContent></complexType></redefine>
 <element name="e" type="a:t" block="#all"/><element name="f" substitutionGroup="a:e"/></schema>`), part)
 	f.Fuzz(func(t *testing.T, a, b []byte) {
@@ -32,6 +32,7 @@ func FuzzXSD(f *testing.F) {
 			return
 		}
 		for _, e := range slices.Concat(set.Elements, set.LocalElements) {
+			checkParticle(t, e.Type.Particle, map[*xsd.Group]bool{})
 			root := e.Type
 			for root.Base != nil {
 				root = root.Base
@@ -41,6 +42,22 @@ func FuzzXSD(f *testing.F) {
 			}
 		}
 	})
+}
+
+// checkParticle checks what building a grammar relies on: a term, bounds in
+// order, and no group within itself.
+func checkParticle(t *testing.T, p *xsd.Particle, open map[*xsd.Group]bool) {
+	switch {
+	case p == nil:
+	case p.Max != xsd.Unbounded && p.Min > p.Max, p.Element == nil && p.Wildcard == nil && p.Group == nil, open[p.Group]:
+		t.Fatalf("an unsound particle: %+v", p)
+	case p.Group != nil:
+		open[p.Group] = true
+		for _, member := range p.Group.Particles {
+			checkParticle(t, member, open)
+		}
+		delete(open, p.Group)
+	}
 }
 
 // FuzzXSDRegexp checks that what a pattern matches once it matches twice over

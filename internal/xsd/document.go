@@ -204,8 +204,10 @@ func (n *node) checkName() error {
 
 // line returns the line on which the node's start tag opens.
 func (n *node) line() int {
-	text, _ := charset.DecodeXML(n.doc.data) // offsets count UTF-8; a fault here is the parser's to report
-	before := text[:min(n.end, len(text))]
+	// Offsets count the byte order mark, and then bytes of UTF-8.
+	_, mark := charset.Sniff(n.doc.data)
+	text, _ := charset.DecodeXML(n.doc.data) // a fault in it is the parser's to report
+	before := text[:min(n.end-mark, len(text))]
 	for closing := true; closing && len(before) > 0; {
 		i := max(bytes.LastIndexByte(before, '<'), 0)
 		closing = bytes.HasPrefix(before[i:], []byte("</")) || bytes.HasPrefix(before[i:], []byte("<!"))

@@ -36,6 +36,7 @@ func newRootCommand() *cobra.Command {
 	}
 	root.AddCommand(
 		newConvertCommand(),
+		newBenchCommand(),
 	)
 	return root
 }

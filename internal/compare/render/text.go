@@ -1,5 +1,5 @@
-// Package report presents a comparison of encodings, as text or as a web page.
-package report
+// Package render presents a comparison of encodings, as text or as a web page.
+package render
 
 import (
 	"bufio"
@@ -119,6 +119,9 @@ func warnings(r *compare.Report) (notes []string) {
 }
 
 func gain(a compare.Advice) string {
+	if a.Speedup == 1 {
+		return duration(a.Nanoseconds)
+	}
 	return fmt.Sprintf("%s, %.1f× as fast as XML", duration(a.Nanoseconds), a.Speedup)
 }
 

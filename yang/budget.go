@@ -11,7 +11,7 @@ import (
 // Work that holds no memory counts too, so that the limit also bounds time.
 const (
 	statementCost = 256 // parsing a statement
-	visitCost     = 16  // looking at one again, where its grouping is used
+	visitCost     = 48  // looking at one again, where its grouping is used
 	nodeCost      = 512
 	partCost      = 128 // an enum, bit, interval, pattern or member of a type
 )

@@ -124,7 +124,7 @@ func TestLimits(t *testing.T) {
 			ncwire.LimitMemory,
 		},
 		"endless joining":    {"anyxml 'x'" + strings.Repeat("+'x'", 1e5) + ";", ncwire.LimitMemory},
-		"endless statements": {strings.Repeat("a:b;", 1e6), ncwire.LimitMemory},
+		"endless statements": {strings.Repeat("a:b;", 5e6), ncwire.LimitMemory},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := yang.Load(yang.Options{Texts: []string{module("a", tt.body)}, Limits: ncwire.Limits{Memory: *memoryLimit}})

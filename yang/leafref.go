@@ -49,7 +49,7 @@ func (c *compiler) resolveLeaf(leaf *schema.Node) {
 // returns the string that stands in for it, which loses no data.
 func (c *compiler) targetType(leaf *schema.Node, standIn *schema.Type) *schema.Type {
 	ref := c.leafrefs[standIn]
-	if !c.spend(ref.path, visitCost*int64(len(ref.path.Argument))) || !c.enter(ref.path) {
+	if !c.spend(ref.path, visitCost+int64(len(ref.path.Argument))) || !c.enter(ref.path) {
 		return standIn
 	}
 	defer c.leave()

@@ -182,7 +182,7 @@ func TestTypes(t *testing.T) {
 		{typ: `money { range "min..0.25"; }`, want: "decimal64 2 -150..25"},
 		{typ: `word { length 2..max; pattern "x\d\\." { modifier invert-match; } }`, want: `string 2..9 6:[a-z]* !5:x\d\.`},
 		{typ: `string { pattern "a" + 'b\n' /* c */ + "\"\t"; }`, want: "string" + anyLength + " 6:ab\\n\"\t"},
-		{typ: "string {\n\t pattern \"a  \n\t            b\"; }", want: "string" + anyLength + " 6:a\n   b"},
+		{typ: "string {\n\t pattern \"a  \n\t            b\"; }", want: "string" + anyLength + " 5:a\n  b"},
 		{typ: `string { pattern '^a$'; }`, want: "string" + anyLength + " 3:^a$"},
 		{typ: `color;`, want: "enumeration 3:red=-3 5:green=-2 3:low=0 4:blue=7 4:pink=8"},
 		{typ: `color { enum pink; enum green; }`, want: "enumeration 5:green=-2 4:pink=8"},

@@ -1,0 +1,95 @@
+package netconf
+
+import (
+	"context"
+
+	"github.com/ncwire/ncwire"
+)
+
+// A Handler answers the requests of a server's sessions. Middleware is a
+// Handler that calls both methods of another.
+type Handler interface {
+	// OpenSession is called once for each connection, before the server's
+	// hello. It may add to s.Capabilities and register [Session.OnHello] and
+	// [Session.OnClose] functions. An error refuses the connection.
+	OpenSession(s *Session) error
+
+	// ServeRPC answers one request by writing the content of its <rpc-reply>.
+	// Writing nothing means <ok/>. A session's requests come one at a time,
+	// and neither w nor r.Body may be used after the call.
+	//
+	// An error becomes an <rpc-error>: as it is if it is an [*Error], an
+	// [ErrorTag] or several joined, and otherwise as operation-failed with its
+	// text. It replaces what was written, or follows it if part has been sent.
+	// Warnings always follow it.
+	ServeRPC(w ReplyWriter, r *Request) error
+}
+
+// HandlerFunc makes a [Handler] of a function that needs no OpenSession.
+type HandlerFunc func(w ReplyWriter, r *Request) error
+
+// OpenSession does nothing.
+func (HandlerFunc) OpenSession(*Session) error { return nil }
+
+// ServeRPC calls f.
+func (f HandlerFunc) ServeRPC(w ReplyWriter, r *Request) error { return f(w, r) }
+
+// A ReplyWriter takes the content of an <rpc-reply>. Middleware can wrap it.
+// The content may include <rpc-error> elements, as a proxy's does.
+type ReplyWriter interface {
+	Writer
+	// SetAttr adds or replaces an attribute of the <rpc-reply>, which starts
+	// with those of the <rpc>. It has no effect after the first Write.
+	SetAttr(a ncwire.Attr)
+}
+
+// A Request is an <rpc>.
+type Request struct {
+	Session *Session
+	// Attrs holds the attributes of the <rpc>, its message-id included.
+	Attrs Attrs
+	// Operation is the name of the element in Body.
+	Operation ncwire.Name
+	// Body yields the operation's element as it arrives, with the namespace
+	// declarations of the <rpc> added to it. Only [io.EOF] shows that the
+	// request was whole and sound, so read that far before changing anything.
+	Body Reader
+
+	ctx context.Context
+}
+
+// NewRequest returns a request on a session, for middleware to pass to the
+// next handler: one of its own, or one whose operation it has read or rewritten.
+func NewRequest(ctx context.Context, s *Session, operation Reader, attrs ...ncwire.Attr) (*Request, error) {
+	name, body, err := peekElement(operation)
+	if err != nil {
+		return nil, err
+	}
+	return &Request{Session: s, Attrs: attrs, Operation: name, Body: body, ctx: ctx}, nil
+}
+
+// Context returns the request's context. For a request from a client it ends
+// once the reply has been sent, or with the session; so [context.AfterFunc]
+// starts work that must follow the reply.
+func (r *Request) Context() context.Context {
+	if r.ctx == nil {
+		return context.Background()
+	}
+	return r.ctx
+}
+
+// Call passes h an operation of the caller's own and returns the content of
+// the reply, held in memory within the session's limits. An <rpc-error> is
+// returned as an error whether h returned it or wrote it, and warnings are
+// dropped. To stream a reply, call ServeRPC with a [ReplyWriter] of your own.
+func Call(ctx context.Context, h Handler, s *Session, operation Reader) ([]ncwire.Event, error) {
+	r, err := NewRequest(ctx, s, operation)
+	if err != nil {
+		return nil, err
+	}
+	rec := recorder{limits: s.Limits()}
+	if err := h.ServeRPC(&rec, r); err != nil && joinErrors(rpcErrors(err)) != nil {
+		return nil, err
+	}
+	return ReadAll(&errorFilter{content: Events(rec.events...), limits: rec.limits}, rec.limits)
+}

@@ -1,0 +1,251 @@
+package netconf
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/framing"
+	"github.com/ncwire/ncwire/xml"
+)
+
+// A link is what clients and servers share: a connection with its framing,
+// encoding and timeouts. One goroutine reads, and writers take turns.
+type link struct {
+	conn    io.ReadWriteCloser
+	limits  ncwire.Limits
+	timeout time.Duration
+
+	in     *framing.Reader
+	reads  watchdog
+	out    *framing.Writer
+	writes watchdog
+	turn   chan struct{} // holds a token while a message is being written
+
+	agreement
+	xml        *coders
+	negotiated *coders // those that the hellos chose
+	// coders changes only on the reading goroutine, while the turn is held, so
+	// that no message in either direction straddles a switch.
+	coders atomic.Pointer[coders]
+
+	ctx       context.Context // ends with the connection
+	cancel    context.CancelCauseFunc
+	closeConn func() error
+}
+
+func newLink(conn io.ReadWriteCloser, limits ncwire.Limits, timeout time.Duration) *link {
+	l := &link{conn: conn, limits: limits.WithDefaults(), timeout: timeout, turn: make(chan struct{}, 1)}
+	l.ctx, l.cancel = context.WithCancelCause(context.Background())
+	l.closeConn = sync.OnceValue(conn.Close)
+	l.reads = watchdog{link: l, transfer: conn.Read, awaited: "the rest of a message"}
+	l.writes = watchdog{link: l, transfer: conn.Write, awaited: "the peer to read", armed: true}
+	l.in, l.out = framing.NewReader(&l.reads), framing.NewWriter(&l.writes)
+	l.xml = newCoders(xml.NewCodec(xml.Options{Limits: limits}))
+	l.negotiated = l.xml
+	l.coders.Store(l.xml)
+	return l
+}
+
+// fail closes the connection, and returns the first reason given for that.
+func (l *link) fail(err error) error {
+	l.cancel(err)
+	_ = l.closeConn()
+	return l.err()
+}
+
+func (l *link) err() error { return context.Cause(l.ctx) }
+
+// failAfter fails the link unless the timer is stopped in time. A negative d means never.
+func (l *link) failAfter(d time.Duration, awaited string) *time.Timer {
+	if d < 0 {
+		d = never
+	}
+	return time.AfterFunc(d, func() { _ = l.fail(timeoutError(awaited)) })
+}
+
+const never = time.Duration(1<<63 - 1)
+
+func timeoutError(awaited string) error {
+	return fmt.Errorf("netconf: waiting for %s: %w", awaited, os.ErrDeadlineExceeded)
+}
+
+// await waits, for as long as it takes, until the next message begins.
+func (l *link) await() error {
+	if err := l.in.Skip(); err != nil {
+		return l.failRead(err)
+	}
+	l.reads.restart(false)
+	if err := l.in.Next(); err != nil {
+		return l.failRead(err)
+	}
+	l.reads.restart(true)
+	return nil
+}
+
+var errPeerClosed = fmt.Errorf("%w by the peer", ErrClosed)
+
+func (l *link) failRead(err error) error {
+	if atEnd(err) {
+		return l.fail(errPeerClosed)
+	}
+	return l.fail(fmt.Errorf("netconf: reading: %w", err))
+}
+
+// progress is how many bytes a peer must move within each timeout, so that a
+// trickle does not hold a connection for ever.
+const progress = 4 << 10
+
+// A watchdog fails the link when one direction of the connection is too slow.
+// Only time spent waiting for the peer counts.
+type watchdog struct {
+	link     *link
+	transfer func([]byte) (int, error)
+	awaited  string
+	armed    bool
+	timer    *time.Timer
+	waited   time.Duration
+	moved    int
+}
+
+func (w *watchdog) restart(armed bool) { w.armed, w.waited, w.moved = armed, 0, 0 }
+
+func (w *watchdog) Read(p []byte) (int, error)  { return w.watch(p) }
+func (w *watchdog) Write(p []byte) (int, error) { return w.watch(p) }
+
+func (w *watchdog) watch(p []byte) (int, error) {
+	if !w.armed || w.link.timeout < 0 {
+		return w.transfer(p)
+	}
+	if w.timer == nil {
+		w.timer = w.link.failAfter(never, w.awaited)
+	}
+	start := time.Now()
+	w.timer.Reset(w.link.timeout - w.waited)
+	n, err := w.transfer(p)
+	w.timer.Stop()
+	w.waited += time.Since(start)
+	if w.moved += n; w.moved >= progress {
+		w.restart(true)
+	}
+	return n, err
+}
+
+// coders keeps an encoding's coders for reuse. They are pooled, not owned, so
+// that an idle connection holds none for long.
+type coders struct {
+	decoding ncwire.Codec
+	// encoding is a function because the grammars of dynamic EXI are built
+	// only when a message needs them.
+	encoding           func() ncwire.Codec
+	decoders, encoders sync.Pool
+}
+
+func newCoders(c ncwire.Codec) *coders {
+	return &coders{decoding: c, encoding: func() ncwire.Codec { return c }}
+}
+
+func (c *coders) decoder(r io.Reader) ncwire.Decoder {
+	if dec, ok := c.decoders.Get().(ncwire.Decoder); ok {
+		dec.Reset(r)
+		return dec
+	}
+	return c.decoding.NewDecoder(r)
+}
+
+func (c *coders) putDecoder(dec ncwire.Decoder) {
+	dec.Reset(nil)
+	c.decoders.Put(dec)
+}
+
+func (c *coders) encoder(w io.Writer) ncwire.Encoder {
+	if enc, ok := c.encoders.Get().(ncwire.Encoder); ok {
+		enc.Reset(w)
+		return enc
+	}
+	return c.encoding().NewEncoder(w)
+}
+
+func (c *coders) putEncoder(enc ncwire.Encoder) {
+	enc.Reset(nil)
+	c.encoders.Put(enc)
+}
+
+// An outgoing is the turn to write, and the message being written in it.
+type outgoing struct {
+	link   *link
+	coders *coders // may be replaced before the first event
+	enc    ncwire.Encoder
+}
+
+// begin waits for the turn to write. The caller must release it.
+func (l *link) begin(ctx context.Context) (*outgoing, error) {
+	select {
+	case l.turn <- struct{}{}:
+	case <-ctx.Done():
+		return nil, context.Cause(ctx)
+	case <-l.ctx.Done():
+		return nil, l.err()
+	}
+	for _, c := range [...]context.Context{ctx, l.ctx} {
+		if c.Err() != nil {
+			<-l.turn
+			return nil, context.Cause(c)
+		}
+	}
+	l.writes.restart(true)
+	return &outgoing{link: l, coders: l.coders.Load()}, nil
+}
+
+func (m *outgoing) Write(ev *ncwire.Event) error {
+	if m.enc == nil {
+		m.enc = m.coders.encoder(m.link.out)
+	}
+	return m.enc.Write(ev)
+}
+
+// send writes the events as the rest of the message, and ends it.
+func (m *outgoing) send(r Reader) error {
+	if err := Copy(m, r); err != nil {
+		return err
+	}
+	if m.enc == nil {
+		return errNoOperation
+	}
+	if err := m.enc.Close(); err != nil {
+		return err
+	}
+	return m.link.out.End()
+}
+
+// sendOrAbandon is send, with a failure leaving the peer either none of the
+// message or a closed connection.
+func (m *outgoing) sendOrAbandon(r Reader) error {
+	err := m.send(r)
+	if err != nil && !m.retract() {
+		return m.link.fail(fmt.Errorf("netconf: a message failed part way: %w", err))
+	}
+	return err
+}
+
+// retract drops the message and reports true, unless part of it has been sent.
+func (m *outgoing) retract() bool {
+	if !m.link.out.Retract() {
+		return false
+	}
+	if m.enc != nil {
+		m.coders.putEncoder(m.enc)
+		m.enc = nil
+	}
+	return true
+}
+
+func (m *outgoing) release() {
+	m.retract()
+	<-m.link.turn
+}

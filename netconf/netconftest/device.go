@@ -1,0 +1,316 @@
+// Package netconftest provides a NETCONF device that lives in memory, for
+// tests and for trying clients.
+package netconftest
+
+import (
+	"context"
+	"net"
+	"slices"
+	"strconv"
+	"sync"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/tree"
+	"github.com/ncwire/ncwire/yang"
+)
+
+// Connect returns a client of srv over a connection in memory, as the given
+// user. config may be nil. Closing the client ends the session.
+func Connect(ctx context.Context, srv *netconf.Server, user string, config *netconf.ClientConfig) (*netconf.Client, error) {
+	near, far := net.Pipe()
+	go srv.ServeConn(far, user) //nolint:errcheck // the client sees the session end
+	return netconf.NewClient(ctx, near, config)
+}
+
+// Options configures a [Device].
+type Options struct {
+	// Data is the initial content: top-level nodes, or a <data>, <config> or
+	// <rpc-reply> that holds them. Nil means none.
+	Data netconf.Reader
+	// YANG tells the device which nodes are lists, with which keys, and which
+	// are state. Where it is silent, all is configuration, and an element is a
+	// list entry if it repeats or if its first leaf is called name, id, key or
+	// index; that leaf is then its key.
+	YANG *yang.Schema
+	// Limits bounds Data.
+	Limits ncwire.Limits
+}
+
+// A Device is a [netconf.Handler] with running and candidate datastores. It
+// answers get, get-config (both with subtree filters), edit-config, commit,
+// discard-changes, lock, unlock, kill-session and create-subscription.
+// An edit is all or nothing. Values are not validated.
+type Device struct {
+	model   model
+	modules netconf.Capabilities
+
+	mu sync.Mutex
+	// Trees are never changed once stored, so replies stream without the lock.
+	running     *tree.Node
+	candidate   *tree.Node // nil while it equals running
+	locks       map[string]*netconf.Session
+	sessions    map[uint32]*netconf.Session
+	subscribers map[*netconf.Session]*subscriber
+}
+
+// NewDevice returns a device. It fails only if opts.Data cannot be read.
+func NewDevice(opts Options) (*Device, error) {
+	d := &Device{
+		running: new(tree.Node), locks: map[string]*netconf.Session{},
+		sessions: map[uint32]*netconf.Session{}, subscribers: map[*netconf.Session]*subscriber{},
+	}
+	if opts.YANG != nil {
+		d.model.node = (*schema.Schema)(opts.YANG).Root()
+		for _, m := range opts.YANG.Modules() {
+			if uri := m.Namespace + "?module=" + m.Name; m.Implemented && m.Revision == "" {
+				d.modules = append(d.modules, uri)
+			} else if m.Implemented {
+				d.modules = append(d.modules, uri+"&revision="+m.Revision)
+			}
+		}
+	}
+	if opts.Data == nil {
+		return d, nil
+	}
+	data, err := tree.Read(opts.Data.Next, opts.Limits)
+	if err != nil {
+		return nil, err
+	}
+	for len(data.Children) == 1 && isWrapper(data.Children[0].Name) {
+		data = data.Children[0]
+	}
+	d.running.Children = data.Children
+	return d, nil
+}
+
+func isWrapper(name ncwire.Name) bool {
+	return isProtocol(name) && slices.Contains([]string{"rpc-reply", "data", "config"}, name.Local())
+}
+
+func isProtocol(name ncwire.Name) bool {
+	return name.Space() == netconf.Namespace || name.Space() == ""
+}
+
+// OpenSession adds the device's capabilities, and arranges for the session's
+// locks and subscription to end with it.
+func (d *Device) OpenSession(s *netconf.Session) error {
+	for _, name := range []string{"writable-running", "candidate", "rollback-on-error", "notification", "interleave"} {
+		s.Capabilities = append(s.Capabilities, "urn:ietf:params:netconf:capability:"+name+":1.0")
+	}
+	s.Capabilities = append(s.Capabilities, d.modules...)
+	s.OnClose(func() { d.release(s) })
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.sessions[s.ID] = s
+	return nil
+}
+
+func (d *Device) release(s *netconf.Session) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for store, owner := range d.locks {
+		if owner == s {
+			d.unlock(store)
+		}
+	}
+	if d.sessions[s.ID] == s {
+		delete(d.sessions, s.ID)
+	}
+	delete(d.subscribers, s)
+}
+
+// ServeRPC answers a request.
+func (d *Device) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
+	doc, err := tree.Read(r.Body.Next, r.Session.Limits())
+	if err != nil {
+		return err
+	}
+	op, s := doc.Child(r.Operation.Local()), r.Session
+	switch local := r.Operation.Local(); {
+	case r.Operation == ncwire.NewName(netconf.NotificationNamespace, "create-subscription"):
+		return d.subscribe(s, op)
+	case !isProtocol(r.Operation):
+	case local == "get", local == "get-config":
+		return d.get(w, op)
+	case local == "kill-session":
+		return d.kill(s, op)
+	case changes[local] != nil:
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		if err := context.Cause(s.Context()); err != nil {
+			return err // it was killed, and must take no new lock
+		}
+		return changes[local](d, s, op)
+	}
+	return netconf.OperationNotSupported.Errorf("the device has no operation %s", r.Operation)
+}
+
+// changes holds the operations that run under the device's mutex.
+var changes = map[string]func(*Device, *netconf.Session, *tree.Node) error{
+	"edit-config": (*Device).editConfig, "commit": (*Device).commit, "discard-changes": (*Device).discardChanges,
+	"lock": (*Device).lockStore, "unlock": (*Device).unlockStore,
+}
+
+const (
+	running   = "running"
+	candidate = "candidate"
+)
+
+func missing(element string) error {
+	return netconf.MissingElement.Errorf("<%s> is missing", element).WithInfo("bad-element", element)
+}
+
+// datastore returns the name in an operation's source or target.
+func datastore(op *tree.Node, parameter string) (string, error) {
+	n := op.Child(parameter)
+	if n == nil || len(n.Children) == 0 {
+		return "", missing(parameter)
+	}
+	if name := n.Children[0].Name.Local(); len(n.Children) == 1 && (name == running || name == candidate) {
+		return name, nil
+	}
+	return "", netconf.InvalidValue.Errorf("the %s must be running or candidate", parameter).WithInfo("bad-element", parameter)
+}
+
+func (d *Device) content(store string) *tree.Node {
+	if store == candidate && d.candidate != nil {
+		return d.candidate
+	}
+	return d.running
+}
+
+// subtreeFilter returns an operation's filter, or nil if it has none.
+func subtreeFilter(op *tree.Node) (*tree.Node, error) {
+	filter := op.Child("filter")
+	if filter != nil && slices.ContainsFunc(filter.Attrs, func(a ncwire.Attr) bool {
+		return a.Name.Local() == "type" && a.Value.String() != "subtree"
+	}) {
+		return nil, netconf.BadAttribute.Errorf("the device has only subtree filters").WithInfo("bad-attribute", "type").WithInfo("bad-element", "filter")
+	}
+	return filter, nil
+}
+
+func (d *Device) get(w netconf.ReplyWriter, op *tree.Node) error {
+	filter, err := subtreeFilter(op)
+	store, onlyConfig := running, op.Name.Local() == "get-config"
+	if err == nil && onlyConfig {
+		store, err = datastore(op, "source")
+	}
+	if err != nil {
+		return err
+	}
+	d.mu.Lock()
+	data := d.content(store)
+	d.mu.Unlock()
+	if onlyConfig {
+		data = d.model.withoutState(data)
+	}
+	reply := &tree.Node{Name: netconf.Name("data"), Children: data.Children}
+	if filter != nil {
+		reply.Children = tree.Filter(data, filter, d.model.keysAt)
+	}
+	return reply.Write(w.Write)
+}
+
+// writable returns an error if another session has locked a datastore.
+func (d *Device) writable(s *netconf.Session, stores ...string) error {
+	for _, store := range stores {
+		if owner := d.locks[store]; owner != nil && owner != s {
+			return netconf.InUse.Errorf("session %d has locked the %s datastore", owner.ID, store)
+		}
+	}
+	return nil
+}
+
+func (d *Device) editConfig(s *netconf.Session, op *tree.Node) error {
+	store, err := datastore(op, "target")
+	if err != nil {
+		return err
+	}
+	if err := d.writable(s, store); err != nil {
+		return err
+	}
+	edited, err := d.model.editConfig(d.content(store), op)
+	switch {
+	case err != nil:
+	case store == candidate:
+		d.candidate = edited
+	default:
+		d.setRunning(s, edited)
+	}
+	return err
+}
+
+func (d *Device) commit(s *netconf.Session, op *tree.Node) error {
+	if len(op.Children) > 0 {
+		return netconf.OperationNotSupported.Errorf("the device has no confirmed commit")
+	}
+	err := d.writable(s, running, candidate)
+	if err == nil && d.candidate != nil {
+		d.setRunning(s, d.candidate)
+		d.candidate = nil
+	}
+	return err
+}
+
+func (d *Device) discardChanges(s *netconf.Session, _ *tree.Node) error {
+	err := d.writable(s, candidate)
+	if err == nil {
+		d.candidate = nil
+	}
+	return err
+}
+
+func (d *Device) lockStore(s *netconf.Session, op *tree.Node) error {
+	store, err := datastore(op, "target")
+	switch owner := d.locks[store]; {
+	case err != nil:
+		return err
+	case owner != nil:
+		return netconf.LockDenied.Errorf("session %d holds the lock", owner.ID).WithInfo("session-id", sessionID(owner))
+	case store == candidate && d.candidate != nil:
+		return netconf.LockDenied.Errorf("the candidate has changes that are not committed").WithInfo("session-id", "0")
+	}
+	d.locks[store] = s
+	return nil
+}
+
+func sessionID(s *netconf.Session) string { return strconv.FormatUint(uint64(s.ID), 10) }
+
+func (d *Device) unlockStore(s *netconf.Session, op *tree.Node) error {
+	store, err := datastore(op, "target")
+	if err != nil {
+		return err
+	}
+	if d.locks[store] != s {
+		return netconf.OperationFailed.Errorf("this session does not hold the lock")
+	}
+	d.unlock(store)
+	return nil
+}
+
+func (d *Device) unlock(store string) {
+	delete(d.locks, store)
+	if store == candidate {
+		d.candidate = nil
+	}
+}
+
+func (d *Device) kill(s *netconf.Session, op *tree.Node) error {
+	leaf := op.Child("session-id")
+	if leaf == nil {
+		return missing("session-id")
+	}
+	id, err := strconv.ParseUint(leaf.Text(), 10, 32)
+	d.mu.Lock()
+	victim := d.sessions[uint32(id)]
+	d.mu.Unlock()
+	if err != nil || victim == nil || victim == s {
+		return netconf.InvalidValue.Errorf("%.40q is not another open session", leaf.Text()).WithInfo("bad-element", "session-id")
+	}
+	victim.Close()
+	d.release(victim)
+	return nil
+}

@@ -1,0 +1,107 @@
+package netconftest
+
+import (
+	"time"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/tree"
+)
+
+// backlog is how many notifications may wait for one session before it is
+// closed, which tells it that it has missed some.
+const backlog = 1 << 16
+
+type notification struct {
+	at    time.Time
+	event []*tree.Node
+}
+
+// A subscriber's queue is guarded by the device's mutex.
+type subscriber struct {
+	filter *tree.Node
+	queue  []notification
+	wake   chan struct{}
+}
+
+// Notify queues a notification for every session whose subscription selects it.
+// The device itself sends netconf-config-change (RFC 6470) when running changes.
+func (d *Device) Notify(event netconf.Reader) error {
+	content, err := tree.Read(event.Next, ncwire.Limits{})
+	if err != nil {
+		return err
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.publish(content)
+	return nil
+}
+
+func (d *Device) publish(content *tree.Node) {
+	for s, sub := range d.subscribers {
+		switch {
+		case sub.filter != nil && len(tree.Filter(content, sub.filter, nil)) == 0:
+		case len(sub.queue) >= backlog:
+			delete(d.subscribers, s)
+			go s.Close()
+		default:
+			sub.queue = append(sub.queue, notification{time.Now().UTC(), content.Children})
+			select {
+			case sub.wake <- struct{}{}:
+			default:
+			}
+		}
+	}
+}
+
+func (d *Device) setRunning(s *netconf.Session, data *tree.Node) {
+	d.running = data
+	name := func(local string) ncwire.Name {
+		return ncwire.NewName("urn:ietf:params:xml:ns:yang:ietf-netconf-notifications", local)
+	}
+	by := tree.New(name("changed-by"), tree.Leaf(name("username"), s.User), tree.Leaf(name("session-id"), sessionID(s)))
+	d.publish(tree.New(ncwire.Name{}, tree.New(name("netconf-config-change"), by, tree.Leaf(name("datastore"), running))))
+}
+
+func (d *Device) subscribe(s *netconf.Session, op *tree.Node) error {
+	filter, err := subtreeFilter(op)
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	switch stream := op.Child("stream"); {
+	case err != nil:
+		return err
+	case stream != nil && stream.Text() != "NETCONF":
+		return netconf.InvalidValue.Errorf("the only stream is NETCONF").WithInfo("bad-element", "stream")
+	case op.Child("startTime") != nil:
+		return &netconf.Error{Type: netconf.TypeProtocol, Tag: netconf.OperationFailed, Message: "the device does not replay"}
+	case op.Child("stopTime") != nil:
+		return missing("startTime")
+	case d.subscribers[s] != nil:
+		return &netconf.Error{Type: netconf.TypeProtocol, Tag: netconf.OperationFailed, Message: "the session has a subscription"}
+	}
+	d.subscribers[s] = &subscriber{filter: filter, wake: make(chan struct{}, 1)}
+	go d.deliver(s, d.subscribers[s])
+	return nil
+}
+
+func (d *Device) deliver(s *netconf.Session, sub *subscriber) {
+	for {
+		select {
+		case <-s.Context().Done():
+			return
+		case <-sub.wake:
+		}
+		d.mu.Lock()
+		batch := sub.queue
+		sub.queue = nil
+		d.mu.Unlock()
+		for _, n := range batch {
+			if err := s.Notify(s.Context(), n.at, netconf.Events(tree.Events(n.event...)...)); err != nil {
+				if s.Context().Err() == nil {
+					s.Close()
+				}
+				return
+			}
+		}
+	}
+}

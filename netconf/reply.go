@@ -1,0 +1,218 @@
+package netconf
+
+import (
+	"context"
+	"io"
+	"time"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/netconf/internal/tree"
+)
+
+// A Pending is a request that has been sent. It is for one goroutine at a time.
+type Pending struct {
+	client *Client
+	box    mailbox
+	linked bool
+	linkID string
+	over   bool // the last reply has been taken
+
+	id        string // of the next reply; guarded by client.mu, as is continued
+	continued bool   // the next reply is not the first
+	// intercept, if set, takes the reply on the reading goroutine, before the
+	// next message is decoded. An error from it ends the session.
+	intercept func(*envelope) error
+}
+
+func (c *Client) newPending(attrs Attrs) *Pending {
+	p := &Pending{client: c, box: mailbox{arrived: newSignal()}}
+	p.linkID, p.linked = attrs.Get(attrLinkID)
+	return p
+}
+
+// Reply waits for the request's reply to begin, and after that returns
+// [io.EOF]. ctx also bounds the reading of the reply, which is where any
+// <rpc-error> shows.
+//
+// A request with a link-id attribute can have several replies, of which all
+// but the last have a next-message-id (draft-liu-netconf-fragmentation).
+func (p *Pending) Reply(ctx context.Context) (*Reply, error) {
+	if p.over {
+		return nil, io.EOF
+	}
+	c := p.client
+	timeout, stop := c.replyTimeout(ctx)
+	defer stop()
+	c.inbox.needProgress(1)
+	defer c.inbox.needProgress(-1)
+	m, err := c.inbox.take(ctx, &p.box, timeout)
+	if err != nil {
+		return nil, err
+	}
+	_, more := m.root.Attr(attrNextMessageID)
+	p.over = !more || !p.linked
+	return &Reply{Attrs: m.root.Attrs, message: m, content: errorFilter{content: m, limits: c.link.limits}}, nil
+}
+
+func (c *Client) replyTimeout(ctx context.Context) (timeout <-chan time.Time, stop func() bool) {
+	d := c.link.timeout
+	if _, ok := ctx.Deadline(); ok || d < 0 {
+		d = never
+	}
+	timer := time.NewTimer(d)
+	return timer.C, timer.Stop
+}
+
+// Close discards the replies that Reply has not returned, now or when they come.
+func (p *Pending) Close() {
+	if p.over {
+		return
+	}
+	p.over = true
+	c := p.client
+	c.inbox.abandon(&p.box)
+	// A call keeps its place until its first reply, which may lack a message-id.
+	c.mu.Lock()
+	continued := p.continued
+	c.mu.Unlock()
+	if continued {
+		c.forget(p)
+	}
+}
+
+// A Reply is an <rpc-reply> that is being received. Read it to its end or close it.
+type Reply struct {
+	// Attrs holds the attributes of the <rpc-reply>.
+	Attrs Attrs
+
+	message *message
+	content errorFilter
+}
+
+// Next yields the reply's content, such as <data> or <ok/>, with the namespace
+// declarations of the <rpc-reply> added. It leaves out <rpc-error> elements:
+// if any is not a warning, the content ends with them in place of [io.EOF].
+func (r *Reply) Next(ev *ncwire.Event) error { return r.content.Next(ev) }
+
+// Errors returns the <rpc-error> elements read so far, warnings included.
+func (r *Reply) Errors() []*Error { return r.content.errors }
+
+// Raw returns the content with its <rpc-error> elements left in, to be read
+// in place of the reply. It is for replies from [Pending.Reply].
+func (r *Reply) Raw() Reader { return r.message }
+
+// Close discards the rest of the reply.
+func (r *Reply) Close() {
+	r.content.peeked = false
+	r.message.close()
+}
+
+// An errorFilter takes the <rpc-error> elements out of a reply's content.
+type errorFilter struct {
+	content Reader
+	limits  ncwire.Limits
+	depth   int
+	builder *tree.Builder // one for all errors, so that they share a limit
+	errors  []*Error
+	first   ncwire.Event
+	peeked  bool
+	err     error
+}
+
+func (f *errorFilter) Next(ev *ncwire.Event) error {
+	if f.peeked {
+		*ev, f.peeked = f.first, false
+		return nil
+	}
+	for f.err == nil {
+		if f.err = f.content.Next(ev); f.err != nil {
+			if err := joinErrors(f.errors); err != nil && atEnd(f.err) {
+				f.err = err
+			}
+			break
+		}
+		if f.depth > 0 || !isTag(ev) || !isBase(ev.Name, "rpc-error") {
+			f.depth += nesting(ev)
+			return nil
+		}
+		if f.builder == nil {
+			f.builder = tree.NewBuilder(controlLimits(f.limits))
+		}
+		var n *tree.Node
+		if n, f.err = readElement(ev, f.content, f.builder); f.err == nil {
+			f.errors = append(f.errors, parseError(n))
+		}
+	}
+	return f.err
+}
+
+// peek returns the errors that come before any other content.
+func (f *errorFilter) peek() error {
+	err := f.Next(&f.first)
+	if f.peeked = err == nil; f.peeked || atEnd(err) {
+		return joinErrors(f.errors)
+	}
+	return err
+}
+
+// A Notification is a message that the server sent unasked. Read it to its
+// end or close it.
+type Notification struct {
+	// Time is the <eventTime>, or zero if there is none that can be read.
+	Time time.Time
+
+	message *message
+	head    []ncwire.Event // the <eventTime>, as it came
+	content Reader
+}
+
+// Notification waits for the next notification. Those that are not collected
+// hold the server back, or pile up in memory while calls are being made; none
+// is dropped. ctx also bounds the reading of the notification.
+func (c *Client) Notification(ctx context.Context) (*Notification, error) {
+	m, err := c.inbox.take(ctx, &c.unasked, nil)
+	if err != nil {
+		return nil, err
+	}
+	n := &Notification{message: m, content: m}
+	first := new(ncwire.Event)
+	switch err = m.Next(first); {
+	case atEnd(err):
+		return n, nil
+	case err != nil:
+	case !isTag(first) || first.Name.Local() != "eventTime":
+		n.content = unread(first, m)
+	default:
+		var eventTime *tree.Node
+		if eventTime, err = readElement(first, m, tree.NewBuilder(controlLimits(c.link.limits))); err == nil {
+			n.head = tree.Events(eventTime)
+			n.Time, _ = time.Parse(time.RFC3339Nano, eventTime.Text())
+		}
+	}
+	if err != nil {
+		m.close()
+		return nil, err
+	}
+	return n, nil
+}
+
+// Next yields the content that follows the <eventTime>.
+func (n *Notification) Next(ev *ncwire.Event) error { return n.content.Next(ev) }
+
+// Message returns the whole message, to be read in place of the notification.
+// It suits [Session.Send].
+func (n *Notification) Message() Reader {
+	head := Events(n.head...)
+	return enclose(n.message.root, readerFunc(func(ev *ncwire.Event) error {
+		if head.Next(ev) == nil {
+			return nil
+		}
+		return n.content.Next(ev)
+	}))
+}
+
+// Close discards the rest of the notification.
+func (n *Notification) Close() {
+	n.content = n.message
+	n.message.close()
+}

@@ -1,0 +1,195 @@
+package netconf
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"maps"
+	"math"
+	"net"
+	"runtime/debug"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/yang"
+)
+
+// A Listener yields connections whose clients have been authenticated.
+// Packages ssh and tls provide them.
+type Listener interface {
+	// Accept waits for a connection, and returns it with its NETCONF username.
+	Accept() (conn io.ReadWriteCloser, user string, err error)
+	Close() error
+	Addr() net.Addr
+}
+
+// A Server runs NETCONF sessions. It exchanges hellos, negotiates the encoding
+// and answers <close-session> itself, and passes other requests to its
+// Handler. Its fields must not change once it is serving.
+type Server struct {
+	Handler Handler
+	// Codecs are the encodings offered with :encoding. XML always is.
+	Codecs []ncwire.Codec
+	// EXI, if not nil, offers the :exi capability.
+	EXI *EXIOffer
+	// YANG holds the modules that clients can enable for dynamic EXI. The server
+	// answers <get-schema> for them, and adds them to the reply to a <get> whose
+	// subtree filter asks for /netconf-state/schemas (RFC 6022).
+	YANG *yang.Schema
+	// Limits bounds XML and EXI messages and what handlers buffer. Codecs have their own.
+	Limits ncwire.Limits
+	// Timeout is how long a client may take over its hello, and to send or
+	// take the next few kilobytes of a message. Zero means 30 seconds, and a
+	// negative value no limit.
+	Timeout time.Duration
+	// IdleTimeout is how long a session without a subscription may stay silent.
+	// Zero means an hour, and a negative value no limit.
+	IdleTimeout time.Duration
+	// Logger is told of sessions that fail under [Server.Serve]. Nil means [slog.Default].
+	Logger *slog.Logger
+
+	grammars grammarCache
+	listOnce sync.Once
+	list     []yang.Module
+
+	mu        sync.Mutex
+	closing   bool
+	lastID    uint32
+	listeners map[*Listener]struct{}
+	sessions  map[*Session]struct{}
+	running   sync.WaitGroup // counts sessions
+}
+
+// Serve runs a session for each connection from l, and closes l. It returns
+// [ErrClosed] after [Server.Shutdown] or [Server.Close].
+func (srv *Server) Serve(l Listener) error {
+	defer l.Close() //nolint:errcheck // the reason for returning matters more
+	if !srv.admit(func() { srv.listeners[&l] = struct{}{} }) {
+		return ErrClosed
+	}
+	defer srv.admit(func() { delete(srv.listeners, &l) })
+	for {
+		conn, user, err := l.Accept()
+		if err != nil {
+			if srv.isClosing() {
+				return ErrClosed
+			}
+			return err
+		}
+		go func() {
+			if err := srv.ServeConn(conn, user); err != nil && !errors.Is(err, ErrClosed) {
+				cmp.Or(srv.Logger, slog.Default()).Warn("netconf session failed", "user", user, "error", err)
+			}
+		}()
+	}
+}
+
+// admit calls f under the lock, unless the server is closing.
+func (srv *Server) admit(f func()) bool {
+	srv.mu.Lock()
+	defer srv.mu.Unlock()
+	if srv.sessions == nil {
+		srv.listeners, srv.sessions = map[*Listener]struct{}{}, map[*Session]struct{}{}
+	}
+	if !srv.closing {
+		f()
+	}
+	return !srv.closing
+}
+
+func (srv *Server) isClosing() bool {
+	srv.mu.Lock()
+	defer srv.mu.Unlock()
+	return srv.closing
+}
+
+// ServeConn runs one session for an authenticated user, and closes conn, which
+// must make its pending reads and writes return. The error is nil if either
+// end closed the session in good order.
+func (srv *Server) ServeConn(conn io.ReadWriteCloser, user string) (err error) {
+	l := newLink(conn, srv.Limits, cmp.Or(srv.Timeout, 30*time.Second))
+	s := &Session{User: user, Capabilities: srv.capabilities(), server: srv, link: l, ready: make(chan struct{})}
+	s.ctx, s.cancel = context.WithCancelCause(l.ctx)
+	if !srv.admit(func() {
+		srv.lastID = srv.lastID%math.MaxUint32 + 1
+		s.ID, srv.sessions[s] = srv.lastID, struct{}{}
+		srv.running.Add(1)
+	}) {
+		return l.fail(ErrClosed)
+	}
+	defer func() {
+		srv.mu.Lock()
+		defer srv.mu.Unlock()
+		delete(srv.sessions, s)
+		srv.running.Done()
+	}()
+	err = l.fail(contain(s.serve))
+	if hookErr := contain(func() error { s.end(err); return nil }); hookErr != nil {
+		return hookErr
+	}
+	if err == ErrClosed || err == errPeerClosed { //nolint:errorlint // a failure may wrap these
+		return nil
+	}
+	return err
+}
+
+// contain turns a panic into an error, so that it ends only its own session.
+func contain(f func() error) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("netconf: panic: %v\n%s", p, debug.Stack())
+		}
+	}()
+	return f()
+}
+
+// Shutdown stops the listeners, closes each session once it has answered the
+// request that it is working on, and waits for them all. If ctx ends first, it
+// drops the remaining connections and returns the context's error.
+func (srv *Server) Shutdown(ctx context.Context) error {
+	sessions, err := srv.stopAccepting()
+	for _, s := range sessions {
+		s.Shutdown(nil)
+	}
+	done := make(chan struct{})
+	go func() {
+		srv.running.Wait()
+		close(done)
+	}()
+	select {
+	case <-done:
+		return err
+	case <-ctx.Done():
+		return errors.Join(ctx.Err(), srv.Close())
+	}
+}
+
+// Close stops the listeners and drops every connection at once.
+func (srv *Server) Close() error {
+	sessions, err := srv.stopAccepting()
+	var closing sync.WaitGroup
+	for _, s := range sessions {
+		closing.Go(s.Close)
+	}
+	closing.Wait()
+	return err
+}
+
+func (srv *Server) stopAccepting() ([]*Session, error) {
+	srv.mu.Lock()
+	listeners, sessions := srv.listeners, slices.Collect(maps.Keys(srv.sessions))
+	srv.closing, srv.listeners = true, nil
+	srv.mu.Unlock()
+	var errs []error
+	for l := range listeners {
+		if err := (*l).Close(); !errors.Is(err, net.ErrClosed) {
+			errs = append(errs, err)
+		}
+	}
+	return sessions, errors.Join(errs...)
+}

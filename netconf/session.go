@@ -1,0 +1,171 @@
+package netconf
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/ncwire/ncwire"
+)
+
+// A Session is one connection to a [Server]. Its methods are safe for
+// concurrent use. Its fields may be changed only in [Handler.OpenSession].
+type Session struct {
+	// ID is the session-id. The server sets one that is unique to it.
+	ID uint32
+	// User is the name that the transport authenticated.
+	User string
+	// Capabilities are those of the server's hello.
+	Capabilities Capabilities
+
+	server *Server
+	link   *link
+	ctx    context.Context // ends before link.ctx when the client closes the session
+	cancel context.CancelCauseFunc
+	ready  chan struct{} // closed once the hellos have passed
+	exi    exiState
+	// pushes is set once the server may speak unasked, so silence is not idleness.
+	pushes atomic.Bool
+	hello  atomic.Pointer[Hello]
+
+	mu       sync.Mutex
+	busy     bool  // a request is being answered
+	stopping error // why the session is to end when it is not busy
+	ended    bool
+	onHello  []func(*Hello) error
+	onClose  []func()
+	values   sync.Map // *SessionValue[T] to T
+}
+
+// Context returns a context that ends with the session. Its cause says why,
+// and matches [ErrClosed] unless something failed.
+func (s *Session) Context() context.Context { return s.ctx }
+
+// Hello returns the client's hello, or nil before it has come.
+func (s *Session) Hello() *Hello { return s.hello.Load() }
+
+// Codec returns the encoding in which the next message would be sent.
+func (s *Session) Codec() ncwire.Codec { return s.link.coders.Load().encoding() }
+
+// Limits returns the server's limits, with their defaults filled in.
+func (s *Session) Limits() ncwire.Limits { return s.link.limits }
+
+// OnHello registers a function to be given the client's hello, before any
+// request. An error from it ends the session.
+func (s *Session) OnHello(f func(*Hello) error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.onHello = append(s.onHello, f)
+}
+
+// OnClose registers a function to be called when the session has ended and the
+// server's last call to ServeRPC has returned; at once, if that is past. The
+// last registered runs first, and all run before <close-session> is answered.
+func (s *Session) OnClose(f func()) {
+	s.mu.Lock()
+	ended := s.ended
+	if !ended {
+		s.onClose = append(s.onClose, f)
+	}
+	s.mu.Unlock()
+	if ended {
+		f()
+	}
+}
+
+// end ends the session for handlers, leaving the connection open.
+func (s *Session) end(cause error) {
+	s.cancel(cause)
+	s.mu.Lock()
+	hooks := s.onClose
+	s.ended, s.onClose = true, nil
+	s.mu.Unlock()
+	for _, f := range slices.Backward(hooks) {
+		f()
+	}
+}
+
+// Close drops the connection at once.
+func (s *Session) Close() { _ = s.link.fail(ErrClosed) }
+
+// Shutdown ends the session once the request in progress, if any, has been
+// answered, and does not wait for that. cause is what [Server.ServeConn]
+// returns, and may be nil.
+func (s *Session) Shutdown(cause error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.stopping != nil {
+		return
+	}
+	if s.stopping = cmp.Or(cause, ErrClosed); !s.busy {
+		go s.stop(s.stopping) //nolint:errcheck // the serving goroutine reports it
+	}
+}
+
+// setBusy marks the start or end of a request, and returns the cause of a Shutdown.
+func (s *Session) setBusy(busy bool) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.busy = busy
+	return s.stopping
+}
+
+// stop closes the connection, letting a notification that is being sent finish first.
+func (s *Session) stop(cause error) error {
+	if m, err := s.link.begin(context.Background()); err == nil {
+		defer m.release()
+	}
+	return s.link.fail(cause)
+}
+
+// Send sends a whole message, such as a <notification> or a further
+// <rpc-reply> to an earlier request. ctx bounds only the wait for its turn.
+//
+// A reply has the turn from its first Write, and the reply to a subscription
+// from the start, so that no notification overtakes it. A handler must
+// therefore not wait for Send at those times.
+func (s *Session) Send(ctx context.Context, message Reader) error {
+	s.pushes.Store(true)
+	select {
+	case <-s.ready:
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	case <-s.ctx.Done():
+	}
+	m, err := s.link.begin(ctx)
+	if err != nil {
+		return err
+	}
+	defer m.release()
+	if s.ctx.Err() != nil {
+		return context.Cause(s.ctx)
+	}
+	return m.sendOrAbandon(message)
+}
+
+// Notify sends a <notification> (RFC 5277) of an event that happened at the
+// given time, as [Session.Send] does.
+func (s *Session) Notify(ctx context.Context, at time.Time, event Reader) error {
+	root := ncwire.Event{Name: nameNotification, Namespaces: []ncwire.Namespace{{URI: NotificationNamespace}}}
+	eventTime := ncwire.Event{Kind: ncwire.Leaf, Name: nameEventTime, Value: ncwire.StringValue(at.Format(time.RFC3339Nano))}
+	return s.Send(ctx, enclose(root, unread(&eventTime, event)))
+}
+
+// A SessionValue holds a T for each session, for as long as the session is
+// referred to. The zero SessionValue is ready to use, and must not be copied.
+type SessionValue[T any] struct {
+	_ atomic.Bool // gives it an address of its own, and makes vet report copies
+}
+
+// Set stores the value for a session.
+func (k *SessionValue[T]) Set(s *Session, v T) { s.values.Store(k, v) }
+
+// Get returns the value for a session, or the zero T.
+func (k *SessionValue[T]) Get(s *Session) T {
+	stored, _ := s.values.Load(k)
+	v, _ := stored.(T)
+	return v
+}

@@ -1,0 +1,115 @@
+package netconf
+
+import (
+	"bytes"
+	"cmp"
+	stdxml "encoding/xml"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/xml"
+)
+
+var fragments = xml.NewCodec(xml.Options{Fragment: true})
+
+// XML returns a reader of the elements in XML text. As inside an <rpc>, the
+// default namespace starts as the base one, so "<commit/>" is an operation.
+// Values from outside belong in events or structs, not spliced into the text.
+func XML(text string) Reader { return FromXML(strings.NewReader(text)) }
+
+// FromXML is like [XML], for text that is read as it is needed.
+func FromXML(text io.Reader) Reader {
+	return &baseDefault{dec: fragments.NewDecoder(text)}
+}
+
+// A baseDefault puts elements in the base namespace where no default is declared.
+type baseDefault struct {
+	dec      Reader
+	depth    int
+	declared int // the depth of the outermost element that declares a default, or 0
+}
+
+func (b *baseDefault) Next(ev *ncwire.Event) error {
+	if err := b.dec.Next(ev); err != nil {
+		return err
+	}
+	if isTag(ev) {
+		b.depth++
+		if b.declared == 0 && slices.ContainsFunc(ev.Namespaces, func(ns ncwire.Namespace) bool { return ns.Prefix == "" }) {
+			b.declared = b.depth
+		}
+	}
+	ends := ev.Kind == ncwire.Leaf || ev.Kind == ncwire.End
+	if b.declared == 0 && (ends || ev.Kind == ncwire.Start) && ev.Name.Space() == "" {
+		ev.Name = Name(ev.Name.Local())
+	}
+	if ends {
+		if b.declared == b.depth {
+			b.declared = 0
+		}
+		b.depth--
+	}
+	return nil
+}
+
+// Marshal returns a reader of v as [encoding/xml] writes it and [XML] reads
+// that. A failure to marshal shows when the reader is read.
+func Marshal(v any) Reader {
+	text, err := stdxml.Marshal(v)
+	if err != nil {
+		return readerFunc(func(*ncwire.Event) error { return err })
+	}
+	return FromXML(bytes.NewReader(text))
+}
+
+// Unmarshal stores the first element of r in v, as [encoding/xml] does, and
+// reads r to its end.
+func Unmarshal(r Reader, v any) error {
+	text := ToXML(r)
+	if err := stdxml.NewDecoder(text).Decode(v); atEnd(err) {
+		return io.ErrUnexpectedEOF
+	} else if err != nil {
+		return err
+	}
+	_, err := io.Copy(io.Discard, text)
+	return err
+}
+
+// Text returns all of r as XML.
+func Text(r Reader) (string, error) {
+	var text strings.Builder
+	_, err := io.Copy(&text, ToXML(r))
+	return text.String(), err
+}
+
+// ToXML returns r as XML text, which is written as it is read.
+func ToXML(r Reader) io.Reader {
+	t := &textReader{events: r}
+	t.enc = fragments.NewEncoder(&t.text)
+	return t
+}
+
+type textReader struct {
+	events Reader
+	ev     ncwire.Event
+	enc    ncwire.Encoder
+	text   bytes.Buffer
+	err    error
+}
+
+// Read fills p if it can: some stacks expect a message's first tag in one read.
+func (t *textReader) Read(p []byte) (int, error) {
+	for t.err == nil && t.text.Len() < len(p) {
+		if t.err = t.events.Next(&t.ev); t.err == nil {
+			t.err = t.enc.Write(&t.ev)
+		} else if atEnd(t.err) {
+			t.err = cmp.Or(t.enc.Close(), io.EOF)
+		}
+	}
+	if t.text.Len() == 0 {
+		return 0, t.err
+	}
+	return t.text.Read(p)
+}

@@ -17,7 +17,10 @@ type slot struct {
 	at, end uint32
 }
 
-const slotCost = 16
+const (
+	slotCost    = 16
+	channelCost = 32
+)
 
 // A channel holds the values of one name in a block.
 type channel struct {
@@ -55,7 +58,7 @@ func (c *channels) empty() (kept int) {
 		c.spare += cap(ch.slots)
 	}
 	c.list, c.count = c.list[:0], 0
-	return c.spare * slotCost
+	return c.spare*slotCost + cap(c.list)*channelCost
 }
 
 // inStreamOrder yields each channel, and whether a new compressed stream starts with it.

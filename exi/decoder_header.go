@@ -76,8 +76,11 @@ func (d *decoder) readHeader() {
 
 func (d *decoder) parseHeader() {
 	r, h := &d.r, &d.header
-	if string(h.raw[:len(cookie)]) == cookie {
-		r.Skip(8 * uint(len(cookie)))
+	if h.raw[0] == cookie[0] {
+		if r.Skip(8 * uint(len(cookie))); string(h.raw[:len(cookie)]) != cookie {
+			r.Fail(fault.Malformed("this is not an EXI stream: it starts with %q, which is not the cookie %q", h.raw[:len(cookie)], cookie))
+			return
+		}
 	}
 	if first := r.Peek() >> 56; r.Bits(2) != distinguishing {
 		r.Fail(fault.Malformed("this is not an EXI stream, which cannot start with the byte %#02x", first))

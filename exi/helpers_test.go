@@ -2,6 +2,7 @@ package exi_test
 
 import (
 	"bytes"
+	"encoding/hex"
 	"errors"
 	"io"
 	"testing"
@@ -95,4 +96,11 @@ func parse(tb testing.TB, document string) []ncwire.Event {
 func roundTrip(tb testing.TB, c ncwire.Codec, document string) string {
 	tb.Helper()
 	return string(mustEncode(tb, xmlCodec, mustDecode(tb, c, mustEncode(tb, c, parse(tb, document)))))
+}
+
+func wantBytes(tb testing.TB, name string, got []byte, wantHex string) {
+	tb.Helper()
+	if hex.EncodeToString(got) != wantHex {
+		tb.Errorf("%s:\n got %x\nwant %s", name, got, wantHex)
+	}
 }

@@ -1,7 +1,6 @@
 package xml
 
 import (
-	"encoding/binary"
 	"math/bits"
 	"unicode/utf8"
 
@@ -58,11 +57,19 @@ func specials(w uint64) uint64 {
 // skipText is skipClass for classText, eight bytes at a time.
 func skipText(b []byte, i int) int {
 	for ; i+8 <= len(b); i += 8 {
-		if found := specials(binary.LittleEndian.Uint64(b[i:])); found != 0 {
+		if found := specials(le.Uint64(b[i : i+8])); found != 0 {
 			return i + bits.TrailingZeros64(found)/8
 		}
 	}
 	return skipClass(b, i, classText)
+}
+
+// skipBlank is skipClass for classSpace, and takes spaces eight at a time.
+func skipBlank(b []byte, i int) int {
+	for i+9 <= len(b) && classes[b[i]]&classSpace != 0 {
+		i += 1 + bits.TrailingZeros64(le.Uint64(b[i+1:i+9])^' '*eachByte)/8
+	}
+	return skipClass(b, i, classSpace)
 }
 
 // hasAt reports whether b holds s at index i.

@@ -10,13 +10,12 @@ import (
 	"github.com/ncwire/ncwire/internal/names"
 )
 
-// The decoder has two paths. The quick one, in this file, recognises what is
-// already whole in the buffer and needs no change: a known tag, plain text, the
-// end tag that is due. It never fails. Whatever it does not recognise it leaves
-// untouched to parse, which knows all of XML and reads input as it goes.
+// The decoder has two paths. The quick one, which starts at Next, only compares
+// the input with what it expects. The careful one, which starts at step, knows
+// all of XML and reads input as it goes.
 type decoder struct {
 	window
-	careful bool // only parse may run
+	quickBelow int // the quick path may run up to this position: len(buf), or 0
 	tagTree
 	Options
 	source
@@ -37,6 +36,7 @@ type decoder struct {
 
 func newDecoder(options Options, r io.Reader) *decoder {
 	d := &decoder{Options: options}
+	d.root.shortClose = noSnippet
 	d.Reset(r)
 	return d
 }
@@ -53,107 +53,11 @@ func (d *decoder) Reset(r io.Reader) {
 	}
 	d.names.Trim()
 	d.source, d.scratch, d.pending, d.blanks = source{r: r}, d.scratch[:0], nil, lookahead{}
-	d.err, d.careful, d.begun, d.standalone = nil, true, false, false
+	d.err, d.quickBelow, d.begun, d.standalone = nil, 0, false, false
 }
 
 // BitOffset returns how much of the input has been consumed.
 func (d *decoder) BitOffset() int64 { return 8 * (d.base + int64(d.document().pos)) }
-
-// Next implements [ncwire.Decoder].
-func (d *decoder) Next(ev *ncwire.Event) error {
-	buf, pos := d.buf, d.pos
-	if d.careful || pos+1 >= len(buf) {
-		return d.step(ev)
-	}
-	if buf[pos] != '<' {
-		return d.nextBlank(ev)
-	}
-	if buf[pos+1] == '/' {
-		t := d.current
-		if t.close == "" || !hasAt(buf, pos, t.close) {
-			return d.step(ev)
-		}
-		ev.Kind, ev.Name = ncwire.End, t.name
-		d.pos = pos + len(t.close)
-		d.leave(t)
-		return nil
-	}
-
-	t := d.guess.likely
-	if t == nil || !hasAt(buf, pos, t.open) {
-		if t = d.guess.other; t == nil || !hasAt(buf, pos, t.open) {
-			return d.step(ev)
-		}
-		d.guess.learn(t)
-	}
-	pos += len(t.open)
-	if len(t.slots) > 0 {
-		if pos = d.fillSlots(t, pos); pos < 0 {
-			return d.step(ev)
-		}
-	}
-	t.describe(ev)
-	if t.close == "" {
-		ev.Kind, ev.Value = ncwire.Leaf, ncwire.Value{}
-		d.pos, d.guess = pos, &t.next
-		return nil
-	}
-	end := skipText(buf, pos)
-	if end-pos <= d.Limits.ValueSize && hasAt(buf, end, t.close) {
-		ev.Kind, ev.Value = ncwire.Leaf, ncwire.TextValue(buf[pos:end])
-		d.pos, d.guess = end+len(t.close), &t.next
-		return nil
-	}
-	if end = skipClass(buf, pos, classSpace); end-pos > d.Limits.ValueSize || !startsTag(buf, end) {
-		return d.stepContent(t, pos, ev)
-	}
-	ev.Kind, d.pos = ncwire.Start, pos
-	t.keep = d.current.keep.with(t.attrs)
-	d.enter(t)
-	return nil
-}
-
-// describe sets the fields that Start and Leaf share.
-func (t *tag) describe(ev *ncwire.Event) {
-	ev.Name, ev.Prefix, ev.Attrs, ev.Namespaces = t.name, t.prefix, t.attrs, t.namespaces
-}
-
-func startsTag(b []byte, i int) bool {
-	return i+1 < len(b) && b[i] == '<' && classes[b[i+1]]&classNameStart != 0
-}
-
-// fillSlots reads the rest of a known tag, from its first attribute value at
-// pos. It returns the position after the tag, or -1 if the input differs.
-func (d *decoder) fillSlots(t *tag, pos int) int {
-	for i := range t.slots {
-		end := skipClass(d.buf, pos, classAttr)
-		if end-pos > d.Limits.ValueSize || !hasAt(d.buf, end, t.slots[i].after) {
-			return -1
-		}
-		t.attrs[i].Value = ncwire.TextValue(d.buf[pos:end])
-		pos = end + len(t.slots[i].after)
-	}
-	return pos
-}
-
-// nextBlank is the quick path for indentation.
-func (d *decoder) nextBlank(ev *ncwire.Event) error {
-	buf, end := d.buf, d.pos
-	for end < len(buf) && (buf[end] == ' ' || buf[end] == '\n' || buf[end] == '\t') {
-		end++
-	}
-	between := startsTag(buf, end) || hasAt(buf, end, "</") && d.hasChild()
-	if !between || d.atTop() || end-d.pos > d.Limits.ValueSize {
-		return d.step(ev)
-	}
-	text := buf[d.pos:end]
-	d.pos = end
-	if d.SkipBlank && d.current.keep == 0 {
-		return d.Next(ev)
-	}
-	ev.Kind, ev.Value = ncwire.Text, ncwire.TextValue(text)
-	return nil
-}
 
 // step reads an event by the careful path.
 func (d *decoder) step(ev *ncwire.Event) error {
@@ -190,12 +94,15 @@ func (d *decoder) stepContent(t *tag, pos int, ev *ncwire.Event) error {
 
 // finish ends the careful path, and gives an error its place.
 func (d *decoder) finish(err error) error {
+	d.quickBelow = 0
 	switch {
 	case err == nil:
-		d.careful = d.dtd != nil || len(d.pending) > 0
+		if d.dtd == nil && len(d.pending) == 0 && d.Limits.ValueSize >= shortText {
+			d.quickBelow = len(d.buf)
+		}
 		return nil
 	case err == io.EOF: //nolint:errorlint // parseTop's own signal, never wrapped
-		d.careful, d.err = true, err
+		d.err = err
 		return err
 	case d.starved && !errors.Is(err, ncwire.ErrLimit):
 		// What looked malformed was only cut short.
@@ -206,7 +113,7 @@ func (d *decoder) finish(err error) error {
 	w := d.document()
 	offset := d.base + int64(w.pos)
 	lines, lineStart := d.locate(w)
-	d.careful, d.err = true, &ncwire.Error{
+	d.err = &ncwire.Error{
 		Format: formatName, Offset: offset, Line: lines + 1, Column: int(offset-lineStart) + 1,
 		Path: d.path(), Err: err,
 	}

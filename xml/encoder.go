@@ -2,6 +2,7 @@ package xml
 
 import (
 	"io"
+	"slices"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
@@ -9,14 +10,13 @@ import (
 
 const declaration = `<?xml version="1.0" encoding="UTF-8"?>`
 
-// Like the decoder, the encoder has a quick path, Write itself, for a tag that
-// it has guessed and plain text. All else goes to write.
+// Like the decoder, the encoder has a quick path, which starts at Write, for the
+// tags that it has guessed. All else goes to step.
 type encoder struct {
 	// buf is the output that has not been written. A flush leaves the last byte
 	// in it, which may be the ">" of a start tag that turns out to be empty.
 	buf []byte
-	// quickBelow is the length of buf up to which the quick path may run. It is
-	// 0 after an error and when indenting.
+	// quickBelow is the length of buf up to which the quick path may run, or 0.
 	quickBelow int
 	tagEnd     int // len(buf) after the last start tag
 	tagTree
@@ -36,45 +36,22 @@ func (e *encoder) Reset(w io.Writer) {
 		e.buf, e.key, e.indent = nil, nil, indenter{}
 	}
 	e.rewind()
-	e.buf, e.tagEnd, e.quickBelow = e.buf[:0], -1, usualBuffer
+	e.buf, e.tagEnd = e.buf[:0], -1
 	e.w, e.err, e.flushed, e.dtd = w, nil, 0, nil
 	if e.Indent {
-		e.quickBelow = 0
 		e.indent = indenter{breaks: e.indent.breaks[:0], starts: e.indent.starts[:0]}
 	}
 	if e.Declaration {
 		e.buf = append(e.buf, declaration...)
 	}
+	e.allowQuick()
 }
 
-// Write implements [ncwire.Encoder].
-func (e *encoder) Write(ev *ncwire.Event) error {
-	buf := e.buf
-	if len(buf) >= e.quickBelow {
-		return e.step(ev)
+func (e *encoder) allowQuick() {
+	if !e.Indent && e.Limits.ValueSize >= shortText {
+		e.buf = slices.Grow(e.buf, 2*slack)
+		e.quickBelow = min(cap(e.buf)-slack, usualBuffer)
 	}
-	if t := e.current; ev.Kind == ncwire.End && len(buf) != e.tagEnd && t.parent != nil {
-		e.buf = append(buf, t.close...)
-		e.leave(t)
-		return nil
-	}
-	t := e.guess.likely
-	if t == nil || t.name != ev.Name || !t.bare || len(ev.Attrs)+len(ev.Namespaces) > 0 || t.prefix != ev.Prefix {
-		return e.step(ev)
-	}
-	switch text := ev.Value.Bytes(); {
-	case ev.Kind == ncwire.Start:
-		e.buf = append(buf, t.open...)
-		e.tagEnd = len(e.buf)
-		e.enter(t)
-	case ev.Kind == ncwire.Leaf && ev.Value.Kind() == ncwire.KindText &&
-		len(text) > 0 && len(text) <= e.Limits.ValueSize && skipText(text, 0) == len(text):
-		e.buf = append(append(append(buf, t.open...), text...), t.close...)
-		e.guess = &t.next
-	default:
-		return e.step(ev)
-	}
-	return nil
 }
 
 // step writes an event by the careful path.
@@ -93,6 +70,7 @@ func (e *encoder) step(ev *ncwire.Event) error {
 	if err := e.write(ev); err != nil {
 		return e.fail(err)
 	}
+	e.allowQuick()
 	return nil
 }
 
@@ -129,6 +107,11 @@ func (e *encoder) writeElement(ev *ncwire.Event) error {
 		return err
 	}
 	t.keep = e.current.keep.with(ev.Attrs)
+	return e.writeTagged(t, ev)
+}
+
+// writeTagged writes a Start or Leaf event that has the given tag.
+func (e *encoder) writeTagged(t *tag, ev *ncwire.Event) error {
 	e.enter(t)
 	e.buf = append(e.buf, t.open...)
 	for i := range t.slots {

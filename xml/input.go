@@ -19,7 +19,12 @@ type window struct {
 	pos int
 }
 
-func (w *window) mostlyRead() bool { return w.pos > cap(w.buf)-cap(w.buf)/4 }
+func newBuffer(size int) []byte { return make([]byte, 0, size+slack) }
+
+// capacity returns how much input the document's buffer can hold.
+func (w *window) capacity() int { return max(cap(w.buf)-slack, 0) }
+
+func (w *window) mostlyRead() bool { return w.pos > w.capacity()-w.capacity()/4 }
 
 // A source is where the document comes from. The buffer slides only between
 // events, so indexes and slices into it hold while an event is being read, and
@@ -42,12 +47,12 @@ func (d *decoder) more() bool {
 	if len(d.frames) > 0 {
 		return false
 	}
-	if d.readErr == nil && len(d.buf) == cap(d.buf) {
+	if d.readErr == nil && len(d.buf) == d.capacity() {
 		d.grow()
 	}
 	for try := 0; d.readErr == nil; try++ {
 		var n int
-		n, d.readErr = d.r.Read(d.buf[len(d.buf):cap(d.buf)])
+		n, d.readErr = d.r.Read(d.buf[len(d.buf):d.capacity()])
 		if d.buf = d.buf[:len(d.buf)+n]; n > 0 {
 			return true
 		}
@@ -65,7 +70,7 @@ func (d *decoder) grow() {
 		d.readErr = fault.Limit(ncwire.LimitMemory, d.Limits.Memory)
 		return
 	}
-	d.buf = append(make([]byte, 0, len(d.buf)+room), d.buf...)
+	d.buf = append(newBuffer(len(d.buf)+room), d.buf...)
 }
 
 // document returns the document's window, which an open entity sets aside.
@@ -85,8 +90,8 @@ func (d *decoder) slide() {
 	d.lines, d.lineStart = d.locate(w)
 	d.base += int64(w.pos)
 	rest := w.buf[w.pos:]
-	if size := 4 * cap(w.buf); cap(w.buf) < usualBuffer && d.readErr == nil && size <= d.Limits.Memory {
-		w.buf = make([]byte, 0, min(size, usualBuffer))
+	if size := 4 * w.capacity(); w.capacity() < usualBuffer && d.readErr == nil && size <= d.Limits.Memory {
+		w.buf = newBuffer(min(size, usualBuffer))
 	}
 	w.buf, w.pos = append(w.buf[:0], rest...), 0
 }

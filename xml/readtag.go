@@ -144,6 +144,9 @@ func (d *decoder) resolveTag() (*tag, error) {
 		}
 		t.attrs = append(t.attrs, attr)
 	}
+	if len(t.attrs) == 0 {
+		t.shortOpen = newSnippet(t.open)
+	}
 	return t, d.add(t, ncwire.Name{}, &d.Limits, fault.Malformed)
 }
 

@@ -16,25 +16,32 @@ import (
 //
 // A tag is open at most once at a time, so parent links are the element stack.
 type tag struct {
-	name   ncwire.Name
-	prefix string // in the encoder, the hint that the event gave
-	open   string // the text up to the first attribute value, or all of it
-	close  string // the end tag; in the decoder, empty after "/>"
+	// The snippets of open and close, if those alone decide the event.
+	shortOpen, shortClose snippet
+
+	name       ncwire.Name
+	prefix     string        // in the encoder, the hint that the event gave
+	attrs      []ncwire.Attr // the decoder stores each element's values here
+	namespaces []ncwire.Namespace
+
 	parent *tag
 	first  guess // the first child
 	next   guess // the following sibling
 	keep   keep  // while the tag is open
-	bare   bool  // the event has no attributes, declarations or QName value
 
-	attrs      []ncwire.Attr // the decoder stores each element's values here
-	slots      []slot        // one for each attribute in the text
-	namespaces []ncwire.Namespace
+	open  string // the text up to the first attribute value, or all of it
+	close string // the end tag; in the decoder, empty after "/>"
+	slots []slot // one for each attribute in the text
 
-	key         string // what sets the tag apart among its parent's children
-	valuePrefix string // in the encoder, for a QName as content
-	depth       int
-	held        int // bytes in this tag and its ancestors
-	defaulted   int // bytes that attribute defaults add to the text
+	key       string // what sets the tag apart among its parent's children
+	depth     int
+	held      int // bytes in this tag and its ancestors
+	defaulted int // bytes that attribute defaults add to the text
+
+	// In the encoder, what the event gave besides its name and attributes.
+	given       []ncwire.Namespace
+	content     ncwire.Value // if it is a QName
+	valuePrefix string       // for that QName
 }
 
 // A slot is the place of an attribute value in a tag.
@@ -84,8 +91,8 @@ func (k keep) with(attrs []ncwire.Attr) keep {
 // A tagTree forgets its tags when they take more than tagBudget bytes, counting
 // tagCost for each and partCost for each attribute or declaration besides text.
 const (
-	tagBudget = 4 << 20
-	tagCost   = 320
+	tagBudget = 8 << 20
+	tagCost   = 512
 	partCost  = 128
 )
 
@@ -147,7 +154,7 @@ func (tr *tagTree) newTag(key []byte, limits *ncwire.Limits) (*tag, error) {
 		tr.forget()
 	}
 	tr.syncScope()
-	tr.scoped = &tag{parent: tr.current, depth: tr.current.depth + 1, key: string(key)}
+	tr.scoped = &tag{shortOpen: noSnippet, parent: tr.current, depth: tr.current.depth + 1, key: string(key)}
 	return tr.scoped, nil
 }
 
@@ -217,6 +224,7 @@ func (tr *tagTree) add(t *tag, name ncwire.Name, limits *ncwire.Limits, blame bl
 	if tr.known == nil {
 		tr.known = map[tagKey]*tag{}
 	}
+	t.shortClose = newSnippet(t.close)
 	t.held, tr.size = t.parent.held+size, tr.size+size
 	t.attrs, t.namespaces = slices.Clip(t.attrs), slices.Clip(t.namespaces)
 	tr.known[tagKey{t.parent, name, t.key}] = t

@@ -12,16 +12,13 @@ import (
 
 // tagFor returns the tag for a Start or Leaf event.
 func (e *encoder) tagFor(ev *ncwire.Event) (t *tag, err error) {
-	key := appendKey(e.key[:0], ev)
-	e.key = key
-	if t = e.guess.likely; t != nil && t.name == ev.Name && t.key == string(key) {
+	if t = e.guess.likely; t.fits(ev) {
 		return t, nil
 	}
-	if t = e.guess.other; t == nil || t.name != ev.Name || t.key != string(key) {
-		if t = e.known[tagKey{e.current, ev.Name, string(key)}]; t == nil {
-			if t, err = e.composeTag(ev); err != nil {
-				return nil, err
-			}
+	e.key = appendKey(e.key[:0], ev)
+	if t = e.known[tagKey{e.current, ev.Name, string(e.key)}]; t == nil {
+		if t, err = e.composeTag(ev); err != nil {
+			return nil, err
 		}
 	}
 	e.guess.learn(t)
@@ -36,9 +33,7 @@ func appendKey(key []byte, ev *ncwire.Event) []byte {
 	for _, ns := range ev.Namespaces {
 		key = appendField(appendField(key, 'n', ns.Prefix), 'u', ns.URI)
 	}
-	if ev.Kind == ncwire.Leaf {
-		key = appendValueKey(key, ev.Value)
-	}
+	key = appendValueKey(key, contentOf(ev))
 	for i := range ev.Attrs {
 		a := &ev.Attrs[i]
 		key = appendField(appendField(key, 'a', a.Name.Local()), 'u', a.Name.Space())
@@ -65,6 +60,14 @@ func needsScope(v ncwire.Value) bool {
 	return v.Kind() == ncwire.KindQName && (v.QName().Space() != "" || !strings.Contains(v.QName().Local(), ":"))
 }
 
+// scopeOf returns as much of a value as a tag depends on, which borrows nothing.
+func scopeOf(v ncwire.Value) ncwire.Value {
+	if needsScope(v) {
+		return v
+	}
+	return ncwire.Value{}
+}
+
 func lacksNamespace(v ncwire.Value) bool { return needsScope(v) && v.QName().Space() == "" }
 
 // composeTag makes the tag for an event.
@@ -73,12 +76,8 @@ func (e *encoder) composeTag(ev *ncwire.Event) (*tag, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.name, t.prefix = ev.Name, ev.Prefix
-	var content ncwire.Value
-	if ev.Kind == ncwire.Leaf {
-		content = ev.Value
-	}
-	t.bare = len(ev.Attrs)+len(ev.Namespaces) == 0 && !needsScope(content)
+	content := scopeOf(contentOf(ev))
+	t.name, t.prefix, t.given, t.content = ev.Name, ev.Prefix, slices.Clone(ev.Namespaces), content
 
 	// A name in no namespace can be written only where there is no default one.
 	noDefault := ev.Name.Space() == "" || lacksNamespace(content) ||
@@ -104,11 +103,14 @@ func (e *encoder) composeTag(ev *ncwire.Event) (*tag, error) {
 		}
 		attrNames[i] = c.qualify(c.prefixFor(a.Name.Space(), a.Prefix), a.Name)
 		t.slots[i].valuePrefix = c.valuePrefix(a.Value)
-		t.attrs = append(t.attrs, ncwire.Attr{Name: a.Name})
+		t.attrs = append(t.attrs, ncwire.Attr{Name: a.Name, Prefix: a.Prefix, Value: scopeOf(a.Value)})
 	}
 	c.spell(name, attrNames)
 	if c.err != nil {
 		return nil, c.err
+	}
+	if len(t.key) == 0 && len(t.close) <= wide {
+		t.shortOpen = newSnippet(t.open)
 	}
 	return t, e.add(t, ev.Name, &e.Limits, fault.Event)
 }

@@ -1,0 +1,31 @@
+// Package bind ties events to a YANG schema, once for JSON, CBOR, protobuf and
+// Thrift. Those codecs only write and read their own bytes.
+//
+// # The model
+//
+// A [Model] is a graph of [Node] values: the user's schema, joined with the
+// envelope module (ncwire.yang), which gives NETCONF's messages and the generic
+// form a YANG shape. To a codec all of it is plain YANG: a node is a leaf or has
+// [Members], and is repeated or not. The graph is finite but has cycles, through
+// anydata and the generic list. Tables of members are built on first use, and
+// [Format.Prepare] lets a codec work out each member's key then.
+//
+// # Encoding
+//
+// An [Encoder] takes events and calls a [Writer], which appends to the
+// encoder's Buf. The writer sees only members of the open node, each at most
+// once, with values that fit their types and text that is valid UTF-8. What
+// does not fit arrives as entries of the generic list, and attributes as
+// annotations.
+//
+// XML may interleave the entries of lists. The encoder regroups them by moving
+// their bytes, so an entry's bytes must not depend on where they lie, and a
+// writer keeps what it knows of an open item in its [Span].
+//
+// # Decoding
+//
+// A [Decoder] takes items from a [Reader], in the order of the wire, and yields
+// events. It refuses a member that comes twice, puts keys first and the
+// parameters of operations in order, and turns the generic form and annotations
+// back into elements and attributes.
+package bind

@@ -1,0 +1,107 @@
+package bind
+
+import (
+	_ "embed"
+	"fmt"
+	"sync"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/yang"
+)
+
+// EnvelopeText is the source of the envelope module.
+//
+//go:embed ncwire.yang
+var EnvelopeText string
+
+// metadataText is as much of RFC 7952's module as the envelope needs.
+const metadataText = `module ietf-yang-metadata {
+  namespace "urn:ietf:params:xml:ns:yang:ietf-yang-metadata";
+  prefix md;
+  extension annotation { argument name; }
+}`
+
+const (
+	envelopeModule = "ncwire"
+
+	envelopeSpace     = "urn:ncwire:yang:envelope"
+	notificationSpace = "urn:ietf:params:xml:ns:netconf:notification:1.0"
+	yangSpace         = "urn:ietf:params:xml:ns:yang:1"
+	defaultSpace      = "urn:ietf:params:xml:ns:netconf:default:1.0"
+	withDefaultsSpace = "urn:ietf:params:xml:ns:yang:ietf-netconf-with-defaults"
+
+	// An item of the envelope has the SID firstSID plus its place less one, or,
+	// if a .sid file has taken that, the same from spareSID.
+	firstSID = 60000
+	spareSID = 99000
+	// annotationPlaces is how many places are kept for annotations.
+	annotationPlaces = 32
+)
+
+// envelopeAnnotations lists the annotations in the order of their places. Those
+// that NETCONF and YANG define go by the names that other tools give them.
+var envelopeAnnotations = [...]struct {
+	module, local, space string
+	role                 role
+}{
+	{envelopeModule, "message-id", "", plainRole},
+	{envelopeModule, "attributes", envelopeSpace, attributesRole},
+	{"ietf-netconf", "operation", xmlns.NETCONF, plainRole},
+	{envelopeModule, "type", "", plainRole},
+	{envelopeModule, "select", "", plainRole},
+	{"yang", "insert", yangSpace, plainRole},
+	{"yang", "key", yangSpace, plainRole},
+	{"yang", "value", yangSpace, plainRole},
+	{"ietf-netconf-with-defaults", "default", defaultSpace, plainRole},
+	{envelopeModule, "lang", xmlns.XML, plainRole},
+	{envelopeModule, "format", envelopeSpace, formatRole},
+}
+
+// The envelope is the compiled module, with the nodes that the binder must know.
+type envelope struct {
+	*schema.Schema
+	module                                       *schema.Module
+	generic, rpc, reply, notification, errorInfo *schema.Node
+	action                                       *schema.Node
+	roles                                        map[*schema.Node]role
+}
+
+var loadEnvelope = sync.OnceValues(func() (*envelope, error) {
+	loaded, err := yang.Load(yang.Options{Texts: []string{EnvelopeText, metadataText}})
+	if err != nil {
+		return nil, fmt.Errorf("the envelope module: %w", err)
+	}
+	s := (*schema.Schema)(loaded)
+	find := func(path string) *schema.Node { return s.Find("/" + envelopeModule + ":" + path) }
+	return &envelope{
+		Schema: s, module: s.Module(envelopeModule),
+		generic: find("xml"), rpc: find("rpc"), reply: find("rpc-reply"), notification: find("notification"),
+		errorInfo: find("rpc-reply/rpc-error/error-info"), action: find("action"),
+		roles: map[*schema.Node]role{
+			find("xml"): entryRole, find("xml/name"): nameRole, find("xml/namespace"): namespaceRole,
+			find("xml/attributes"): attributesRole, find("xml/text"): textRole, find("xml/data"): dataRole,
+		},
+	}, nil
+})
+
+// xmlName returns the name that NETCONF gives a node of the envelope.
+func xmlName(n *schema.Node) ncwire.Name {
+	top := n
+	for top.Parent.Kind != schema.Root {
+		top = top.Parent
+	}
+	switch local := n.Name.Local(); {
+	case local == "plain-data" || local == "plain-config":
+		return ncwire.NewName("", local[len("plain-"):])
+	case local == "action":
+		return ncwire.NewName(yangSpace, local)
+	case local == "with-defaults":
+		return ncwire.NewName(withDefaultsSpace, local)
+	case top.Name.Local() == "notification" || top.Name.Local() == "create-subscription":
+		return ncwire.NewName(notificationSpace, local)
+	default:
+		return ncwire.NewName(xmlns.NETCONF, local)
+	}
+}

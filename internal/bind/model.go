@@ -1,0 +1,170 @@
+package bind
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/sid"
+	"github.com/ncwire/ncwire/yang"
+)
+
+// DefaultWindow is the window of [Options] that name none.
+const DefaultWindow = 4 << 20
+
+// A Format is what the binder must know of a codec.
+type Format struct {
+	Name string // for errors
+	// SIDs makes the model derive SIDs if the options give none.
+	SIDs bool
+	// Whole says that lengths come first, so that no output can be written
+	// before the message ends. There is then no window, only Limits.Memory.
+	Whole bool
+	// Prepare is called once for each table, under the model's lock, to set the
+	// codec's fields of its nodes. It must not call [Node.Members].
+	Prepare func(*Members)
+}
+
+// Options holds the settings that the four codecs share.
+type Options struct {
+	Schema *yang.Schema // nil is that of SIDs, or else empty
+	SIDs   *sid.Table
+	// Parent is the path of the node whose children the outermost map holds.
+	// The default is the top level.
+	Parent string
+	Strict bool // the generic form is an error
+	Window int
+	Limits ncwire.Limits
+}
+
+// A Model is a schema as one codec sees it. It is safe to share.
+type Model struct {
+	Schema *schema.Schema
+	SIDs   *schema.SIDs // nil if neither the format nor the options ask for them
+	// Root is the message. Its members are the envelope's top-level nodes and
+	// the schema's. Its Module is nil and its SID 0.
+	Root *Node
+	// Annotations holds the envelope's annotations and then the schema's.
+	Annotations *Members
+	Limits      ncwire.Limits // with defaults
+	Window      int
+
+	format   Format
+	strict   bool
+	envelope *envelope
+	// attributes and foreign are the annotations ncwire:attributes and ncwire:format.
+	attributes, foreign *Node
+	taken               map[schema.SID]bool // what .sid files use of the envelope's range
+
+	mu     sync.Mutex
+	tables map[tableKey]*Members
+}
+
+// NewModel checks the options and returns their model.
+func NewModel(format Format, opts Options) (*Model, error) {
+	env, err := loadEnvelope()
+	if err != nil {
+		return nil, err
+	}
+	m := &Model{
+		Schema: (*schema.Schema)(opts.Schema), SIDs: (*schema.SIDs)(opts.SIDs),
+		Limits: opts.Limits.WithDefaults(), Window: cmp.Or(max(opts.Window, 0), DefaultWindow),
+		format: format, strict: opts.Strict, envelope: env, tables: map[tableKey]*Members{},
+	}
+	if m.Window = min(m.Window, m.Limits.Memory/2); format.Whole {
+		m.Window = m.Limits.Memory
+	}
+	if err := m.settleSchema(); err != nil {
+		return nil, err
+	}
+	if err := m.findTakenSIDs(); err != nil {
+		return nil, err
+	}
+	m.Root = &Node{Schema: m.Schema.Root(), model: m}
+	if opts.Parent != "" && opts.Parent != "/" {
+		m.Root.Schema = m.Schema.Find(opts.Parent)
+		if m.Root.Schema == nil || m.Root.Schema.Type != nil {
+			return nil, fmt.Errorf("the schema has no node %q with children: give a path such as /ietf-system:system/ntp", opts.Parent)
+		}
+	}
+	m.Root.members.Store(m.newTable(m.Root))
+	m.Annotations = m.newAnnotations()
+	return m, nil
+}
+
+// settleSchema fills in whichever of the schema and the SIDs is missing.
+func (m *Model) settleSchema() error {
+	switch {
+	case m.Schema == nil && m.SIDs != nil:
+		m.Schema = m.SIDs.Schema()
+	case m.Schema == nil:
+		m.Schema = schema.New(nil, new(schema.Node), schema.Origin{})
+	case m.SIDs != nil && m.SIDs.Schema() != m.Schema:
+		return errors.New("the SID table was made for another schema")
+	}
+	if m.Schema.Module(envelopeModule) != nil {
+		return fmt.Errorf("the module %s is built in: leave it out of the schema", envelopeModule)
+	}
+	if m.SIDs != nil || !m.format.SIDs {
+		return nil
+	}
+	m.SIDs = schema.NewSIDs(m.Schema)
+	return m.SIDs.Derive()
+}
+
+func (m *Model) findTakenSIDs() error {
+	if m.SIDs == nil {
+		return nil
+	}
+	m.taken = map[schema.SID]bool{}
+	places := schema.SID(annotationPlaces + len(m.envelope.Nodes()) - 1)
+	for s := range m.SIDs.Assigned() {
+		if s-firstSID < places || s-spareSID < places {
+			m.taken[s] = true
+		}
+	}
+	for i := range places {
+		if m.taken[firstSID+i] && m.taken[spareSID+i] {
+			return fmt.Errorf("the .sid files use both %d and %d, and the envelope module needs one of them: renumber a module", firstSID+i, spareSID+i)
+		}
+	}
+	return nil
+}
+
+// envelopeSID moves only the item that clashes, so that ends that load
+// different files still agree on the rest.
+func (m *Model) envelopeSID(place int) schema.SID {
+	offset := schema.SID(place - 1)
+	if m.taken[firstSID+offset] {
+		return spareSID + offset
+	}
+	return firstSID + offset
+}
+
+func (m *Model) newAnnotations() *Members {
+	t := new(Members)
+	for i, a := range envelopeAnnotations {
+		n := &Node{
+			Name: ncwire.NewName(a.space, a.local), MemberName: a.module + ":" + a.local,
+			Type:   m.envelope.Annotation(ncwire.NewName(envelopeSpace, a.local)).Type,
+			Module: m.envelope.module, Envelope: i + 1, SID: m.envelopeSID(i + 1), role: a.role,
+		}
+		switch t.add(n); a.role {
+		case attributesRole:
+			m.attributes = n
+		case formatRole:
+			m.foreign = n
+		}
+	}
+	for _, a := range m.Schema.Annotations() {
+		n := &Node{Name: a.Name, MemberName: a.Module.Name + ":" + a.Name.Local(), Type: plainType(a.Type), Module: a.Module}
+		if m.SIDs != nil {
+			n.SID = m.SIDs.Annotation(a)
+		}
+		t.add(n)
+	}
+	return m.finish(t)
+}

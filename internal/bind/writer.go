@@ -1,0 +1,61 @@
+package bind
+
+import (
+	"slices"
+
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+// A Writer appends a format's bytes to the Buf of its [Encoder].
+//
+// In each call, in is the open span that gets a new item, and in.Count the
+// number that it had before. If in.List is set the item is an entry, and
+// otherwise a member, which needs its key. An instance-identifier comes in the
+// form of RFC 7951. Nothing that a call is given outlives it.
+type Writer interface {
+	// Open starts a list, or a node that has members. For the message itself,
+	// in is nil. It must set s.Head and s.Body; [Output.Reserve] does.
+	Open(in, s *Span, meta []Annotation)
+	// Close ends a span, whose body runs to the end of Buf. A list may be closed
+	// again with more entries, once what the last Close appended has been cut off.
+	Close(s *Span)
+	// Leaf writes a leaf, or an entry of a leaf-list.
+	Leaf(in *Span, n *Node, v *schema.Typed, meta []Annotation)
+	// Foreign writes an anyxml node with a foreign value. If it cannot, it writes
+	// nothing and returns false, and the value travels as annotated text.
+	Foreign(in *Span, n *Node, syntax Foreign, text []byte, meta []Annotation) bool
+	// Seal gives an open span a head that needs no count, in place, because it
+	// is about to be written out. It is never called for a Whole format.
+	Seal(s *Span)
+}
+
+// A Span is the bytes of the message, a list, or a node that has members.
+type Span struct {
+	Node *Node
+	// Buf[Head:Body] is the part that Close may rewrite: a count or a length.
+	// Neither has a meaning once the span is sealed.
+	Head, Body int
+	Count      int // of members or entries
+	Depth      int // how many spans are around this one
+	State      int // the writer's own, and zero at Open
+	List       bool
+	Sealed     bool
+}
+
+// Output is the bytes that have not been written out.
+type Output struct {
+	Buf []byte
+}
+
+// Reserve appends a head of one byte, which most spans need no more than.
+func (o *Output) Reserve(s *Span, head byte) {
+	s.Head, s.Body = len(o.Buf), len(o.Buf)+1
+	o.Buf = append(o.Buf, head)
+}
+
+// SetHead replaces the head of a span that is being closed, moving its body if
+// the length differs.
+func (o *Output) SetHead(s *Span, head []byte) {
+	o.Buf = slices.Replace(o.Buf, s.Head, s.Body, head...)
+	s.Body = s.Head + len(head)
+}

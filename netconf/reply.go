@@ -98,8 +98,18 @@ func (r *Reply) Next(ev *ncwire.Event) error { return r.content.Next(ev) }
 func (r *Reply) Errors() []*Error { return r.content.errors }
 
 // Raw returns the content with its <rpc-error> elements left in, to be read
-// in place of the reply. It is for replies from [Pending.Reply].
-func (r *Reply) Raw() Reader { return r.message }
+// in place of the reply. It is for replies from [Pending.Reply], and ends with
+// [io.EOF] whatever [Reply.Errors] then holds.
+func (r *Reply) Raw() Reader {
+	r.content.raw = true
+	return &r.content
+}
+
+// Message is like [Reply.Raw], with the <rpc-reply> around the content.
+func (r *Reply) Message() Reader {
+	r.message.inherited = nil
+	return enclose(r.message.root, r.Raw())
+}
 
 // Close discards the rest of the reply.
 func (r *Reply) Close() {
@@ -107,11 +117,14 @@ func (r *Reply) Close() {
 	r.message.close()
 }
 
-// An errorFilter takes the <rpc-error> elements out of a reply's content.
+// An errorFilter collects the <rpc-error> elements in a reply's content, and
+// unless it is raw takes them out.
 type errorFilter struct {
 	content Reader
 	limits  ncwire.Limits
+	raw     bool
 	depth   int
+	inError bool
 	builder *tree.Builder // one for all errors, so that they share a limit
 	errors  []*Error
 	first   ncwire.Event
@@ -126,24 +139,36 @@ func (f *errorFilter) Next(ev *ncwire.Event) error {
 	}
 	for f.err == nil {
 		if f.err = f.content.Next(ev); f.err != nil {
-			if err := joinErrors(f.errors); err != nil && atEnd(f.err) {
+			if err := joinErrors(f.errors); err != nil && atEnd(f.err) && !f.raw {
 				f.err = err
 			}
 			break
 		}
-		if f.depth > 0 || !isTag(ev) || !isBase(ev.Name, "rpc-error") {
-			f.depth += nesting(ev)
+		if f.depth == 0 {
+			f.inError = isTag(ev) && isBase(ev.Name, "rpc-error")
+		}
+		if f.depth += nesting(ev); !f.inError {
 			return nil
 		}
-		if f.builder == nil {
-			f.builder = tree.NewBuilder(controlLimits(f.limits))
-		}
-		var n *tree.Node
-		if n, f.err = readElement(ev, f.content, f.builder); f.err == nil {
-			f.errors = append(f.errors, parseError(n))
+		if f.err = f.collect(ev); f.raw {
+			break
 		}
 	}
 	return f.err
+}
+
+func (f *errorFilter) collect(ev *ncwire.Event) error {
+	if f.builder == nil {
+		f.builder = tree.NewBuilder(controlLimits(f.limits))
+	}
+	if err := f.builder.Write(ev); err != nil || f.depth > 0 {
+		return err
+	}
+	all, err := f.builder.Root()
+	if err == nil {
+		f.errors = append(f.errors, parseError(all.Children[len(f.errors)]))
+	}
+	return err
 }
 
 // peek returns the errors that come before any other content.

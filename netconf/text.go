@@ -17,11 +17,11 @@ var fragments = xml.NewCodec(xml.Options{Fragment: true})
 // XML returns a reader of the elements in XML text. As inside an <rpc>, the
 // default namespace starts as the base one, so "<commit/>" is an operation.
 // Values from outside belong in events or structs, not spliced into the text.
-func XML(text string) Reader { return FromXML(strings.NewReader(text)) }
+func XML(text string) Reader { return FromXML(strings.NewReader(text), ncwire.Limits{}) }
 
 // FromXML is like [XML], for text that is read as it is needed.
-func FromXML(text io.Reader) Reader {
-	return &baseDefault{dec: fragments.NewDecoder(text)}
+func FromXML(text io.Reader, limits ncwire.Limits) Reader {
+	return &baseDefault{dec: xml.NewCodec(xml.Options{Fragment: true, Limits: limits}).NewDecoder(text)}
 }
 
 // A baseDefault puts elements in the base namespace where no default is declared.
@@ -61,7 +61,7 @@ func Marshal(v any) Reader {
 	if err != nil {
 		return readerFunc(func(*ncwire.Event) error { return err })
 	}
-	return FromXML(bytes.NewReader(text))
+	return FromXML(bytes.NewReader(text), ncwire.Limits{})
 }
 
 // Unmarshal stores the first element of r in v, as [encoding/xml] does, and

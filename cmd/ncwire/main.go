@@ -37,6 +37,9 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newConvertCommand(),
 		newBenchCommand(),
+		newRPCCommand(),
+		newServeCommand(),
+		newProxyCommand(),
 		newSIDCommand(),
 	)
 	return root

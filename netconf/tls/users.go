@@ -50,7 +50,9 @@ func (m Mapping) check() error {
 	return nil
 }
 
-func (m Mapping) matches(cert *x509.Certificate) bool { return sha256.Sum256(cert.Raw) == m.Fingerprint }
+func (m Mapping) matches(cert *x509.Certificate) bool {
+	return sha256.Sum256(cert.Raw) == m.Fingerprint
+}
 
 // user returns the name that the mapping finds in a certificate, or "".
 func (m Mapping) user(cert *x509.Certificate) string {

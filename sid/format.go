@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"slices"
 	"strconv"
@@ -107,6 +108,9 @@ func read(tree files.Tree, name string) (*File, error) {
 // forms of pyang. A fault matches [ncwire.ErrMalformed].
 func Parse(data []byte) (*File, error) {
 	data, err := charset.Decode(data)
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		err = fault.Malformed("%w", err)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -10,10 +10,11 @@ import (
 // What each piece of work counts against [ncwire.Limits.Memory], in bytes.
 // Work that holds no memory counts too, so that the limit also bounds time.
 const (
-	statementCost = 256 // parsing a statement
-	visitCost     = 48  // looking at one again, where its grouping is used
-	nodeCost      = 512
-	partCost      = 128 // an enum, bit, interval, pattern or member of a type
+	statementCost   = 256 // parsing a statement
+	visitCost       = 48  // looking at one again, where its grouping is used
+	nodeCost        = 512
+	partCost        = 128 // an enum, bit, interval, pattern or member of a type
+	instructionCost = 32  // of a pattern, with its repeats written out
 )
 
 // A budget is what is left of the limits. Files are parsed in parallel, so it

@@ -39,6 +39,7 @@ type compiler struct {
 	// referring holds the leaves whose type has leafrefs, and is true for those under way.
 	referring map[*schema.Node]bool
 	referrers []*schema.Node
+	pointsBy  map[*schema.Node]*leafref // for a leaf whose whole type is one
 }
 
 func compile(lib *library, chosen []string) (*Schema, error) {
@@ -54,6 +55,7 @@ func compile(lib *library, chosen []string) (*Schema, error) {
 		patterns:  map[string]*xsdregexp.Regexp{},
 		leafrefs:  map[*schema.Type]*leafref{},
 		refers:    map[*schema.Type]bool{},
+		pointsBy:  map[*schema.Node]*leafref{},
 		referring: map[*schema.Node]bool{},
 	}
 	if err := c.link(chosen); err != nil {

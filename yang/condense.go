@@ -97,7 +97,7 @@ func (c *condenser) syncLines() {
 func (c *condenser) argument(skip bool) error {
 	next, err := c.peek()
 	if next != '"' && next != '\'' {
-		c.out = append(c.out, c.word()...)
+		c.unquoted()
 		return err
 	}
 	for start := c.pos; ; {
@@ -120,6 +120,21 @@ func (c *condenser) argument(skip bool) error {
 			return err
 		}
 	}
+}
+
+var escaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
+
+// unquoted copies a word, which in YANG 1.0 may hold quotation marks.
+func (c *condenser) unquoted() {
+	start := c.pos
+	for c.word(); c.pos < len(c.text) && (c.text[c.pos] == '"' || c.text[c.pos] == '\''); c.word() {
+		c.pos++
+	}
+	word := c.text[start:c.pos]
+	if strings.ContainsAny(word, `"'+`) {
+		word = `"` + escaper.Replace(word) + `"`
+	}
+	c.out = append(c.out, word...)
 }
 
 func (c *condenser) quoted(skip bool) error {

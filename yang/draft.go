@@ -28,6 +28,7 @@ type draft struct {
 	typ      *schema.Type
 	children []*draft
 	byName   map[draftName]*draft // for a wide node, a prefix of children
+	pathSize int64                // in bytes, with choices and cases
 	depth    int32
 	indexed  int32 // the length of that prefix
 

@@ -123,6 +123,8 @@ func TestLimits(t *testing.T) {
 				chain(15, "typedef t%d { type union { type t%[2]d; type t%[2]d; } }"),
 			ncwire.LimitMemory,
 		},
+		"long paths":         {"container " + strings.Repeat("c", 1e6) + "{" + chain(2000, "anyxml x%d-%d;") + "}", ncwire.LimitMemory},
+		"repeating patterns": {chain(200, "leaf x%d { type string { pattern '(a{999}){400}%d'; } }"), ncwire.LimitMemory},
 		"endless joining":    {"anyxml 'x'" + strings.Repeat("+'x'", 1e5) + ";", ncwire.LimitMemory},
 		"endless statements": {strings.Repeat("a:b;", 5e6), ncwire.LimitMemory},
 	} {

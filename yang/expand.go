@@ -103,7 +103,10 @@ func (c *compiler) expand(at site, s *statement, keyword string) {
 
 func (c *compiler) addDraft(at site, s *statement, kind schema.Kind, name string) *draft {
 	d := &draft{draftName: draftName{at.module, name}, at: s, kind: kind, depth: at.parent.depth + 1}
-	c.spend(s, nodeCost+int64(len(name)))
+	if d.pathSize = at.parent.pathSize + int64(len(name)); at.module != at.parent.module {
+		d.pathSize += int64(len(at.module.name))
+	}
+	c.spend(s, nodeCost+d.pathSize) // SIDs spell out each node's path
 	c.check(s, c.lib.budget.checkDepth(int(d.depth)))
 	at.parent.children = append(at.parent.children, d)
 	return d

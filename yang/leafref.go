@@ -18,6 +18,7 @@ func (c *compiler) isLeafref(t *schema.Type) bool { return c.leafrefs[t] != nil 
 func (c *compiler) noteLeafrefs(leaf *schema.Node) {
 	if c.refers[leaf.Type] {
 		c.referring[leaf], c.referrers = false, append(c.referrers, leaf)
+		c.pointsBy[leaf] = c.leafrefs[leaf.Type]
 	}
 }
 
@@ -49,7 +50,7 @@ func (c *compiler) resolveLeaf(leaf *schema.Node) {
 // returns the string that stands in for it, which loses no data.
 func (c *compiler) targetType(leaf *schema.Node, standIn *schema.Type) *schema.Type {
 	ref := c.leafrefs[standIn]
-	if !c.spend(ref.path, visitCost+int64(len(ref.path.Argument))) || !c.enter(ref.path) {
+	if !c.enter(ref.path) {
 		return standIn
 	}
 	defer c.leave()
@@ -62,16 +63,40 @@ func (c *compiler) targetType(leaf *schema.Node, standIn *schema.Type) *schema.T
 	return target.Type
 }
 
-// follow returns the node that a path leads to from a leaf, or nil.
+// follow returns the node that a leafref leads to from a leaf, or nil.
 func (c *compiler) follow(leaf *schema.Node, ref *leafref) *schema.Node {
-	path, absolute := strings.CutPrefix(withoutPredicates(ref.path.Argument), "/")
-	n := leaf
+	if !c.spend(ref.path, visitCost+int64(len(ref.path.Argument))) {
+		return nil
+	}
+	path := withoutPredicates(ref.path.Argument)
+	// RFC 7950 has "deref(a)/b" only as an erratum, but vendors' modules use it.
+	call, isCall := strings.CutPrefix(path, "deref(")
+	if !isCall {
+		return c.walk(leaf, leaf, ref.unit, path)
+	}
+	argument, rest, _ := strings.Cut(call, ")/")
+	via := c.walk(leaf, leaf, ref.unit, argument)
+	if c.pointsBy[via] == nil || c.resolving[ref.path] || !c.enter(ref.path) {
+		return nil
+	}
+	c.resolving[ref.path] = true
+	start := c.follow(via, c.pointsBy[via])
+	delete(c.resolving, ref.path)
+	if c.leave(); start == nil {
+		return nil
+	}
+	return c.walk(start, leaf, ref.unit, rest)
+}
+
+// walk returns the node that a path in the type of leaf leads to from n, or nil.
+func (c *compiler) walk(n, leaf *schema.Node, u *unit, path string) *schema.Node {
+	path, absolute := strings.CutPrefix(path, "/")
 	for absolute && n.Parent != nil {
 		n = n.Parent
 	}
 	for step := range strings.SplitSeq(path, "/") {
 		if step != ".." {
-			n = c.stepDown(n, leaf, ref.unit, step)
+			n = c.stepDown(n, leaf, u, step)
 		} else if n.Kind == schema.Input || n.Kind == schema.Output {
 			n = n.Parent.Parent // in a path, these stand for their operation
 		} else {

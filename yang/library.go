@@ -229,9 +229,18 @@ func (l *library) pick(candidates []*source, name, revision string) (best *sourc
 		preferred, exact = revision, true
 	}
 	for _, src := range candidates {
-		if src.name == name && (!exact || src.revision == preferred) && (best == nil || src.revision > best.revision) {
+		if src.name == name && (!exact || src.revision == preferred) && (best == nil || src.outranks(best)) {
 			best = src
 		}
 	}
 	return best
+}
+
+// outranks puts a file that was asked for before one that lies beside it, and
+// then the newer first.
+func (src *source) outranks(other *source) bool {
+	if src.nearby != other.nearby {
+		return other.nearby
+	}
+	return src.revision > other.revision
 }

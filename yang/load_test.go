@@ -55,6 +55,7 @@ func TestFindingModules(t *testing.T) {
 		{"good/ good/a.yang", "", "a* b* t@2021-01-01*"},
 		{"good/a.yang", "", "a* t@2021-01-01"},
 		{"good/a.yang good/t@2020-01-01.yang", "", "a* t@2020-01-01*"},
+		{"good/t@2020-01-01.yang", "t", "t@2020-01-01*"},
 		{"good bad", "b", "b*"},
 		{"good bad", "t a t@2020-01-01", "a* t@2020-01-01*"},
 		{"good bad", "", `broken.yang:1: missing "}"`},
@@ -96,7 +97,7 @@ func TestFilesAsPeopleHaveThem(t *testing.T) {
 	}
 	for name, variant := range map[string]string{
 		"plain": text, "BOM": "\ufeff" + text, "CRLF": strings.ReplaceAll(text, "\n", "\r\n"),
-		"UTF-16LE": string(little), "UTF-16BE": string(big), "Latin-1 prose": strings.Replace(text, "é", "\xe9", 1),
+		"CR": strings.ReplaceAll(text, "\n", "\r"), "UTF-16LE": string(little), "UTF-16BE": string(big), "Latin-1 prose": strings.Replace(text, "é", "\xe9", 1),
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := load(t, yang.Options{FS: tree(map[string]string{"a.yang": variant})})

@@ -80,6 +80,7 @@ func (c *compiler) addPattern(t *schema.Type, s *statement, u *unit) error {
 		if err != nil {
 			return err
 		}
+		c.spend(s, instructionCost*int64(re.Size()))
 		c.patterns[text] = re
 	}
 	t.Patterns = append(t.Patterns, schema.Pattern{Regexp: c.patterns[text], Invert: argument(s, "modifier") == "invert-match"})

@@ -53,7 +53,11 @@ func isIdentifier(s string) bool {
 
 // parse returns the module or submodule statement of a text.
 func parse(file, text string, b *budget) (*statement, error) {
-	condensed, err := condense(file, strings.ReplaceAll(text, "\r\n", "\n"), b)
+	lineBreak := "\r\n"
+	if !strings.Contains(text, "\n") {
+		lineBreak = "\r"
+	}
+	condensed, err := condense(file, strings.ReplaceAll(text, lineBreak, "\n"), b)
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/yang"
 )
 
 var (
@@ -184,6 +185,7 @@ func TestTypes(t *testing.T) {
 		{typ: `string { pattern "a" + 'b\n' /* c */ + "\"\t"; }`, want: "string" + anyLength + " 6:ab\\n\"\t"},
 		{typ: "string {\n\t pattern \"a  \n\t            b\"; }", want: "string" + anyLength + " 5:a\n  b"},
 		{typ: `string { pattern '^a$'; }`, want: "string" + anyLength + " 3:^a$"},
+		{typ: `enumeration { enum 5'; enum a"\b; enum +; enum +1; }`, want: `enumeration 2:5'=0 4:a"\b=1 1:+=2 2:+1=3`},
 		{typ: `color;`, want: "enumeration 3:red=-3 5:green=-2 3:low=0 4:blue=7 4:pink=8"},
 		{typ: `color { enum pink; enum green; }`, want: "enumeration 5:green=-2 4:pink=8"},
 		{typ: `flags { bit c; }`, want: "bits 1:c=10"},
@@ -234,4 +236,15 @@ func TestEqualGroupingsShareAShape(t *testing.T) {
 			container v { list l { key k; leaf k { type int16; } } }`))
 	same := func(path string) bool { return s.Find(path).Shape == s.Find("/a:x").Shape }
 	equal(t, []bool{true, true, false, false}, []bool{same("/a:y"), same("/b:w"), same("/a:z"), same("/b:v")})
+}
+
+func TestDeref(t *testing.T) {
+	s := load(t, yang.Options{Texts: []string{module("a", `
+		list port { key id; leaf id { type uint8; } leaf speed { type int64; } }
+		leaf speed { type leafref { path "deref( ../port-ref )/../speed"; } }
+		leaf port-ref { type leafref { path "/port/id"; } }
+		leaf loop { type leafref { path "deref(../loop)/../speed"; } }`)}})
+	equal(t, schema.Int64, (*schema.Schema)(s).Find("/a:speed").Type.Base)
+	equal(t, schema.String, (*schema.Schema)(s).Find("/a:loop").Type.Base)
+	equal(t, 1, len(s.Warnings()))
 }

@@ -15,6 +15,7 @@ import (
 // A Regexp is a compiled expression. It is safe for concurrent use.
 type Regexp struct {
 	pattern string
+	size    int
 	// Most of a schema's patterns never meet a value, so the automaton waits
 	// for the first one.
 	automaton func() *dfa
@@ -30,12 +31,15 @@ func Compile(pattern string) (*Regexp, error) {
 	if err != nil {
 		return nil, fmt.Errorf("pattern %.200q: %w", pattern, err)
 	}
-	return &Regexp{pattern, sync.OnceValue(func() *dfa { return newDFA(newProgram(tree)) })}, nil
+	return &Regexp{pattern, int(tree.root.size), sync.OnceValue(func() *dfa { return newDFA(newProgram(tree)) })}, nil
 }
 
 // Match reports whether the whole of text matches; text that is not UTF-8 does
 // not. It takes linear time, and allocates only while it learns new states.
 func (re *Regexp) Match(text []byte) bool { return re.automaton().match(text) }
+
+// Size returns the number of instructions that the first match will build.
+func (re *Regexp) Size() int { return re.size }
 
 // String returns the pattern.
 func (re *Regexp) String() string { return re.pattern }

@@ -141,8 +141,7 @@ func (c *Client) Close() error {
 		defer cancel()
 		_ = c.Call(ctx, Events(ncwire.Event{Kind: ncwire.Leaf, Name: nameCloseSession}), nil)
 	}
-	c.link.cancel(ErrClosed)
-	return c.link.closeConn()
+	return c.link.close()
 }
 
 // Call sends an operation and waits for all of its reply. Unless result is
@@ -186,12 +185,9 @@ func (c *Client) Do(ctx context.Context, operation Reader, attrs ...ncwire.Attr)
 // session goes on. Later, the session is closed, so that the server never
 // takes part of a request for the whole.
 func (c *Client) Send(ctx context.Context, operation Reader, attrs ...ncwire.Attr) (*Pending, error) {
-	name, operation, err := peekElement(operation)
+	operation, err := peekOperation(operation)
 	if err != nil {
 		return nil, err
-	}
-	if isEXIOperation(name) {
-		return nil, fmt.Errorf("netconf: <%s> changes the encoding, so it must be sent by the client's own method", name.Local())
 	}
 	p := c.newPending(attrs)
 	err = c.write(ctx, func(m *outgoing) error { return c.sendRPC(m, p, operation, attrs) })
@@ -199,6 +195,16 @@ func (c *Client) Send(ctx context.Context, operation Reader, attrs ...ncwire.Att
 		return nil, err
 	}
 	return p, nil
+}
+
+// peekOperation checks that r begins with an operation that a caller may send,
+// and returns a reader of all of it.
+func peekOperation(r Reader) (Reader, error) {
+	name, r, err := peekElement(r)
+	if err == nil && isEXIOperation(name) {
+		err = fmt.Errorf("netconf: <%s> changes the encoding, so only ClientConfig.EXI or the Client's own method can send it", name.Local())
+	}
+	return r, err
 }
 
 // write calls f with the turn to write.

@@ -4,7 +4,7 @@
 //
 // A [Client] calls a [Server], which passes each request to a [Handler]. The
 // two agree on an encoding in their hellos (the :encoding capability), or
-// switch to EXI later (the :exi capability). [WrapConn] and [WrapTransport] do
+// switch to EXI later (the :exi capability). [WrapConn] and [Transport] do
 // the same for another NETCONF client that knows only XML.
 //
 // Content is a stream of events, a [Reader], so a message of any size passes

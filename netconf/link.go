@@ -21,9 +21,9 @@ type link struct {
 	limits  ncwire.Limits
 	timeout time.Duration
 
-	in     *framing.Reader
+	in     messageReader
 	reads  watchdog
-	out    *framing.Writer
+	out    messageWriter
 	writes watchdog
 	turn   chan struct{} // holds a token while a message is being written
 
@@ -37,6 +37,22 @@ type link struct {
 	ctx       context.Context // ends with the connection
 	cancel    context.CancelCauseFunc
 	closeConn func() error
+}
+
+// A messageReader is a [framing.Reader], or stands in for one.
+type messageReader interface {
+	io.Reader
+	Next() error
+	Skip() error
+	UseChunks()
+}
+
+// A messageWriter is a [framing.Writer], or stands in for one.
+type messageWriter interface {
+	io.Writer
+	End() error
+	Retract() bool
+	UseChunks()
 }
 
 func newLink(conn io.ReadWriteCloser, limits ncwire.Limits, timeout time.Duration) *link {
@@ -57,6 +73,12 @@ func (l *link) fail(err error) error {
 	l.cancel(err)
 	_ = l.closeConn()
 	return l.err()
+}
+
+// close closes the connection in good order.
+func (l *link) close() error {
+	l.cancel(ErrClosed)
+	return l.closeConn()
 }
 
 func (l *link) err() error { return context.Cause(l.ctx) }

@@ -97,6 +97,8 @@ var illFormed = []struct{ text, cause string }{
 	{`<?xml version="1.0" encoding="klingon"?>‸<a/>`, "not supported"},
 	{`<?xml version="1.0" standalone="maybe"‸?><a/>`, "standalone"},
 	{`<a/>‸<!DOCTYPE a>`, "before the first element"},
+	{`<!DOCTYPE a:‸><a/>`, "not a valid qualified name"},
+	{`<!DOCTYPE a [<!NOTATION p:n‸ SYSTEM "s">]><a/>`, "must not hold a colon"},
 	{`<!DOCTYPE a ‸LOCAL "x"><a/>`, "SYSTEM or PUBLIC"},
 	{`<!DOCTYPE a PUBLIC "{"‸ "x"><a/>`, "public identifier"},
 	{`<!DOCTYPE a PUBLIC "p"‸><a/>`, "a system identifier"},

@@ -93,7 +93,7 @@ func (d *decoder) parseDoctype(ev *ncwire.Event) error {
 	d.forget() // what a tag means depends on the DTD
 	d.dtd = &dtd{general: map[string]*entity{}, parameter: map[string]*entity{}, attributes: map[string]*attributeList{}}
 	d.pos += len("<!DOCTYPE")
-	name, err := d.readSpacedName()
+	name, err := d.afterSpace(d.readQName)
 	if err != nil {
 		return err
 	}
@@ -116,11 +116,11 @@ func (d *decoder) parseDoctype(ev *ncwire.Event) error {
 	return d.endDeclaration()
 }
 
-func (d *decoder) readSpacedName() ([]byte, error) {
+func (d *decoder) afterSpace(read func() ([]byte, error)) ([]byte, error) {
 	if err := d.expectSpace(); err != nil {
 		return nil, err
 	}
-	return d.readName()
+	return read()
 }
 
 func (d *decoder) endDeclaration() error {

@@ -34,7 +34,7 @@ func (d *decoder) readEntityDecl() error {
 		e.text, err = d.readEntityValue()
 	} else if _, _, err = d.readExternalID(false); err == nil && !parameter && d.skipSpace() && d.accept("NDATA") {
 		e.unparsed = true
-		_, err = d.readSpacedName()
+		_, err = d.afterSpace(d.readNCName)
 	}
 	if err != nil {
 		return err
@@ -73,7 +73,7 @@ func (d *decoder) readEntityValue() ([]byte, error) {
 }
 
 func (d *decoder) readAttlistDecl() error {
-	element, err := d.readSpacedName()
+	element, err := d.afterSpace(d.readQName)
 	if err != nil {
 		return err
 	}
@@ -93,7 +93,7 @@ func (d *decoder) readAttlistDecl() error {
 }
 
 func (d *decoder) readAttDef(list *attributeList) error {
-	name, err := d.readName()
+	name, err := d.readQName()
 	if err != nil {
 		return err
 	}
@@ -148,7 +148,7 @@ func (d *decoder) readTokenizedType() error {
 		if err := d.expectSpace(); err != nil {
 			return err
 		}
-		readChoice = d.readName
+		readChoice = d.readNCName
 	}
 	if !d.accept("(") {
 		return d.unexpected("an attribute type")
@@ -169,7 +169,7 @@ func (d *decoder) readTokenizedType() error {
 }
 
 func (d *decoder) readElementDecl() error {
-	if _, err := d.readSpacedName(); err != nil {
+	if _, err := d.afterSpace(d.readQName); err != nil {
 		return err
 	}
 	if err := d.expectSpace(); err != nil {
@@ -200,7 +200,7 @@ func (d *decoder) readMixedModel() error {
 	}
 	for ; d.accept("|"); d.skipSpace() {
 		d.skipSpace()
-		if _, err := d.readName(); err != nil {
+		if _, err := d.readQName(); err != nil {
 			return err
 		}
 	}
@@ -216,7 +216,7 @@ func (d *decoder) readGroup(depth int) error {
 		var err error
 		if d.skipSpace(); d.accept("(") {
 			err = d.readGroup(depth + 1)
-		} else if _, err = d.readName(); err == nil {
+		} else if _, err = d.readQName(); err == nil {
 			d.skipOccurrence()
 		}
 		if err != nil {
@@ -241,7 +241,7 @@ func (d *decoder) skipOccurrence() {
 }
 
 func (d *decoder) readNotationDecl() error {
-	if _, err := d.readSpacedName(); err != nil {
+	if _, err := d.afterSpace(d.readNCName); err != nil {
 		return err
 	}
 	if err := d.expectSpace(); err != nil {

@@ -250,7 +250,16 @@ func (d *decoder) readNameChars() ([]byte, error) {
 	}
 }
 
-// readNCName consumes the name of an entity or the target of an instruction.
+// readQName consumes the name of an element or attribute in a DTD.
+func (d *decoder) readQName() ([]byte, error) {
+	name, err := d.readName()
+	if err == nil {
+		_, _, err = splitName(name)
+	}
+	return name, err
+}
+
+// readNCName consumes the name of an entity or notation, or the target of an instruction.
 func (d *decoder) readNCName() ([]byte, error) {
 	name, err := d.readName()
 	switch {

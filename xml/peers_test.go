@@ -106,11 +106,11 @@ func compareWithExpat(t *testing.T, documents [][]byte) (accepted int) {
 	return len(want)
 }
 
-// differsOnPurpose knows that expat takes any version, and that we let blank
-// lines stand before the declaration.
+// differsOnPurpose knows that expat takes any version, that Python takes
+// misspelt encodings, and that we let blank lines stand before the declaration.
 func differsOnPurpose(document []byte, ours error) bool {
 	if ours != nil {
-		return strings.Contains(ours.Error(), "the XML version")
+		return strings.Contains(ours.Error(), "is not supported")
 	}
 	trimmed := bytes.TrimSpace(document)
 	return bytes.HasPrefix(trimmed, []byte("<?xml ")) && !bytes.HasPrefix(document, trimmed)

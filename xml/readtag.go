@@ -170,14 +170,24 @@ func (d *decoder) declareAll(t *tag, attrs []lexedAttr, declared *attributeList)
 	return nil
 }
 
-func (d *decoder) resolveName(qualified []byte, element bool) (name ncwire.Name, prefix string, err error) {
-	local := qualified
-	if before, after, ok := bytes.Cut(qualified, []byte{':'}); ok {
-		if prefix, local = d.names.String(before), after; prefix == "" || !isNCName(string(local)) {
-			return name, "", fault.Malformed("%q is not a valid qualified name", qualified)
-		}
+// splitName returns the parts of a name, which must be a qualified one.
+func splitName(name []byte) (prefix, local []byte, err error) {
+	prefix, local, ok := bytes.Cut(name, []byte{':'})
+	switch {
+	case !ok:
+		return nil, name, nil
+	case len(prefix) == 0 || !isNCName(string(local)):
+		return nil, nil, fault.Malformed("%q is not a valid qualified name", name)
 	}
-	if max(len(prefix), len(local)) > d.Limits.NameSize {
+	return prefix, local, nil
+}
+
+func (d *decoder) resolveName(qualified []byte, element bool) (name ncwire.Name, prefix string, err error) {
+	before, local, err := splitName(qualified)
+	if err != nil {
+		return name, "", err
+	}
+	if prefix = d.names.String(before); max(len(prefix), len(local)) > d.Limits.NameSize {
 		return name, "", fault.Limit(ncwire.LimitNameSize, d.Limits.NameSize)
 	}
 	space, ok := "", true

@@ -1,0 +1,135 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/corpus"
+	"github.com/ncwire/ncwire/exi"
+	"github.com/ncwire/ncwire/exi/grammar"
+	"github.com/ncwire/ncwire/internal/codectest"
+	"github.com/ncwire/ncwire/internal/peer"
+	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/yang"
+)
+
+var alignments = map[string]exi.Alignment{
+	"bit-packed": exi.BitPacked, "byte-aligned": exi.ByteAligned, "pre-compression": exi.PreCompression, "compressed": exi.Compressed,
+}
+
+// A document is a message, with the modules that describe it if there are any.
+type document struct {
+	name    string
+	xml     []byte
+	modules *yang.Options
+}
+
+func TestEXIficient(t *testing.T) {
+	x := peer.NewEXIficient(t)
+	for name, load := range map[string]func(*testing.T) []document{"corpus": corpusDocuments, "captures": captureDocuments} {
+		t.Run(name, func(t *testing.T) {
+			documents := load(t)
+			t.Run("schemaless", func(t *testing.T) {
+				exchangeAll(t, x, peer.Settings{}, documents, 0)
+			})
+			t.Run("base:1.1", func(t *testing.T) {
+				s := peer.Settings{XSD: filepath.Join(sharedtest.ModuleRoot(t), "internal", "xsd", "schemas", "netconf.xsd")}
+				s.Schema = grammar.NETCONF()
+				exchangeAll(t, x, s, documents, codectest.Spelling)
+			})
+			for _, group := range byModules(documents) {
+				t.Run("yang", func(t *testing.T) {
+					exchangeAll(t, x, exported(t, *group[0].modules), group, codectest.Spelling)
+				})
+			}
+		})
+	}
+}
+
+func corpusDocuments(*testing.T) (documents []document) {
+	for kind := corpus.OK; kind <= corpus.Unique; kind++ {
+		documents = append(documents, document{kind.String(), corpus.Message{Kind: kind, Size: 20_000}.Bytes(), &yang.Options{FS: corpus.YANG()}})
+	}
+	return documents
+}
+
+func captureDocuments(t *testing.T) (documents []document) {
+	for _, c := range sharedtest.Captures(t) {
+		d := document{name: c.File, xml: c.XML}
+		if c.YANG != "" {
+			d.modules = &yang.Options{Paths: []string{sharedtest.Path(t, "yang", c.YANG)}, Modules: c.Modules}
+		}
+		documents = append(documents, d)
+	}
+	return documents
+}
+
+// byModules groups the documents that have YANG, so that each schema is compiled once.
+func byModules(documents []document) (groups [][]document) {
+	index := map[string]int{}
+	for _, d := range documents {
+		if d.modules == nil {
+			continue
+		}
+		key := strings.Join(slices.Concat(d.modules.Paths, d.modules.Modules), " ")
+		if _, ok := index[key]; !ok {
+			index[key], groups = len(groups), append(groups, nil)
+		}
+		groups[index[key]] = append(groups[index[key]], d)
+	}
+	return groups
+}
+
+// exported gives us the grammars from YANG, and EXIficient the exported XSD.
+func exported(t *testing.T, options yang.Options) peer.Settings {
+	modules, err := yang.Load(options)
+	peer.Require(t, err)
+	files, err := grammar.ExportXSD(modules)
+	peer.Require(t, err)
+	dir := t.TempDir()
+	for name, text := range files {
+		peer.Require(t, os.WriteFile(filepath.Join(dir, name), text, 0o600))
+	}
+	return peer.Settings{Options: exi.Options{Schema: grammar.FromYANG(modules)}, XSD: filepath.Join(dir, "schema.xsd")}
+}
+
+func exchangeAll(t *testing.T, x *peer.EXIficient, s peer.Settings, documents []document, ignore codectest.Ignore) {
+	s.HeaderOptions, s.Preserve = true, exi.PreservePrefixes
+	for _, d := range documents {
+		events := codectest.Parse(t, d.xml)
+		for i, ev := range events {
+			if text := ev.Value.String(); s.Schema != nil && strings.HasPrefix(text, "\n") && strings.TrimSpace(text) == "" {
+				events[i].Value = ncwire.Value{} // the indentation of an empty container, which a schema drops
+			}
+		}
+		for name, alignment := range alignments {
+			s.Alignment = alignment
+			t.Run(d.name+"/"+name, func(t *testing.T) { exchange(t, x, s, events, ignore|codectest.Comments) })
+		}
+	}
+}
+
+// exchange sends a document each way. The reader learns the options from the header.
+func exchange(t *testing.T, x *peer.EXIficient, s peer.Settings, events []ncwire.Event, ignore codectest.Ignore) {
+	reader := peer.Settings{Options: exi.Options{Schema: s.Schema}, XSD: s.XSD}
+	text, err := x.Decode(reader, codectest.Encode(t, newEXI(t, s.Options), events))
+	peer.Require(t, err)
+	if diff := codectest.Diff(events, codectest.Parse(t, text), ignore); diff != "" {
+		t.Errorf("EXIficient misreads our stream: %s", diff)
+	}
+	stream, err := x.Encode(s, []byte(codectest.XML(t, events)))
+	peer.Require(t, err)
+	if diff := codectest.Diff(events, codectest.Decode(t, newEXI(t, reader.Options), stream), ignore); diff != "" {
+		t.Errorf("we misread EXIficient's stream: %s", diff)
+	}
+}
+
+func newEXI(t *testing.T, options exi.Options) *exi.Codec {
+	codec, err := exi.NewCodec(options)
+	peer.Require(t, err)
+	return codec
+}

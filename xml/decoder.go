@@ -24,6 +24,7 @@ type decoder struct {
 	begun      bool
 	standalone bool
 	pending    []byte // text that was read to tell a Start from a Leaf
+	pendingAt  int64  // its offset
 	scratch    []byte // the values of this event that differ from their source
 	blanks     lookahead
 	lexed      lexedTag
@@ -56,8 +57,15 @@ func (d *decoder) Reset(r io.Reader) {
 	d.err, d.quickBelow, d.begun, d.standalone = nil, 0, false, false
 }
 
-// BitOffset returns how much of the input has been consumed.
-func (d *decoder) BitOffset() int64 { return 8 * (d.base + int64(d.document().pos)) }
+// BitOffset returns the bits of input that the events so far came from.
+func (d *decoder) BitOffset() int64 {
+	if len(d.pending) > 0 {
+		return 8 * d.pendingAt
+	}
+	return 8 * d.offset()
+}
+
+func (d *decoder) offset() int64 { return d.base + int64(d.document().pos) }
 
 // step reads an event by the careful path.
 func (d *decoder) step(ev *ncwire.Event) error {
@@ -110,9 +118,8 @@ func (d *decoder) finish(err error) error {
 	case len(d.frames) > 0:
 		err = fmt.Errorf("%w, in the text of entity %q", err, d.frames[len(d.frames)-1].entity.name)
 	}
-	w := d.document()
-	offset := d.base + int64(w.pos)
-	lines, lineStart := d.locate(w)
+	offset := d.offset()
+	lines, lineStart := d.locate(d.document())
 	d.err = &ncwire.Error{
 		Format: formatName, Offset: offset, Line: lines + 1, Column: int(offset-lineStart) + 1,
 		Path: d.path(), Err: err,
@@ -218,6 +225,7 @@ func (d *decoder) parseMarkup(ev *ncwire.Event) error {
 func (d *decoder) parseContent(t *tag, ev *ncwire.Event) error {
 	t.keep = d.current.keep.with(t.attrs)
 	d.enter(t)
+	d.pendingAt = d.offset()
 	text, err := d.readText()
 	if err != nil {
 		return err

@@ -30,7 +30,7 @@ const expansionCost = 32
 
 // expand accounts for n bytes that the input did not hold.
 func (d *decoder) expand(n int) error {
-	if d.expanded += int64(n); d.expanded > d.Limits.MaxOutput(d.BitOffset()/8) {
+	if d.expanded += int64(n); d.expanded > d.Limits.MaxOutput(d.offset()) {
 		return fault.Limit(ncwire.LimitExpansion, d.Limits.Expansion)
 	}
 	return nil

@@ -58,22 +58,33 @@ func (in *input) message(format transcode.Format) (io.Reader, transcode.Format, 
 	if format == "" {
 		format, _ = transcode.Detect(head)
 	}
-	// Binary may hold an end mark by chance, so only chunks can frame it.
-	if !format.IsBinary() || unframe.IsChunked(head) {
+	if mayBeFramed(format, head) {
 		if r, head, err = peekHead(unframe.Single(r), detectSize); err != nil {
 			return nil, "", err
 		}
 	}
-	if format != "" {
-		return r, format, nil
+	if format == "" {
+		format, err = detect(head)
 	}
+	return r, format, err
+}
+
+// mayBeFramed knows that binary may hold an end mark by chance, so that only
+// chunks can frame it.
+func mayBeFramed(format transcode.Format, head []byte) bool {
+	return !format.IsBinary() || unframe.IsChunked(head)
+}
+
+var errEmpty = errors.New("the input is empty")
+
+func detect(head []byte) (transcode.Format, error) {
 	if format, ok := transcode.Detect(head); ok {
-		return r, format, nil
+		return format, nil
 	}
 	if len(head) == 0 {
-		return nil, "", errors.New("the input is empty")
+		return "", errEmpty
 	}
-	return nil, "", fmt.Errorf("cannot tell the format of input that starts with %q: name it with --from", head[:min(len(head), 16)])
+	return "", fmt.Errorf("cannot tell the format of input that starts with %q: name it with --from", head[:min(len(head), 16)])
 }
 
 // peekHead returns up to n bytes from the start of r, and a reader of all of r.

@@ -37,6 +37,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newConvertCommand(),
 		newBenchCommand(),
+		newInspectCommand(),
 		newRPCCommand(),
 		newServeCommand(),
 		newProxyCommand(),

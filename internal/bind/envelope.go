@@ -43,20 +43,20 @@ const (
 // envelopeAnnotations lists the annotations in the order of their places. Those
 // that NETCONF and YANG define go by the names that other tools give them.
 var envelopeAnnotations = [...]struct {
-	module, local, space string
-	role                 role
+	module, local, prefix, space string
+	role                         role
 }{
-	{envelopeModule, "message-id", "", plainRole},
-	{envelopeModule, "attributes", envelopeSpace, attributesRole},
-	{"ietf-netconf", "operation", xmlns.NETCONF, plainRole},
-	{envelopeModule, "type", "", plainRole},
-	{envelopeModule, "select", "", plainRole},
-	{"yang", "insert", yangSpace, plainRole},
-	{"yang", "key", yangSpace, plainRole},
-	{"yang", "value", yangSpace, plainRole},
-	{"ietf-netconf-with-defaults", "default", defaultSpace, plainRole},
-	{envelopeModule, "lang", xmlns.XML, plainRole},
-	{envelopeModule, "format", envelopeSpace, formatRole},
+	{envelopeModule, "message-id", "", "", plainRole},
+	{envelopeModule, "attributes", "", envelopeSpace, attributesRole},
+	{"ietf-netconf", "operation", "nc", xmlns.NETCONF, plainRole},
+	{envelopeModule, "type", "", "", plainRole},
+	{envelopeModule, "select", "", "", plainRole},
+	{"yang", "insert", "yang", yangSpace, plainRole},
+	{"yang", "key", "yang", yangSpace, plainRole},
+	{"yang", "value", "yang", yangSpace, plainRole},
+	{"ietf-netconf-with-defaults", "default", "wd", defaultSpace, plainRole},
+	{envelopeModule, "lang", "xml", xmlns.XML, plainRole},
+	{envelopeModule, "format", "ncw", envelopeSpace, formatRole},
 }
 
 // The envelope is the compiled module, with the nodes that the binder must know.

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/sid"
 	"github.com/ncwire/ncwire/yang"
@@ -55,6 +56,7 @@ type Model struct {
 	format   Format
 	strict   bool
 	envelope *envelope
+	closed   error // the state of an encoder whose message is whole
 	// attributes and foreign are the annotations ncwire:attributes and ncwire:format.
 	attributes, foreign *Node
 	taken               map[schema.SID]bool // what .sid files use of the envelope's range
@@ -73,8 +75,9 @@ func NewModel(format Format, opts Options) (*Model, error) {
 		Schema: (*schema.Schema)(opts.Schema), SIDs: (*schema.SIDs)(opts.SIDs),
 		Limits: opts.Limits.WithDefaults(), Window: cmp.Or(max(opts.Window, 0), DefaultWindow),
 		format: format, strict: opts.Strict, envelope: env, tables: map[tableKey]*Members{},
+		closed: &ncwire.Error{Format: format.Name, Err: fault.Event("the encoder is closed")},
 	}
-	if m.Window = min(m.Window, m.Limits.Memory/2); format.Whole {
+	if m.Window = min(m.Window, max(m.Limits.Memory/4, 1)); format.Whole {
 		m.Window = m.Limits.Memory
 	}
 	if err := m.settleSchema(); err != nil {
@@ -150,7 +153,7 @@ func (m *Model) newAnnotations() *Members {
 		n := &Node{
 			Name: ncwire.NewName(a.space, a.local), MemberName: a.module + ":" + a.local,
 			Type:   m.envelope.Annotation(ncwire.NewName(envelopeSpace, a.local)).Type,
-			Module: m.envelope.module, Envelope: i + 1, SID: m.envelopeSID(i + 1), role: a.role,
+			Module: m.envelope.module, Envelope: i + 1, SID: m.envelopeSID(i + 1), role: a.role, prefix: a.prefix,
 		}
 		switch t.add(n); a.role {
 		case attributesRole:
@@ -160,7 +163,7 @@ func (m *Model) newAnnotations() *Members {
 		}
 	}
 	for _, a := range m.Schema.Annotations() {
-		n := &Node{Name: a.Name, MemberName: a.Module.Name + ":" + a.Name.Local(), Type: plainType(a.Type), Module: a.Module}
+		n := &Node{Name: a.Name, MemberName: a.Module.Name + ":" + a.Name.Local(), Type: plainType(a.Type), Module: a.Module, prefix: a.Module.Prefix}
 		if m.SIDs != nil {
 			n.SID = m.SIDs.Annotation(a)
 		}

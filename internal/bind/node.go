@@ -42,10 +42,16 @@ type Node struct {
 	// and Members holds the parameters: the output's in a reply, else the input's.
 	Schema *schema.Node
 
-	role    role
-	rank    int32 // members are decoded in the order of their ranks
-	model   *Model
-	members atomic.Pointer[Members]
+	role role
+	// simple says that the decoder's quick path can take the node.
+	simple bool
+	// Members are decoded in the order of their ranks. rankAfter is the lowest
+	// that may follow this one.
+	rank, rankAfter int32
+	bit             uint64 // marks the node as seen; 0 if it is repeated
+	prefix          string // the usual one for an annotation
+	model           *Model
+	members         atomic.Pointer[Members]
 }
 
 // A role marks the nodes that are not just an element of their own name.
@@ -107,6 +113,13 @@ func (m *Members) index() {
 	m.byMember = make(map[string]*Node, len(m.All))
 	m.byName = make(map[ncwire.Name]*Node, len(m.All))
 	for _, n := range m.All {
+		if n.rankAfter = n.rank; !n.Repeated {
+			n.bit = 1 << n.Position
+			if n.rank < m.rest {
+				n.rankAfter++
+			}
+		}
+		n.simple = n.role == plainRole && (n.Repeated || n.bit != 0) && !n.IsAnyXML() && !needsPrefixes(n.Type)
 		if n.Numbered {
 			*m.numberSlot(n.Number) = n
 		}

@@ -35,10 +35,14 @@ const (
 // An Item is one step through a message on the wire.
 type Item struct {
 	Kind ItemKind
-	// Last promises that the open node has no more members, except for further
-	// entries of this one. It is a hint that spares the decoder from holding a
-	// member back for one that belongs before it.
+	// Last promises that no later member of the open node belongs before this
+	// one, as is so if none follows but entries of the same list. It spares the
+	// decoder from holding the member back. Keys belong first and the generic
+	// list last, but a generic entry may stand for a key or a parameter.
 	Last bool
+	// Implied marks an ancestor that the reader supplies for the root of a
+	// subtree. It may come more than once.
+	Implied bool
 	// Foreign is set for an anyxml node whose Value is the text of a foreign value.
 	Foreign Foreign
 	Node    *Node

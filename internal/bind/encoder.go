@@ -1,0 +1,280 @@
+package bind
+
+import (
+	"io"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/xmlns"
+)
+
+// Reset keeps this much for the next message, and Reset(nil) a sixteenth.
+const keptBytes = 16 << 20
+
+// An Encoder implements [ncwire.Encoder] on a [Writer]. It must not be copied.
+//
+// Write itself is the quick path, for an element that it has guessed, with no
+// attributes and a plain value. All else goes to step.
+type Encoder struct {
+	Output
+	// quickBelow is the length of Buf up to which the quick path may run. It is
+	// 0 after an error and while an event is held.
+	quickBelow int
+	open       *slot
+	guess      *guess // of the next element
+	writer     Writer
+	visits     uint64
+	typed      schema.Typed
+	valueSize  int
+	// prefixedAt is the depth of the outermost declaration of a prefix, or 0.
+	prefixedAt int
+	scope      xmlns.Scope
+
+	model   *Model
+	root    *slot
+	noGuess guess // stays empty
+	entry   entryNodes
+	w       io.Writer
+	err     error
+	flushed int64
+
+	full       int // the length of Buf at which the window is full
+	asideBytes int // in entries that are set aside
+	slotBytes  int
+	spareBytes int // that slots have for such entries
+	tail       []byte
+
+	heldEvents
+	valueScratch
+}
+
+// Init prepares a new encoder. Reset must follow.
+func (e *Encoder) Init(model *Model, writer Writer) {
+	e.model, e.writer, e.valueSize, e.entry = model, writer, model.Limits.ValueSize, findEntryNodes(model)
+}
+
+// Reset implements [ncwire.Encoder]. It opens the message, so the writer must
+// be ready for it.
+func (e *Encoder) Reset(w io.Writer) {
+	keep := keptBytes
+	if w == nil {
+		keep /= 16
+	}
+	if cap(e.Buf)+cap(e.tail) > keep {
+		e.Buf, e.tail = nil, nil
+	}
+	if e.root == nil || e.slotBytes+e.spareBytes > min(keep, e.model.Limits.Memory/8) {
+		e.root = &slot{node: e.model.Root, members: e.model.Root.Members()}
+		e.slotBytes, e.spareBytes = 0, 0
+	}
+	e.resetHeld(keep)
+	e.resetValues(keep)
+	e.scope.Reset()
+	e.Buf, e.w, e.err, e.flushed, e.prefixedAt, e.asideBytes = e.Buf[:0], w, nil, 0, 0, 0
+	if e.full = e.model.Window; !e.model.format.Whole {
+		e.full *= 2
+	}
+	e.root.span = Span{Node: e.model.Root}
+	e.writer.Open(nil, &e.root.span, nil)
+	e.begin(e.root)
+	e.allowQuick()
+}
+
+func (e *Encoder) allowQuick() {
+	if e.quickBelow = 0; !e.pending && !e.hasText {
+		e.quickBelow = min(e.full, e.model.Limits.Memory-e.asideBytes-e.slotBytes)
+	}
+}
+
+// Write implements [ncwire.Encoder].
+func (e *Encoder) Write(ev *ncwire.Event) error {
+	if len(e.Buf) >= e.quickBelow {
+		return e.step(ev)
+	}
+	if ev.Kind == ncwire.End && e.open.plain {
+		e.undeclare(e.open.depth)
+		e.leave()
+		return nil
+	}
+	s := e.guess.likely
+	if s == nil || s.name != ev.Name || len(ev.Attrs)+len(ev.Namespaces) > 0 || s.met == e.open.visit && (e.open.run != s || s.spoiled == s.met) {
+		return e.step(ev)
+	}
+	switch t := s.node.Type; {
+	case ev.Kind == ncwire.Start && t == nil:
+		e.enter(s, nil)
+	case ev.Kind == ncwire.Leaf && t != nil && e.typeQuickly(t, ev.Value):
+		e.leaf(s, nil)
+	default:
+		return e.step(ev)
+	}
+	return nil
+}
+
+// leaf writes e.typed as an instance of a child.
+func (e *Encoder) leaf(s *slot, meta []Annotation) {
+	in := e.place(s)
+	e.writer.Leaf(in, s.node, &e.typed, meta)
+	in.Count++
+	e.guess = &s.next
+}
+
+// step writes an event by the careful path.
+func (e *Encoder) step(ev *ncwire.Event) error {
+	if e.err != nil {
+		return e.err
+	}
+	err := e.makeRoom()
+	if err == nil {
+		err = e.write(ev)
+	}
+	if err != nil {
+		return e.fail(err)
+	}
+	e.allowQuick()
+	return nil
+}
+
+func (e *Encoder) write(ev *ncwire.Event) error {
+	switch ev.Kind {
+	case ncwire.Start, ncwire.Leaf:
+		if err := e.release(); err != nil {
+			return err
+		}
+		return e.element(ev)
+	case ncwire.End:
+		return e.end()
+	case ncwire.Text:
+		return e.holdText(ev.Value)
+	case ncwire.Comment, ncwire.ProcInst, ncwire.Doctype:
+		return nil
+	case ncwire.EntityRef:
+		return fault.Event("the entity &%s; was not expanded", ev.Name.Local())
+	}
+	return fault.Event("unknown event %v", ev.Kind)
+}
+
+func (e *Encoder) element(ev *ncwire.Event) error {
+	s, err := e.route(ev.Name)
+	if err != nil {
+		return err
+	}
+	interior := s != nil && s.node.Type == nil
+	if ev.Kind == ncwire.Start && (!interior || e.foreignSyntax(s, ev) != NotForeign) {
+		return e.holdStart(ev)
+	}
+	if err := e.declare(ev); err != nil {
+		return err
+	}
+	if interior {
+		return e.interior(s, ev)
+	}
+	if s != nil {
+		if done, err := e.typedLeaf(s, ev); done || err != nil {
+			return err
+		}
+	}
+	return e.genericElement(s, ev)
+}
+
+// typedLeaf writes a leaf, and reports whether its value fitted.
+func (e *Encoder) typedLeaf(s *slot, ev *ncwire.Event) (bool, error) {
+	if err := e.annotate(s.node, ev); err != nil {
+		return false, err
+	}
+	fits, err := e.typeValue(s.node, ev.Value)
+	if !fits || err != nil {
+		return false, err
+	}
+	meta, err := e.annotations()
+	if err == nil {
+		e.leaf(s, meta)
+		e.undeclare(s.depth)
+	}
+	return true, err
+}
+
+// interior opens a node that has members. For a Leaf event it closes it too.
+func (e *Encoder) interior(s *slot, ev *ncwire.Event) error {
+	if err := e.annotate(s.node, ev); err != nil {
+		return err
+	}
+	if ev.Kind == ncwire.Leaf {
+		if done, err := e.foreign(s, ev); done || err != nil {
+			return err
+		}
+		e.carryFor(ev.Value)
+	}
+	meta, err := e.annotations()
+	if err != nil {
+		return err
+	}
+	if e.enter(s, meta); ev.Kind == ncwire.Start {
+		return nil
+	}
+	if err := e.textEntry(ev.Value); err != nil {
+		return err
+	}
+	e.endElement()
+	return nil
+}
+
+func (e *Encoder) end() error {
+	if e.pending {
+		return e.releaseLeaf()
+	}
+	if err := e.release(); err != nil {
+		return err
+	}
+	if e.open == e.root {
+		return fault.Event("End with no open element")
+	}
+	e.endElement()
+	return nil
+}
+
+// endElement closes the open element, and the nodes that stand in for none.
+func (e *Encoder) endElement() {
+	if e.open.node.role == outputRole {
+		e.leave()
+	}
+	e.undeclare(e.open.depth)
+	e.leave()
+	e.leaveData()
+}
+
+func (e *Encoder) leaveData() {
+	if e.open.node.role == dataRole {
+		e.leave()
+		e.leave()
+	}
+}
+
+// Close implements [ncwire.Encoder].
+func (e *Encoder) Close() error {
+	switch {
+	case e.err == e.model.closed: //nolint:errorlint // a state, never wrapped
+		return nil
+	case e.err != nil:
+		return e.err
+	case e.pending || e.open != e.root:
+		return e.fail(fault.Event("an element is still open"))
+	}
+	err := e.makeRoom()
+	if err == nil {
+		e.leave()
+		err = e.flush(len(e.Buf))
+	}
+	if err != nil {
+		return e.fail(err)
+	}
+	e.err, e.quickBelow = e.model.closed, 0
+	return nil
+}
+
+func (e *Encoder) fail(err error) error {
+	e.quickBelow = 0
+	e.err = &ncwire.Error{Format: e.model.format.Name, Offset: e.flushed + int64(len(e.Buf)), Path: e.path(), Err: err}
+	return e.err
+}

@@ -1,0 +1,285 @@
+package bind
+
+import (
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/xmlns"
+)
+
+var xmlSpace = ncwire.NewName(xmlns.XML, "space")
+
+// entryNodes holds the members of an entry of the generic list.
+type entryNodes struct{ name, namespace, attributes, text, data *Node }
+
+func findEntryNodes(m *Model) entryNodes {
+	all := m.Root.Members().Generic.Members().All
+	return entryNodes{all[0], all[1], all[2], all[3], all[4]}
+}
+
+// heldEvents is what cannot be written until more is known: a Start that may
+// turn out to be a leaf, and text that may go on.
+type heldEvents struct {
+	pending   bool
+	held      ncwire.Event
+	heldBytes []byte // the values of its attributes
+
+	hasText bool
+	text    []byte
+	only    ncwire.Value // the text's one piece, if that is a number or a name
+}
+
+func (h *heldEvents) resetHeld(keep int) {
+	if cap(h.heldBytes)+cap(h.text) > keep {
+		*h = heldEvents{}
+	}
+	h.pending, h.hasText = false, false
+}
+
+func (e *Encoder) holdStart(ev *ncwire.Event) error {
+	h := &e.held
+	h.Name, h.Prefix, e.pending, e.heldBytes = ev.Name, ev.Prefix, true, e.heldBytes[:0]
+	h.Namespaces, h.Attrs = append(h.Namespaces[:0], ev.Namespaces...), append(h.Attrs[:0], ev.Attrs...)
+	for i := range h.Attrs {
+		e.heldBytes, h.Attrs[i].Value = keepValue(e.heldBytes, h.Attrs[i].Value)
+	}
+	return nil
+}
+
+// keepValue copies what a value borrows to the end of an arena.
+func keepValue(arena []byte, v ncwire.Value) ([]byte, ncwire.Value) {
+	start := len(arena)
+	switch arena = append(arena, v.Bytes()...); v.Kind() {
+	case ncwire.KindText:
+		return arena, ncwire.TextValue(arena[start:]).WithMember(v.Member())
+	case ncwire.KindBinary:
+		return arena, ncwire.BinaryValue(arena[start:]).WithMember(v.Member())
+	}
+	return arena, v
+}
+
+func (e *Encoder) holdText(v ncwire.Value) error {
+	switch {
+	case v.IsEmpty():
+		return nil
+	case !e.pending && e.open == e.root:
+		if !isBlank(v) {
+			return fault.Event("text outside any element")
+		}
+		return nil
+	case !e.hasText:
+		e.text, e.only = keepValue(e.text[:0], v)
+	case v.Kind() == ncwire.KindQName || e.only.Kind() == ncwire.KindQName:
+		return fault.Event("a name is only part of an element's text")
+	default:
+		if e.only.Kind() != ncwire.KindText {
+			e.text = e.only.Clone().Append(e.text[:0])
+		}
+		e.text = v.Append(e.text)
+		e.only = ncwire.TextValue(e.text)
+	}
+	if e.hasText = true; len(e.text) > e.valueSize {
+		return fault.Limit(ncwire.LimitValueSize, e.valueSize)
+	}
+	return nil
+}
+
+func (e *Encoder) takeText() (v ncwire.Value) {
+	if e.hasText {
+		v, e.hasText = e.only, false
+	}
+	return v
+}
+
+// releaseLeaf writes the held Start as a whole element.
+func (e *Encoder) releaseLeaf() error {
+	e.held.Kind, e.held.Value, e.pending = ncwire.Leaf, e.takeText(), false
+	return e.element(&e.held)
+}
+
+// release writes what is held, now that a child element follows or the open one ends.
+func (e *Encoder) release() error {
+	text := e.takeText()
+	if e.pending {
+		e.held.Kind, e.held.Value, e.pending = ncwire.Start, text, false
+		s, err := e.route(e.held.Name)
+		if err == nil {
+			err = e.declare(&e.held)
+		}
+		switch {
+		case err != nil:
+		case s != nil && s.node.Type == nil:
+			err = e.interior(s, &e.held)
+		default:
+			err = e.genericElement(s, &e.held)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return e.textEntry(text)
+}
+
+func (e *Encoder) enterEntry(name ncwire.Name) {
+	in := e.open
+	s := e.child(in.members.Generic)
+	e.enter(s, nil)
+	s.name, s.generic, s.mixed, s.preserve, e.guess = name, true, in.preserve, in.preserve, &e.noGuess
+}
+
+// entryLeaf writes a member of the open generic entry.
+func (e *Encoder) entryLeaf(n *Node, text []byte) {
+	e.typed = schema.Typed{Value: ncwire.TextValue(text), Type: n.Type}
+	e.writer.Leaf(&e.open.span, n, &e.typed, nil)
+	e.open.span.Count++
+}
+
+// textEntry writes a piece of mixed content. What follows it in the element
+// must keep its order, and so goes generic too.
+func (e *Encoder) textEntry(v ncwire.Value) error {
+	if v.IsEmpty() || !e.open.mixed && isBlank(v) {
+		return nil
+	}
+	if e.open.node.role == outputRole {
+		e.leave()
+	}
+	if e.isStrict() {
+		return fault.Schema("the schema allows no text here" + strictHint)
+	}
+	text, err := e.textOf(v, false)
+	if err != nil {
+		return err
+	}
+	e.open.generic, e.open.mixed = true, true
+	e.enterEntry(ncwire.Name{})
+	e.entryLeaf(e.entry.text, text)
+	e.leave()
+	return nil
+}
+
+const strictHint = " (without StrictSchema or --strict-schema it would travel in the generic form)"
+
+// isStrict reports whether the generic form is refused in the open node.
+func (e *Encoder) isStrict() bool {
+	return e.model.strict && !e.open.node.allowsAnything()
+}
+
+// allowsAnything reports whether the schema leaves the node's content open. An
+// entry of the generic list only gets to be open within such a node.
+func (n *Node) allowsAnything() bool {
+	return n.role == entryRole || n.Envelope == 0 && isAny(n.Schema)
+}
+
+// genericElement opens an entry for an element, whose slot, if it has one, it
+// does not fit. For a Leaf event it closes the entry too.
+func (e *Encoder) genericElement(unfit *slot, ev *ncwire.Event) error {
+	if e.isStrict() {
+		return e.misfit(unfit, ev)
+	}
+	if unfit != nil {
+		unfit.met, unfit.spoiled = e.open.visit, e.open.visit
+	}
+	if err := e.checkName(ev.Name); err != nil {
+		return err
+	}
+	text, attributes, err := e.describe(ev)
+	if err != nil {
+		return err
+	}
+	outer := e.open.name.Space()
+	e.enterEntry(ev.Name)
+	e.entryLeaf(e.entry.name, bytesOf(ev.Name.Local()))
+	if space := ev.Name.Space(); space != outer {
+		e.entryLeaf(e.entry.namespace, bytesOf(space))
+	}
+	if len(attributes) > 0 {
+		e.entryLeaf(e.entry.attributes, attributes)
+	}
+	if ev.Kind == ncwire.Start {
+		if v, ok := ev.Attr(xmlSpace); ok {
+			e.open.preserve = string(v.Bytes()) == "preserve"
+			e.open.mixed = e.open.preserve
+		}
+		return nil
+	}
+	if len(text) > 0 {
+		e.entryLeaf(e.entry.text, text)
+	}
+	e.endElement()
+	return nil
+}
+
+// describe returns the text and the attributes of a generic element.
+func (e *Encoder) describe(ev *ncwire.Event) (text, attributes []byte, err error) {
+	if err := e.annotate(nil, ev); err != nil {
+		return nil, nil, err
+	}
+	if ev.Kind == ncwire.Start {
+		// Text that comes later may use what the element declares.
+		for _, ns := range ev.Namespaces {
+			e.carry(ns.Prefix)
+		}
+	} else if text, err = e.textOf(ev.Value, true); err != nil {
+		return nil, nil, err
+	}
+	e.carryFor(ev.Value)
+	if uri, _ := e.scope.URI(""); len(text) > 0 && uri != "" && uri != ev.Name.Space() && isName(text) {
+		e.carried.Declare(1, ncwire.Namespace{URI: uri}) // the text may be an identity
+	}
+	attributes, err = e.attributeText()
+	return text, attributes, err
+}
+
+// misfit says why an element would go generic.
+func (e *Encoder) misfit(unfit *slot, ev *ncwire.Event) error {
+	e.held.Name, e.pending = ev.Name, true // for the error's path
+	switch {
+	case unfit != nil && ev.Kind == ncwire.Leaf:
+		return fault.Schema("%.100q is not a value of type %v"+strictHint, ev.Value.String(), unfit.node.Type.Base)
+	case unfit != nil:
+		return fault.Schema("a leaf holds elements" + strictHint)
+	case e.open.members.byName[ev.Name] != nil:
+		return fault.Schema("the element comes twice, and is not a list" + strictHint)
+	}
+	return fault.Schema("the schema has no element %v here"+strictHint, ev.Name)
+}
+
+// foreignSyntax returns what the attribute ncwire:format says of an anyxml node.
+func (e *Encoder) foreignSyntax(s *slot, ev *ncwire.Event) Foreign {
+	if len(ev.Attrs) == 0 || !s.node.IsAnyXML() {
+		return NotForeign
+	}
+	v, _ := ev.Attr(e.model.foreign.Name)
+	if label := e.model.foreign.Type.Labels.ByName(v.Bytes()); label != nil && v.Kind() == ncwire.KindText {
+		return ForeignJSON + Foreign(label.Index)
+	}
+	return NotForeign
+}
+
+// foreign writes an anyxml node with a foreign value, and reports whether it did.
+func (e *Encoder) foreign(s *slot, ev *ncwire.Event) (bool, error) {
+	syntax := e.foreignSyntax(s, ev)
+	if syntax == NotForeign {
+		return false, nil
+	}
+	text, err := e.textOf(ev.Value, false)
+	if err != nil {
+		return false, err
+	}
+	e.dropAnnotation(e.model.foreign)
+	meta, err := e.annotations()
+	if err != nil {
+		return false, err
+	}
+	in := e.place(s)
+	if !e.writer.Foreign(in, s.node, syntax, text, meta) {
+		return false, e.annotate(s.node, ev)
+	}
+	in.Count++
+	e.undeclare(s.depth)
+	if e.guess = &s.next; !s.plain {
+		e.guess = &e.noGuess
+	}
+	e.leaveData()
+	return true, nil
+}

@@ -1,0 +1,304 @@
+package bind
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/names"
+	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/xmlns"
+)
+
+var errNotUTF8 = errors.New("text that is not UTF-8")
+
+// valueScratch holds the value and the attributes of the element being written.
+type valueScratch struct {
+	parser   schema.Parser
+	names    names.Cache
+	attrSet  attrSet
+	meta     []Annotation
+	carried  xmlns.Scope // the declarations that must travel with the element
+	loose    []byte      // the attributes that are no annotations, as in a tag
+	tag      []byte      // the declarations and those attributes
+	arena    []byte      // the values in meta
+	rendered []byte      // a value's text
+}
+
+func (e *Encoder) resetValues(keep int) {
+	if cap(e.loose)+cap(e.tag)+cap(e.arena)+cap(e.rendered) > keep {
+		e.valueScratch = valueScratch{}
+	}
+	e.parser.Trim()
+	e.names.Trim()
+	e.parser.Schema, e.parser.Scope, e.typed = e.model.Schema, &e.scope, schema.Typed{}
+}
+
+// typeQuickly sets e.typed for the common values that depend on no declaration.
+func (e *Encoder) typeQuickly(t *schema.Type, v ncwire.Value) bool {
+	switch t.Base {
+	case schema.String:
+		if v.Kind() != ncwire.KindText || !e.isPlain(v.Bytes()) {
+			return false
+		}
+		e.typed = schema.Typed{Value: v.WithMember(0), Type: t}
+		return true
+	case schema.Uint8, schema.Uint16, schema.Uint32, schema.Uint64:
+		n, ok := v.Uint(), v.Kind() == ncwire.KindUint
+		if v.Kind() == ncwire.KindText {
+			n, ok = schema.ParseUint(v.Bytes())
+		}
+		e.typed = schema.Typed{Value: ncwire.UintValue(n), Type: t}
+		return ok && n <= t.Base.Max() && len(v.Bytes()) <= e.valueSize
+	case schema.IdentityRef, schema.InstanceIdentifier, schema.Union:
+		return false
+	}
+	var ok bool
+	e.typed, ok = e.parser.Parse(t, nil, v)
+	return ok && len(v.Bytes()) <= e.valueSize
+}
+
+// isPlain reports whether text is valid, and uses no prefix.
+func (e *Encoder) isPlain(text []byte) bool {
+	return len(text) <= e.valueSize && IsUTF8(text) && (e.prefixedAt == 0 || bytes.IndexByte(text, ':') < 0)
+}
+
+// typeValue sets e.typed to a value of a leaf or annotation, if it is one.
+func (e *Encoder) typeValue(n *Node, v ncwire.Value) (fits bool, err error) {
+	if err := e.checkValue(v); err != nil {
+		return false, err
+	}
+	if e.typed, fits = e.parser.Parse(n.Type, n.Module, v); !fits {
+		return false, nil
+	}
+	text, member := e.typed.Value.Bytes(), e.typed.Value.Member()
+	switch t := e.typed.Type; {
+	case t.Base == schema.InstanceIdentifier:
+		steps, _ := e.parser.Path(text)
+		e.rendered, fits = e.parser.AppendPath(e.rendered[:0], steps, nil)
+		e.typed.Value = ncwire.TextValue(e.rendered).WithMember(member)
+	case t.XPath:
+		e.typed.Value = ncwire.TextValue(e.xpath(text)).WithMember(member)
+	case t.Base == schema.String:
+		e.carryFor(e.typed.Value)
+	}
+	return fits, nil
+}
+
+func (e *Encoder) checkValue(v ncwire.Value) error {
+	switch text := v.Bytes(); {
+	case len(text) > e.valueSize:
+		return fault.Limit(ncwire.LimitValueSize, e.valueSize)
+	case v.Kind() == ncwire.KindText && !IsUTF8(text):
+		return fault.Event("%w", errNotUTF8)
+	}
+	return nil
+}
+
+// xpath gives an expression the names of modules for its prefixes, as RFC 8639
+// has it outside XML. The prefixes within quotes stay, and are carried.
+func (e *Encoder) xpath(text []byte) []byte {
+	out, copied := e.rendered[:0], 0
+	var quotes quoting
+	for start, end := range prefixesIn(text) {
+		prefix := e.names.String(text[start:end])
+		uri, _ := e.scope.URI(prefix)
+		m := e.model.Schema.ModuleByNamespace(uri)
+		if quotes.at(text, start) || m == nil {
+			e.carry(prefix)
+		} else if other, bound := e.scope.URI(m.Name); bound && other != uri {
+			e.carry(prefix)
+		} else {
+			out, copied = append(append(out, text[copied:start]...), m.Name...), end
+		}
+	}
+	e.rendered = append(out, text[copied:]...)
+	return e.rendered
+}
+
+// textOf returns the text of any value. A name gets a prefix, which can be
+// declared only if the element is still to be written.
+func (e *Encoder) textOf(v ncwire.Value, mayDeclare bool) ([]byte, error) {
+	if err := e.checkValue(v); err != nil || v.Kind() == ncwire.KindText {
+		return v.Bytes(), err
+	}
+	name := v.QName()
+	switch {
+	case name.Space() == "":
+		e.rendered = v.Append(e.rendered[:0])
+	case mayDeclare:
+		e.rendered = appendQualified(e.rendered[:0], e.prefixFor(name.Space(), ""), name)
+	default:
+		return nil, fault.Event("the name %v stands in mixed content", name)
+	}
+	return e.rendered, e.checkValue(ncwire.TextValue(e.rendered))
+}
+
+func (e *Encoder) checkName(name ncwire.Name) error {
+	switch size := e.model.Limits.NameSize; {
+	case max(len(name.Local()), len(name.Space())) > size:
+		return fault.Limit(ncwire.LimitNameSize, size)
+	case !isName(bytesOf(name.Local())) || !utf8.ValidString(name.Space()):
+		return fault.Event("%q is not a valid XML name", name)
+	}
+	return nil
+}
+
+// declare brings the declarations of an element that is about to be written into scope.
+func (e *Encoder) declare(ev *ncwire.Event) error {
+	if most := e.model.Limits.Attributes; max(len(ev.Attrs), len(ev.Namespaces)) > most {
+		return fault.Limit(ncwire.LimitAttributes, most)
+	}
+	hasDefault := false
+	for _, ns := range ev.Namespaces {
+		if ns.Prefix != "" && !isName(bytesOf(ns.Prefix)) {
+			return fault.Event("%q is not a valid prefix", ns.Prefix)
+		}
+		e.bindPrefix(ns)
+		hasDefault = hasDefault || ns.Prefix == ""
+	}
+	// Events need not declare the default namespace, but an identity may be in it.
+	if !hasDefault && ev.Prefix == "" && (ev.Kind == ncwire.Leaf || len(ev.Attrs) > 0) {
+		e.bindPrefix(ncwire.Namespace{URI: ev.Name.Space()})
+	}
+	return nil
+}
+
+func (e *Encoder) bindPrefix(ns ncwire.Namespace) {
+	depth := e.open.depth + 1
+	if e.scope.Declare(depth, ns); ns.Prefix != "" && e.prefixedAt == 0 {
+		e.prefixedAt = depth
+	}
+}
+
+func (e *Encoder) undeclare(depth int) {
+	if e.scope.Declares(depth) {
+		e.dropDeclarations(depth)
+	}
+}
+
+func (e *Encoder) dropDeclarations(depth int) {
+	if e.scope.Leave(depth); e.prefixedAt >= depth {
+		e.prefixedAt = 0
+	}
+}
+
+// prefixFor returns a prefix for a namespace, and carries its declaration.
+func (e *Encoder) prefixFor(space, hint string) string {
+	prefix := hint
+	if uri, bound := e.scope.URI(hint); hint == "" || uri != space {
+		var found bool
+		if prefix, found = e.scope.Prefix(space); !found {
+			if prefix = hint; bound || hint == "xmlns" || !isName(bytesOf(hint)) {
+				prefix = e.scope.Unused()
+			}
+			e.bindPrefix(ncwire.Namespace{Prefix: prefix, URI: space})
+		}
+	}
+	e.carry(prefix)
+	return prefix
+}
+
+// carry makes the declaration of a prefix, if it has one, travel with the element.
+func (e *Encoder) carry(prefix string) {
+	if _, carried := e.carried.URI(prefix); carried {
+		return
+	}
+	if uri, _ := e.scope.URI(prefix); uri != "" {
+		e.carried.Declare(1, ncwire.Namespace{Prefix: prefix, URI: uri})
+	}
+}
+
+// carryFor carries the declarations of all that looks like a prefix in text.
+func (e *Encoder) carryFor(v ncwire.Value) {
+	if e.prefixedAt == 0 || v.Kind() != ncwire.KindText {
+		return
+	}
+	text := v.Bytes()
+	for start, end := range prefixesIn(text) {
+		if _, bound := e.scope.URI(stringOf(text[start:end])); bound {
+			e.carry(e.names.String(text[start:end]))
+		}
+	}
+}
+
+// annotate sorts the attributes of a node into annotations and loose ones. For
+// a generic element, n is nil and all are loose.
+func (e *Encoder) annotate(n *Node, ev *ncwire.Event) error {
+	e.meta, e.loose, e.arena = e.meta[:0], e.loose[:0], e.arena[:0]
+	e.carried.Reset()
+	if name, found := e.attrSet.repeated(ev.Attrs); found {
+		return fault.Event("the attribute %v comes twice", name)
+	}
+	for i := range ev.Attrs {
+		a := &ev.Attrs[i]
+		if annotation := e.model.Annotations.byName[a.Name]; n != nil && annotation != nil {
+			fits, err := e.typeValue(annotation, a.Value)
+			if err != nil {
+				return err
+			}
+			if fits {
+				e.arena, e.typed.Value = keepValue(e.arena, e.typed.Value)
+				e.meta = append(e.meta, Annotation{annotation, e.typed})
+				continue
+			}
+		}
+		if e.model.strict && n != nil && n.Envelope == 0 {
+			e.held.Name, e.pending = ev.Name, true // for the error's path
+			return fault.Schema("the schema has no annotation that fits the attribute %v"+strictHint, a.Name)
+		}
+		if err := e.looseAttribute(a); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *Encoder) looseAttribute(a *ncwire.Attr) error {
+	if err := e.checkName(a.Name); err != nil {
+		return err
+	}
+	prefix := ""
+	if a.Name.Space() != "" {
+		prefix = e.prefixFor(a.Name.Space(), a.Prefix)
+	} else if a.Name.Local() == "xmlns" {
+		return fault.Event("xmlns is not an attribute: declarations go in Namespaces")
+	}
+	text, err := e.textOf(a.Value, true)
+	e.carryFor(a.Value)
+	e.loose = appendQuoted(appendQualified(append(e.loose, ' '), prefix, a.Name), text)
+	return err
+}
+
+func (e *Encoder) dropAnnotation(n *Node) {
+	e.meta = slices.DeleteFunc(e.meta, func(a Annotation) bool { return a.Node == n })
+}
+
+// attributeText returns the carried declarations and the loose attributes.
+func (e *Encoder) attributeText() ([]byte, error) {
+	if e.carried.Len() == 0 && len(e.loose) == 0 {
+		return nil, nil
+	}
+	e.tag = e.tag[:0]
+	for i := range e.carried.Len() {
+		ns := e.carried.At(i)
+		if e.tag = append(e.tag, " xmlns"...); ns.Prefix != "" {
+			e.tag = append(append(e.tag, ':'), ns.Prefix...)
+		}
+		e.tag = appendQuoted(e.tag, bytesOf(ns.URI))
+	}
+	e.tag = append(e.tag, e.loose...)
+	return e.tag[1:], e.checkValue(ncwire.TextValue(e.tag[1:]))
+}
+
+// annotations returns those of the element, ncwire:attributes included.
+func (e *Encoder) annotations() ([]Annotation, error) {
+	text, err := e.attributeText()
+	if n := e.model.attributes; len(text) > 0 {
+		e.meta = append(e.meta, Annotation{n, schema.Typed{Value: ncwire.TextValue(text), Type: n.Type}})
+	}
+	return e.meta, err
+}

@@ -1,0 +1,259 @@
+package bind
+
+import (
+	"io"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/fault"
+)
+
+// Entries that follow one another are a run. A list's first run is written in
+// place. A later one is written at the end of Buf too, with no key or head, and
+// is then set aside until the parent closes, when one pass puts every such run
+// behind its list. The generic list belongs last, so all of its runs are set
+// aside, until it is clear that nothing else will follow.
+//
+// Buf grows to twice the window, and then all but one window is written out.
+
+// A list is the state of a repeated node within one instance of its parent.
+// Offsets are into Buf, and negative for what has been written out.
+type list struct {
+	Span
+	end, after int    // of the closed list: where its entries end, and its bytes
+	aside      []byte // entries that are not in Buf
+	loose      bool   // the open run is to be set aside
+	from       int    // where that run starts
+}
+
+func (e *Encoder) startRun(s *slot) {
+	in, l := e.open, &s.list
+	first := s.met != in.visit
+	if first {
+		l.Span, l.aside = Span{Node: s.node, Depth: in.span.Depth + 1, List: true}, l.aside[:0]
+	}
+	s.met, in.run = in.visit, s
+	if s.node.role == entryRole {
+		in.generic = in.generic || len(l.aside) > e.model.Window
+		l.loose = !in.generic
+	} else {
+		l.loose = !first
+	}
+	if l.from = len(e.Buf); !l.loose {
+		e.openList(s)
+	}
+}
+
+// openList writes the start of a list, and what was set aside for it.
+func (e *Encoder) openList(s *slot) {
+	l, in := &s.list, &s.parent.span
+	e.writer.Open(in, &l.Span, nil)
+	in.Count++
+	if l.loose = false; len(l.aside) > 0 {
+		e.takeBack(s)
+	}
+}
+
+func (e *Encoder) takeBack(s *slot) {
+	e.Buf = append(e.Buf, s.list.aside...)
+	e.countAside(s, -len(s.list.aside))
+	s.list.aside = s.list.aside[:0]
+}
+
+func (e *Encoder) countAside(s *slot, n int) {
+	if e.asideBytes += n; s.node.role != entryRole {
+		e.full -= n
+	}
+	e.quickBelow = 0
+}
+
+func (e *Encoder) endRun(in *slot) {
+	s := in.run
+	l := &s.list
+	if in.run = nil; !l.loose {
+		e.closeList(l)
+		in.lists = append(in.lists, s)
+		return
+	}
+	had := cap(l.aside)
+	l.aside = append(l.aside, e.Buf[l.from:]...)
+	e.spareBytes += cap(l.aside) - had
+	e.countAside(s, len(e.Buf)-l.from)
+	e.Buf, in.unsorted = e.Buf[:l.from], true
+}
+
+func (e *Encoder) closeList(l *list) {
+	size := len(e.Buf) - l.Body
+	e.writer.Close(&l.Span)
+	l.end, l.after = l.Body+size, len(e.Buf)
+}
+
+// endLists completes the lists of a node that is closing.
+func (e *Encoder) endLists(in *slot) {
+	if in.run != nil {
+		e.endRun(in)
+	}
+	if !in.unsorted {
+		return
+	}
+	e.merge(in)
+	if g := in.members.Generic; g != nil {
+		if s := in.children[g.Position]; s != nil && s.met == in.visit && len(s.list.aside) > 0 {
+			e.openList(s)
+			e.closeList(&s.list)
+		}
+	}
+}
+
+// merge puts the entries that were set aside behind the closed lists of an open node.
+func (e *Encoder) merge(in *slot) {
+	lists := in.lists
+	for len(lists) > 0 && len(lists[0].list.aside) == 0 {
+		lists = lists[1:]
+	}
+	if len(lists) == 0 {
+		return
+	}
+	from := lists[0].list.end
+	tail, copied := e.cutTail(from), from
+	for _, s := range lists {
+		l := &s.list
+		moved := len(e.Buf) - copied
+		e.Buf, copied = append(e.Buf, tail[copied-from:l.end-from]...), l.after
+		l.shift(moved)
+		e.takeBack(s)
+		e.closeList(l)
+	}
+	e.shiftWithin(in, len(e.Buf)-copied)
+	in.shiftRun(len(e.Buf) - copied)
+	e.Buf = append(e.Buf, tail[copied-from:]...)
+}
+
+// cutTail removes the end of Buf, and returns it in scratch space.
+func (e *Encoder) cutTail(from int) []byte {
+	e.tail, e.Buf = append(e.tail[:0], e.Buf[from:]...), e.Buf[:from]
+	return e.tail
+}
+
+// shiftWithin records that the nodes that are open inside another have moved.
+// With nil, that is all of them.
+func (e *Encoder) shiftWithin(in *slot, by int) {
+	for s := e.open; s != in; s = s.parent {
+		s.shiftOwn(by)
+		s.shiftRun(by)
+	}
+}
+
+func (s *slot) shiftOwn(by int) {
+	s.span.shift(by)
+	for _, c := range s.lists {
+		c.list.shift(by)
+		c.list.end, c.list.after = max(c.list.end+by, -1), c.list.after+by
+	}
+}
+
+func (s *slot) shiftRun(by int) {
+	switch {
+	case s.run == nil:
+	case s.run.list.loose:
+		s.run.list.from += by
+	default:
+		s.run.list.shift(by)
+	}
+}
+
+func (s *Span) shift(by int) { s.Head, s.Body = max(s.Head+by, -1), max(s.Body+by, -1) }
+
+// anchor returns the first offset that adding to a closed list would change.
+func (l *list) anchor() int {
+	if l.Sealed {
+		return l.end
+	}
+	return l.Head
+}
+
+// isLate reports whether an entry would start a run for a list that has been written out.
+func (s *slot) isLate() bool {
+	return s.met == s.parent.visit && s.parent.run != s && s.list.anchor() < 0
+}
+
+func (e *Encoder) checkWindow(s *slot) error {
+	if s.isLate() {
+		return e.lateEntry(s)
+	}
+	return nil
+}
+
+func (e *Encoder) lateEntry(s *slot) error {
+	return fault.Event("the entries of <%s> are interleaved with other elements over more than the window of %d bytes (raise Window or --window)",
+		s.name.Local(), e.model.Window)
+}
+
+// makeRoom writes out the older part of Buf if it is full.
+func (e *Encoder) makeRoom() error {
+	if memory := e.model.Limits.Memory; len(e.Buf) > memory-e.asideBytes-e.slotBytes {
+		return fault.Limit(ncwire.LimitMemory, memory)
+	}
+	if len(e.Buf) < e.full || e.model.format.Whole {
+		return nil
+	}
+	for s := e.open; s != nil; s = s.parent {
+		e.merge(s)
+	}
+	cut := len(e.Buf) - e.model.Window
+	if cut <= 0 {
+		return nil
+	}
+	for s := e.open; s != nil; s = s.parent {
+		if err := e.seal(s, cut); err != nil {
+			return err
+		}
+	}
+	if err := e.flush(cut); err != nil {
+		return err
+	}
+	e.shiftWithin(nil, -cut)
+	return nil
+}
+
+// seal readies an open node for the bytes before cut to be written out.
+func (e *Encoder) seal(in *slot, cut int) error {
+	s := in.run
+	switch {
+	case s == nil || !s.list.loose:
+	case s.node.role != entryRole && s.list.anchor() < cut:
+		return e.lateEntry(s)
+	case s.node.role == entryRole && s.list.from < cut:
+		from := s.list.from
+		tail := e.cutTail(from)
+		e.openList(s)
+		e.shiftWithin(in, len(e.Buf)-from)
+		e.Buf, in.generic = append(e.Buf, tail...), true
+	}
+	if s != nil && !s.list.loose {
+		e.sealSpan(&s.list.Span, cut)
+	}
+	e.sealSpan(&in.span, cut)
+	return nil
+}
+
+func (e *Encoder) sealSpan(s *Span, cut int) {
+	if !s.Sealed && s.Head < cut {
+		e.writer.Seal(s)
+		s.Sealed = true
+	}
+}
+
+// flush writes out the first n bytes of Buf.
+func (e *Encoder) flush(n int) error {
+	written, err := e.w.Write(e.Buf[:n])
+	if err == nil && written < n {
+		err = io.ErrShortWrite
+	}
+	if err != nil {
+		e.Buf = e.Buf[:max(min(written, n), 0)] // so that the error's offset is right
+		return err
+	}
+	e.flushed += int64(n)
+	e.Buf = append(e.Buf[:0], e.Buf[n:]...)
+	return nil
+}

@@ -1,14 +1,12 @@
 package main
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
 
-	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/transcode"
 )
@@ -76,6 +74,7 @@ func (c *conversion) run(cmd *cobra.Command, args []string) error {
 		}
 		if onScreen {
 			in.progress.hide()
+			out = screenSafe(out)
 		}
 		if err := c.convert(out, in, config); err != nil {
 			return fmt.Errorf("%s: %w", in.name, err)
@@ -107,9 +106,6 @@ func (c *conversion) config() (*transcode.Config, error) {
 	return config, nil
 }
 
-// surveySize is how much input is read ahead to count its top-level elements.
-const surveySize = 2 << 20
-
 func (c *conversion) convert(out io.Writer, in *input, config *transcode.Config) error {
 	r, from, err := in.message(c.from)
 	if err != nil {
@@ -125,17 +121,15 @@ func (c *conversion) convert(out io.Writer, in *input, config *transcode.Config)
 	}
 
 	if !config.EXI.Fragment && (from == transcode.XML || c.to == transcode.EXI) {
-		var head []byte
-		if r, head, err = peekHead(r, surveySize); err != nil {
+		var top topLevel
+		if r, top, err = survey(src, r, in, from, c.to == transcode.EXI); err != nil {
 			return err
 		}
-		src.Reset(bytes.NewReader(head))
-		elements, ended := countTopLevel(src)
-		empty := elements == 0 && ended && len(head) < surveySize
+		empty := top.elements == 0 && top.ended
 		if empty && from == transcode.XML && !c.payload {
 			return errors.New("the input holds no element (give --fragment if that is meant)")
 		}
-		if c.to == transcode.EXI && (empty || elements > 1) {
+		if c.to == transcode.EXI && (empty || top.elements > 1) {
 			// The header tells the reader that the stream is a fragment.
 			if !config.EXI.HeaderOptions {
 				return errors.New("the data has no single top-level element: give --fragment, both now and when reading it back")
@@ -150,25 +144,4 @@ func (c *conversion) convert(out io.Writer, in *input, config *transcode.Config)
 	}
 	src.Reset(r)
 	return transcode.Copy(target.NewEncoder(out), src)
-}
-
-// countTopLevel counts top-level elements up to two, and reports whether the
-// message ended. An error is left for the conversion itself to find.
-func countTopLevel(src ncwire.Decoder) (elements int, ended bool) {
-	var ev ncwire.Event
-	for depth := 0; elements < 2; {
-		if err := src.Next(&ev); err != nil {
-			return elements, errors.Is(err, io.EOF)
-		}
-		if depth == 0 && (ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf) {
-			elements++
-		}
-		switch ev.Kind {
-		case ncwire.Start:
-			depth++
-		case ncwire.End:
-			depth--
-		}
-	}
-	return elements, false
 }

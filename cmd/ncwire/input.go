@@ -89,7 +89,8 @@ func detect(head []byte) (transcode.Format, error) {
 
 // peekHead returns up to n bytes from the start of r, and a reader of all of r.
 func peekHead(r io.Reader, n int64) (whole io.Reader, head []byte, err error) {
-	var buf bytes.Buffer
+	// The pages that a short input leaves untouched cost nothing.
+	buf := bytes.NewBuffer(make([]byte, 0, n+bytes.MinRead))
 	if _, err := buf.ReadFrom(io.LimitReader(r, n)); err != nil {
 		return nil, nil, err
 	}

@@ -10,7 +10,22 @@ import (
 	"os/signal"
 	"path/filepath"
 	"syscall"
+	"unicode"
+
+	"golang.org/x/text/runes"
+	"golang.org/x/text/transform"
 )
+
+// screenSafe returns a writer of UTF-8 that shows U+FFFD for the control
+// characters that XML and JSON allow in text, and that a terminal would obey.
+func screenSafe(terminal io.Writer) io.Writer {
+	return transform.NewWriter(terminal, runes.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' {
+			return unicode.ReplacementChar
+		}
+		return r
+	}))
+}
 
 // writeFile has write fill the named file, which appears whole or not at all.
 // A device or a pipe cannot be replaced, and is written directly.

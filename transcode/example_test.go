@@ -1,0 +1,59 @@
+package transcode_test
+
+import (
+	"bytes"
+	"fmt"
+	"log"
+	"os"
+	"strings"
+
+	"github.com/ncwire/ncwire/exi"
+	"github.com/ncwire/ncwire/transcode"
+	"github.com/ncwire/ncwire/xml"
+)
+
+func ExampleCopy() {
+	const message = `<ports><port>eth0</port><port>eth1</port></ports>`
+	config := transcode.Config{EXI: exi.Options{Preserve: exi.PreservePrefixes}}
+	binary, err := config.CodecFor("application/exi")
+	if err != nil {
+		log.Fatal(err)
+	}
+	text := xml.NewCodec(xml.Options{Indent: true})
+
+	var wire bytes.Buffer
+	if err := transcode.Copy(binary.NewEncoder(&wire), text.NewDecoder(strings.NewReader(message))); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(len(message), "bytes became", wire.Len())
+	if err := transcode.Copy(text.NewEncoder(os.Stdout), binary.NewDecoder(&wire)); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// 49 bytes became 27
+	// <ports>
+	//   <port>eth0</port>
+	//   <port>eth1</port>
+	// </ports>
+}
+
+func ExampleUnmarshal() {
+	type Port struct {
+		Name string `xml:"name"`
+		MTU  int    `xml:"mtu"`
+	}
+	codec, err := new(transcode.Config).Codec(transcode.EXI)
+	if err != nil {
+		log.Fatal(err)
+	}
+	var wire bytes.Buffer
+	if err := transcode.Marshal(codec.NewEncoder(&wire), Port{"eth0", 1500}); err != nil {
+		log.Fatal(err)
+	}
+	var port Port
+	if err := transcode.Unmarshal(codec.NewDecoder(&wire), &port); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%+v\n", port)
+	// Output: {Name:eth0 MTU:1500}
+}

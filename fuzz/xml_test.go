@@ -2,7 +2,6 @@ package fuzz
 
 import (
 	"bytes"
-	"errors"
 	"io"
 	"regexp"
 	"testing"
@@ -68,21 +67,14 @@ func FuzzSavedLog(f *testing.F) {
 	f.Add([]byte("<hello/>]]>]]>\n#3\n<a>\n#4\n</a>\n##\n\r\n#4\r\n<b/>\r\n##\r\n"))
 	f.Add([]byte("\xff\xfe<\x00a\x00/\x00>\x00]\x00]\x00>\x00]\x00]\x00>\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		want, wantErr := unframe.Split(data)
-		log := unframe.NewReader(iotest.OneByteReader(bytes.NewReader(data)))
-		for i := 0; ; i++ {
-			var message []byte
-			err := log.Next()
-			if err == nil {
-				message, err = io.ReadAll(iotest.OneByteReader(log))
+		whole, slow := unframe.NewReader(bytes.NewReader(data)), unframe.NewReader(iotest.OneByteReader(bytes.NewReader(data)))
+		for more := true; more; {
+			if more = whole.Next() == nil; more != (slow.Next() == nil) {
+				t.Fatal("one-byte reads find another number of messages")
 			}
-			switch {
-			case err != nil && (i != len(want) || errors.Is(err, io.EOF) != (wantErr == nil)):
-				t.Fatalf("one-byte reads gave %d messages and %v, but whole reads %d and %v", i, err, len(want), wantErr)
-			case err != nil:
-				return
-			case i == len(want) || !bytes.Equal(message, want[i]):
-				t.Fatalf("one-byte reads gave %q as message %d, but whole reads %q", message, i, want)
+			want, wantErr := io.ReadAll(whole)
+			if got, err := io.ReadAll(iotest.OneByteReader(slow)); (err == nil) != (wantErr == nil) || err == nil && !bytes.Equal(got, want) {
+				t.Fatalf("one-byte reads gave %q, %v, but whole reads %q, %v", got, err, want, wantErr)
 			}
 		}
 	})

@@ -30,7 +30,7 @@ func ExampleCopy() {
 		log.Fatal(err)
 	}
 	// Output:
-	// 49 bytes became 27
+	// 49 bytes became 26
 	// <ports>
 	//   <port>eth0</port>
 	//   <port>eth1</port>

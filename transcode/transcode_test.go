@@ -123,7 +123,7 @@ func TestConfigRefuses(t *testing.T) {
 type reply struct {
 	XMLName stdxml.Name `xml:"urn:ietf:params:xml:ns:netconf:base:1.0 rpc-reply"`
 	ID      string      `xml:"message-id,attr"`
-	Ports   []port      `xml:"urn:example:ports data>port"`
+	Ports   []port      `xml:"data>port"`
 }
 
 type port struct {

@@ -70,6 +70,15 @@ func TestDeclared(t *testing.T) {
 	}
 }
 
+func TestDecodeXML(t *testing.T) {
+	const latin = `<?xml version="1.0" encoding='latin1'?>`
+	for data, want := range map[string]string{"<é/>": "<é/>", latin + "\xe9": latin + "é", "\ufeff" + latin + "é": latin + "é"} {
+		if got, err := DecodeXML([]byte(data)); string(got) != want {
+			t.Errorf("%q gave %q, %v, want %q", data, got, err, want)
+		}
+	}
+}
+
 func TestFailureAtTheStart(t *testing.T) {
 	if _, err := io.ReadAll(NewReader(iotest.ErrReader(io.ErrClosedPipe))); !errors.Is(err, io.ErrClosedPipe) {
 		t.Errorf("got %v", err)

@@ -70,21 +70,6 @@ func Single(r io.Reader) io.Reader {
 	return u
 }
 
-// Split returns the messages in a log.
-func Split(log []byte) ([][]byte, error) {
-	var messages [][]byte
-	for u := NewReader(bytes.NewReader(log)); ; {
-		if err := u.Next(); errors.Is(err, io.EOF) {
-			return messages, nil
-		}
-		message, err := io.ReadAll(u)
-		if err != nil {
-			return messages, fmt.Errorf("message %d: %w", len(messages)+1, err)
-		}
-		messages = append(messages, message)
-	}
-}
-
 // IsChunked reports whether input that starts with head has chunk framing.
 func IsChunked(head []byte) bool { return firstHeader.Match(bytes.TrimLeft(head, blanks)) }
 

@@ -2,7 +2,6 @@ package unframe
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -12,7 +11,19 @@ import (
 	"github.com/ncwire/ncwire"
 )
 
-func TestSplit(t *testing.T) {
+func split(log string) (messages []string, err error) {
+	u := NewReader(strings.NewReader(log))
+	for !errors.Is(u.Next(), io.EOF) {
+		message, err := io.ReadAll(u)
+		if err != nil {
+			return messages, err
+		}
+		messages = append(messages, string(message))
+	}
+	return messages, nil
+}
+
+func TestLog(t *testing.T) {
 	long := strings.Repeat("x", bufferSize-3)
 	for _, test := range []struct {
 		log  string
@@ -33,8 +44,8 @@ func TestSplit(t *testing.T) {
 		{log: "\n#4\n<a/>\n#", err: io.ErrUnexpectedEOF},
 		{log: "\n#8\n<a>é</a>\n##\n", err: ncwire.ErrMalformed},
 	} {
-		messages, err := Split([]byte(test.log))
-		if !errors.Is(err, test.err) || fmt.Sprintf("%q", messages) != fmt.Sprintf("%q", test.want) {
+		messages, err := split(test.log)
+		if !errors.Is(err, test.err) || !slices.Equal(messages, test.want) {
 			t.Errorf("%.100q gave %.100q, %v, want %.100q, %v", test.log, messages, err, test.want, test.err)
 		}
 	}

@@ -38,37 +38,46 @@ const maxIndent = 40
 // layOut puts each member and entry on a line of its own. The notation is ASCII
 // with control characters escaped, all but DEL.
 func layOut(w *bufio.Writer, notation string) {
-	depth, inString := 0, false
-	newLine := func() string { return "\n" + strings.Repeat("  ", min(depth, maxIndent)) }
-	for rest := notation; rest != ""; {
-		n := 1
-		before, after := "", ""
-		switch c := rest[0]; {
-		case c == 0x7f:
-			before, rest, n = `\u007f`, rest[1:], 0
-		case c == '"':
-			inString = !inString
-		case inString && c == '\\':
-			n = min(2, len(rest))
-		case inString:
-		case c == '{' || c == '[':
-			if strings.HasPrefix(rest[1:], "_ ") {
-				n = 3
-			}
-			if n < len(rest) && (rest[n] == '}' || rest[n] == ']') {
-				n++
-			} else {
-				depth++
-				after = newLine()
-			}
-		case c == '}' || c == ']':
+	depth := 0
+	indent := func() string { return strings.Repeat("  ", min(depth, maxIndent)) }
+	for rest := strings.ReplaceAll(notation, "\x7f", `\u007f`); rest != ""; {
+		token := nextToken(rest)
+		switch rest = rest[len(token):]; token {
+		case "{", "[", "{_ ", "[_ ":
+			depth++
+			fmt.Fprint(w, strings.TrimSpace(token), "\n", indent())
+		case "}", "]":
 			depth--
-			before = newLine()
-		case strings.HasPrefix(rest, ", "):
-			before, rest, n = ","+newLine(), rest[2:], 0
+			fmt.Fprint(w, "\n", indent(), token)
+		case ", ":
+			fmt.Fprint(w, ",\n", indent())
+		default:
+			fmt.Fprint(w, token)
 		}
-		_, _ = w.WriteString(before + rest[:n] + after) // Flush reports an error
-		rest = rest[n:]
 	}
 	fmt.Fprintln(w)
+}
+
+var marks = [...]string{"{}", "[]", "{_ }", "[_ ]", "{_ ", "[_ ", "{", "[", "}", "]", ", "}
+
+// nextToken returns the mark, the string or the other text that s starts with.
+func nextToken(s string) string {
+	for _, mark := range marks {
+		if strings.HasPrefix(s, mark) {
+			return mark
+		}
+	}
+	n := 1
+	if s[0] != '"' {
+		for n < len(s) && !strings.ContainsRune(`"{}[],`, rune(s[n])) {
+			n++
+		}
+		return s[:n]
+	}
+	for ; n < len(s) && s[n] != '"'; n++ {
+		if s[n] == '\\' {
+			n++
+		}
+	}
+	return s[:min(n+1, len(s))]
 }

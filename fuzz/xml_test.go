@@ -15,6 +15,7 @@ import (
 )
 
 func addXMLSeeds(f *testing.F) {
+	f.Helper()
 	for _, kind := range []corpus.Kind{corpus.OK, corpus.Get, corpus.EditConfig} {
 		f.Add(corpus.Message{Kind: kind}.Bytes())
 	}

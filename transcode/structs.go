@@ -2,6 +2,7 @@ package transcode
 
 import (
 	"bytes"
+	"cmp"
 	stdxml "encoding/xml"
 	"io"
 	"math"
@@ -60,13 +61,10 @@ func newXMLText(src ncwire.Decoder) *xmlText {
 
 func (t *xmlText) Read(p []byte) (int, error) {
 	for t.ready.Len() == 0 && t.err == nil {
-		switch t.err = t.src.Next(&t.ev); t.err { //nolint:errorlint // only io.EOF itself ends a message
-		case nil:
+		if t.err = t.src.Next(&t.ev); t.err == nil {
 			t.err = t.encoder.Write(&t.ev)
-		case io.EOF:
-			if err := t.encoder.Close(); err != nil {
-				t.err = err
-			}
+		} else if t.err == io.EOF { //nolint:errorlint // only io.EOF itself ends a message
+			t.err = cmp.Or(t.encoder.Close(), io.EOF)
 		}
 	}
 	if t.ready.Len() == 0 {

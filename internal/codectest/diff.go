@@ -204,7 +204,7 @@ func (ignore Ignore) sameValue(want, got value) bool {
 	switch {
 	case want.resolved == got.resolved && (want.raw == got.raw || want.qname || got.qname || ignore&Prefixes != 0):
 		return true
-	case want.raw == got.raw && want.raw == want.resolved: // it depended on no declaration
+	case got.raw == want.raw && want.resolved == want.raw: // it depended on no declaration
 		return true
 	case (want.qname || got.qname || ignore&Prefixes != 0) && (want.asQName == got.resolved || want.resolved == got.asQName):
 		return true

@@ -76,7 +76,7 @@ func IsChunked(head []byte) bool { return firstHeader.Match(bytes.TrimLeft(head,
 // peek returns the next n bytes, or fewer at the end of the input or an error.
 func (u *Reader) peek(n int) []byte {
 	b, err := u.in.Peek(n)
-	if err != nil && u.err == nil && err != io.EOF { //nolint:errorlint // readers return io.EOF itself
+	if err != nil && u.err == nil && err != io.EOF {
 		u.err = err
 	}
 	return b

@@ -73,6 +73,8 @@ func TestEncode(t *testing.T) {
 		{events{leaf(xa, ncwire.QNameValue(a))}, `<ns1:a xmlns:ns1="urn:x">a</ns1:a>`},
 		{events{start(a), leaf(a, ncwire.UintValue(7)), leaf(a, ncwire.BinaryValue([]byte("hi"))), leaf(a, ncwire.QNameValue(yb)), end},
 			`<a><a>7</a><a>aGk=</a><a xmlns:ns1="urn:y">ns1:b</a></a>`},
+		{events{start(a), leaf(a, ncwire.IntValue(-1)), leaf(a, ncwire.BoolValue(true)), leaf(a, ncwire.DecimalValue(15, 1)), end},
+			`<a><a>-1</a><a>true</a><a>1.5</a></a>`},
 		{events{start(a), text(str("]]>]]>\n##\n")), text(str("#4\n")), end}, "<a>]]&gt;]]&gt;\n&#35;#\n&#35;4\n</a>"},
 		{events{text(str("\n")), comment(" c "), start(a), instruction("p", "d"), instruction("q", ""), end}, `<!-- c --><a><?p d?><?q?></a>`},
 		{events{doctype(`<!ENTITY e "<b/>">`), start(a), reference("e"), reference("lt"), end},

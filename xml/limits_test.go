@@ -98,7 +98,8 @@ func TestExpansionMeetsALimit(t *testing.T) {
 	}
 	long := strings.Repeat("x", 4000)
 	for text, limit := range map[string]ncwire.Limit{
-		tower("") + "<a>&e0;</a>":                ncwire.LimitExpansion,
+		tower("") + "<a>&e0;</a>": ncwire.LimitExpansion,
+		"<!DOCTYPE a [<!ATTLIST b" + numbered(4000, " c# CDATA ''") + ">]><a>" + numbered(100, "<b d#=''/>"): ncwire.LimitExpansion,
 		tower("ha") + "<a b='&e0;'/>":            ncwire.LimitExpansion,
 		tower("<b>"+long+"</b>") + "<a>&e0;</a>": ncwire.LimitExpansion,
 		"<!DOCTYPE a [<!ATTLIST b c CDATA '" + long + "'>]><a>" + strings.Repeat("<b/>", 20_000): ncwire.LimitExpansion,

@@ -115,6 +115,10 @@ func (d *decoder) resolveTag() (*tag, error) {
 	for _, a := range attrs[written:] {
 		t.defaulted += len(a.name) + len(a.value) + expansionCost
 	}
+	// Resolving a default costs far more than repeating it.
+	if err := d.expand(tagCost * (len(attrs) - written)); err != nil {
+		return nil, err
+	}
 	if err := d.declareAll(t, attrs, declared); err != nil {
 		return nil, err
 	}

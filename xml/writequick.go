@@ -37,8 +37,11 @@ func (e *encoder) Write(ev *ncwire.Event) error {
 		e.enter(t)
 		return nil
 	}
-	if ev.Kind != ncwire.Leaf || ev.Value.Kind() != ncwire.KindText {
-		return e.writeGuessed(ev)
+	if ev.Kind != ncwire.Leaf {
+		return e.step(ev)
+	}
+	if ev.Value.Kind() != ncwire.KindText {
+		return e.writeTyped(t, n, ev)
 	}
 
 	// The text is copied and checked in pieces that overlap, never past its end.
@@ -70,6 +73,15 @@ func (e *encoder) Write(ev *ncwire.Event) error {
 	}
 	t.shortClose.put((*[wide]byte)(content[len(text):]))
 	e.buf, e.guess = e.buf[:n+len(text)+t.shortClose.len()], &t.next
+	return nil
+}
+
+// writeTyped finishes a leaf whose start tag has been put before n.
+func (e *encoder) writeTyped(t *tag, n int, ev *ncwire.Event) error {
+	if kind := ev.Value.Kind(); kind == ncwire.KindBinary || kind == ncwire.KindQName {
+		return e.writeGuessed(ev)
+	}
+	e.buf, e.guess = append(ev.Value.Append(e.buf[:n]), t.close...), &t.next
 	return nil
 }
 

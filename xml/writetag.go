@@ -7,6 +7,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/names"
 	"github.com/ncwire/ncwire/internal/xmlns"
 )
 
@@ -36,7 +37,7 @@ func appendKey(key []byte, ev *ncwire.Event) []byte {
 	key = appendValueKey(key, contentOf(ev))
 	for i := range ev.Attrs {
 		a := &ev.Attrs[i]
-		key = appendField(appendField(key, 'a', a.Name.Local()), 'u', a.Name.Space())
+		key = binary.AppendUvarint(append(key, 'a'), names.ID(a.Name)) // the tag keeps the name alive
 		key = appendValueKey(appendField(key, 'p', a.Prefix), a.Value)
 	}
 	return key

@@ -8,14 +8,15 @@ import (
 	"github.com/ncwire/ncwire"
 )
 
-// A Name is one pointer, or Hash would not compile.
+// A Name is one pointer, or ID would not compile.
 var _ [unsafe.Sizeof(ncwire.Name{})]byte = [unsafe.Sizeof(uintptr(0))]byte{}
 
-// Hash returns a hash of n that holds for as long as n is kept alive. It comes
-// from the interned address, which a peer cannot choose and Go does not move.
-func Hash(n ncwire.Name) uint32 {
-	return uint32(uint64(*(*uintptr)(unsafe.Pointer(&n))) * 0x9e3779b97f4a7c15 >> 32)
-}
+// ID returns a number that no other name has for as long as n is kept alive. It
+// is the interned address, which a peer cannot choose and Go does not move.
+func ID(n ncwire.Name) uint64 { return uint64(*(*uintptr)(unsafe.Pointer(&n))) }
+
+// Hash returns a hash of n's ID.
+func Hash(n ncwire.Name) uint32 { return uint32(ID(n) * 0x9e3779b97f4a7c15 >> 32) }
 
 // cacheBudget bounds the bytes that a Cache keeps alive, counting entryCost
 // for each entry besides its text.

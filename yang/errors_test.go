@@ -13,7 +13,7 @@ import (
 
 func TestFaultsHaveTheirLine(t *testing.T) {
 	for body, want := range map[string]string{
-		`contianer c;`:                     `unknown statement "contianer"`,
+		`compartment c;`:                   `unknown statement "compartment"`,
 		`container c }`:                    `expected ";" or "{" to end the container`,
 		`container c { `:                   `missing "}"`,
 		`} container c;`:                   `expected a statement, found "}"`,

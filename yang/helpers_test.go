@@ -15,11 +15,11 @@ func module(name, body string) string {
 	return "module " + name + " { namespace urn:" + name + "; prefix " + name + ";\n" + body + " }"
 }
 
-func load(t testing.TB, opts yang.Options) *yang.Schema {
-	t.Helper()
+func load(tb testing.TB, opts yang.Options) *yang.Schema {
+	tb.Helper()
 	s, err := yang.Load(opts)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return s
 }

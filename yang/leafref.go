@@ -95,11 +95,12 @@ func (c *compiler) walk(n, leaf *schema.Node, u *unit, path string) *schema.Node
 		n = n.Parent
 	}
 	for step := range strings.SplitSeq(path, "/") {
-		if step != ".." {
+		switch {
+		case step != "..":
 			n = c.stepDown(n, leaf, u, step)
-		} else if n.Kind == schema.Input || n.Kind == schema.Output {
+		case n.Kind == schema.Input || n.Kind == schema.Output:
 			n = n.Parent.Parent // in a path, these stand for their operation
-		} else {
+		default:
 			n = n.Parent
 		}
 		if n == nil {

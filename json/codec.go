@@ -1,0 +1,119 @@
+// Package json reads and writes YANG data as RFC 7951 JSON, with attributes as
+// RFC 7952 annotations.
+//
+// Bare data is plain RFC 7951. A whole NETCONF message, and whatever the schema
+// does not describe, is data of the built-in module "ncwire", so that nothing is
+// lost: docs/wire-formats.md has the details.
+//
+// The decoder takes members in any order, and text in UTF-8, UTF-16 or UTF-32;
+// offsets and columns in its errors count bytes of UTF-8.
+package json
+
+import (
+	"io"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/yang"
+)
+
+// Options configures a [Codec].
+type Options struct {
+	// Schema describes the data. Without one, all data takes the generic form.
+	Schema *yang.Schema
+	// StrictSchema makes it an error to encode what the schema does not
+	// describe, and to decode a number in quotes where RFC 7951 wants none, or
+	// the reverse.
+	StrictSchema bool
+	// Parent is the path of the node whose children the outermost object holds,
+	// such as "/ietf-system:system/ntp". The default is the top level.
+	Parent string
+	// Window is how many bytes the encoder holds back to gather the entries of
+	// a list, and the decoder reads ahead for a node's annotations. The default
+	// is 4 MiB.
+	Window int
+	// Indent makes the encoder put members and entries on lines of their own.
+	Indent bool
+
+	Limits ncwire.Limits
+}
+
+// Codec is the JSON encoding. It implements [ncwire.Codec].
+type Codec struct {
+	model          *bind.Model
+	strict, indent bool
+}
+
+// NewCodec returns a codec with the given options.
+func NewCodec(options Options) (*Codec, error) {
+	model, err := bind.NewModel(bind.Format{Name: "json", Prepare: prepareKeys}, bind.Options{
+		Schema: options.Schema, Parent: options.Parent, Strict: options.StrictSchema,
+		Window: options.Window, Limits: options.Limits,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Codec{model, options.StrictSchema, options.Indent}, nil
+}
+
+// prepareKeys gives each member the Key `,"name":`. YANG's names need no escapes.
+func prepareKeys(members *bind.Members) {
+	for _, n := range members.All {
+		n.Key = []byte(`,"` + n.MemberName + `":`)
+	}
+}
+
+// MediaType returns "application/yang-data+json".
+func (*Codec) MediaType() string { return "application/yang-data+json" }
+
+// NewEncoder returns an encoder that writes one message to w.
+func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
+	e := new(encoder)
+	e.writer = writer{Output: &e.Output, indent: c.indent}
+	e.Init(c.model, &e.writer)
+	e.Reset(w)
+	return e
+}
+
+// NewDecoder returns a decoder that reads one message from r.
+func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
+	d := &decoder{reader: reader{model: c.model, strict: c.strict, parser: schema.Parser{Schema: c.model.Schema}}}
+	d.Init(c.model, &d.reader)
+	d.Reset(r)
+	return d
+}
+
+type encoder struct {
+	bind.Encoder
+	writer writer
+}
+
+func (e *encoder) Reset(w io.Writer) {
+	e.writer.reset()
+	e.Encoder.Reset(w)
+}
+
+type decoder struct {
+	bind.Decoder
+	reader reader
+}
+
+func (d *decoder) Reset(r io.Reader) {
+	d.reader.reset(r)
+	d.Restart()
+}
+
+// BitOffset returns how far into the message the decoder has come.
+func (d *decoder) BitOffset() int64 { return 8 * d.reader.offset() }
+
+// keptBuffer is the size of the largest buffer that a coder keeps when idle.
+const keptBuffer = 256 << 10
+
+// emptied returns s with no elements, and without its memory if that is outsized.
+func emptied(s []byte) []byte {
+	if cap(s) > keptBuffer {
+		return nil
+	}
+	return s[:0]
+}

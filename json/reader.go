@@ -1,0 +1,288 @@
+package json
+
+// Reading has these parts:
+//
+//   - input.go holds the text, a window ahead of where it is being read;
+//   - scan.go reads tokens, and value.go gives them their types;
+//   - this file follows objects and arrays down the schema;
+//   - scout.go and annotation.go find annotations that come after their node.
+//
+// The structure is read here, not by a jsontext.Decoder, which can neither look
+// ahead nor match a whole `,"name":` against the member that is likely next.
+
+import (
+	"bytes"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+// A reader implements [bind.Reader].
+type reader struct {
+	input
+	// due is the position from which the window must be topped up.
+	due int
+
+	model  *bind.Model
+	strict bool
+	value  bound
+	parser schema.Parser
+
+	objects []object     // the open ones, outermost first
+	lists   []*bind.Node // the lists that they have had
+	notes   []note       // and the annotations that have been found in them
+	scout   scout
+
+	// These last for one item.
+	scratch []byte
+	meta    []bind.Annotation
+}
+
+// An object is the message or a node that is open.
+type object struct {
+	members  *bind.Members
+	previous *bind.Node // the last data member
+	offset   int64      // of its brace
+	// The object's own are reader.lists[firstList:] and reader.notes[firstNote:].
+	firstList, firstNote int
+	// listNote is 1 + the index of the note on the open array, or else 0.
+	listNote int
+
+	begun     bool // it has had a member
+	inList    bool // the array of previous is open
+	listBegun bool // and has had an entry
+}
+
+func (r *reader) reset(source io.Reader) {
+	r.input.reset(source, r.model.Limits.Memory)
+	r.due, r.value = 0, bound{ncwire.LimitValueSize, r.model.Limits.ValueSize}
+	r.objects, r.lists, r.notes, r.scratch = r.objects[:0], r.lists[:0], r.notes[:0], emptied(r.scratch)
+	clear(r.meta[:cap(r.meta)])
+	r.scout.reset()
+	r.parser.Trim()
+}
+
+func (r *reader) Read(it *bind.Item) error {
+	if len(r.objects) == 0 {
+		if r.sniff(); !r.take('{') {
+			return r.unexpected("an object")
+		}
+		r.push(r.model.Root)
+	}
+	it.Last, it.Foreign, it.Meta = false, bind.NotForeign, nil
+	for {
+		if r.scratch = r.scratch[:0]; r.pos >= r.due {
+			r.slide()
+		}
+		o := &r.objects[len(r.objects)-1]
+		if o.inList {
+			if done, err := r.entry(o, it); done || err != nil {
+				return err
+			}
+		} else if done, err := r.member(o, it); done || err != nil {
+			return err
+		}
+	}
+}
+
+// slide lets go of what has been read, once that is worth moving the rest for.
+func (r *reader) slide() {
+	slack := r.model.Window/2 + 1
+	if r.pos >= slack && r.err == nil {
+		if n := r.firstNeeded(); n >= slack {
+			r.discard(n)
+		}
+	}
+	r.readAhead()
+	if r.due = math.MaxInt; r.err == nil {
+		r.due = min(slack, len(r.buf)-r.model.Window-len(escapedAt))
+	}
+}
+
+// readAhead fills the window, with enough after it to tell how a string there
+// starts. A failure shows only when reading gets that far.
+func (r *reader) readAhead() {
+	r.require(r.pos + min(r.model.Window+len(escapedAt), math.MaxInt-r.pos))
+}
+
+// member reads the next member or the end of an object, and reports whether
+// that made an item.
+func (r *reader) member(o *object, it *bind.Item) (done bool, err error) {
+	n := r.likelyMember(o)
+	if n == nil {
+		more, err := r.more('}', !o.begun)
+		if err != nil {
+			return false, err
+		}
+		if o.begun = true; !more {
+			it.Kind = bind.Close
+			return true, r.pop(o)
+		}
+		if n, err = r.namedMember(o); n == nil {
+			return false, err
+		}
+	}
+	if o.previous = n; n.Repeated {
+		return false, r.openList(o, n)
+	}
+	return true, r.node(n, it)
+}
+
+// likelyMember passes the key of the member that is next in the schema, if the
+// text has it with no white space. Otherwise it returns nil.
+func (r *reader) likelyMember(o *object) *bind.Node {
+	next, skip := 0, len(",")
+	if o.begun {
+		if skip = 0; o.previous != nil {
+			next = o.previous.Position + 1
+		}
+	}
+	if next >= len(o.members.All) {
+		return nil
+	}
+	n := o.members.All[next]
+	if !bytes.HasPrefix(r.buf[r.pos:], n.Key[skip:]) || len(n.MemberName) > r.model.Limits.NameSize {
+		return nil
+	}
+	r.token, r.pos, o.begun = r.pos+len(",")-skip, r.pos+len(n.Key)-skip, true
+	return n
+}
+
+// namedMember reads a name. If it is that of annotations, it passes them too
+// and returns nil.
+func (r *reader) namedMember(o *object) (*bind.Node, error) {
+	name, err := r.name()
+	switch {
+	case err != nil:
+		return nil, err
+	case len(name) > 0 && name[0] == '@':
+		return nil, r.passNote(o)
+	}
+	return r.lookUp(o, name)
+}
+
+func (r *reader) lookUp(o *object, name []byte) (*bind.Node, error) {
+	if n := o.members.ByMemberName(name, o.previous); n != nil {
+		return n, nil
+	}
+	module, _, qualified := strings.Cut(string(name), ":")
+	if qualified && r.model.Schema.Module(module) == nil && module != r.model.Annotations.All[0].Module.Name {
+		return nil, fault.Schema("the member %.200q is in a module that is not loaded: give it with --yang", name)
+	}
+	for _, n := range o.members.All {
+		if strings.HasSuffix(n.MemberName, ":"+module) && !qualified {
+			return nil, fault.Schema("the member %.200q needs its module's name, as in %q", name, n.MemberName)
+		}
+	}
+	return nil, fault.Schema("the schema has no member %.200q here", name)
+}
+
+func (r *reader) openList(o *object, n *bind.Node) (err error) {
+	if slices.Contains(r.lists[o.firstList:], n) {
+		return fault.Malformed("the member %q comes twice", n.MemberName)
+	}
+	if !r.take('[') {
+		return r.misshapen(n, "an array")
+	}
+	r.lists, o.inList, o.listBegun, o.listNote = append(r.lists, n), true, false, 0
+	if n.Type != nil && r.mayHaveNotes(o) {
+		return r.openEntryNotes(o, n)
+	}
+	return nil
+}
+
+// entry reads the next entry or the end of an array, and reports whether that
+// made an item.
+func (r *reader) entry(o *object, it *bind.Item) (done bool, err error) {
+	more, err := r.more(']', !o.listBegun)
+	switch {
+	case err != nil:
+		return false, err
+	case !more:
+		o.inList = false
+		return false, r.closeEntryNotes(o)
+	}
+	if o.listBegun = true; o.listNote > 0 {
+		if it.Meta, err = r.nextEntryNote(o); err != nil {
+			return false, err
+		}
+	}
+	return true, r.node(o.previous, it)
+}
+
+// node reads a leaf, or opens a node that has members.
+func (r *reader) node(n *bind.Node, it *bind.Item) (err error) {
+	it.Kind, it.Node = bind.Leaf, n
+	switch {
+	case n.Type != nil:
+		err = r.leafValue(n, &it.Value)
+	case !n.IsAnyXML():
+		return r.open(n, it)
+	case r.atMembers(n):
+		if it.Meta, err = r.annotationsOf(n); err != nil {
+			return err
+		}
+		return r.open(n, it)
+	default:
+		err = r.foreignValue(it)
+	}
+	if err == nil && !n.Repeated && r.mayHaveNotes(&r.objects[len(r.objects)-1]) {
+		it.Meta, err = r.annotationsOf(n)
+	}
+	return err
+}
+
+func (r *reader) open(n *bind.Node, it *bind.Item) (err error) {
+	if !r.take('{') {
+		return r.misshapen(n, "an object")
+	}
+	it.Value = schema.Typed{}
+	brace := r.pos
+	if r.take('}') {
+		return nil
+	}
+	it.Kind, r.pos = bind.Open, brace
+	if o := r.push(n); r.mayHaveNotes(o) && !n.IsAnyXML() {
+		it.Meta, err = r.annotationsOf(nil)
+	}
+	return err
+}
+
+// misshapen returns the error for a value that is not the kind that its node has.
+func (r *reader) misshapen(n *bind.Node, want string) error {
+	if c := r.peek(); c != '"' && c != '[' && c != '{' && !inWord[c] {
+		return r.unexpected(want)
+	}
+	return fault.Schema("%s is a %v, which needs %s here", n.MemberName, kindOf(n), want)
+}
+
+func kindOf(n *bind.Node) string {
+	if n.Schema == nil {
+		return "metadata annotation"
+	}
+	return n.Schema.Kind.String() + " node"
+}
+
+// push enters the object whose brace has just been passed.
+func (r *reader) push(n *bind.Node) *object {
+	r.objects = append(r.objects, object{members: n.Members(), offset: r.offset() - 1, firstList: len(r.lists), firstNote: len(r.notes)})
+	return &r.objects[len(r.objects)-1]
+}
+
+func (r *reader) pop(o *object) error {
+	if err := r.checkNotesUsed(o); err != nil {
+		return err
+	}
+	r.scout.forget(o.offset)
+	r.objects, r.lists, r.notes = r.objects[:len(r.objects)-1], r.lists[:o.firstList], r.notes[:o.firstNote]
+	if len(r.objects) == 0 {
+		return r.end()
+	}
+	return nil
+}

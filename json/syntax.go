@@ -1,0 +1,90 @@
+package json
+
+import (
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+// A syntax is a kind of JSON value that a leaf may have.
+type syntax uint8
+
+const (
+	stringSyntax syntax = iota
+	numberSyntax
+	booleanSyntax
+	emptySyntax
+)
+
+var syntaxNames = [...]string{stringSyntax: "a string", numberSyntax: "a number", booleanSyntax: "true or false", emptySyntax: "[null]"}
+
+func (s syntax) String() string { return syntaxNames[s] }
+
+// syntaxOf follows section 6 of RFC 7951. Every other type is a string.
+var syntaxOf = [schema.Union + 1]syntax{
+	schema.Int8: numberSyntax, schema.Int16: numberSyntax, schema.Int32: numberSyntax,
+	schema.Uint8: numberSyntax, schema.Uint16: numberSyntax, schema.Uint32: numberSyntax,
+	schema.Boolean: booleanSyntax, schema.Empty: emptySyntax,
+}
+
+// plainLen returns how many bytes at the start of text need no thought in a
+// string: ASCII other than controls, quotation marks, backslashes and ">".
+func plainLen(text []byte) int {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	n := 0
+	for ; n+8 <= len(text); n += 8 {
+		// A subtraction sets the high bit of a byte that is too small. Its borrow
+		// can only mislead about later bytes.
+		w := binary.LittleEndian.Uint64(text[n:])
+		found := w | (w - ' '*ones) | ((w ^ '"'*ones) - ones) | ((w ^ '\\'*ones) - ones) | ((w ^ '>'*ones) - ones)
+		if found&highs != 0 {
+			return n + bits.TrailingZeros64(found&highs)/8
+		}
+	}
+	for n < len(text) && isPlain[text[n]] {
+		n++
+	}
+	return n
+}
+
+var isPlain = func() (plain [256]bool) {
+	for c := ' '; c < 0x80; c++ {
+		plain[c] = c != '"' && c != '\\' && c != '>'
+	}
+	return plain
+}()
+
+// appendString quotes UTF-8. It escapes the ">" of "]]>", so that a message
+// never holds the end mark of NETCONF 1.0.
+func appendString(dst, text []byte) []byte {
+	dst = append(dst, '"')
+	for {
+		n := plainLen(text)
+		for n < len(text) && text[n] >= 0x80 {
+			n++
+		}
+		if dst = append(dst, text[:n]...); n == len(text) {
+			return append(dst, '"')
+		}
+		dst, text = appendEscaped(dst, text[n]), text[n+1:]
+	}
+}
+
+// appendEscaped appends an ASCII character to a string that has been opened.
+func appendEscaped(dst []byte, c byte) []byte {
+	const hex = "0123456789abcdef"
+	switch {
+	case c == '"' || c == '\\':
+		return append(dst, '\\', c)
+	case c == '\n':
+		return append(dst, `\n`...)
+	case c == '\r':
+		return append(dst, `\r`...)
+	case c == '\t':
+		return append(dst, `\t`...)
+	case c < ' ' || c == '>' && dst[len(dst)-1] == ']' && dst[len(dst)-2] == ']':
+		return append(dst, '\\', 'u', '0', '0', hex[c>>4], hex[c&0xf])
+	}
+	return append(dst, c)
+}

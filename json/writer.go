@@ -1,0 +1,221 @@
+package json
+
+import (
+	"bytes"
+	"slices"
+	"strconv"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+// A writer implements [bind.Writer].
+type writer struct {
+	*bind.Output
+	indent bool
+	// gathered holds the annotated leaf-lists of the open nodes, outermost first.
+	gathered []entryAnnotations
+}
+
+// entryAnnotations is the array that annotates the entries of a leaf-list. It
+// follows the leaf-list, unless other members came between the entries: it then
+// waits for the end of their parent, so that it is not written over and over.
+type entryAnnotations struct {
+	node    *bind.Node
+	depth   int    // of the leaf-list's span
+	count   int    // of the elements in text
+	text    []byte // without the brackets
+	written bool
+}
+
+// closedBefore is the State of a leaf-list that has been closed at least once.
+const closedBefore = 1
+
+func (w *writer) reset() {
+	all := w.gathered[:cap(w.gathered)]
+	for i := range all {
+		all[i].text = emptied(all[i].text)
+	}
+	w.gathered = all[:0]
+}
+
+func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
+	switch {
+	case in == nil:
+	case len(meta) > 0 && s.Node.IsAnyXML():
+		w.Buf = w.appendSibling(w.Buf, items(in), in.Depth, s.Node)
+		w.Buf = w.appendAnnotations(w.Buf, in.Depth+1, meta)
+		w.Buf, meta = w.appendKey(w.Buf, 1, in.Depth, s.Node), nil
+	default:
+		w.Buf = w.appendLead(w.Buf, in, s.Node)
+	}
+	if s.List {
+		w.Reserve(s, '[')
+		return
+	}
+	if w.Reserve(s, '{'); len(meta) > 0 {
+		w.Buf = w.appendSpace(append(w.appendBreak(w.Buf, 0, s.Depth), `"@":`...))
+		w.Buf, s.State = w.appendAnnotations(w.Buf, s.Depth+1, meta), 1
+	}
+}
+
+// items counts what an open span holds. The State of an object counts its "@".
+func items(s *bind.Span) int { return s.Count + s.State }
+
+func (w *writer) Close(s *bind.Span) {
+	if s.List {
+		w.closeList(s)
+		return
+	}
+	for n := len(w.gathered); n > 0 && w.gathered[n-1].depth > s.Depth; n-- {
+		if g := &w.gathered[n-1]; !g.written {
+			w.writeGathered(g)
+		}
+		w.gathered = w.gathered[:n-1]
+	}
+	if items(s) > 0 {
+		w.Buf = w.appendBreak(w.Buf, 0, s.Depth-1)
+	}
+	if w.Buf = append(w.Buf, '}'); w.indent && s.Depth == 0 {
+		w.Buf = append(w.Buf, '\n')
+	}
+}
+
+func (w *writer) closeList(s *bind.Span) {
+	w.Buf = append(w.appendBreak(w.Buf, 0, s.Depth-1), ']')
+	if g := w.gatheredFor(s); g != nil {
+		if g.written = s.State != closedBefore; g.written {
+			w.writeGathered(g)
+		}
+	}
+	s.State = closedBefore
+}
+
+// Seal has nothing to do: JSON has no counts.
+func (*writer) Seal(*bind.Span) {}
+
+func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.Annotation) {
+	w.Buf = appendValue(w.appendLead(w.Buf, in, n), v)
+	if len(meta) > 0 {
+		w.annotate(in, n, meta)
+	}
+}
+
+// Foreign takes only the JSON that a reader would give back as it is.
+func (w *writer) Foreign(in *bind.Span, n *bind.Node, syntax bind.Foreign, text []byte, meta []bind.Annotation) bool {
+	if syntax != bind.ForeignJSON || holdsMembers(n, text) || bytes.Contains(text, []byte("]]>")) {
+		return false
+	}
+	buf := w.appendLead(w.Buf, in, n)
+	formatted, err := jsontext.AppendFormat(buf, text)
+	if err != nil || !bytes.Equal(formatted[len(buf):], text) {
+		return false
+	}
+	if w.Buf = formatted; len(meta) > 0 {
+		w.annotate(in, n, meta)
+	}
+	return true
+}
+
+// annotate writes or gathers the annotations of what has just been written.
+func (w *writer) annotate(in *bind.Span, n *bind.Node, meta []bind.Annotation) {
+	if !in.List {
+		w.Buf = w.appendAnnotations(w.appendSibling(w.Buf, 1, in.Depth, n), in.Depth+1, meta)
+		return
+	}
+	g := w.gatheredFor(in)
+	if g == nil {
+		w.gathered = slices.Grow(w.gathered, 1)[:len(w.gathered)+1]
+		g = &w.gathered[len(w.gathered)-1]
+		*g = entryAnnotations{node: n, depth: in.Depth, text: g.text[:0]}
+	}
+	for ; g.count < in.Count; g.count++ {
+		g.text = append(w.appendBreak(g.text, g.count, in.Depth), "null"...)
+	}
+	g.text = w.appendAnnotations(w.appendBreak(g.text, g.count, in.Depth), in.Depth+1, meta)
+	g.count++
+}
+
+func (w *writer) gatheredFor(list *bind.Span) *entryAnnotations {
+	for i := len(w.gathered) - 1; i >= 0 && w.gathered[i].depth >= list.Depth; i-- {
+		if g := &w.gathered[i]; g.depth == list.Depth && g.node == list.Node {
+			return g
+		}
+	}
+	return nil
+}
+
+func (w *writer) writeGathered(g *entryAnnotations) {
+	w.Buf = append(append(w.appendSibling(w.Buf, 1, g.depth-1, g.node), '['), g.text...)
+	w.Buf = append(w.appendBreak(w.Buf, 0, g.depth-1), ']')
+}
+
+// appendLead appends what comes before the value of a span's next item.
+func (w *writer) appendLead(dst []byte, in *bind.Span, n *bind.Node) []byte {
+	if in.List {
+		return w.appendBreak(dst, in.Count, in.Depth)
+	}
+	return w.appendKey(dst, items(in), in.Depth, n)
+}
+
+// appendKey starts a member of an object that has some depth, and count members so far.
+func (w *writer) appendKey(dst []byte, count, depth int, n *bind.Node) []byte {
+	if count > 0 && !w.indent {
+		return append(dst, n.Key...)
+	}
+	return w.appendSpace(append(w.appendBreak(dst, count, depth), n.Key[len(`,`):]...))
+}
+
+// appendSibling is appendKey for the member that annotates n.
+func (w *writer) appendSibling(dst []byte, count, depth int, n *bind.Node) []byte {
+	dst = append(w.appendBreak(dst, count, depth), `"@`...)
+	return w.appendSpace(append(dst, n.Key[len(`,"`):]...))
+}
+
+// appendBreak parts the next item from the count before it.
+func (w *writer) appendBreak(dst []byte, count, depth int) []byte {
+	if count > 0 {
+		dst = append(dst, ',')
+	}
+	if w.indent {
+		dst = append(dst, '\n')
+		for range depth + 1 {
+			dst = append(dst, "  "...)
+		}
+	}
+	return dst
+}
+
+func (w *writer) appendSpace(dst []byte) []byte {
+	if w.indent {
+		return append(dst, ' ')
+	}
+	return dst
+}
+
+func (w *writer) appendAnnotations(dst []byte, depth int, meta []bind.Annotation) []byte {
+	dst = append(dst, '{')
+	for i := range meta {
+		dst = appendValue(w.appendKey(dst, i, depth, meta[i].Node), &meta[i].Value)
+	}
+	return append(w.appendBreak(dst, 0, depth-1), '}')
+}
+
+func appendValue(dst []byte, v *schema.Typed) []byte {
+	switch v.Type.Base {
+	case schema.Uint8, schema.Uint16, schema.Uint32:
+		return strconv.AppendUint(dst, v.Value.Uint(), 10)
+	case schema.Int8, schema.Int16, schema.Int32, schema.Boolean:
+		return v.Value.Append(dst)
+	case schema.Int64, schema.Uint64, schema.Decimal64, schema.Binary:
+		return append(v.Value.Append(append(dst, '"')), '"')
+	case schema.IdentityRef:
+		return append(v.Identity.AppendQualified(append(dst, '"')), '"')
+	case schema.Empty:
+		return append(dst, "[null]"...)
+	default:
+		return appendString(dst, v.Value.Bytes())
+	}
+}

@@ -171,16 +171,26 @@ func (r *reader) lookUp(o *object, name []byte) (*bind.Node, error) {
 	if n := o.members.ByMemberName(name, o.previous); n != nil {
 		return n, nil
 	}
-	module, _, qualified := strings.Cut(string(name), ":")
-	if qualified && r.model.Schema.Module(module) == nil && module != r.model.Annotations.All[0].Module.Name {
-		return nil, fault.Schema("the member %.200q is in a module that is not loaded: give it with --yang", name)
+	return nil, r.unknownMember(o, string(name))
+}
+
+func (r *reader) unknownMember(o *object, name string) error {
+	module, _, qualified := strings.Cut(name, ":")
+	envelope := r.model.Root.Members().Generic.Module
+	if qualified && r.model.Schema.Module(module) == nil && module != envelope.Name {
+		return fault.Schema("the member %.200q is in a module that is not loaded: give it with --yang", name)
 	}
 	for _, n := range o.members.All {
-		if strings.HasSuffix(n.MemberName, ":"+module) && !qualified {
-			return nil, fault.Schema("the member %.200q needs its module's name, as in %q", name, n.MemberName)
+		if strings.HasSuffix(n.MemberName, ":"+name) {
+			return fault.Schema("the member %q needs its module's name, as in %q", name, n.MemberName)
 		}
 	}
-	return nil, fault.Schema("the schema has no member %.200q here", name)
+	if len(r.objects) == 1 {
+		if path, _ := r.model.Subtree([]byte(name)); len(path) > 1 {
+			return fault.Schema("the member %q belongs in %s: give that as Parent or --parent", name, path[len(path)-2].Schema.Path())
+		}
+	}
+	return fault.Schema("the schema has no member %.200q here", name)
 }
 
 func (r *reader) openList(o *object, n *bind.Node) (err error) {

@@ -38,7 +38,7 @@ func (w *writer) reset() {
 	for i := range all {
 		all[i].text = emptied(all[i].text)
 	}
-	w.gathered = all[:0]
+	w.gathered, w.Held = all[:0], 0
 }
 
 func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
@@ -70,10 +70,11 @@ func (w *writer) Close(s *bind.Span) {
 		return
 	}
 	for n := len(w.gathered); n > 0 && w.gathered[n-1].depth > s.Depth; n-- {
-		if g := &w.gathered[n-1]; !g.written {
+		g := &w.gathered[n-1]
+		if !g.written {
 			w.writeGathered(g)
 		}
-		w.gathered = w.gathered[:n-1]
+		w.gathered, w.Held = w.gathered[:n-1], w.Held-len(g.text)
 	}
 	if items(s) > 0 {
 		w.Buf = w.appendBreak(w.Buf, 0, s.Depth-1)
@@ -131,11 +132,12 @@ func (w *writer) annotate(in *bind.Span, n *bind.Node, meta []bind.Annotation) {
 		g = &w.gathered[len(w.gathered)-1]
 		*g = entryAnnotations{node: n, depth: in.Depth, text: g.text[:0]}
 	}
+	had := len(g.text)
 	for ; g.count < in.Count; g.count++ {
 		g.text = append(w.appendBreak(g.text, g.count, in.Depth), "null"...)
 	}
 	g.text = w.appendAnnotations(w.appendBreak(g.text, g.count, in.Depth), in.Depth+1, meta)
-	g.count++
+	g.count, w.Held = g.count+1, w.Held+len(g.text)-had
 }
 
 func (w *writer) gatheredFor(list *bind.Span) *entryAnnotations {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
+	"github.com/ncwire/ncwire/json"
 	"github.com/ncwire/ncwire/sid"
 	"github.com/ncwire/ncwire/xml"
 	"github.com/ncwire/ncwire/yang"
@@ -17,6 +18,11 @@ type Config struct {
 	Schema *yang.Schema
 	// SIDs numbers the items of Schema. Nil means derived SIDs.
 	SIDs *sid.Table
+	// StrictSchema makes data that Schema does not describe an error in those formats.
+	StrictSchema bool
+	// Window and Parent are as in the options of JSON and CBOR.
+	Window int
+	Parent string
 	// Indent lays out the text formats for reading.
 	Indent bool
 	// Limits applies to every format whose own options set no limit.
@@ -55,6 +61,12 @@ func (c *Config) xml() (ncwire.Codec, error) {
 	options.Indent = options.Indent || c.Indent
 	options.Limits = cmp.Or(options.Limits, c.Limits)
 	return xml.NewCodec(options), nil
+}
+
+func (c *Config) json() (ncwire.Codec, error) {
+	return json.NewCodec(json.Options{
+		Schema: c.Schema, StrictSchema: c.StrictSchema, Parent: c.Parent, Window: c.Window, Indent: c.Indent, Limits: c.Limits,
+	})
 }
 
 func (c *Config) exi() (ncwire.Codec, error) {

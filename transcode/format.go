@@ -40,6 +40,7 @@ type formatRow struct {
 
 var formats = []formatRow{
 	{XML, []string{"application/xml", "text/xml", "application/yang-data+xml"}, false, textStarting('<'), (*Config).xml},
+	{JSON, []string{"application/yang-data+json", "application/json"}, false, textStarting('{'), (*Config).json},
 	{EXI, []string{"application/exi"}, true, isEXI, (*Config).exi},
 }
 

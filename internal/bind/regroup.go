@@ -190,7 +190,7 @@ func (e *Encoder) lateEntry(s *slot) error {
 
 // makeRoom writes out the older part of Buf if it is full.
 func (e *Encoder) makeRoom() error {
-	if memory := e.model.Limits.Memory; len(e.Buf) > memory-e.asideBytes-e.slotBytes {
+	if memory := e.model.Limits.Memory; len(e.Buf) > memory-e.asideBytes-e.slotBytes-e.Held {
 		return fault.Limit(ncwire.LimitMemory, memory)
 	}
 	if len(e.Buf) < e.full || e.model.format.Whole {

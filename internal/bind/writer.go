@@ -45,6 +45,8 @@ type Span struct {
 // Output is the bytes that have not been written out.
 type Output struct {
 	Buf []byte
+	// Held is how many bytes the writer keeps elsewhere, for Limits.Memory.
+	Held int
 }
 
 // Reserve appends a head of one byte, which most spans need no more than.

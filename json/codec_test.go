@@ -1,0 +1,126 @@
+package json_test
+
+import (
+	"bytes"
+	stdjson "encoding/json"
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"pgregory.net/rapid"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/codectest"
+	"github.com/ncwire/ncwire/json"
+)
+
+func TestContract(t *testing.T) {
+	for name, options := range map[string]json.Options{"compact": {}, "indented": {Indent: true}} {
+		t.Run(name, codectest.Contract{
+			New: func(limits ncwire.Limits) ncwire.Codec {
+				options := options
+				options.Limits = limits
+				return shop(options)
+			},
+			Ignore:   codectest.YANG,
+			Messages: []string{string(must(os.ReadFile("testdata/edit.xml")))},
+		}.Run)
+	}
+}
+
+func TestGoldenFile(t *testing.T) {
+	events, want := codectest.Parse(t, must(os.ReadFile("testdata/edit.xml"))), must(os.ReadFile("testdata/edit.json"))
+	if diff := cmp.Diff(string(want), string(codectest.Encode(t, shop(json.Options{Indent: true}), events))); diff != "" {
+		t.Errorf("indented, -want +got:\n%s", diff)
+	}
+	var compact bytes.Buffer
+	if err := stdjson.Compact(&compact, want); err != nil {
+		t.Fatal(err)
+	}
+	if got := codectest.Encode(t, shop(json.Options{}), events); !bytes.Equal(got, compact.Bytes()) {
+		t.Errorf("got  %s\nwant %s", got, &compact)
+	}
+}
+
+func TestBothWays(t *testing.T) {
+	codec := shop(json.Options{})
+	for xml, members := range map[string]string{
+		`<i8>-128</i8><u32>4294967295</u32>`:              `"i8":-128,"u32":4294967295`,
+		`<i64>-1</i64><u64>0</u64><price>10.0</price>`:    `"i64":"-1","u64":"0","price":"10.0"`,
+		`<text>"a\b"&#9;&#13;&#10;é😀 a>b ]]&gt;</text>`:   `"text":"\"a\\b\"\t\r\né😀 a>b ]]\u003e"`,
+		`<open>false</open><size>very "big"</size>`:       `"open":false,"size":"very \"big\""`,
+		`<days>mon tue</days><logo>AAE=</logo><flag/>`:    `"days":"mon tue","logo":"AAE=","flag":[null]`,
+		`<kind>e:pear</kind><e:text/>`:                    `"kind":"extra:pear","extra:text":""`,
+		`<mix>1</mix><mix>true</mix><mix/><mix>1.5</mix>`: `"mix":[1,true,[null],"1.5"]`,
+		`<link>/s:top/e:text</link>`:                      `"link":"/shop:top/extra:text"`,
+
+		`<logo s:seal="Ag==" s:marks="x y">AQ==</logo>`:               `"logo":"AQ==","@logo":{"shop:seal":"Ag==","shop:marks":"x y"}`,
+		`<tag>a</tag><tag s:rank="1">@b</tag><tag>c</tag><flag/>`:     `"tag":["a","@b","c"],"@tag":[null,{"shop:rank":1}],"flag":[null]`,
+		`<item s:rank="1"><shelf/><id>1</id><box s:rank="2"/></item>`: `"item":[{"@":{"shop:rank":1},"shelf":"","id":1,"box":{"@":{"shop:rank":2}}}]`,
+		`<data s:rank="1"><top/></data><any s:rank="2"><top/></any>`:  `"data":{"@":{"shop:rank":1},"top":{}},"@any":{"shop:rank":2},"any":{"top":{}}`,
+		`<any n:format="json" s:rank="1">[true,null,{"@":"@"}]</any>`: `"any":[true,null,{"@":"@"}],"@any":{"shop:rank":1}`,
+		`<any n:format="json">{"a":1}</any>`:                          `"any":{"a":1}`,
+		`<any n:format="json">{}</any>`:                               `"@any":{"ncwire:format":"json"},"any":{"ncwire:xml":[{"text":"{}"}]}`,
+		`<any n:format="json">[1,</any>`:                              `"@any":{"ncwire:format":"json"},"any":{"ncwire:xml":[{"text":"[1,"}]}`,
+		`<any/>`:                                                      `"any":{}`,
+	} {
+		if got := codectest.Encode(t, codec, codectest.Parse(t, topXML(xml))); string(got) != topJSON(members) {
+			t.Errorf("%s:\n got %s\nwant %s", xml, got, topJSON(members))
+		}
+		wantEvents(t, codec, topJSON(members), topXML(xml))
+	}
+}
+
+func TestUnionMembersKeepTheirSyntax(t *testing.T) {
+	codec, text := shop(json.Options{}), topJSON(`"mix":[1,"1","true",true,"",[null]]`)
+	if got := codectest.Encode(t, codec, must(decode(codec, text))); string(got) != text {
+		t.Errorf("got %s, want %s", got, text)
+	}
+}
+
+func TestStringsAgreeWithEncodingJSON(t *testing.T) {
+	codec, name := shop(json.Options{}), func(local string) ncwire.Name { return ncwire.NewName("urn:shop", local) }
+	rapid.Check(t, func(r *rapid.T) {
+		text := rapid.StringMatching(`([a-z]{0,12}([\x00-\x1f"\\>\]@\x7f]|.))*`).Draw(r, "text")
+		encoded := codectest.Encode(t, codec, []ncwire.Event{
+			{Kind: ncwire.Start, Name: name("top")}, {Kind: ncwire.Leaf, Name: name("text"), Value: ncwire.StringValue(text)}, {Kind: ncwire.End},
+		})
+		var theirs map[string]map[string]string
+		if err := stdjson.Unmarshal(encoded, &theirs); err != nil || theirs["shop:top"]["text"] != text {
+			r.Fatalf("%s reads as %q, %v", encoded, theirs, err)
+		}
+		if got := codectest.Decode(t, codec, must(stdjson.Marshal(theirs)))[1].Value.String(); got != text {
+			r.Fatalf("got %q", got)
+		}
+	})
+}
+
+// Regrouping moves the bytes of a leaf-list away from its annotations.
+func TestInterleavedAnnotatedEntries(t *testing.T) {
+	var content strings.Builder
+	for i := range 60 {
+		fmt.Fprintf(&content, `<tag s:rank="%d">a</tag><mix>%[1]d</mix><tag>b</tag>`, i)
+		fmt.Fprintf(&content, `<item><shelf/><id>%d</id><tag s:rank="1"/><box/><tag s:rank="2"/></item>`, i)
+	}
+	events := codectest.Parse(t, topXML(content.String()))
+	for window := 100; window < 20_000; window += 97 {
+		var out bytes.Buffer
+		if err := codectest.WriteAll(shop(json.Options{Window: window, Indent: window%2 == 0}).NewEncoder(&out), events); err != nil {
+			wantError(t, err, "--window")
+			continue
+		}
+		codectest.Same(t, events, codectest.Decode(t, shop(json.Options{}), out.Bytes()), codectest.YANG)
+	}
+
+	events = codectest.Parse(t, topXML(strings.Repeat(`<tag s:rank="1"/>`, 10_000)))
+	limited := shop(json.Options{Window: 100, Limits: ncwire.Limits{Memory: 100_000}})
+	wantError(t, codectest.WriteAll(limited.NewEncoder(new(bytes.Buffer)), events), "--max-memory")
+}
+
+func TestParent(t *testing.T) {
+	wantEvents(t, shop(json.Options{Parent: "/shop:top/item"}), `{"shop:id":1,"@shop:id":{"shop:rank":2}}`, `<id xmlns="urn:shop" xmlns:s="urn:shop" s:rank="2">1</id>`)
+	_, err := json.NewCodec(json.Options{Parent: "/shop:top"})
+	wantError(t, err, "no node")
+}

@@ -41,6 +41,9 @@ var (
 	nameNotification = ncwire.NewName(NotificationNamespace, "notification")
 	nameEventTime    = ncwire.NewName(NotificationNamespace, "eventTime")
 
+	// draft-zheng-netconf-inline-action-capability puts its requests in this namespace.
+	nameMistakenRPC = ncwire.NewName(xmlns.NETCONF11, "rpc")
+
 	attrMessageID     = ncwire.NewName("", "message-id")
 	attrLinkID        = ncwire.NewName("", "link-id")
 	attrNextMessageID = ncwire.NewName("", "next-message-id")

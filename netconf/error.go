@@ -181,6 +181,16 @@ func parseError(n *tree.Node) *Error {
 	return e
 }
 
+// ErrorContent returns the <rpc-error> elements that a server makes of an error
+// from a [Handler], for a reply that is sent in some other way.
+func ErrorContent(err error) Reader {
+	var events []ncwire.Event
+	for _, e := range rpcErrors(err) {
+		events = append(events, e.events()...)
+	}
+	return Events(events...)
+}
+
 // rpcErrors returns what a reply says about a handler's error.
 func rpcErrors(err error) []*Error {
 	if joined, ok := err.(interface{ Unwrap() []error }); ok && errors.As(err, new(ErrorTag)) {

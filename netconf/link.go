@@ -233,6 +233,9 @@ func (m *outgoing) Write(ev *ncwire.Event) error {
 
 // send writes the events as the rest of the message, and ends it.
 func (m *outgoing) send(r Reader) error {
+	if c, ok := r.(composer); ok {
+		return m.compose(c.Compose)
+	}
 	if err := Copy(m, r); err != nil {
 		return err
 	}

@@ -17,6 +17,8 @@ type replyWriter struct {
 	started bool      // root has been written
 	depth   int       // of the handler's open elements
 	err     error
+	// composed is set once ComposeReply has sent the reply.
+	composed bool
 	// switched, if set, is called after an <ok/> or other success has been
 	// sent, before any other message can be.
 	switched func()
@@ -66,7 +68,7 @@ func (w *replyWriter) Write(ev *ncwire.Event) error {
 
 // finish completes the reply, given the handler's result. An error ends the session.
 func (w *replyWriter) finish(result error) error {
-	if err := w.takeTurn(); err != nil {
+	if err := w.takeTurn(); err != nil || w.composed {
 		return err
 	}
 	var errs []*Error

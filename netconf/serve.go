@@ -143,7 +143,7 @@ func (b *requestBody) open(dec Reader, w *replyWriter) (*Request, error) {
 	if b.fault = b.envelope.open(dec); b.fault != nil {
 		return nil, b.fault
 	}
-	if !isBase(b.root.Name, "rpc") {
+	if !isBase(b.root.Name, "rpc") && b.root.Name != nameMistakenRPC {
 		return nil, b.refuse(UnknownElement.Errorf("the message is %s, not an <rpc>", b.root.Name), b.root.Name.Local())
 	}
 	w.echo(&b.root)

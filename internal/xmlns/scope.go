@@ -14,6 +14,8 @@ const (
 	XSD     = "http://www.w3.org/2001/XMLSchema"
 	XSI     = "http://www.w3.org/2001/XMLSchema-instance"
 	NETCONF = "urn:ietf:params:xml:ns:netconf:base:1.0"
+	// NETCONF11 is defined nowhere, but some take it for that of base:1.1.
+	NETCONF11 = "urn:ietf:params:xml:ns:netconf:base:1.1"
 )
 
 // searchLimit is how many bindings a lookup may walk. Past it, Scope keeps an

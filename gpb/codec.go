@@ -1,0 +1,96 @@
+// Package gpb encodes NETCONF messages as protocol buffers.
+//
+// A message is a real protobuf message of the schema that [Export] writes: each
+// YANG node is a typed field, so stock tools and generated code read and write
+// it by name. The codec itself is driven by the YANG schema at run time, and
+// needs no generated code. What the schema does not describe travels in a
+// generic form, so every message can be encoded, even with no schema at all.
+//
+// The decoder takes whatever a protobuf encoder may write: fields in any order,
+// numbers packed or not, and a message given in parts. Lengths come first in
+// this format, so a coder holds the encoded bytes of one whole message.
+//
+// docs/wire-formats.md gives the mapping from YANG.
+package gpb
+
+import (
+	"io"
+
+	"google.golang.org/protobuf/encoding/protowire"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/idl"
+	"github.com/ncwire/ncwire/sid"
+	"github.com/ncwire/ncwire/yang"
+)
+
+// Options configures a [Codec]. Both ends need the same modules and .sid files
+// for the data that they exchange.
+type Options struct {
+	// Schema describes the data. Nil means that of SIDs, or else no modules.
+	Schema *yang.Schema
+	// SIDs is where field numbers come from. Whatever it lacks is derived.
+	SIDs *sid.Table
+	// StrictSchema makes it an error to encode what the schema does not describe.
+	StrictSchema bool
+	// SkipUnknown makes the decoder drop fields that the schema lacks. They are
+	// otherwise an error.
+	SkipUnknown bool
+
+	// Limits.Memory bounds the length of a message, which is always below 2 GiB.
+	Limits ncwire.Limits
+}
+
+// Codec is the protobuf encoding. It implements [ncwire.Codec].
+type Codec struct {
+	layout      *idl.Layout
+	skipUnknown bool
+}
+
+// NewCodec returns a codec with the given options.
+func NewCodec(options Options) (*Codec, error) {
+	layout, err := idl.NewLayout(format, bind.Options{
+		Schema: options.Schema, SIDs: options.SIDs, Strict: options.StrictSchema, Limits: options.Limits,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Codec{layout, options.SkipUnknown}, nil
+}
+
+// MediaType returns "application/gpb".
+func (*Codec) MediaType() string { return "application/gpb" }
+
+// NewDecoder returns a decoder that reads one message from r.
+func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
+	d := new(idl.Decoder)
+	d.Init(c.layout, scanner{d.Input()}, c.skipUnknown)
+	d.Reset(r)
+	return d
+}
+
+// NewEncoder returns an encoder that writes one message to w.
+func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
+	e := new(idl.Encoder)
+	e.Init(c.layout, &writer{Output: &e.Output, Stack: e.Stack()})
+	e.Reset(w)
+	return e
+}
+
+var format = idl.Format{Name: "gpb", Dialect: idl.Protobuf, Merges: true, Prepare: func(f *idl.Field) {
+	f.Wire, f.Zigzag = delimited, f.Kind == idl.Signed || f.Kind == idl.Decimal
+	if f.Kind.IsNumber() {
+		f.Wire = varint
+	}
+}}
+
+// The wire types in use.
+const (
+	varint    = uint8(protowire.VarintType)
+	delimited = uint8(protowire.BytesType)
+)
+
+// bodyNumber is the one field of the outermost message. Its length shows whether
+// the input is whole, which a protobuf message cannot tell by itself.
+const bodyNumber = 1

@@ -1,0 +1,144 @@
+package gpb
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"google.golang.org/protobuf/encoding/protowire"
+
+	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/idl"
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+// A writer implements [bind.Writer]. It leaves one byte for each length, and
+// moves what follows when that proves too few.
+type writer struct {
+	idl.WholeWriter
+	*bind.Output
+	*idl.Stack
+	head []byte
+}
+
+// The states of a span say what its head is.
+const (
+	lengthHead  = iota
+	noHead      // a list whose entries have their own tags
+	wrappedHead // the tags and lengths of wrappers, and then the span's own
+)
+
+func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
+	if in == nil {
+		w.Begin()
+		w.Buf = appendTag(w.Buf, bodyNumber, delimited)
+		w.Reserve(s, 0)
+		return
+	}
+	f := w.Field(s.Node)
+	switch {
+	case f.Wrappers != nil && !in.List:
+		s.State, s.Head, s.Body = wrappedHead, len(w.Buf), len(w.Buf)
+	case s.List && f.Wire == delimited:
+		s.State, s.Head, s.Body = noHead, len(w.Buf), len(w.Buf)
+	default:
+		w.Buf = appendTag(w.Buf, f.Number, delimited)
+		w.Reserve(s, 0)
+	}
+	if !s.List {
+		w.Push(f)
+		if len(meta) > 0 {
+			w.Buf = w.appendMetadata(w.Buf, w.Top.Metadata, meta)
+		}
+	}
+}
+
+func (w *writer) Close(s *bind.Span) {
+	if !s.List {
+		w.Buf = append(w.Buf, w.Pop()...)
+	}
+	switch size := len(w.Buf) - s.Body; {
+	case s.State == lengthHead && size < 0x80:
+		w.Buf[s.Head] = byte(size)
+	case s.State == lengthHead:
+		w.head = binary.AppendUvarint(w.head[:0], uint64(size))
+		w.SetHead(s, w.head)
+	case s.State == wrappedHead:
+		f := w.Field(s.Node)
+		if w.head = w.head[:0]; !s.List || f.Wire == varint {
+			w.head = enclose(w.head, 0, f.Number, size)
+		}
+		w.head = wrap(w.head, 0, f, size)
+		w.SetHead(s, w.head)
+	}
+}
+
+func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.Annotation) {
+	switch f, start := w.Field(n), len(w.Buf); {
+	case in.List && f.Wire == varint: // packed
+		w.Buf = w.appendNumber(w.Buf, f, v)
+	case in.List || f.Wrappers == nil:
+		w.Buf = w.appendField(w.Buf, f, v)
+	default:
+		w.Buf = wrap(w.appendField(w.Buf, f, v), start, f, 0)
+	}
+	if len(meta) > 0 {
+		w.note(in, n, meta)
+	}
+}
+
+func (w *writer) appendField(buf []byte, f *idl.Field, v *schema.Typed) []byte {
+	switch {
+	case f.Wire == varint:
+		return w.appendNumber(appendTag(buf, f.Number, varint), f, v)
+	case f.Kind == idl.Union:
+		return enclose(w.appendField(buf, w.Member(f, v), v), len(buf), f.Number, 0)
+	}
+	text := v.Value.Bytes()
+	return append(binary.AppendUvarint(appendTag(buf, f.Number, delimited), uint64(len(text))), text...)
+}
+
+func (w *writer) appendNumber(buf []byte, f *idl.Field, v *schema.Typed) []byte {
+	n := w.Number(f.Kind, v)
+	if f.Zigzag {
+		n = protowire.EncodeZigZag(int64(n))
+	}
+	return binary.AppendUvarint(buf, n)
+}
+
+func (w *writer) appendMetadata(buf []byte, f *idl.Field, meta []bind.Annotation) []byte {
+	start := len(buf)
+	for i := range meta {
+		a := &w.Annotations.Members[meta[i].Node.Position]
+		buf = wrap(w.appendField(buf, a, &meta[i].Value), len(buf), a, 0)
+	}
+	return enclose(buf, start, f.Number, 0)
+}
+
+// note keeps the annotations of a leaf for the end of its parent.
+func (w *writer) note(in *bind.Span, n *bind.Node, meta []bind.Annotation) {
+	fields, start := w.Note.Members, len(w.Notes)
+	buf := protowire.AppendString(appendTag(w.Notes, fields[idl.NoteLeaf].Number, delimited), n.MemberName)
+	if in.List {
+		buf = binary.AppendUvarint(appendTag(buf, fields[idl.NoteIndex].Number, varint), uint64(in.Count))
+	}
+	w.Notes = enclose(w.appendMetadata(buf, &fields[idl.NoteMetadata], meta), start, w.Top.LeafMetadata.Number, 0)
+}
+
+func appendTag(buf []byte, number int32, wire uint8) []byte {
+	return binary.AppendUvarint(buf, uint64(number)<<3|uint64(wire))
+}
+
+// enclose makes buf[start:], and the more bytes that will follow it, the value
+// of a field.
+func enclose(buf []byte, start int, number int32, more int) []byte {
+	var head [2 * binary.MaxVarintLen32]byte
+	return slices.Insert(buf, start, binary.AppendUvarint(appendTag(head[:0], number, delimited), uint64(len(buf)-start+more))...)
+}
+
+// wrap encloses a field in its wrappers.
+func wrap(buf []byte, start int, f *idl.Field, more int) []byte {
+	for _, number := range slices.Backward(f.Wrappers) {
+		buf = enclose(buf, start, number, more)
+	}
+	return buf
+}

@@ -1,0 +1,55 @@
+package idl
+
+import (
+	"io"
+
+	"github.com/ncwire/ncwire/internal/bind"
+)
+
+// A Decoder is the [ncwire.Decoder] of both formats.
+type Decoder struct {
+	bind.Decoder
+	reader Reader
+}
+
+// Input returns what the format's scanner is to fill.
+func (d *Decoder) Input() *Input { return &d.reader.Input }
+
+// Init readies a decoder for its first Reset.
+func (d *Decoder) Init(l *Layout, s Scanner, skipUnknown bool) {
+	d.reader.Init(l, s, skipUnknown)
+	d.Decoder.Init(l.Model, &d.reader)
+}
+
+// Reset implements [ncwire.Decoder].
+func (d *Decoder) Reset(r io.Reader) {
+	d.Restart()
+	d.reader.Reset(r)
+}
+
+// BitOffset returns where the bytes of the last event end.
+func (d *Decoder) BitOffset() int64 {
+	offset, _, _ := d.reader.Locate()
+	return 8 * offset
+}
+
+// An Encoder is the [ncwire.Encoder] of both formats.
+type Encoder struct {
+	bind.Encoder
+	stack Stack
+}
+
+// Stack returns what the format's writer is to keep.
+func (e *Encoder) Stack() *Stack { return &e.stack }
+
+// Init readies an encoder for its first Reset.
+func (e *Encoder) Init(l *Layout, w bind.Writer) {
+	e.stack.Layout = l
+	e.Encoder.Init(l.Model, w)
+}
+
+// Reset implements [ncwire.Encoder].
+func (e *Encoder) Reset(w io.Writer) {
+	e.stack.Notes = Trim(e.stack.Notes, true)
+	e.Encoder.Reset(w)
+}

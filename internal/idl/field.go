@@ -1,0 +1,134 @@
+package idl
+
+import (
+	"cmp"
+	"slices"
+	"sync/atomic"
+
+	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+// Kind says what a [Field] holds.
+type Kind uint8
+
+// The kinds of field: numbers, then strings, then messages.
+const (
+	Unsigned Kind = iota
+	Signed
+	Decimal  // the mantissa
+	Enum     // the enum's value
+	Identity // its SID
+	Bool
+	Empty // true
+
+	Text
+	Binary
+	Bits // text, as in RFC 7951
+	Path // an instance-identifier, likewise
+
+	Union        // a message with a field for each member
+	Struct       // a node that has members
+	Wrapper      // a message that only spells a part of a key
+	Metadata     // the annotations of a node
+	LeafMetadata // those of its leaves, which have no message of their own
+)
+
+var kinds = [...]Kind{
+	schema.String: Text, schema.Binary: Binary, schema.Bits: Bits, schema.InstanceIdentifier: Path,
+	schema.Int8: Signed, schema.Int16: Signed, schema.Int32: Signed, schema.Int64: Signed,
+	schema.Uint8: Unsigned, schema.Uint16: Unsigned, schema.Uint32: Unsigned, schema.Uint64: Unsigned,
+	schema.Decimal64: Decimal, schema.Boolean: Bool, schema.Empty: Empty,
+	schema.Enumeration: Enum, schema.IdentityRef: Identity, schema.Union: Union,
+}
+
+// IsNumber reports whether a value of the kind is an integer or a boolean.
+func (k Kind) IsNumber() bool { return k < Text }
+
+// IsMessage reports whether a value of the kind has fields.
+func (k Kind) IsMessage() bool { return k >= Union }
+
+// A Field is a numbered part of a [Message].
+type Field struct {
+	Number   int32
+	Kind     Kind
+	Repeated bool
+	// Wire and Zigzag are the format's, to set in [Format.Prepare]: the type of a
+	// value on the wire, and whether a number is zigzag-coded there.
+	Wire   uint8
+	Zigzag bool
+
+	// Node is nil unless the field is a member of one of the binder's tables.
+	Node *bind.Node
+	Type *schema.Type // of a scalar or a union
+	// Wrappers holds the numbers of the fields that lead from the message of the
+	// node's parent to the one that has this field.
+	Wrappers []int32
+
+	index   int32  // in [Message.Members], or the member of a union less one
+	name    string // if it has no Node
+	max     uint64 // of an integer
+	message atomic.Pointer[Message]
+}
+
+// setType makes f a field for values of type t.
+func (f *Field) setType(t *schema.Type) { f.Type, f.Kind, f.max = t, kinds[t.Base], t.Base.Max() }
+
+// A Message is a protobuf message or a Thrift struct.
+type Message struct {
+	// Members holds the fields of a table's nodes by their Position, wrapped or
+	// not, or those of a union's members.
+	Members []Field
+	// Metadata and LeafMetadata are nil where there can be none.
+	Metadata, LeafMetadata *Field
+
+	fields []*Field // what the message itself has, in order of number
+	dense  []*Field // the first of them, indexed by number
+	table  *bind.Members
+	what   string // for errors, if there is no node to name
+}
+
+// Field returns the field with that number, or nil.
+func (m *Message) Field(number uint64) *Field {
+	if number < uint64(len(m.dense)) {
+		return m.dense[number]
+	}
+	return m.search(number)
+}
+
+func (m *Message) search(number uint64) *Field {
+	i, found := slices.BinarySearchFunc(m.fields, number, func(f *Field, n uint64) int { return cmp.Compare(uint64(f.Number), n) })
+	if !found {
+		return nil
+	}
+	return m.fields[i]
+}
+
+// seal makes the fields of a message and of its wrappers ready for look-up.
+func (m *Message) seal() {
+	slices.SortFunc(m.fields, func(a, b *Field) int { return cmp.Compare(a.Number, b.Number) })
+	for _, f := range m.fields {
+		if gap := int(f.Number) - len(m.dense); int(f.Number) < 64+8*len(m.fields) {
+			m.dense = append(append(m.dense, make([]*Field, gap)...), f)
+		}
+		if f.Kind == Wrapper {
+			f.message.Load().seal()
+		}
+	}
+}
+
+// String names the message for an error.
+func (m *Message) String() string {
+	if m.what != "" {
+		return m.what
+	}
+	return m.table.Owner.Schema.Path()
+}
+
+// String names the field for an error.
+func (f *Field) String() string {
+	if f.Node != nil {
+		return f.Node.MemberName
+	}
+	return f.name
+}

@@ -1,0 +1,136 @@
+package idl
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+// A note is an entry of LeafMetadata that waits for its leaf.
+type note struct {
+	member int32 // the leaf's index
+	entry  uint64
+	slot   Slot
+}
+
+func compareNotes(a, b note) int {
+	return cmp.Or(cmp.Compare(a.member, b.member), cmp.Compare(a.entry, b.entry))
+}
+
+// takeMetadata removes the slots for metadata from the innermost level. It
+// keeps the annotations of leaves as notes, and returns the node's own.
+func (r *Reader) takeMetadata(m *Message) (meta []bind.Annotation, err error) {
+	kept := r.base
+	for i := r.base; i < len(r.Slots) && err == nil; i++ {
+		switch s := r.Slots[i]; s.Field.Kind {
+		case Metadata:
+			parts := r.parts(i)
+			meta, err = r.annotations(parts)
+			i += len(parts) - 1
+		case LeafMetadata:
+			err = r.addNotes(m, i)
+		default:
+			r.Slots[kept] = s
+			kept++
+		}
+	}
+	notes := r.notes[r.level.notes:]
+	slices.SortFunc(notes, compareNotes)
+	r.Slots, r.unused = r.Slots[:kept], len(notes)
+	for i := 1; i < len(notes) && err == nil; i++ {
+		if compareNotes(notes[i-1], notes[i]) == 0 {
+			err = r.Fail(int(notes[i].slot.Start), fault.Malformed("leaf-metadata names %v twice", &m.Members[notes[i].member]))
+		}
+	}
+	return meta, err
+}
+
+// annotations reads a field of the kind Metadata.
+func (r *Reader) annotations(parts []Slot) ([]bind.Annotation, error) {
+	base := len(r.Slots)
+	r.meta, r.text = r.meta[:0], r.text[:0]
+	if _, err := r.scan(r.layout.Annotations, &parts[0], parts[1:]); err != nil {
+		return nil, err
+	}
+	for i := base; i < len(r.Slots); {
+		if len(r.meta) == r.Limits.Attributes {
+			return nil, fault.Limit(ncwire.LimitAttributes, r.Limits.Attributes)
+		}
+		parts := r.parts(i)
+		r.meta = append(r.meta, bind.Annotation{Node: parts[0].Field.Node})
+		v := &r.meta[len(r.meta)-1].Value
+		if err := r.value(&parts[0], parts[1:], v); err != nil {
+			return nil, err
+		}
+		r.keep(v)
+		i += len(parts)
+	}
+	r.Slots = r.Slots[:base]
+	return r.meta, nil
+}
+
+// keep makes an annotation's value outlast the parser's next.
+func (r *Reader) keep(v *schema.Typed) {
+	if v.Type.Base == schema.Bits {
+		start := len(r.text)
+		r.text = append(r.text, v.Value.Bytes()...)
+		v.Value = ncwire.TextValue(r.text[start:]).WithMember(v.Value.Member())
+	}
+}
+
+// addNotes reads whom each entry of a run of LeafMetadata is for.
+func (r *Reader) addNotes(m *Message, run int) error {
+	for base := len(r.Slots); r.Slots[run].Start < r.Slots[run].End; r.Slots = r.Slots[:base] {
+		if err := r.scanner.Entry(&r.Slots[run], &r.part); err != nil {
+			return err
+		}
+		if _, err := r.scan(r.layout.Note, &r.part, nil); err != nil {
+			return err
+		}
+		n, name := note{slot: r.part}, []byte(nil)
+		for i := base; i < len(r.Slots); i++ {
+			switch s := &r.Slots[i]; s.Field.index {
+			case NoteLeaf:
+				name = r.Data[s.Start:s.End]
+			case NoteIndex:
+				n.entry = s.number()
+			}
+		}
+		leaf := m.table.ByMemberName(name, nil)
+		if leaf == nil || leaf.Type == nil {
+			return r.Fail(int(n.slot.Start), fault.Schema("leaf-metadata names %.100q, which is no leaf of %v", name, m))
+		}
+		if len(r.notes) >= Room[note](&r.Input) {
+			return r.Full()
+		}
+		n.member = int32(leaf.Position)
+		r.notes = append(r.notes, n)
+	}
+	return nil
+}
+
+// annotateLeaf gives a leaf the annotations of its note, if it has one.
+func (r *Reader) annotateLeaf(it *bind.Item, f *Field) error {
+	if r.count++; r.counted != f {
+		r.counted, r.count = f, 0
+	}
+	notes := r.notes[r.level.notes:]
+	i, found := slices.BinarySearchFunc(notes, note{member: f.index, entry: r.count}, compareNotes)
+	if !found {
+		return nil
+	}
+	r.unused--
+	base, offset := len(r.Slots), r.Offset
+	_, err := r.scan(r.layout.Note, &notes[i].slot, nil)
+	if i := slices.IndexFunc(r.Slots[base:], func(s Slot) bool { return s.Field.Kind == Metadata }); i >= 0 && err == nil {
+		it.Meta, err = r.annotations(r.parts(base + i))
+	}
+	if err == nil {
+		r.Slots, r.Offset = r.Slots[:base], offset
+	}
+	return err
+}

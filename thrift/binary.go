@@ -1,0 +1,275 @@
+package thrift
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/binary"
+	"errors"
+	"io"
+	"math"
+	"slices"
+
+	apache "github.com/apache/thrift/lib/go/thrift"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/idl"
+)
+
+// The two protocols have the same types and fields, so the binary one is served
+// by having Apache's library copy a message from one to the other.
+
+// A transport is a buffer that does not tell its length, so that a list which is
+// longer than the input counts as a truncation like any other.
+type transport struct{ *apache.TMemoryBuffer }
+
+func (transport) RemainingBytes() uint64 { return apache.UnknownRemainingBytes }
+
+// A copier copies a struct from one protocol to the other.
+type copier struct {
+	from, to   apache.TProtocol
+	src, dst   transport
+	fromBinary bool
+	maxDepth   int          // in elements
+	copied     func() error // called after each value
+}
+
+func newCopier(fromBinary bool, maxDepth int, copied func() error) *copier {
+	c := &copier{
+		src: transport{apache.NewTMemoryBuffer()}, dst: transport{apache.NewTMemoryBuffer()},
+		fromBinary: fromBinary, maxDepth: maxDepth, copied: copied,
+	}
+	config := &apache.TConfiguration{MaxMessageSize: math.MaxInt32}
+	if fromBinary {
+		c.from, c.to = apache.NewTBinaryProtocolConf(c.src, config), apache.NewTCompactProtocolConf(c.dst, config)
+	} else {
+		c.from, c.to = apache.NewTCompactProtocolConf(c.src, config), apache.NewTBinaryProtocolConf(c.dst, config)
+	}
+	return c
+}
+
+// copy copies a message. After an error the protocols are in the middle of a
+// struct, and the copier is of no more use.
+func (c *copier) copy(message []byte) error {
+	*c.src.Buffer = *bytes.NewBuffer(message)
+	return c.value(context.Background(), apache.STRUCT, 0)
+}
+
+// pass writes a value that was read without an error.
+func pass[T any](ctx context.Context, read func(context.Context) (T, error), write func(context.Context, T) error) error {
+	v, err := read(ctx)
+	if err != nil {
+		return err
+	}
+	return write(ctx, v)
+}
+
+func (c *copier) value(ctx context.Context, typ apache.TType, depth int) (err error) {
+	if depth/levelsPerElement > c.maxDepth {
+		return fault.Limit(ncwire.LimitDepth, c.maxDepth)
+	}
+	switch typ {
+	case apache.BOOL:
+		if rest := c.src.Bytes(); c.fromBinary && len(rest) > 0 && rest[0] > 1 {
+			return fault.Malformed("%d is not a boolean", rest[0])
+		}
+		err = pass(ctx, c.from.ReadBool, c.to.WriteBool)
+	case apache.BYTE:
+		err = pass(ctx, c.from.ReadByte, c.to.WriteByte)
+	case apache.I16:
+		err = pass(ctx, c.from.ReadI16, c.to.WriteI16)
+	case apache.I32:
+		err = pass(ctx, c.from.ReadI32, c.to.WriteI32)
+	case apache.I64:
+		err = pass(ctx, c.from.ReadI64, c.to.WriteI64)
+	case apache.DOUBLE:
+		err = pass(ctx, c.from.ReadDouble, c.to.WriteDouble)
+	case apache.UUID:
+		err = pass(ctx, c.from.ReadUUID, c.to.WriteUUID)
+	case apache.STRING:
+		err = pass(ctx, c.borrow, c.to.WriteBinary)
+	case apache.STRUCT:
+		err = c.fields(ctx, depth+1)
+	case apache.LIST, apache.SET, apache.MAP:
+		err = c.entries(ctx, typ, depth+1)
+	default:
+		return fault.Malformed("there is no type %d in the binary protocol", typ)
+	}
+	if err != nil {
+		return err
+	}
+	return c.copied()
+}
+
+// borrow reads a string, which the library would copy.
+func (c *copier) borrow(ctx context.Context) (text []byte, err error) {
+	var size uint64
+	if c.fromBinary {
+		var signed int32
+		if signed, err = c.from.ReadI32(ctx); signed < 0 && err == nil {
+			return nil, fault.Malformed("a string has the length %d", signed)
+		}
+		size = uint64(signed)
+	} else {
+		size, err = binary.ReadUvarint(c.src.Buffer)
+	}
+	if err != nil || size > uint64(c.src.Len()) {
+		return nil, io.ErrUnexpectedEOF
+	}
+	return c.src.Next(int(size)), nil
+}
+
+func (c *copier) fields(ctx context.Context, depth int) error {
+	_, err := c.from.ReadStructBegin(ctx)
+	for err = cmp.Or(err, c.to.WriteStructBegin(ctx, "")); err == nil; {
+		var typ apache.TType
+		var number int16
+		if _, typ, number, err = c.from.ReadFieldBegin(ctx); err != nil {
+			break
+		}
+		if typ == apache.STOP {
+			return cmp.Or(c.from.ReadStructEnd(ctx), c.to.WriteFieldStop(ctx), c.to.WriteStructEnd(ctx))
+		}
+		err = cmp.Or(c.to.WriteFieldBegin(ctx, "", typ, number), c.value(ctx, typ, depth))
+	}
+	return err
+}
+
+// entries copies a list, a set or a map. Neither protocol marks the end of one,
+// and a set is written as a list is.
+func (c *copier) entries(ctx context.Context, typ apache.TType, depth int) (err error) {
+	var key, value apache.TType
+	var count int
+	if typ == apache.MAP {
+		key, value, count, err = c.from.ReadMapBegin(ctx)
+		err = cmp.Or(err, c.to.WriteMapBegin(ctx, key, value, count))
+	} else {
+		key, count, err = c.from.ReadListBegin(ctx)
+		err = cmp.Or(err, c.to.WriteListBegin(ctx, key, count))
+	}
+	for ; count > 0 && err == nil; count-- {
+		if err = c.value(ctx, key, depth); typ == apache.MAP && err == nil {
+			err = c.value(ctx, value, depth)
+		}
+	}
+	return err
+}
+
+// A binaryEncoder writes in the binary protocol what its Encoder makes.
+type binaryEncoder struct {
+	*idl.Encoder
+	out binaryWriter
+}
+
+func (e *binaryEncoder) Reset(w io.Writer) {
+	if e.out.w = w; w == nil {
+		e.Encoder.Reset(nil)
+	} else {
+		e.Encoder.Reset(&e.out)
+	}
+}
+
+// A binaryWriter takes a whole compact message in one call.
+type binaryWriter struct {
+	w      io.Writer
+	copier *copier
+}
+
+// chunk is how many bytes a binaryWriter gathers before it passes them on.
+const chunk = 32 << 10
+
+func (b *binaryWriter) Write(message []byte) (int, error) {
+	if b.copier == nil {
+		b.copier = newCopier(false, math.MaxInt, func() error { return b.flush(chunk) })
+	}
+	err := b.copier.copy(message)
+	if err == nil {
+		err = b.flush(0)
+	}
+	if *b.copier.src.Buffer = (bytes.Buffer{}); err != nil || b.copier.dst.Cap() > 4*chunk {
+		b.copier = nil
+	}
+	if err != nil {
+		return 0, err
+	}
+	return len(message), nil
+}
+
+func (b *binaryWriter) flush(least int) (err error) {
+	if b.copier.dst.Len() >= least {
+		_, err = b.copier.dst.WriteTo(b.w)
+	}
+	return err
+}
+
+// A binaryScanner scans the compact copy of a message in the binary protocol.
+type binaryScanner struct {
+	*scanner
+	copier *copier
+	input  []byte
+	marks  []mark
+}
+
+// A mark is the end of a value in both protocols.
+type mark struct{ compact, binary int32 }
+
+func (s *binaryScanner) Reset(idle bool) {
+	s.scanner.Reset(idle)
+	s.input, s.marks = idl.Trim(s.input, idle), idl.Trim(s.marks, idle)
+}
+
+func (s *binaryScanner) Begin(r io.Reader) (err error) {
+	if s.input, err = s.in.ReadAll(s.input, r); err != nil {
+		return err
+	}
+	if s.copier == nil {
+		s.copier = newCopier(true, s.in.Limits.Depth, s.mark)
+	}
+	c := s.copier
+	*c.dst.Buffer = *bytes.NewBuffer(s.in.Data)
+	if err = c.copy(s.input); err == nil && c.src.Len() > 0 {
+		err = errTrailing
+	}
+	if err != nil {
+		s.copier, s.marks = nil, s.marks[:0]
+		return s.in.Fail(len(s.input)-c.src.Len(), explain(err))
+	}
+	s.in.Data = c.dst.Bytes()
+	*c.src.Buffer, *c.dst.Buffer = bytes.Buffer{}, bytes.Buffer{}
+	if err := cmp.Or(idl.Hold(s.in, s.in.Data), idl.Hold(s.in, s.marks)); err != nil {
+		return err
+	}
+	return s.index()
+}
+
+func (s *binaryScanner) mark() error {
+	if len(s.marks) >= idl.Room[mark](s.in) {
+		return s.in.Full()
+	}
+	s.marks = append(s.marks, mark{int32(s.copier.dst.Len()), int32(len(s.input) - s.copier.src.Len())})
+	return nil
+}
+
+// Position returns the end of the last value before an offset.
+func (s *binaryScanner) Position(offset int32) int64 {
+	if len(s.marks) == 0 {
+		return int64(offset)
+	}
+	i, _ := slices.BinarySearchFunc(s.marks, offset+1, func(m mark, end int32) int { return cmp.Compare(m.compact, end) })
+	if i == 0 {
+		return 0
+	}
+	return int64(s.marks[i-1].binary)
+}
+
+// explain gives an error of the library one of our causes.
+func explain(err error) error {
+	switch {
+	case errors.Is(err, ncwire.ErrMalformed) || errors.Is(err, ncwire.ErrLimit):
+		return err
+	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
+		return io.ErrUnexpectedEOF
+	}
+	return fault.Malformed("%w", err)
+}

@@ -1,0 +1,94 @@
+// Package thrift encodes NETCONF messages as Apache Thrift structs.
+//
+// A message is one struct of the IDL that [Export] writes, with no service call
+// around it: each YANG node is a typed field, so generated code reads and writes
+// it by name. The codec itself is driven by the YANG schema at run time, and
+// needs no generated code. What the schema does not describe travels in a
+// generic form, so every message can be encoded, even with no schema at all.
+//
+// The decoder takes fields in any order, with long or short headers. The length
+// of a list comes first in this format, so a coder holds the encoded bytes of
+// one whole message.
+//
+// docs/wire-formats.md gives the mapping from YANG.
+package thrift
+
+import (
+	"io"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/idl"
+	"github.com/ncwire/ncwire/sid"
+	"github.com/ncwire/ncwire/yang"
+)
+
+// Options configures a [Codec]. Both ends need the same protocol, and the same
+// modules and .sid files for the data that they exchange.
+type Options struct {
+	// Schema describes the data. Nil means that of SIDs, or else no modules.
+	Schema *yang.Schema
+	// SIDs is where field numbers come from. Whatever it lacks is derived.
+	SIDs *sid.Table
+	// StrictSchema makes it an error to encode what the schema does not describe.
+	StrictSchema bool
+	// SkipUnknown makes the decoder drop fields that the schema lacks. They are
+	// otherwise an error.
+	SkipUnknown bool
+	// Binary selects Thrift's binary protocol, which is larger and slower than
+	// the default, the compact protocol.
+	Binary bool
+
+	// Limits.Memory bounds the length of a message, which is always below 2 GiB.
+	Limits ncwire.Limits
+}
+
+// Codec is the Thrift encoding. It implements [ncwire.Codec].
+type Codec struct {
+	layout              *idl.Layout
+	skipUnknown, binary bool
+}
+
+// NewCodec returns a codec with the given options.
+func NewCodec(options Options) (*Codec, error) {
+	layout, err := idl.NewLayout(format, bind.Options{
+		Schema: options.Schema, SIDs: options.SIDs, Strict: options.StrictSchema, Limits: options.Limits,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Codec{layout, options.SkipUnknown, options.Binary}, nil
+}
+
+// MediaType returns "application/thrift", whichever the protocol.
+func (*Codec) MediaType() string { return "application/thrift" }
+
+// NewDecoder returns a decoder that reads one message from r.
+func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
+	d := new(idl.Decoder)
+	compact := &scanner{in: d.Input()}
+	if c.binary {
+		d.Init(c.layout, &binaryScanner{scanner: compact}, c.skipUnknown)
+	} else {
+		d.Init(c.layout, compact, c.skipUnknown)
+	}
+	d.Reset(r)
+	return d
+}
+
+// NewEncoder returns an encoder that writes one message to w.
+func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
+	compact := new(idl.Encoder)
+	compact.Init(c.layout, &writer{Output: &compact.Output, Stack: compact.Stack()})
+	var e ncwire.Encoder = compact
+	if c.binary {
+		e = &binaryEncoder{Encoder: compact}
+	}
+	e.Reset(w)
+	return e
+}
+
+var format = idl.Format{Name: "thrift", Dialect: idl.Thrift, Prepare: func(f *idl.Field) {
+	f.Wire = wireType(f)
+	f.Zigzag = f.Wire == typeI32 || f.Wire == typeI64
+}}

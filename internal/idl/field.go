@@ -66,7 +66,7 @@ type Field struct {
 	Wrappers []int32
 
 	index   int32  // in [Message.Members], or the member of a union less one
-	name    string // if it has no Node
+	name    string // if it has no Node, and is in no union
 	max     uint64 // of an integer
 	message atomic.Pointer[Message]
 }
@@ -82,10 +82,11 @@ type Message struct {
 	// Metadata and LeafMetadata are nil where there can be none.
 	Metadata, LeafMetadata *Field
 
-	fields []*Field // what the message itself has, in order of number
-	dense  []*Field // the first of them, indexed by number
-	table  *bind.Members
-	what   string // for errors, if there is no node to name
+	fields  []*Field // what the message itself has, in order of number
+	dense   []*Field // the first of them, indexed by number
+	table   *bind.Members
+	wrapper bool
+	what    string // for errors, if there is no node to name
 }
 
 // Field returns the field with that number, or nil.
@@ -130,5 +131,5 @@ func (f *Field) String() string {
 	if f.Node != nil {
 		return f.Node.MemberName
 	}
-	return f.name
+	return cmp.Or(f.name, "a member of a union")
 }

@@ -2,7 +2,6 @@ package idl
 
 import (
 	"math"
-	"strconv"
 	"sync"
 
 	"github.com/ncwire/ncwire/internal/bind"
@@ -158,7 +157,6 @@ func (l *Layout) newNote() *Message {
 func (l *Layout) newUnion(t *schema.Type) *Message {
 	m := &Message{what: "the union", Members: make([]Field, len(t.Members))}
 	for i := range m.Members {
-		m.Members[i].name = "member " + strconv.Itoa(i+1)
 		m.Members[i].setType(t.Members[i])
 	}
 	return l.numberInOrder(m)
@@ -200,7 +198,7 @@ func (l *Layout) newTable(table *bind.Members) *Message {
 		for _, digit := range f.Wrappers {
 			to := step{holder, digit}
 			if wrappers[to] == nil {
-				wrappers[to] = &Message{table: table, what: m.what}
+				wrappers[to] = &Message{table: table, what: m.what, wrapper: true}
 				l.add(holder, messageField("a wrapper", Wrapper, wrappers[to]), digit)
 			}
 			holder = wrappers[to]

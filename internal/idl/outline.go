@@ -1,0 +1,287 @@
+package idl
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+// An Outline is a layout as the declarations of an IDL file. Every name is an
+// identifier that stays distinct whatever becomes of its case and underscores.
+type Outline struct {
+	// Types holds each type after those that it uses, and so the root last.
+	// Only Data and Xml are used before they are declared.
+	Types      []*Type
+	Identities []Constant // the SID of each
+	// Modules lists what the outline was made from, as "name@revision".
+	Modules []string
+}
+
+// A Type is an enumeration if it has Values, and otherwise a message.
+type Type struct {
+	Name, Comment string
+	Fields        []Declaration
+	Values        []Constant
+	// Unset is a free name, for a format whose enumerations need a zero.
+	Unset   string
+	IsUnion bool
+}
+
+// A Declaration is a field with its name.
+type Declaration struct {
+	*Field
+	Name, Comment string
+	Of            *Type // the type of a message or an enumeration
+}
+
+// A Constant is a named number.
+type Constant struct {
+	Name, Comment string
+	Value         int64
+}
+
+// MemberName is a name that no field of a union has.
+const MemberName = "member"
+
+// Outline names every message of the layout. root is the name of the outermost,
+// and reserved holds those that no type may have.
+func (l *Layout) Outline(root string, reserved ...string) *Outline {
+	o := &outliner{Layout: l, names: scope{}, byMessage: map[*Message]*Type{}, byContent: map[string]*Type{}}
+	for _, name := range reserved {
+		o.names.claim("", name)
+	}
+	top := o.named(root, "A NETCONF message, any other document, or bare YANG data.")
+	o.data = o.named("Data", "What anydata and anyxml hold: the top-level nodes of every module.")
+	o.generic = o.named("Xml", "The generic form: an element or text that no module describes.")
+	metadata := o.named("Metadata", "The attributes of an element.")
+	note := o.named("LeafMetadata", "The attributes of a leaf, or of the entry of a leaf-list at an index from 0.")
+	o.byMessage[l.Annotations], o.byMessage[l.Note] = metadata, note
+
+	o.declare(metadata, l.Annotations)
+	o.declare(note, l.Note)
+	o.fill(top, l.Root)
+	// The envelope has anydata at its top level, so that message has been met.
+	o.declare(o.data, o.dataMessage)
+	o.declare(o.generic, l.Message(&l.Root.Members[l.Root.table.Generic.Position]))
+	o.out.Types = append(o.out.Types, top)
+
+	for _, id := range l.Model.Schema.Identities() {
+		name := string(id.AppendQualified(nil))
+		o.out.Identities = append(o.out.Identities, Constant{
+			o.names.claim("_", "IDENTITY_"+constantName(name)), remark(name), int64(l.numbers.identitySID(id)),
+		})
+	}
+	for _, m := range l.Model.Schema.Modules() {
+		o.out.Modules = append(o.out.Modules, remark(strings.TrimSuffix(m.Name+"@"+m.Revision, "@")))
+	}
+	return &o.out
+}
+
+// An outliner builds types from the leaves up. The graph's cycles all run
+// through anydata or the generic list, whose types are named beforehand.
+type outliner struct {
+	*Layout
+	out           Outline
+	names         scope
+	data, generic *Type
+	dataMessage   *Message
+	byMessage     map[*Message]*Type
+	byContent     map[string]*Type
+}
+
+func (o *outliner) named(name, comment string) *Type {
+	return &Type{Name: o.names.claim("", name), Comment: comment}
+}
+
+func (o *outliner) declare(t *Type, m *Message) {
+	o.fill(t, m)
+	o.out.Types = append(o.out.Types, t)
+}
+
+// share returns the earlier type with the same content, or else names t.
+func (o *outliner) share(t *Type, candidates []string) (shared *Type, isNew bool) {
+	content := fmt.Appendf(nil, "%t %v", t.IsUnion, t.Values)
+	for _, d := range t.Fields {
+		content = fmt.Appendf(content, "\n%d %d %t %s %p %s", d.Number, d.Kind, d.Repeated, d.Name, d.Of, d.Comment)
+	}
+	if earlier := o.byContent[string(content)]; earlier != nil {
+		return earlier, false
+	}
+	t.Name = o.names.claim("", candidates...)
+	o.byContent[string(content)], o.out.Types = t, append(o.out.Types, t)
+	return t, true
+}
+
+// fill gives a type the fields of a message.
+func (o *outliner) fill(t *Type, m *Message) {
+	names := scope{}
+	t.Fields = make([]Declaration, len(m.fields))
+	if t.IsUnion {
+		names.claim("", MemberName)
+	}
+	// The fields that every node has keep their names, whatever the node holds.
+	for _, common := range [...]bool{true, false} {
+		for i, f := range m.fields {
+			if common == (f.Kind > Wrapper || f.Node != nil && f.Node.IsGeneric()) {
+				name := sourceName(m, f)
+				t.Fields[i] = Declaration{Field: f, Name: names.claim("_", fieldName(name))}
+				if strings.ReplaceAll(t.Fields[i].Name, "_", "-") != name && f.Node != nil {
+					t.Fields[i].Comment = `"` + name + `"`
+				}
+			}
+		}
+	}
+	for i, f := range m.fields {
+		d := &t.Fields[i]
+		d.Of, d.Comment = o.typeOf(m, f), remark(d.Comment, describe(f))
+	}
+}
+
+// sourceName returns what a field is called before it is made an identifier.
+func sourceName(m *Message, f *Field) string {
+	switch {
+	case f.Kind == Wrapper:
+		modules := modulesOf(f.message.Load())
+		if m.wrapper && slices.Equal(modules, modulesOf(m)) {
+			return "inner"
+		}
+		return strings.Join(modules[:min(len(modules), 3)], "-or-")
+	case f.Node == nil && f.name == "": // a member of a union
+		return cmp.Or(f.Type.Typedef, f.Type.Base.String()+"-value")
+	case f.Node == nil:
+		return f.name
+	case f.Node.Schema == nil:
+		return f.Node.Name.Local()
+	}
+	return f.Node.Schema.Name.Local()
+}
+
+// modulesOf returns the names of the modules whose nodes a wrapper leads to.
+func modulesOf(m *Message) (names []string) {
+	for _, f := range m.fields {
+		if f.Kind == Wrapper {
+			names = append(names, modulesOf(f.message.Load())...)
+		} else {
+			names = append(names, f.Node.Module.Name)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// describe says what the IDL's type does not.
+func describe(f *Field) string {
+	var role, typ string
+	if f.Node != nil && f.Node.Schema != nil && f.Node.Schema.IsKey {
+		role = "key"
+	}
+	switch f.Kind {
+	case Decimal:
+		typ = fmt.Sprintf("decimal64 times 10^%d", f.Type.FractionDigits)
+	case Identity:
+		typ = "the SID of an identity"
+	case Unsigned, Signed, Empty, Bits, Path:
+		typ = f.Type.Base.String()
+	}
+	return remark(role, typ)
+}
+
+func (o *outliner) typeOf(holder *Message, f *Field) *Type {
+	switch {
+	case f.Kind == Enum:
+		return o.enumeration(holder, f)
+	case !f.Kind.IsMessage():
+		return nil
+	case f.Kind == Struct && f.Node.IsGeneric():
+		return o.generic
+	}
+	m := o.Message(f)
+	if f.Kind == Struct && m.Metadata != nil && (f.Node.IsAnyXML() || f.Node.Schema.Kind == schema.AnyData) {
+		o.dataMessage = m
+		return o.data
+	}
+	if o.byMessage[m] == nil {
+		t := &Type{IsUnion: f.Kind == Union}
+		if f.Kind == Struct {
+			t.Comment = remark(f.Node.Schema.Path())
+		}
+		o.fill(t, m)
+		o.byMessage[m], _ = o.share(t, typeNames(holder, f))
+	}
+	return o.byMessage[m]
+}
+
+func (o *outliner) enumeration(holder *Message, f *Field) *Type {
+	t := new(Type)
+	for _, label := range f.Type.Labels.All {
+		t.Values = append(t.Values, Constant{Name: label.Name, Value: label.Value})
+	}
+	t, isNew := o.share(t, typeNames(holder, f))
+	if !isNew {
+		return t
+	}
+	// Thrift's Go generator declares functions with these names.
+	o.names.claim("", t.Name+"Ptr")
+	o.names.claim("", t.Name+"FromString")
+	prefix := constantName(t.Name)
+	t.Unset = o.names.claim("_", prefix+"_UNSPECIFIED")
+	for i, v := range t.Values {
+		t.Values[i].Name = o.names.claim("_", prefix+"_"+cmp.Or(constantName(v.Name), "VALUE"))
+		t.Values[i].Comment = remark(`"` + v.Name + `"`)
+	}
+	return t
+}
+
+// typeNames returns names for the type of a field, the best first: its own, and
+// then with those of the nearest nodes above it.
+func typeNames(holder *Message, f *Field) []string {
+	var owner *bind.Node
+	if holder.table != nil {
+		owner = holder.table.Owner
+	}
+	switch {
+	case f.Kind == Wrapper:
+		return []string{wrapperName(owner, f.message.Load())}
+	case f.Type != nil && f.Type.Typedef != "":
+		return []string{typeName(f.Type.Typedef), typeName(f.Type.Module.Name + "-" + f.Type.Typedef)}
+	case f.Node == nil:
+		return []string{"Enumeration"}
+	case f.Node.Schema == nil:
+		return []string{typeName(f.Node.Name.Local() + "-annotation")}
+	}
+	name := f.Node.Schema.Name.Local()
+	if f.Node.IsOutput() {
+		name += "-output"
+	}
+	names := []string{typeName(name)}
+	for n := f.Node.Schema.Parent; n.Kind != schema.Root && len(names) < 3; n = n.Parent {
+		name = n.Name.Local() + "-" + name
+		names = append(names, typeName(name))
+	}
+	if len(names) < 3 {
+		names = append(names, typeName(f.Node.Module.Name+"-"+name))
+	}
+	return names
+}
+
+// wrapperName returns "IetfIpInInterface", and for the wrappers around that one
+// "IetfIpInInterfaceWrapper".
+func wrapperName(owner *bind.Node, m *Message) string {
+	name := modulesOf(m)[0]
+	switch {
+	case owner == nil:
+		name += "-annotations"
+	case owner.Schema.Kind == schema.Root:
+		name += "-nodes"
+	default:
+		name += "-in-" + owner.Schema.Name.Local()
+	}
+	if m.fields[0].Kind == Wrapper {
+		name += "-wrapper"
+	}
+	return typeName(name)
+}

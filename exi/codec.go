@@ -29,16 +29,18 @@ const formatName = "exi"
 
 // A Codec is EXI under one set of options. It implements [ncwire.Codec].
 type Codec struct {
-	options Options
-	limits  ncwire.Limits
-	format  format
-	header  bitstream.Writer // the bits that start every stream
+	options    Options
+	limits     ncwire.Limits
+	freeOutput int64 // what a message may decode to, however small
+	format     format
+	header     bitstream.Writer // the bits that start every stream
 }
 
 // NewCodec returns a codec, or an error if the options contradict each other.
 func NewCodec(options Options) (*Codec, error) {
 	options.SelfContained = slices.Clone(options.SelfContained)
 	c := &Codec{options: options, limits: options.Limits.WithDefaults()}
+	c.freeOutput = c.limits.MaxOutput(0)
 	var err error
 	if c.format, err = options.format(); err == nil {
 		err = c.buildHeader()

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"math"
 	"runtime"
 	"slices"
 	"strings"
@@ -120,12 +121,20 @@ func TestReusedCodersDoNotAllocate(t *testing.T) {
 	}
 }
 
+// heapInUse collects until little more goes, since pools and interned names
+// take several rounds to empty.
 func heapInUse() int {
-	var m runtime.MemStats
-	runtime.GC()
-	runtime.GC() // empties the pools
-	runtime.ReadMemStats(&m)
-	return int(m.HeapAlloc)
+	last := math.MaxInt
+	for steady := 0; steady < 3; steady++ {
+		var m runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&m)
+		if int(m.HeapAlloc) < last-10_000 {
+			steady = 0
+		}
+		last = int(m.HeapAlloc)
+	}
+	return last
 }
 
 func TestOutsizedMessagesAreNotKept(t *testing.T) {

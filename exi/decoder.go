@@ -1,7 +1,6 @@
 package exi
 
 import (
-	"errors"
 	"io"
 
 	"github.com/ncwire/ncwire"
@@ -22,6 +21,7 @@ type decoder struct {
 	ahead *edge // the production whose code was read last, or one of standIns
 	modelStack
 	frames     []frame
+	maxDepth   int
 	prefixes   bool
 	qualifying bool // values may need their declarations restored
 	// budget is how many more bytes may be decoded before the expansion limit
@@ -76,7 +76,8 @@ func (d *decoder) Reset(r io.Reader) {
 	d.rewriter.Trim()
 	d.r.Reset(r)
 	d.ahead, d.err = &standIns[readHeader], nil
-	d.budget, d.granted, d.lastOffset = 0, 0, 0
+	d.budget, d.granted, d.lastOffset = d.codec.freeOutput, d.codec.freeOutput, 0
+	d.maxDepth = d.codec.limits.Depth
 }
 
 // startBody starts on the events of a body, in the model that is open.
@@ -110,57 +111,77 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	parent, q, st := d.top(), p.q, p.child
 	parent.state = p.next
 	ev.Kind, ev.Name, ev.Prefix, ev.Attrs, ev.Namespaces = ncwire.Leaf, p.name, "", nil, nil
-	if d.prefixes {
+	if q.space.prefixed {
 		ev.Prefix = d.prefix(q.space)
 	}
-	if len(d.frames) > d.codec.limits.Depth {
-		d.r.Fail(fault.Limit(ncwire.LimitDepth, d.codec.limits.Depth))
+	if len(d.frames) > d.maxDepth {
+		d.r.Fail(fault.Limit(ncwire.LimitDepth, d.maxDepth))
 	}
 	d.budget -= int64(q.weight)
 	d.typed.Buf = d.typed.Buf[:0]
 
-	switch p = d.production(st); p.kind {
-	case element:
-		ev.Kind, d.ahead = ncwire.Start, p
-		d.frames = append(d.frames, frame{state: st, q: q})
-		return d.check(nil)
-	case end:
-		ev.Value = ncwire.Value{}
-	case text:
-		next := p.next
-		if p.direct {
-			b := d.values.Read(&d.r, &q.values, nil, &d.typed)
-			ev.Value = ncwire.TextValue(b)
-			d.budget -= int64(len(b))
-		} else {
-			ev.Value = d.value(q, p.typ)
+	if st.zero == text && d.r.Zero(st.width) {
+		p = &st.text
+	} else if p = d.production(st); p.kind != text {
+		return d.withoutText(ev, q, st, p)
+	}
+	switch st = p.next; p.form {
+	case plainForm:
+		b := d.values.Read(&d.r, &q.values, nil, &d.typed)
+		ev.Value = ncwire.TextValue(b)
+		d.budget -= int64(len(b))
+	case shortForm:
+		var ok bool
+		if ev.Value, ok = p.typ.ReadShort(&d.r); ok {
+			d.budget -= int64(len(ev.Value.Bytes()))
+			break
 		}
-		if p = d.production(next); p.kind != end {
-			d.frames = append(d.frames, frame{state: next, q: q})
+		fallthrough
+	default:
+		ev.Value = d.value(q, p.typ)
+	}
+	if st.zero != end || !d.r.Zero(st.width) {
+		if p = d.production(st); p.kind != end {
+			d.frames = append(d.frames, frame{state: st, q: q})
 			return d.startWithText(ev, p)
 		}
-		if ev.Value.Member() == qualified {
-			d.restore(ev)
-		}
-	default:
-		d.frames = append(d.frames, frame{state: st, q: q})
-		return d.startTag(ev, p)
+	}
+	if ev.Value.Member() == qualified {
+		d.restore(ev)
 	}
 	if err := d.check(q); err != nil {
 		return err
 	}
-	d.ahead = d.production(parent.state)
+	st = parent.state
+	code := d.r.NBit(st.width)
+	if d.ahead = st.named(code); d.ahead == nil {
+		d.ahead = d.rareProduction(st, code)
+	}
 	return nil
+}
+
+// withoutText is the rest of Next for an element whose first production, p, is not text.
+func (d *decoder) withoutText(ev *ncwire.Event, q *qname, st *state, p *edge) error {
+	if p.kind == end {
+		if err := d.check(q); err != nil {
+			return err
+		}
+		ev.Value, d.ahead = ncwire.Value{}, d.production(d.top().state)
+		return nil
+	}
+	if d.frames = append(d.frames, frame{state: st, q: q}); p.kind != element {
+		return d.startTag(ev, p)
+	}
+	ev.Kind, d.ahead = ncwire.Start, p
+	return d.check(nil)
 }
 
 // production reads an event code in a state, with the name that a wildcard
 // stands for, and learns what there is to learn.
 func (d *decoder) production(st *state) *edge {
 	code := d.r.NBit(st.width)
-	if i := uint64(len(st.edges)) - 1 - code; i < uint64(len(st.edges)) {
-		if p := st.edges[i]; p != nil && !wildcardKinds.has(p.kind) {
-			return p
-		}
+	if p := st.named(code); p != nil {
+		return p
 	}
 	return d.rareProduction(st, code)
 }
@@ -226,11 +247,11 @@ func (d *decoder) endDocument() error {
 		d.readChannels()
 	}
 	if d.r.Align(); d.r.OK() {
-		d.scratch = append(d.scratch[:0], 0)
-		switch _, err := d.r.Read(d.scratch); {
-		case err == nil:
+		var probe [1]byte
+		switch _, err := d.r.Read(probe[:]); err { //nolint:errorlint // io.EOF is never wrapped
+		case nil:
 			d.r.Fail(fault.Malformed("more data follows the end of the document"))
-		case errors.Is(err, io.EOF):
+		case io.EOF:
 			d.err = io.EOF
 		default:
 			d.r.Fail(err)
@@ -290,14 +311,10 @@ func (d *decoder) BitOffset() int64 {
 	offset := d.inputOffset()
 	if d.model != nil && d.err == nil && !d.inBlocks() {
 		// The code that was read ahead belongs to the next event.
-		width := int64(d.top().state.width)
-		switch {
-		case offset == d.rare.to:
+		if offset == d.rare.to {
 			offset = d.rare.from
-		case d.alignment == BitPacked:
-			offset -= width
-		default:
-			offset -= (width + 7) &^ 7
+		} else {
+			offset -= int64(d.top().state.width)
 		}
 	}
 	d.lastOffset = max(d.lastOffset, offset)

@@ -7,28 +7,21 @@ import (
 	"github.com/ncwire/ncwire/internal/fault"
 )
 
-// wildcardKinds are those of the productions that a name follows.
-const wildcardKinds kindSet = 1<<anyElement | 1<<elementInURI | 1<<anyAttribute | 1<<attributeInURI
-
 // rareProduction goes on from the first part of a code that has more parts, has
 // a name after it, or has not been met before.
 func (d *decoder) rareProduction(st *state, code uint64) (p *edge) {
-	width := st.width
-	if d.alignment != BitPacked {
-		width = (width + 7) &^ 7
-	}
-	d.rare.from = d.r.Offset() - int64(width)
+	d.rare.from = d.r.Offset() - int64(st.width)
 	switch n := uint64(len(st.edges)); {
 	case code < n:
-		if p = d.declared(st, code); wildcardKinds.has(p.kind) {
+		if p = d.declared(st, code); p.wild {
 			p = d.named(st, p.kind, p)
 		}
-	case code == n && len(st.level.kinds) > 0:
+	case code == n && st.escapes > 0:
 		p = d.undeclared(st)
 	default:
 		d.r.Fail(unknownCode(code))
 	}
-	if d.overQuota {
+	if d.memory.Exceeded() {
 		d.r.Fail(d.memory.Err())
 	}
 	if d.rare.to = d.r.Offset(); !d.r.OK() {
@@ -62,7 +55,12 @@ func (d *decoder) part(n int) int {
 
 // undeclared reads the second part of a code, and what follows it.
 func (d *decoder) undeclared(st *state) *edge {
-	switch k := st.level.kinds[d.part(len(st.level.kinds))]; k {
+	code := d.r.Bits(st.level.width)
+	if code >= uint64(len(st.level.kinds)) {
+		d.r.Fail(unknownCode(code))
+		return &standIns[stopped]
+	}
+	switch k := st.level.kinds[code]; k {
 	case anyElement, anyAttribute:
 		return d.named(st, k, nil)
 	case end:
@@ -79,7 +77,7 @@ func (d *decoder) undeclared(st *state) *edge {
 		} else {
 			d.match(&d.matched, st, attribute, d.readName(d.uri()), nil)
 		}
-		d.matched.typ, d.matched.direct = datatype.Untyped, false
+		d.matched.typ = datatype.Untyped
 		return &d.matched
 	case misc:
 		if d.part(int(d.miscWidth())+1) == 0 && d.preserves(PreserveComments) {
@@ -116,10 +114,9 @@ func (d *decoder) named(st *state, k kind, via *edge) *edge {
 		d.match(&d.matched, st, k, q, via)
 		return &d.matched
 	}
-	p := q.lastEdge
-	if p == nil || p.from != st || p.kind != k {
-		p, _ = d.edge(st, k, q.name) // only a schema's content model can fail
-		q.lastEdge = p
+	p := *d.edges.slot(st, k, q.name)
+	if p == nil {
+		p, _ = d.addEdge(st, k, q.name) // only a schema's content model can fail
 	}
 	// A name is learned anew each time that a wildcard matches it, but for one.
 	if p.rank == 0 || k == element || q.name != xsiType {
@@ -132,20 +129,32 @@ func (d *decoder) named(st *state, k kind, via *edge) *edge {
 func (d *decoder) id(partition string, n int) (int, bool) {
 	id := d.r.NBit(bitstream.Width(n))
 	if id >= uint64(n) {
-		d.r.Fail(fault.Malformed("the string table has no %s %d; the stream may have other options or another schema", partition, id))
+		d.r.Fail(unknownID(partition, id))
 		return 0, false
 	}
 	return int(id), true
 }
 
+func unknownID(partition string, id uint64) error {
+	return fault.Malformed("the string table has no %s %d; the stream may have other options or another schema", partition, id)
+}
+
 func (d *decoder) uri() *namespace {
-	if id, ok := d.id("URI", d.uriCount()+1); id > 0 || !ok {
-		return d.uriAt(max(id-1, 0))
+	n := d.uriCount()
+	id := d.r.NBit(bitstream.Width(n + 1))
+	if id-1 < uint64(n) {
+		return d.uriAt(int(id - 1))
 	}
-	uri := d.name(d.r.Uint())
-	ns := d.model.namespaces[string(uri)]
-	if ns == nil {
-		ns = d.namespace(string(uri))
+	if id != 0 {
+		d.r.Fail(unknownID("URI", id))
+		return d.uriAt(0)
+	}
+	ns := *d.nextURI
+	if ns == nil || !d.r.Match(ns.literal) {
+		uri := d.name(d.r.Uint())
+		if ns = d.model.namespaces[string(uri)]; ns == nil {
+			ns = d.namespace(string(uri))
+		}
 	}
 	d.addURI(ns)
 	return ns
@@ -154,7 +163,7 @@ func (d *decoder) uri() *namespace {
 // readName reads the local name of an element or an attribute.
 func (d *decoder) readName(ns *namespace) *qname {
 	q := d.localName(ns)
-	if q.name.Local() == "" {
+	if q.local == "" {
 		d.r.Fail(fault.Malformed("an element or an attribute has no name"))
 	}
 	return q
@@ -162,6 +171,10 @@ func (d *decoder) readName(ns *namespace) *qname {
 
 // localName returns some name even after a fault.
 func (d *decoder) localName(ns *namespace) *qname {
+	if q := *d.nextName; q != nil && q.space == ns && d.r.Match(q.literal) {
+		d.addLocal(q)
+		return q
+	}
 	n := d.r.Uint()
 	if n == 0 {
 		if id, ok := d.id("local name", ns.localCount()); ok {
@@ -170,11 +183,9 @@ func (d *decoder) localName(ns *namespace) *qname {
 		return d.qnameIn(ns, "")
 	}
 	local := d.name(n - 1)
-	q := *d.nextName
-	if q == nil || q.space != ns || q.name.Local() != string(local) {
-		if q = ns.qnames[string(local)]; q == nil {
-			q = d.qnameIn(ns, string(local))
-		}
+	q := ns.qnames[string(local)]
+	if q == nil {
+		q = d.qnameIn(ns, string(local))
 	}
 	d.addLocal(q)
 	return q

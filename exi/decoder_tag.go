@@ -63,7 +63,11 @@ func (d *decoder) declaration(ev *ncwire.Event) {
 	ns := d.uri()
 	id, _ := d.id("prefix", len(ns.prefixes)+1)
 	if id == 0 {
-		d.addPrefix(ns, d.strings.String(d.name(d.r.Uint())))
+		var prefix string
+		if !d.r.Zero(8) {
+			prefix = d.strings.String(d.name(d.r.Uint()))
+		}
+		d.addPrefix(ns, prefix)
 		id = len(ns.prefixes)
 	}
 	declared, depth := ncwire.Namespace{Prefix: ns.prefixes[id-1], URI: ns.uri}, len(d.frames)-1
@@ -75,7 +79,7 @@ func (d *decoder) declaration(ev *ncwire.Event) {
 	if err := checkDeclaration(&d.scope, depth, declared); err != nil {
 		d.r.Fail(fault.Malformed("%w", err))
 	}
-	if d.overQuota {
+	if d.memory.Exceeded() {
 		d.r.Fail(d.memory.Err())
 	}
 	d.scope.Declare(depth, declared)
@@ -140,7 +144,7 @@ func (d *decoder) typeName(attribute *qname) (_ ncwire.Value, target ncwire.Name
 		return ncwire.TextValue(text), d.strings.Name(uri, local)
 	}
 	q := d.localName(d.uri())
-	if d.overQuota {
+	if d.memory.Exceeded() {
 		d.r.Fail(d.memory.Err())
 	}
 	d.budget -= int64(q.weight)

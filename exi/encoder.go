@@ -50,11 +50,14 @@ type encoder struct {
 
 	// detour keeps events off the short path: something is held back, the
 	// encoder has stopped, or an option needs a look at each element.
-	detour     bool
-	prefixes   bool
-	watching   bool // values are checked for prefixes that the stream will lack
-	spillAt    int  // the length of w at which to call spill
-	generation uint64
+	detour      bool
+	prefixes    bool
+	watching    bool // values are checked for prefixes that the stream will lack
+	spillAt     int  // the length of w at which to call spill
+	roomUntil   int  // and at which to call makeRoom
+	maxDepth    int
+	prefixDepth int // of the outermost declaration of a prefix that is not empty, or 0
+	generation  uint64
 
 	codec    *Codec
 	dst      io.Writer
@@ -93,7 +96,7 @@ func (e *encoder) Reset(w io.Writer) {
 	e.frames = append(e.frames[:0], frame{keepBlank: c.options.KeepWhitespace})
 	e.frames[0].moveTo(e.start)
 	e.prefixes, e.detour, e.watching = e.preserves(PreservePrefixes), e.selfContained, false
-	e.spillAt = flushSize
+	e.spillAt, e.maxDepth, e.prefixDepth = flushSize, c.limits.Depth, 0
 	e.generation++
 
 	e.w.Reset(e.alignment != BitPacked)
@@ -102,7 +105,7 @@ func (e *encoder) Reset(w io.Writer) {
 	} else {
 		e.w.Append(&c.header)
 	}
-	e.w.Reserve()
+	e.makeRoom()
 }
 
 func (e *encoder) top() *frame { return &e.frames[len(e.frames)-1] }
@@ -111,7 +114,7 @@ func (e *encoder) top() *frame { return &e.frames[len(e.frames)-1] }
 // with no attributes and no new namespaces, and their ends. Between events, w
 // has room reserved.
 func (e *encoder) Write(ev *ncwire.Event) error {
-	if e.detour {
+	if e.detour && !e.resume(ev) {
 		return e.writeAny(ev)
 	}
 	f := e.top()
@@ -123,8 +126,10 @@ func (e *encoder) Write(ev *ncwire.Event) error {
 				return e.err
 			}
 		}
-		if len(ev.Attrs)+len(ev.Namespaces) > 0 || len(e.frames) > e.codec.limits.Depth ||
-			e.prefixes && !e.isInScope(p.q.space, ev) {
+		ns := p.q.space
+		needsPrefix := e.prefixes && (ns.bare != e.generation || ev.Prefix != "")
+		if len(ev.Attrs)+len(ev.Namespaces) > 0 || len(e.frames) > e.maxDepth || ev.Value.Kind() == ncwire.KindQName ||
+			needsPrefix && !e.isInScope(ns, ev.Prefix) {
 			return e.writeAny(ev)
 		}
 		if p.rank != 0 {
@@ -132,7 +137,7 @@ func (e *encoder) Write(ev *ncwire.Event) error {
 		} else {
 			e.unranked(p)
 		}
-		if ns := p.q.space; e.prefixes && len(ns.prefixes) > 1 {
+		if needsPrefix {
 			e.w.NBit(ns.prefixID, bitstream.Width(len(ns.prefixes)))
 		}
 		f.state, f.guess = p.next, &p.follow
@@ -142,37 +147,76 @@ func (e *encoder) Write(ev *ncwire.Event) error {
 			e.leaf(p.child, p.q, ev.Value)
 		}
 	case ncwire.End:
-		if len(e.frames) == 1 || f.state.end.rank == 0 || e.scope.Declares(len(e.frames)-1) {
+		if len(e.frames) == 1 || f.state.end.rank == 0 {
 			return e.writeAny(ev)
 		}
 		e.w.NBit(f.state.code(&f.state.end), f.state.width)
-		e.frames = e.frames[:len(e.frames)-1]
+		if e.frames = e.frames[:len(e.frames)-1]; e.scope.Declares(len(e.frames)) {
+			e.leaveScope(len(e.frames))
+		}
 	default:
 		return e.writeAny(ev)
 	}
-	if e.w.Len() >= e.spillAt {
-		e.spill()
+	if e.w.Len() >= e.roomUntil {
+		e.makeRoom()
 	}
-	e.w.Reserve()
 	return e.err
+}
+
+// resume writes what is held back before a child element, and reports whether
+// that ends the detour.
+func (e *encoder) resume(ev *ncwire.Event) bool {
+	if ev.Kind != ncwire.Start && ev.Kind != ncwire.Leaf || e.closed || e.err != nil {
+		return false
+	}
+	e.release(false)
+	e.w.Reserve()
+	e.detour = e.err != nil || e.selfContained
+	return !e.detour
 }
 
 // leaf writes all the content of an element, and its end.
 func (e *encoder) leaf(st *state, q *qname, v ncwire.Value) {
 	switch p := &st.text; {
 	case v.IsEmpty():
-	case p.rank != 0 && p.direct && v.Kind() == ncwire.KindText && !e.watching:
-		e.w.NBit(st.code(p), st.width)
-		e.string(q, v.Bytes(), nil)
+	case p.form == plainForm && !e.watching && (p.rank != 0 || st.learns):
+		if st.zero == text {
+			e.w.Bits(0, st.width)
+		} else {
+			e.textCode(st)
+		}
+		if text := e.typed.Text(v); len(text) > e.typed.ValueSize {
+			e.tooLong(q)
+		} else if err := e.values.Write(&e.w, &q.values, text, nil); err != nil {
+			e.fail(q, err)
+		}
 		st = p.next
+	case p.form == shortForm && st.zero == text && len(v.Bytes()) <= e.typed.ValueSize:
+		// Typed text has the code 0 only where it is the one production, so st.width is tiny.
+		if code, n, ok := p.typ.Short(v); ok {
+			e.w.Bits(code, st.width+n)
+			st = p.next
+			break
+		}
+		fallthrough
 	default:
 		st = e.wholeContent(st, q, v)
 	}
-	if st.end.rank != 0 {
-		e.w.NBit(st.code(&st.end), st.width)
+	if st.zero == end {
+		e.w.Bits(0, st.width)
 	} else {
 		e.endElement(st, q)
 	}
+}
+
+// textCode writes the code of CH in a state that has it or can learn it.
+func (e *encoder) textCode(st *state) {
+	if st.text.rank != 0 {
+		e.w.NBit(st.code(&st.text), st.width)
+		return
+	}
+	e.escape(st, text)
+	e.learnEdge(st, &st.text)
 }
 
 // elementEdge returns the edge for an element that was not the one guessed, or
@@ -186,6 +230,9 @@ func (e *encoder) elementEdge(f *frame, name ncwire.Name) *edge {
 }
 
 func (e *encoder) edgeFor(st *state, k kind, name ncwire.Name) *edge {
+	if p := *e.edges.slot(st, k, name); p != nil {
+		return p
+	}
 	if name.Local() == "" {
 		e.fail(nil, fault.Event("an element or an attribute has no name"))
 		return nil
@@ -193,7 +240,7 @@ func (e *encoder) edgeFor(st *state, k kind, name ncwire.Name) *edge {
 	if !e.checkName(name.Local()) || !e.checkName(name.Space()) {
 		return nil
 	}
-	p, err := e.edge(st, k, name)
+	p, err := e.addEdge(st, k, name)
 	if err != nil {
 		e.fail(nil, err)
 	}
@@ -235,10 +282,9 @@ func (e *encoder) writeAny(ev *ncwire.Event) error {
 	default:
 		e.fail(nil, fault.Event("there is no event of %v", ev.Kind))
 	}
-	if e.w.Len() >= e.spillAt {
-		e.spill()
+	if e.w.Len() >= e.roomUntil {
+		e.makeRoom()
 	}
-	e.w.Reserve()
 	e.detour = e.err != nil || e.selfContained || len(e.tag.attrs) > 0 || !e.held.value.IsEmpty()
 	return e.err
 }
@@ -260,8 +306,7 @@ func (e *encoder) closeElement() {
 		e.pop()
 	}
 	if e.scope.Declares(depth) {
-		e.scope.Leave(depth)
-		e.scopeChanged()
+		e.leaveScope(depth)
 	}
 }
 
@@ -289,12 +334,12 @@ func (e *encoder) escape(st *state, k kind) bool {
 	}
 	e.w.Reserve()
 	e.w.NBit(uint64(len(st.edges)), st.width)
-	e.w.NBit(uint64(st.level.codes[k]), st.level.width)
+	e.w.Bits(uint64(st.level.codes[k]), st.level.width)
 	return true
 }
 
 func (e *encoder) learnEdge(st *state, p *edge) {
-	if e.learn(st, p); e.overQuota {
+	if e.learn(st, p); e.memory.Exceeded() {
 		e.fail(nil, e.memory.Err())
 	}
 }
@@ -327,6 +372,15 @@ func (e *encoder) Close() error {
 	}
 	e.closed, e.detour = true, true
 	return e.err
+}
+
+// makeRoom restores what holds between events.
+func (e *encoder) makeRoom() {
+	if e.w.Len() >= e.spillAt {
+		e.spill()
+	}
+	e.w.Reserve()
+	e.roomUntil = min(e.spillAt, e.w.Reserved())
 }
 
 // spill sends the bytes gathered so far, unless they are the structure of an

@@ -48,7 +48,7 @@ func (e *encoder) uri(ns *namespace) {
 	e.w.NBit(uint64(ns.id+1), bitstream.Width(e.uriCount()+1))
 	if ns.id == absent {
 		e.addURI(ns)
-		e.literal(ns.uri, 0)
+		e.added(ns.literal)
 	}
 }
 
@@ -58,7 +58,7 @@ func (e *encoder) localName(q *qname) {
 		return
 	}
 	e.addLocal(q)
-	e.literal(q.name.Local(), 1)
+	e.added(q.literal)
 }
 
 // prefix writes the prefix of a name. One that is not in the table yet will be
@@ -71,24 +71,41 @@ func (e *encoder) prefix(ns *namespace, prefix string) {
 
 // declaration writes NS.
 func (e *encoder) declaration(st *state, declared ncwire.Namespace, ofElement bool) {
-	ns := e.namespace(declared.URI)
+	ns := e.top().q.space
+	if ns.uri != declared.URI {
+		if ns = *e.nextURI; ns == nil || ns.uri != declared.URI {
+			ns = e.namespace(declared.URI)
+		}
+	}
 	e.escape(st, declaration)
 	e.uri(ns)
 	id := ns.findPrefix(declared.Prefix)
 	e.w.NBit(uint64(id+1), bitstream.Width(len(ns.prefixes)+1))
 	if id == absent {
 		e.addPrefix(ns, declared.Prefix)
-		e.literal(declared.Prefix, 0)
+		e.literal(declared.Prefix)
 	}
 	e.w.Bool(ofElement)
 }
 
-// literal writes a string, which may just have been added to the table.
-func (e *encoder) literal(s string, bias int) {
-	if e.w.String(ncwire.StringValue(s).Bytes(), bias) < 0 {
-		e.fail(nil, valuetable.ErrUTF8)
+// added writes a URI or a local name that has just been added to the table.
+func (e *encoder) added(l bitstream.Literal) {
+	if e.w.Literal(l); l == nil || e.memory.Exceeded() {
+		e.badLiteral(l != nil)
 	}
-	if e.overQuota {
+}
+
+// literal writes a string, which may just have been added to the table.
+func (e *encoder) literal(s string) {
+	if valid := e.w.String(ncwire.StringValue(s).Bytes(), 0) >= 0; !valid || e.memory.Exceeded() {
+		e.badLiteral(valid)
+	}
+}
+
+func (e *encoder) badLiteral(isUTF8 bool) {
+	if !isUTF8 {
+		e.fail(nil, valuetable.ErrUTF8)
+	} else {
 		e.fail(nil, e.memory.Err())
 	}
 }
@@ -140,7 +157,7 @@ func (e *encoder) markup(ev *ncwire.Event) {
 
 func (e *encoder) markupName(name string) {
 	if e.checkName(name) {
-		e.literal(name, 0)
+		e.literal(name)
 	}
 }
 

@@ -15,19 +15,18 @@ import (
 
 // isInScope reports whether an element with no declarations can be written
 // with the prefix that it has, whose ID is then ns.prefixID.
-func (e *encoder) isInScope(ns *namespace, ev *ncwire.Event) bool {
-	if ev.Kind == ncwire.Leaf && ev.Value.Kind() == ncwire.KindQName {
-		return false
+func (e *encoder) isInScope(ns *namespace, prefix string) bool {
+	if ns.generation == e.generation && ns.prefix == prefix {
+		return true
 	}
-	return ns.generation == e.generation && ns.prefix == ev.Prefix || e.checkPrefix(ns, ev.Prefix)
-}
-
-func (e *encoder) checkPrefix(ns *namespace, prefix string) bool {
 	id := ns.findPrefix(prefix)
 	if id == absent || !e.binds(prefix, ns.uri) {
 		return false
 	}
 	ns.generation, ns.prefix, ns.prefixID = e.generation, prefix, uint64(id)
+	if prefix == "" && len(ns.prefixes) == 1 {
+		ns.bare = e.generation
+	}
 	return true
 }
 
@@ -36,9 +35,12 @@ func (e *encoder) binds(prefix, uri string) bool {
 	return ok && bound == uri
 }
 
-func (e *encoder) scopeChanged() {
-	e.generation++
-	e.watching = !e.prefixes && e.codec.options.OnUnboundPrefix != nil && e.scope.Len() > 0
+// leaveScope drops the declarations of the element at the given depth.
+func (e *encoder) leaveScope(depth int) {
+	e.scope.Leave(depth)
+	if e.generation++; e.prefixDepth == depth {
+		e.prefixDepth, e.watching = 0, false
+	}
 }
 
 // declare makes a declaration on the element at the given depth.
@@ -52,7 +54,9 @@ func (e *encoder) declare(depth int, ns ncwire.Namespace) {
 	} else if e.checkName(ns.Prefix) && e.checkName(ns.URI) {
 		e.scope.Declare(depth, ns)
 		e.tag.declared = append(e.tag.declared, ns)
-		e.scopeChanged()
+		if e.generation++; ns.Prefix != "" && e.prefixDepth == 0 {
+			e.prefixDepth, e.watching = depth, !e.prefixes && e.codec.options.OnUnboundPrefix != nil
+		}
 	}
 }
 

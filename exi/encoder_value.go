@@ -224,10 +224,10 @@ func (e *encoder) string(q *qname, text []byte, charset *datatype.Charset) {
 }
 
 func (e *encoder) checkSize(q *qname, size int) bool {
-	return size <= e.typed.ValueSize || e.tooLong(q)
+	if size > e.typed.ValueSize {
+		e.tooLong(q)
+	}
+	return size <= e.typed.ValueSize
 }
 
-func (e *encoder) tooLong(q *qname) bool {
-	e.fail(q, fault.Limit(ncwire.LimitValueSize, e.typed.ValueSize))
-	return false
-}
+func (e *encoder) tooLong(q *qname) { e.fail(q, fault.Limit(ncwire.LimitValueSize, e.typed.ValueSize)) }

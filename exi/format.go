@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/informed"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
@@ -39,10 +40,19 @@ var defaultLayout = layout{
 }
 
 func (f *format) equal(g *format) bool {
-	return f.layout == g.layout && f.schema == g.schema && maps.Equal(f.datatypes, g.datatypes)
+	return f.layout == g.layout && f.schema == g.schema &&
+		(len(f.datatypes)+len(g.datatypes) == 0 || maps.Equal(f.datatypes, g.datatypes))
 }
 
 func (l *layout) preserves(p Preserve) bool { return l.preserve&p != 0 }
+
+// width returns the bits in the stream of an integer that has n values.
+func (l *layout) width(n int) uint {
+	if l.alignment == BitPacked {
+		return bitstream.Width(n)
+	}
+	return (bitstream.Width(n) + 7) &^ 7
+}
 
 // inBlocks reports whether values are set apart from the structure (EXI 9).
 func (l *layout) inBlocks() bool { return l.alignment >= PreCompression }

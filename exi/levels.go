@@ -1,7 +1,5 @@
 package exi
 
-import "github.com/ncwire/ncwire/exi/bitstream"
-
 // A kind is what a production matches.
 type kind uint8
 
@@ -52,7 +50,7 @@ type level struct {
 	kindSet
 	kinds []kind // by the second part
 	codes [misc + 1]uint8
-	width uint
+	width uint // in the stream
 }
 
 // level returns the level that has those of the kinds that the format does not
@@ -78,7 +76,7 @@ func (m *model) level(kinds kindSet) *level {
 				l.codes[k], l.kinds = uint8(len(l.kinds)), append(l.kinds, k)
 			}
 		}
-		l.width, m.levels[kinds] = bitstream.Width(len(l.kinds)), l
+		l.width, m.levels[kinds] = m.width(len(l.kinds)), l
 	}
 	return l
 }

@@ -12,8 +12,8 @@ import (
 // Roughly what the records take, map entries included.
 const (
 	namespaceCost = 256
-	qnameCost     = 192
-	stateCost     = 256
+	qnameCost     = 256
+	stateCost     = 288
 	edgeCost      = 128
 )
 
@@ -28,23 +28,28 @@ type model struct {
 	values valuetable.Table
 	start  *state // DocContent or FragmentContent
 
-	namespaces           map[string]*namespace
-	declaredURIs         []*namespace // those that the table starts with; nil until used
-	states               map[*informed.State]*state
-	elements, attributes map[edgeKey]*edge
-	levels               map[kindSet]*level
-	types                map[*xsd.Type]*datatype.Type
-	kept                 int // bytes in the records
-	firstName            *qname
+	namespaces   map[string]*namespace
+	declaredURIs []*namespace // those that the table starts with; nil until used
+	states       map[*informed.State]*state
+	edges        edgeTable
+	salt         uint32 // of the last state
+	levels       map[kindSet]*level
+	types        map[*xsd.Type]*datatype.Type
+	kept         int // bytes in the records
+	firstURI     *namespace
+	firstName    *qname
 
 	// What this message has changed, and reset must undo.
 	addedURIs []*namespace
 	grown     []*namespace
-	learners  []*state
-	nextName  **qname // holds the guess at the next name to be added
-	quota     *quota.Quota
-	taken     int  // from the quota
-	overQuota bool // coders check this after they add or learn
+	learned   []*edge
+	nextURI   **namespace // holds the guess at the next URI to be added
+	nextName  **qname     // and at the next local name
+
+	// What is added or learned counts against the quota, whether or not its record
+	// was kept, so that a reused coder fails where a new one would. Coders check it.
+	quota *quota.Quota
+	mark  quota.Mark // at the start of the body
 
 	tags uint64 // counts start tags, to spot an attribute that comes twice
 }
@@ -56,12 +61,11 @@ func newModel(f *format, q *quota.Quota) *model {
 		namespaces:   map[string]*namespace{},
 		declaredURIs: make([]*namespace, len(f.schema.Partitions())),
 		states:       map[*informed.State]*state{},
-		elements:     map[edgeKey]*edge{},
-		attributes:   map[edgeKey]*edge{},
+		edges:        newEdgeTable(),
 		levels:       map[kindSet]*level{},
 		types:        map[*xsd.Type]*datatype.Type{},
 	}
-	m.nextName = &m.firstName
+	m.nextURI, m.nextName = &m.firstURI, &m.firstName
 	m.values.Init(f.valueMaxLength, f.valueCapacity, q)
 	m.start = m.firstState()
 	return m
@@ -73,8 +77,7 @@ func (m *model) reset() *model {
 	if m == nil {
 		return nil
 	}
-	m.quota.Give(m.taken)
-	if m.values.Reset() > quota.Keep || m.kept > quota.Keep || m.taken > quota.Keep {
+	if m.quota.Rewind(m.mark) > 2*quota.Keep || m.values.Reset() > quota.Keep || m.kept > quota.Keep {
 		return nil
 	}
 	for _, ns := range m.addedURIs {
@@ -85,22 +88,12 @@ func (m *model) reset() *model {
 	for _, ns := range m.grown {
 		ns.reset()
 	}
-	for _, st := range m.learners {
-		st.forget()
+	for _, p := range m.learned {
+		p.forget()
 	}
-	m.addedURIs, m.grown, m.learners = m.addedURIs[:0], m.grown[:0], m.learners[:0]
-	m.nextName, m.taken, m.overQuota = &m.firstName, 0, false
+	m.addedURIs, m.grown, m.learned = m.addedURIs[:0], m.grown[:0], m.learned[:0]
+	m.nextURI, m.nextName = &m.firstURI, &m.firstName
 	return m
-}
-
-// take counts bytes against the quota, whether or not their record was kept
-// from an earlier message, so that a reused coder fails where a new one would.
-func (m *model) take(n int) {
-	if m.quota.Take(n) {
-		m.taken += n
-	} else {
-		m.overQuota = true
-	}
 }
 
 // datatype returns how the values of a schema type, which may be nil, are represented.
@@ -143,6 +136,7 @@ func (s *modelStack) open(f *format, q *quota.Quota) {
 		s.models = []*model{newModel(f, q)}
 	}
 	s.model = s.models[0]
+	s.mark = q.Mark()
 }
 
 // close ends the body, whatever is still open in it.
@@ -167,6 +161,7 @@ func (s *modelStack) push() {
 		s.models[s.depth] = newModel(&f, s.quota)
 	}
 	s.model = s.models[s.depth]
+	s.mark = s.quota.Mark()
 }
 
 // pop ends a self-contained element.

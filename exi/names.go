@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/informed"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
 	"github.com/ncwire/ncwire/internal/xmlns"
@@ -25,31 +26,37 @@ type namespace struct {
 	id     int
 	qnames map[string]*qname
 
+	literal   bitstream.Literal // nil until it is first added
+	successor *namespace        // the guess at the URI added after it
+
 	declared []string // the local names that the partition starts with, sorted
 	added    []*qname // those that follow them
 	prefixes []string
+	prefixed bool           // the stream keeps prefixes, and it has one besides the empty one
 	seeded   int            // how many prefixes the partition starts with
 	prefixAt map[string]int // for prefixes past the first few
 	grown    bool           // it is in model.grown
 
 	// For the encoder: a prefix that was in scope and in the table when
-	// encoder.generation had this value.
-	generation uint64
-	prefix     string
-	prefixID   uint64
+	// encoder.generation had this value. bare is set with it if the prefix is empty
+	// and the only one, and so takes no bits.
+	generation, bare uint64
+	prefix           string
+	prefixID         uint64
 }
 
 // A qname is a name with what EXI keeps for it.
 type qname struct {
-	values valuetable.Partition
-	name   ncwire.Name
-	space  *namespace
-	id     int
+	values  valuetable.Partition
+	name    ncwire.Name
+	local   string
+	literal bitstream.Literal // nil until it is first added
+	space   *namespace
+	id      int
 	// weight is what the name adds to the size of a decoded message.
 	weight int
 
 	global    *state // its global element grammar; nil until used
-	lastEdge  *edge  // the guess at the next edge looked up for it
 	successor *qname // the guess at the name added after it
 	channel   int    // 1 + the place of its channel in the open block, or 0
 	tag       uint64 // the last start tag that had it as an attribute
@@ -64,10 +71,11 @@ func (m *model) namespace(uri string) *namespace {
 			ns.declared, m.declaredURIs[ns.id] = p.Locals, ns
 			if ns.id < len(informed.Schemaless) {
 				ns.prefixes, ns.seeded = []string{p.Prefix}, 1
+				ns.prefixed = m.preserves(PreservePrefixes) && p.Prefix != ""
 			}
 		}
 		m.namespaces[uri] = ns
-		m.kept += namespaceCost + len(uri)
+		m.kept += namespaceCost + 2*len(uri)
 	}
 	return ns
 }
@@ -92,7 +100,15 @@ func (m *model) addURI(ns *namespace) {
 		ns.id = m.uriCount()
 	}
 	m.addedURIs = append(m.addedURIs, ns)
-	m.take(namespaceCost + len(ns.uri))
+	m.quota.Take(namespaceCost + 2*len(ns.uri))
+	if ns.literal == nil {
+		ns.literal = newLiteral(ns.uri, 0)
+	}
+	*m.nextURI, m.nextURI = ns, &ns.successor
+}
+
+func newLiteral(s string, bias int) bitstream.Literal {
+	return bitstream.NewLiteral(ncwire.StringValue(s).Bytes(), bias)
 }
 
 func (m *model) qname(name ncwire.Name) *qname {
@@ -109,8 +125,9 @@ func (m *model) qnameIn(ns *namespace, local string) *qname {
 		if id, ok := slices.BinarySearch(ns.declared, local); ok {
 			q.id = id
 		}
-		ns.qnames[q.name.Local()] = q
-		m.kept += qnameCost + len(local) + len(ns.uri)
+		q.local = q.name.Local()
+		ns.qnames[q.local] = q
+		m.kept += qnameCost + 2*len(local) + len(ns.uri)
 	}
 	return q
 }
@@ -132,7 +149,10 @@ func (m *model) addLocal(q *qname) {
 	}
 	ns.added = append(ns.added, q)
 	m.grow(ns)
-	m.take(qnameCost + 2*stateCost + len(q.name.Local()) + len(ns.uri))
+	m.quota.Take(qnameCost + 2*stateCost + 2*len(q.local) + len(ns.uri))
+	if q.literal == nil {
+		q.literal = newLiteral(q.local, 1)
+	}
 	*m.nextName, m.nextName = q, &q.successor
 }
 
@@ -157,8 +177,9 @@ func (m *model) addPrefix(ns *namespace, prefix string) {
 		ns.prefixAt[prefix] = len(ns.prefixes)
 	}
 	ns.prefixes = append(ns.prefixes, prefix)
+	ns.prefixed = prefix != "" || len(ns.prefixes) > 1
 	m.grow(ns)
-	m.take(64 + len(prefix))
+	m.quota.Take(64 + len(prefix))
 }
 
 func (m *model) grow(ns *namespace) {
@@ -177,5 +198,6 @@ func (ns *namespace) reset() {
 	if ns.prefixAt != nil {
 		clear(ns.prefixAt)
 	}
+	ns.prefixed = ns.prefixed && ns.seeded > 0 && ns.prefixes[0] != ""
 	ns.added, ns.prefixes, ns.grown = ns.added[:0], ns.prefixes[:ns.seeded], false
 }

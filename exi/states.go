@@ -2,7 +2,6 @@ package exi
 
 import (
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/informed"
 	"github.com/ncwire/ncwire/exi/internal/quota"
@@ -17,29 +16,40 @@ type state struct {
 	// edges holds the productions whose codes have one part. Those that the
 	// schema declares are nil until used.
 	edges []*edge
-	width uint  // of the first part of a code
+	head
 	guess *edge // the element that came first from here last time
 	// text and end are CH and EE (or ED), which are in edges if they have a rank.
 	text, end edge
 
-	level   *level
-	content *state // where text and undeclared content lead
-	source  *informed.State
-	any     *edge // SE(*) in a built-in document or fragment
-	fixed   int   // the edges that a built-in state starts with
+	level     *level
+	escapes   int    // 1 if the level has any productions, and so takes a code
+	content   *state // where text and undeclared content lead
+	source    *informed.State
+	any       *edge // SE(*) in a built-in document or fragment
+	fixed     int   // the edges that a built-in state starts with
+	fixedHead head
 
+	salt      uint32 // spreads its edges in an edgeTable
 	learns    bool
 	startTag  bool // attributes may still come
 	transient bool // nothing that leads on from it may be kept
+}
+
+// A head sums up the first part of a state's codes. Most leaves take the code 0
+// twice, for their text and their end, and that needs no look at the edges.
+type head struct {
+	width uint // in the stream
+	zero  kind // what has the code 0, if that is text or end
 }
 
 // An edge is a production, or for the encoder a name that the state has none for.
 type edge struct {
 	name ncwire.Name
 	// rank is 1 + the edge's place in from.edges, or 0 if it is not there.
-	rank   int32
-	kind   kind
-	direct bool // its value is a plain string that is written in place
+	rank int32
+	kind kind
+	form form // of text
+	wild bool // a name follows its code
 
 	next   *state
 	child  *state // the first state of an element
@@ -50,15 +60,38 @@ type edge struct {
 	via    *edge // the wildcard that matches a name with no rank, if any
 }
 
-type edgeKey struct {
-	from *state
-	name ncwire.Name
-}
+// A form says whether text can take a shortcut.
+type form uint8
+
+const (
+	anyForm   form = iota
+	plainForm      // a string that is written in place, as it is
+	shortForm      // a bit-packed value that is likely to fit in a word
+)
 
 // code returns the event code of an edge that has a rank.
 func (st *state) code(p *edge) uint64 { return uint64(len(st.edges) - int(p.rank)) }
 
-func (st *state) setWidth() { st.width = bitstream.Width(len(st.edges) + min(len(st.level.kinds), 1)) }
+// named returns the production that has a code, unless more must be read or
+// built to know it.
+func (st *state) named(code uint64) *edge {
+	if i := uint64(len(st.edges)) - 1 - code; i < uint64(len(st.edges)) {
+		if p := st.edges[i]; p != nil && !p.wild {
+			return p
+		}
+	}
+	return nil
+}
+
+// seal fixes the productions that a state starts with.
+func (m *model) seal(st *state) {
+	st.fixed = len(st.edges)
+	st.width = m.width(st.fixed + st.escapes)
+	if st.fixed > 0 && st.edges[st.fixed-1] != nil {
+		st.zero = st.edges[st.fixed-1].kind
+	}
+	st.fixedHead = st.head
+}
 
 // firstState returns the state that follows SD.
 func (m *model) firstState() *state {
@@ -67,53 +100,59 @@ func (m *model) firstState() *state {
 	}
 	docEnd := m.newState(1 << misc)
 	docEnd.end.kind = endDocument
-	docEnd.startWith(&docEnd.end)
+	m.startWith(docEnd, &docEnd.end)
 
 	docContent := m.newState(1<<doctype | 1<<misc)
 	if m.schema == nil {
-		docContent.any = &edge{kind: anyElement, next: docEnd}
-		docContent.startWith(docContent.any)
+		docContent.any = &edge{kind: anyElement, wild: true, next: docEnd}
+		m.startWith(docContent, docContent.any)
 		return docContent
 	}
 	m.declare(docContent, m.schema.Document())
 	m.states[nil] = docEnd // where the productions of DocContent lead
-	docContent.setWidth()
 	return docContent
 }
 
 func (m *model) fragmentContent() *state {
 	st := m.newState(1 << misc)
+	st.end.kind = endDocument
 	if m.schema == nil {
-		st.any, st.learns = &edge{kind: anyElement, next: st}, true
-		st.startWith(&st.end, st.any)
+		st.any, st.learns = &edge{kind: anyElement, wild: true, next: st}, true
+		m.startWith(st, &st.end, st.any)
 	} else {
 		m.declare(st, m.schema.Fragment())
-		st.setWidth()
 	}
-	st.end.kind = endDocument
 	return st
 }
 
 func (m *model) newState(undeclared kindSet) *state {
-	st := &state{level: m.level(undeclared)}
-	st.content = st
-	st.end.kind = end
+	m.salt += 0x9e3779b9
+	st := &state{level: m.level(undeclared), salt: m.salt}
+	st.content, st.escapes = st, min(len(st.level.kinds), 1)
+	st.end.kind, st.end.from, st.text.from = end, st, st
 	m.setText(st, datatype.Untyped, st)
 	return st
 }
 
 func (m *model) setText(st *state, t *datatype.Type, next *state) {
 	st.text.kind, st.text.typ, st.text.next = text, t, next
-	st.text.direct = t.IsPlain() && !m.inBlocks()
+	switch {
+	case t.IsPlain() && !m.inBlocks():
+		st.text.form = plainForm
+	case t.HasShort() && m.alignment == BitPacked:
+		st.text.form = shortForm
+	default:
+		st.text.form = anyForm
+	}
 }
 
 // startWith gives a built-in state its first productions, last code first.
-func (st *state) startWith(edges ...*edge) {
+func (m *model) startWith(st *state, edges ...*edge) {
 	for i, p := range edges {
 		p.rank = int32(i + 1)
 	}
-	st.edges, st.fixed = edges, len(edges)
-	st.setWidth()
+	st.edges = edges
+	m.seal(st)
 }
 
 // global returns the first state of an element that no production declares.
@@ -127,7 +166,7 @@ func (m *model) global(q *qname) *state {
 	}
 	content := m.newState(contentKinds)
 	content.learns = true
-	content.startWith(&content.end)
+	m.startWith(content, &content.end)
 
 	st := m.newState(1<<end | 1<<anyAttribute | 1<<declaration | 1<<selfContained | contentKinds)
 	st.content, st.text.next, st.learns, st.startTag = content, content, true, true
@@ -138,21 +177,18 @@ func (m *model) global(q *qname) *state {
 
 // learn gives a production of a built-in state the code 0.
 func (m *model) learn(st *state, p *edge) {
-	if len(st.edges) == st.fixed {
-		m.learners = append(m.learners, st)
-	}
+	m.learned = append(m.learned, p)
 	st.edges = append(st.edges, p)
 	p.rank = int32(len(st.edges))
-	st.setWidth()
-	m.take(edgeCost)
+	st.head = head{m.width(len(st.edges) + st.escapes), p.kind}
+	m.quota.Take(edgeCost)
 }
 
-func (st *state) forget() {
-	for _, p := range st.edges[st.fixed:] {
-		p.rank = 0
-	}
+// forget undoes all that the edge's state has learned, but for other edges' ranks.
+func (p *edge) forget() {
+	st := p.from
+	p.rank, st.head = 0, st.fixedHead
 	st.edges = st.edges[:st.fixed]
-	st.setWidth()
 }
 
 // state returns this model's record of a schema-informed state.
@@ -162,7 +198,6 @@ func (m *model) state(source *informed.State) *state {
 	}
 	st := m.newState(m.undeclared(source))
 	m.declare(st, source)
-	st.setWidth()
 	if source.Content != nil {
 		st.content, st.startTag = m.state(source.Content), true
 	}
@@ -211,6 +246,7 @@ func (m *model) declare(st *state, source *informed.State) {
 		m.setText(st, m.datatype(p.Type), next)
 		st.place(&st.text, code)
 	}
+	m.seal(st)
 }
 
 func (st *state) place(p *edge, code int) {
@@ -239,6 +275,8 @@ func (m *model) declared(st *state, code int) (*edge, error) {
 		p.q, p.child = m.qname(p.name), m.state(m.schema.Child(source))
 	case informed.Attribute:
 		p.q, p.typ = m.qname(p.name), m.datatype(source.Type)
+	default:
+		p.wild = true
 	}
 	if p.rank = int32(len(st.edges) - code); !st.transient {
 		st.place(p, code)
@@ -247,19 +285,12 @@ func (m *model) declared(st *state, code int) (*edge, error) {
 	return p, nil
 }
 
-// edge returns the edge of a state for a name, where k is element or attribute.
-func (m *model) edge(st *state, k kind, name ncwire.Name) (*edge, error) {
-	edges := m.elements
-	if k == attribute {
-		edges = m.attributes
-	}
-	key := edgeKey{st, name}
-	if p := edges[key]; p != nil {
-		return p, nil
-	}
+// addEdge returns the edge of a state for a name that m.edges lacks, where k is
+// element or attribute.
+func (m *model) addEdge(st *state, k kind, name ncwire.Name) (*edge, error) {
 	p, err := m.newEdge(st, k, name)
 	if err == nil && !st.transient && (st.learns || m.kept < quota.Keep) {
-		edges[key] = p
+		m.edges.add(p)
 		m.kept += edgeCost
 	}
 	return p, err

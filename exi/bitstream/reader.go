@@ -136,7 +136,7 @@ func (r *Reader) Err() error {
 
 // Peek returns the next 57 bits or more, in the top of a word.
 func (r *Reader) Peek() uint64 {
-	return binary.BigEndian.Uint64(r.buf[r.pos>>3:]) << (r.pos & 7)
+	return binary.BigEndian.Uint64(r.buf[r.pos>>3:r.pos>>3+8]) << (r.pos & 7)
 }
 
 // PeekWindow returns the next [Window] bytes of a reader that is at the start
@@ -151,7 +151,7 @@ func (r *Reader) Skip(n uint) { r.pos += uint64(n) }
 
 // Bits reads n bits, for n up to 56.
 func (r *Reader) Bits(n uint) uint64 {
-	v := r.Peek() >> (64 - n)
+	v := top(r.Peek(), n)
 	r.pos += uint64(n)
 	return v
 }
@@ -162,10 +162,22 @@ func (r *Reader) NBit(n uint) uint64 {
 	v := r.Peek()
 	if r.aligned {
 		n = (n + 7) &^ 7
-		v = bits.ReverseBytes64(v) << (64 - n)
+		v = bits.ReverseBytes64(v) << (-n & 63)
 	}
 	r.pos += uint64(n)
-	return v >> (64 - n)
+	return v >> 1 >> (^n & 63)
+}
+
+// top returns the top n bits of a word. Two shifts cost less than one by up to 64.
+func top(word uint64, n uint) uint64 { return word >> 1 >> (^n & 63) }
+
+// Zero reads n bits if they are all zero, and otherwise nothing.
+func (r *Reader) Zero(n uint) bool {
+	if top(r.Peek(), n) != 0 {
+		return false
+	}
+	r.pos += uint64(n)
+	return true
 }
 
 // Align skips to the next byte.
@@ -236,6 +248,31 @@ func (r *Reader) AppendOctets(dst []byte, n int) []byte {
 	}
 	r.Fill()
 	return dst
+}
+
+// ASCII reads len(dst) characters if they are buffered and all ASCII, and
+// otherwise nothing. It writes up to eight bytes past the length of dst.
+func (r *Reader) ASCII(dst []byte) bool {
+	n, at, shift := uint64(len(dst)), r.pos>>3, r.pos&7
+	end := r.pos + 8*n
+	if end > r.safe {
+		return false
+	}
+	var seen uint64
+	for i := uint64(0); ; i += 7 {
+		word := binary.BigEndian.Uint64(r.buf[at+i:at+i+8]) << shift
+		binary.BigEndian.PutUint64(dst[i:i+8], word)
+		if n-i <= 7 {
+			seen |= top(word, uint(8*(n-i)))
+			break
+		}
+		seen |= word >> 8
+	}
+	if seen&highBits != 0 {
+		return false
+	}
+	r.pos = end
+	return true
 }
 
 // AppendChars reads n characters as UTF-8. dst grows only as they arrive.

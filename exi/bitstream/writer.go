@@ -65,6 +65,9 @@ func (w *Writer) Reserve() {
 	}
 }
 
+// Reserved returns a length below which Reserve has nothing to do.
+func (w *Writer) Reserved() int { return len(w.buf) - slack }
+
 func (w *Writer) reserve(n int) {
 	if w.Len()+n+slack > len(w.buf) {
 		w.grow(n)
@@ -81,7 +84,7 @@ func (w *Writer) grow(n int) {
 // Bits writes v, which must fit in n bits, for n up to 56.
 func (w *Writer) Bits(v uint64, n uint) {
 	w.acc = w.acc<<(n&63) | v
-	binary.BigEndian.PutUint64(w.buf[w.pos>>3:], w.acc<<(-(w.pos&7+uint64(n))&63))
+	binary.BigEndian.PutUint64(w.buf[w.pos>>3:w.pos>>3+8], w.acc<<(-(w.pos&7+uint64(n))&63))
 	w.pos += uint64(n)
 }
 
@@ -146,26 +149,35 @@ func (w *Writer) Octets(b []byte) {
 // octets writes b, for which there is room, and returns all its words ORed.
 func (w *Writer) octets(b []byte) (seen uint64) {
 	if len(b) < 8 {
-		var word uint64
-		for _, c := range b {
-			word = word<<8 | uint64(c)
-		}
+		word := shortWord(b)
 		w.Bits(word, uint(8*len(b)))
 		return word
 	}
-	out, shift, acc := w.buf[w.pos>>3:], w.pos&7, w.acc
-	rest := b
-	for ; len(rest) >= 8; rest, out = rest[8:], out[8:] {
-		word := binary.BigEndian.Uint64(rest)
-		binary.BigEndian.PutUint64(out, acc<<1<<((63-shift)&63)|word>>shift)
+	at, shift, acc := w.pos>>3, w.pos&7, w.acc
+	for i := 8; i <= len(b); i, at = i+8, at+8 {
+		word := binary.BigEndian.Uint64(b[i-8 : i])
+		binary.BigEndian.PutUint64(w.buf[at:at+8], acc<<1<<((63-shift)&63)|word>>shift)
 		acc, seen = word, seen|word
 	}
-	w.pos, w.acc = w.pos+8*uint64(len(b)-len(rest)), acc
+	w.pos, w.acc = at<<3|shift, acc
 	// The last word overlaps bytes already written, which the mask drops.
-	n := uint(8 * len(rest))
+	n := uint(8 * (len(b) & 7))
 	tail := binary.BigEndian.Uint64(b[len(b)-8:]) & (1<<(n&63) - 1)
 	w.Bits(tail, n)
 	return seen | tail
+}
+
+// shortWord returns up to seven octets as a number, in loads that may overlap.
+func shortWord(b []byte) uint64 {
+	switch n := len(b); {
+	case n >= 4:
+		return uint64(binary.BigEndian.Uint32(b))<<(8*(n-4)&63) | uint64(binary.BigEndian.Uint32(b[n-4:]))
+	case n >= 2:
+		return uint64(binary.BigEndian.Uint16(b))<<(8*(n-2)&63) | uint64(b[n-1])
+	case n == 1:
+		return uint64(b[0])
+	}
+	return 0
 }
 
 // String writes a string (EXI 7.1.10) whose length is raised by bias, as

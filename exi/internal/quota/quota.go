@@ -13,23 +13,39 @@ const Keep = 4 << 20
 
 // A Quota enforces [ncwire.Limits.Memory].
 type Quota struct {
-	used, limit int
+	left, limit int64
 }
 
 // Reset starts a message. The limit is capped so that offsets fit in 32 bits.
-func (q *Quota) Reset(limit int) { q.used, q.limit = 0, min(limit, math.MaxInt32) }
+func (q *Quota) Reset(limit int) {
+	q.limit = min(int64(limit), math.MaxInt32)
+	q.left = q.limit
+}
 
 // Take adds n bytes, and reports whether they fit.
 func (q *Quota) Take(n int) bool {
-	if n > q.limit-q.used {
-		return false
-	}
-	q.used += n
-	return true
+	q.left -= int64(n)
+	return q.left >= 0
 }
 
 // Give returns n bytes that were taken.
-func (q *Quota) Give(n int) { q.used -= n }
+func (q *Quota) Give(n int) { q.left += int64(n) }
+
+// Exceeded reports whether more is taken than fits.
+func (q *Quota) Exceeded() bool { return q.left < 0 }
+
+// A Mark is how much was free at some time.
+type Mark int64
+
+// Mark returns how much is free.
+func (q *Quota) Mark() Mark { return Mark(q.left) }
+
+// Rewind gives back all that was taken since m, and returns how much that was.
+func (q *Quota) Rewind(m Mark) int64 {
+	taken := int64(m) - q.left
+	q.left = int64(m)
+	return taken
+}
 
 // Err returns the error for bytes that did not fit.
-func (q *Quota) Err() error { return fault.Limit(ncwire.LimitMemory, q.limit) }
+func (q *Quota) Err() error { return fault.Limit(ncwire.LimitMemory, int(q.limit)) }

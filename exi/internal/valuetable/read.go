@@ -10,41 +10,46 @@ import (
 // Read reads a value of p's name from r, which must be filled. A literal that
 // gets no entry is appended to the Buf of scratch. A fault stops r.
 func (t *Table) Read(r *bitstream.Reader, p *Partition, charset *datatype.Charset, scratch *datatype.Decoder) []byte {
-	switch r.Peek() >> 56 {
-	case localHit:
+	n := r.Peek() >> 56
+	if n < 0x80 {
 		r.Skip(8)
-		return t.readLocal(r, p)
-	case globalHit:
-		r.Skip(8)
-		return t.readGlobal(r)
+	} else {
+		n = r.Uint()
 	}
-	switch n := r.Uint(); {
-	case n == localHit: // an unsigned integer may have more octets than it needs
-		return t.readLocal(r, p)
-	case n == globalHit:
-		return t.readGlobal(r)
-	case n-literalBias > uint64(scratch.ValueSize):
+	switch n {
+	case localHit:
+		id := r.NBit(bitstream.Width(int(p.count)))
+		if i := id + uint64(len(p.entries)) - uint64(p.count); i < uint64(len(p.entries)) {
+			return t.text(&t.entries[p.entries[i]])
+		}
+		return unassigned(r, "local", id)
+	case globalHit:
+		id := r.NBit(bitstream.Width(len(t.entries)))
+		if id < uint64(len(t.entries)) {
+			return t.text(&t.entries[id])
+		}
+		return unassigned(r, "global", id)
+	}
+	if n-literalBias > uint64(scratch.ValueSize) {
 		r.Fail(fault.Limit(ncwire.LimitValueSize, scratch.ValueSize))
 		return nil
-	default:
-		return t.readLiteral(r, p, int(n-literalBias), charset, scratch)
 	}
+	chars, start := int(n-literalBias), len(t.arena)
+	if charset != nil || !t.admits(chars) || chars > cap(t.arena)-start-8 || !r.ASCII(t.arena[start:start+chars]) {
+		return t.readLiteral(r, p, chars, charset, scratch)
+	}
+	t.arena = t.arena[:start+chars]
+	text := t.arena[start:]
+	t.addRead(r, p, chars)
+	return text
 }
 
-func (t *Table) readLocal(r *bitstream.Reader, p *Partition) []byte {
-	id := r.NBit(bitstream.Width(int(p.count)))
-	if i := id + uint64(len(p.entries)) - uint64(p.count); i < uint64(len(p.entries)) {
-		return t.text(&t.entries[p.entries[i]])
+func (t *Table) addRead(r *bitstream.Reader, p *Partition, size int) {
+	if id, ok := t.add(p, size, 0); ok {
+		p.entries = append(p.entries, id)
+	} else {
+		r.Fail(t.quota.Err())
 	}
-	return unassigned(r, "local", id)
-}
-
-func (t *Table) readGlobal(r *bitstream.Reader) []byte {
-	id := r.NBit(bitstream.Width(len(t.entries)))
-	if id < uint64(len(t.entries)) {
-		return t.text(&t.entries[id])
-	}
-	return unassigned(r, "global", id)
 }
 
 func unassigned(r *bitstream.Reader, partition string, id uint64) []byte {
@@ -55,6 +60,7 @@ func unassigned(r *bitstream.Reader, partition string, id uint64) []byte {
 // trustedLength is how many bytes may be set aside for a literal before they arrive.
 const trustedLength = 4 << 10
 
+// readLiteral takes any literal: long, not ASCII, or not yet buffered.
 func (t *Table) readLiteral(r *bitstream.Reader, p *Partition, chars int, charset *datatype.Charset, scratch *datatype.Decoder) []byte {
 	admitted, buf := t.admits(chars), &scratch.Buf
 	if admitted {
@@ -70,11 +76,7 @@ func (t *Table) readLiteral(r *bitstream.Reader, p *Partition, chars int, charse
 	if len(text) > scratch.ValueSize {
 		r.Fail(fault.Limit(ncwire.LimitValueSize, scratch.ValueSize))
 	} else if admitted {
-		if id, ok := t.add(p, len(text), 0); ok {
-			p.entries = append(p.entries, id)
-		} else {
-			r.Fail(t.quota.Err())
-		}
+		t.addRead(r, p, len(text))
 	}
 	return text
 }

@@ -57,7 +57,6 @@ type Table struct {
 	oldest              int // the entry that a full table evicts next
 	garbage             int // bytes of the arena that were evicted
 	quota               *quota.Quota
-	taken               int // from the quota
 	spare               int // bytes that the partitions hold from earlier messages
 }
 
@@ -71,16 +70,16 @@ func (t *Table) Init(maxLength, capacity int, q *quota.Quota) {
 }
 
 // Reset empties the table and its partitions, in time proportional to what
-// they held. It returns the bytes that they still keep.
+// they held. It returns the bytes that they still keep, and leaves the quota
+// to the caller.
 func (t *Table) Reset() (kept int) {
 	for _, p := range t.partitions {
 		t.spare += 4 * cap(p.entries)
 		*p = Partition{entries: p.entries[:0]}
 	}
 	t.index.reset(len(t.entries))
-	t.quota.Give(t.taken)
 	t.arena, t.entries, t.partitions = t.arena[:0], t.entries[:0], t.partitions[:0]
-	t.oldest, t.garbage, t.taken = 0, 0, 0
+	t.oldest, t.garbage = 0, 0
 	return cap(t.arena) + cap(t.entries)*entryCost + t.spare
 }
 
@@ -104,7 +103,6 @@ func (t *Table) add(p *Partition, size int, hash uint32) (id uint32, ok bool) {
 	if !t.quota.Take(size + entryCost) {
 		return 0, false
 	}
-	t.taken += size + entryCost
 	t.use(p)
 	e := entry{uint32(len(t.arena) - size), uint32(size), hash, p.serial, p.count}
 	p.count++
@@ -133,9 +131,7 @@ func (t *Table) replaceOldest(e entry) uint32 {
 	if owner.last = (fingerprint{}); len(owner.entries) > 0 {
 		owner.entries = owner.entries[1:]
 	}
-	freed := int(old.size) + entryCost
-	t.quota.Give(freed)
-	t.taken -= freed
+	t.quota.Give(int(old.size) + entryCost)
 	if t.garbage += int(old.size); t.garbage > max(len(t.arena)/2, 64<<10) {
 		t.compact()
 	}

@@ -1,0 +1,112 @@
+package datatype
+
+// This file holds shortcuts for bit-packed streams. Most typed values are
+// small numbers, booleans and enumerations, which fit in one word.
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/internal/xsd"
+)
+
+const (
+	shortOctets = 6  // of an unsigned integer
+	shortDigits = 12 // that always fit in those
+	fewItems    = 12 // in an enumeration that is searched in turn
+)
+
+// HasShort reports whether the type is one for Short and ReadShort.
+func (t *Type) HasShort() bool {
+	switch t.Rep {
+	case Bounded:
+		return t.bigMin == nil
+	case Enumeration:
+		return t.Item.Rep == String && t.Item.WhiteSpace == xsd.Preserve
+	}
+	return t.Rep == Unsigned || t.Rep == Boolean
+}
+
+// Short returns the n bits, at most 48, that [Encoder.Encode] would write.
+// It gives up on large values, unusual spellings and those that do not fit.
+func (t *Type) Short(v ncwire.Value) (code uint64, n uint, ok bool) {
+	switch t.Rep {
+	case Boolean:
+		switch text := v.Bytes(); {
+		case v.Kind() == ncwire.KindBinary:
+		case v.Bool() || string(text) == "true":
+			return 1, 1, true
+		case v.Kind() == ncwire.KindBool || string(text) == "false":
+			return 0, 1, true
+		}
+		return 0, 0, false
+	case Enumeration:
+		if v.Kind() != ncwire.KindText {
+			return 0, 0, false
+		}
+		if len(t.items) > fewItems {
+			code, ok = t.index[string(v.Bytes())]
+			return code, t.width, ok
+		}
+		i := slices.Index(t.items, string(v.Bytes()))
+		return uint64(i), t.width, i >= 0
+	}
+	number, ok := shortNumber(v)
+	if t.Rep == Bounded {
+		offset := number - uint64(t.min)
+		return offset, t.width, ok && int64(number) >= t.min && offset < t.count
+	}
+	for n = 8; number >= 0x80; number, n = number>>7, n+8 {
+		code = (code | number&0x7f | 0x80) << 8
+	}
+	return code | number, n, ok
+}
+
+// shortNumber takes a number that is not negative and fits in shortOctets.
+func shortNumber(v ncwire.Value) (n uint64, ok bool) {
+	if v.Kind() != ncwire.KindText {
+		n = v.Uint() | uint64(v.Int())
+		return n, (v.Kind() == ncwire.KindUint || v.Kind() == ncwire.KindInt) && n>>(7*shortOctets) == 0
+	}
+	for _, c := range v.Bytes() {
+		if c-'0' > 9 {
+			return 0, false
+		}
+		n = n*10 + uint64(c-'0')
+	}
+	return n, uint(len(v.Bytes())-1) < shortDigits
+}
+
+// ReadShort is [Decoder.Decode] for a filled reader. It gives up, with nothing
+// read, on large values and faults.
+func (t *Type) ReadShort(r *bitstream.Reader) (v ncwire.Value, ok bool) {
+	word := r.Peek()
+	switch t.Rep {
+	case Unsigned:
+		// The last octet is the first with its top bit clear.
+		n := uint(bits.LeadingZeros64(^word&0x8080808080808080)) + 8
+		if n > 8*shortOctets {
+			return v, false
+		}
+		r.Skip(n)
+		x := bits.ReverseBytes64(word) & (1<<(n&63) - 1)
+		x = x&0x007f007f007f | x&0x7f007f007f00>>1
+		return ncwire.UintValue(x&0x3fff | x>>2&(0x3fff<<14) | x>>4&(0x3fff<<28)), true
+	case Boolean:
+		r.Skip(1)
+		return ncwire.BoolValue(word>>63 != 0), true
+	}
+	i := word >> 1 >> (^t.width & 63)
+	if i >= t.count {
+		return v, false
+	}
+	switch r.Skip(t.width); {
+	case t.Rep == Enumeration:
+		return ncwire.StringValue(t.items[i]), true
+	case t.min >= 0:
+		return ncwire.UintValue(uint64(t.min) + i), true
+	}
+	return ncwire.IntValue(t.min + int64(i)), true
+}

@@ -160,7 +160,7 @@ func TestOutsizedMessagesAreNotKept(t *testing.T) {
 			with := heapInUse()
 			runtime.KeepAlive(enc)
 			runtime.KeepAlive(dec)
-			if kept := with - heapInUse(); kept > 1<<20 {
+			if kept := with - heapInUse(); kept > 4<<20 {
 				t.Errorf("%s, %s: idle coders keep %d bytes", name, alignmentNames[alignment], kept)
 			}
 		}

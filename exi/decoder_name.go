@@ -9,8 +9,35 @@ import (
 
 // rareProduction goes on from the first part of a code that has more parts, has
 // a name after it, or has not been met before.
-func (d *decoder) rareProduction(st *state, code uint64) (p *edge) {
-	d.rare.from = d.r.Offset() - int64(st.width)
+//
+// In a small message most productions are new, and they are learned in the same
+// order as in an earlier one. Checking that guess costs far less than parsing.
+func (d *decoder) rareProduction(st *state, code uint64) *edge {
+	d.rare.from = d.r.Position() - int64(st.width)
+	last := d.learned[len(d.learned)-1]
+	p := last.successor
+	if p == nil || p.from != st || p.rank != 0 || code != uint64(len(st.edges)) || !st.quick {
+		return d.parseProduction(st, code)
+	}
+	switch rest, n, ok := d.lessonCode(p); {
+	case !ok || d.r.Next(n) != rest:
+		return d.parseProduction(st, code)
+	case p.q == nil || p.q.id != absent:
+		d.r.Skip(n)
+	case d.r.MatchAfter(n, &p.q.literal):
+		d.addLocal(p.q)
+	default:
+		return d.parseProduction(st, code)
+	}
+	d.learn(st, p)
+	if d.rare.to = d.r.Position(); d.memory.Exceeded() || !d.r.Filled() {
+		return d.endCode(p)
+	}
+	return p
+}
+
+func (d *decoder) parseProduction(st *state, code uint64) (p *edge) {
+	lessons := len(d.learned)
 	switch n := uint64(len(st.edges)); {
 	case code < n:
 		if p = d.declared(st, code); p.wild {
@@ -21,10 +48,18 @@ func (d *decoder) rareProduction(st *state, code uint64) (p *edge) {
 	default:
 		d.r.Fail(unknownCode(code))
 	}
-	if d.memory.Exceeded() {
+	if len(d.learned) > lessons && d.r.OK() {
+		d.learned[lessons-1].successor = p
+	}
+	return d.endCode(p)
+}
+
+// endCode returns p, unless reading its code has failed.
+func (d *decoder) endCode(p *edge) *edge {
+	if d.rare.to = d.r.Position(); d.memory.Exceeded() {
 		d.r.Fail(d.memory.Err())
 	}
-	if d.rare.to = d.r.Offset(); !d.r.OK() {
+	if !d.r.OK() {
 		return &standIns[stopped]
 	}
 	return p
@@ -141,7 +176,7 @@ func unknownID(partition string, id uint64) error {
 
 func (d *decoder) uri() *namespace {
 	n := d.uriCount()
-	id := d.r.NBit(bitstream.Width(n + 1))
+	id := d.r.NBit(d.uriWidth)
 	if id-1 < uint64(n) {
 		return d.uriAt(int(id - 1))
 	}
@@ -150,7 +185,7 @@ func (d *decoder) uri() *namespace {
 		return d.uriAt(0)
 	}
 	ns := *d.nextURI
-	if ns == nil || !d.r.Match(ns.literal) {
+	if ns == nil || !d.r.MatchAfter(0, &ns.literal) {
 		uri := d.name(d.r.Uint())
 		if ns = d.model.namespaces[string(uri)]; ns == nil {
 			ns = d.namespace(string(uri))
@@ -171,7 +206,7 @@ func (d *decoder) readName(ns *namespace) *qname {
 
 // localName returns some name even after a fault.
 func (d *decoder) localName(ns *namespace) *qname {
-	if q := *d.nextName; q != nil && q.space == ns && d.r.Match(q.literal) {
+	if q := ns.expected(); q != nil && d.r.MatchAfter(0, &q.literal) {
 		d.addLocal(q)
 		return q
 	}

@@ -3,12 +3,14 @@ package exi
 import (
 	"io"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/qualify"
 	"github.com/ncwire/ncwire/exi/internal/quota"
+	"github.com/ncwire/ncwire/exi/internal/valuetable"
 	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/internal/xmlns"
 )
@@ -182,21 +184,26 @@ func (e *encoder) leaf(st *state, q *qname, v ncwire.Value) {
 	case p.form == plainForm && !e.watching && (p.rank != 0 || st.learns):
 		if st.zero == text {
 			e.w.Bits(0, st.width)
+		} else if p.rank != 0 {
+			e.w.NBit(st.code(p), st.width)
 		} else {
-			e.textCode(st)
+			e.teach(p)
 		}
-		if text := e.typed.Text(v); len(text) > e.typed.ValueSize {
+		text := v.Bytes()
+		if v.Kind() != ncwire.KindText {
+			text = e.typed.Text(v)
+		}
+		if len(text) > e.typed.ValueSize {
 			e.tooLong(q)
 		} else if err := e.values.Write(&e.w, &q.values, text, nil); err != nil {
 			e.fail(q, err)
 		}
 		st = p.next
 	case p.form == shortForm && st.zero == text && len(v.Bytes()) <= e.typed.ValueSize:
-		// Typed text has the code 0 only where it is the one production, so st.width is tiny.
-		if code, n, ok := p.typ.Short(v); ok {
-			e.w.Bits(code, st.width+n)
-			st = p.next
-			break
+		// Beside typed text, a state has only attributes, which come first. So these widths are tiny.
+		if code, n, ok := p.typ.Short(v); ok && p.next.zero == end {
+			e.w.Bits(code<<(p.next.width&63), st.width+n+p.next.width)
+			return
 		}
 		fallthrough
 	default:
@@ -209,14 +216,14 @@ func (e *encoder) leaf(st *state, q *qname, v ncwire.Value) {
 	}
 }
 
-// textCode writes the code of CH in a state that has it or can learn it.
-func (e *encoder) textCode(st *state) {
-	if st.text.rank != 0 {
-		e.w.NBit(st.code(&st.text), st.width)
-		return
+// teach writes the code that makes a built-in state learn CH or EE.
+func (e *encoder) teach(p *edge) {
+	st := p.from
+	e.w.NBit(uint64(len(st.edges)), st.width)
+	e.w.Bits(uint64(p.part), st.level.width)
+	if e.learn(st, p); e.memory.Exceeded() {
+		e.fail(nil, e.memory.Err())
 	}
-	e.escape(st, text)
-	e.learnEdge(st, &st.text)
 }
 
 // elementEdge returns the edge for an element that was not the one guessed, or
@@ -238,6 +245,10 @@ func (e *encoder) edgeFor(st *state, k kind, name ncwire.Name) *edge {
 		return nil
 	}
 	if !e.checkName(name.Local()) || !e.checkName(name.Space()) {
+		return nil
+	}
+	if !utf8.ValidString(name.Local()) {
+		e.fail(nil, valuetable.ErrUTF8)
 		return nil
 	}
 	p, err := e.addEdge(st, k, name)
@@ -319,10 +330,10 @@ func (e *encoder) endElement(st *state, q *qname) {
 	switch {
 	case st.end.rank != 0:
 		e.w.NBit(st.code(&st.end), st.width)
+	case st.learns:
+		e.teach(&st.end)
 	case !e.escape(st, end):
 		e.fail(q, strictError("the element to end here"))
-	case st.learns:
-		e.learnEdge(st, &st.end)
 	}
 }
 

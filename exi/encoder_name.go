@@ -19,6 +19,23 @@ func (e *encoder) production(p *edge) {
 
 // unranked is production for a name that has none of its own.
 func (e *encoder) unranked(p *edge) {
+	st := p.from
+	code, n, ok := e.lessonCode(p)
+	if !ok || !st.quick {
+		e.wildcard(p)
+		return
+	}
+	e.w.Bits(uint64(len(st.edges))<<(n&63)|code, st.width+n)
+	if q := p.q; q.id == absent {
+		e.addLocal(q)
+		e.w.Literal(&q.literal)
+	}
+	if e.learn(st, p); e.memory.Exceeded() {
+		e.fail(nil, e.memory.Err())
+	}
+}
+
+func (e *encoder) wildcard(p *edge) {
 	st, wildcard := p.from, anyElement
 	if p.kind == attribute {
 		wildcard = anyAttribute
@@ -45,10 +62,10 @@ func (e *encoder) unranked(p *edge) {
 }
 
 func (e *encoder) uri(ns *namespace) {
-	e.w.NBit(uint64(ns.id+1), bitstream.Width(e.uriCount()+1))
+	e.w.NBit(uint64(ns.id+1), e.uriWidth)
 	if ns.id == absent {
 		e.addURI(ns)
-		e.added(ns.literal)
+		e.added(&ns.literal)
 	}
 }
 
@@ -58,40 +75,34 @@ func (e *encoder) localName(q *qname) {
 		return
 	}
 	e.addLocal(q)
-	e.added(q.literal)
+	e.added(&q.literal)
 }
 
 // prefix writes the prefix of a name. One that is not in the table yet will be
 // declared next, and until then any ID stands for it (EXI 7.1.7).
 func (e *encoder) prefix(ns *namespace, prefix string) {
-	if e.prefixes {
+	if e.prefixes && len(ns.prefixes) > 1 {
 		e.w.NBit(uint64(max(ns.findPrefix(prefix), 0)), bitstream.Width(len(ns.prefixes)))
 	}
 }
 
 // declaration writes NS.
-func (e *encoder) declaration(st *state, declared ncwire.Namespace, ofElement bool) {
-	ns := e.top().q.space
-	if ns.uri != declared.URI {
-		if ns = *e.nextURI; ns == nil || ns.uri != declared.URI {
-			ns = e.namespace(declared.URI)
-		}
-	}
+func (e *encoder) declaration(st *state, ns *namespace, prefix string, ofElement bool) {
 	e.escape(st, declaration)
 	e.uri(ns)
-	id := ns.findPrefix(declared.Prefix)
+	id := ns.findPrefix(prefix)
 	e.w.NBit(uint64(id+1), bitstream.Width(len(ns.prefixes)+1))
 	if id == absent {
-		e.addPrefix(ns, declared.Prefix)
-		e.literal(declared.Prefix)
+		e.addPrefix(ns, prefix)
+		e.literal(prefix)
 	}
 	e.w.Bool(ofElement)
 }
 
 // added writes a URI or a local name that has just been added to the table.
-func (e *encoder) added(l bitstream.Literal) {
-	if e.w.Literal(l); l == nil || e.memory.Exceeded() {
-		e.badLiteral(l != nil)
+func (e *encoder) added(l *bitstream.Literal) {
+	if e.w.Literal(l); l.IsZero() || e.memory.Exceeded() {
+		e.badLiteral(!l.IsZero())
 	}
 }
 

@@ -46,6 +46,10 @@ func (e *encoder) startElement(ev *ncwire.Event) {
 		return
 	}
 	e.tag.declared = e.tag.declared[:0]
+	if e.opensNamespace(ev, p.q.space) {
+		e.startInOwnNamespace(ev, p)
+		return
+	}
 	for _, ns := range ev.Namespaces {
 		e.declare(depth, ns)
 	}
@@ -67,15 +71,62 @@ func (e *encoder) startElement(ev *ncwire.Event) {
 		prefix = e.bind(depth, p.q.space.uri, ev.Prefix, true)
 	}
 	e.holdAttributes(ev.Attrs)
-	if !e.prefixes {
-		return
+	if e.prefixes {
+		e.prefix(p.q.space, prefix)
+		e.writeDeclarations(p.child, prefix)
 	}
-	e.prefix(p.q.space, prefix)
+}
+
+// writeDeclarations writes those of the start tag, whose element has the given prefix.
+func (e *encoder) writeDeclarations(st *state, prefix string) {
 	if e.codec.options.Canonical {
 		slices.SortFunc(e.tag.declared, func(a, b ncwire.Namespace) int { return cmp.Compare(a.Prefix, b.Prefix) })
 	}
-	for _, ns := range e.tag.declared {
-		e.declaration(p.child, ns, ns.Prefix == prefix)
+	for _, declared := range e.tag.declared {
+		e.declaration(st, e.declaredNamespace(declared.URI), declared.Prefix, declared.Prefix == prefix)
+	}
+}
+
+// declaredNamespace tries the likely namespaces before it hashes the URI.
+func (e *encoder) declaredNamespace(uri string) *namespace {
+	if ns := e.top().q.space; ns.uri == uri {
+		return ns
+	}
+	if ns := *e.nextURI; ns != nil && ns.uri == uri {
+		return ns
+	}
+	return e.namespace(uri)
+}
+
+// opensNamespace reports whether an element makes its own namespace the default
+// and needs no other declaration, which is how NETCONF goes from module to module.
+func (e *encoder) opensNamespace(ev *ncwire.Event, ns *namespace) bool {
+	if ev.Prefix != "" || e.selfContained || ns.reserved || e.codec.options.Canonical {
+		return false
+	}
+	if len(ev.Namespaces) == 0 {
+		return e.prefixes && e.prefixDepth == 0 && !e.binds("", ns.uri)
+	}
+	return len(ev.Namespaces) == 1 && ev.Namespaces[0] == ncwire.Namespace{URI: ns.uri}
+}
+
+// startInOwnNamespace is the rest of startElement for such an element.
+func (e *encoder) startInOwnNamespace(ev *ncwire.Event, p *edge) {
+	parent, ns, own := e.top(), p.q.space, ncwire.Namespace{URI: p.q.space.uri}
+	e.production(p)
+	parent.state, parent.guess = p.next, &p.follow
+	e.scope.Declare(len(e.frames), own)
+	e.generation++
+	e.frames = append(e.frames, frame{state: p.child, q: p.q, guess: &p.child.guess, keepBlank: parent.keepBlank})
+	if e.prefixes {
+		e.prefix(ns, "")
+		if e.declaration(p.child, ns, "", true); len(ns.prefixes) == 1 {
+			ns.bare = e.generation
+		}
+	}
+	if len(ev.Attrs) > 0 {
+		e.holdAttributes(ev.Attrs)
+		e.writeDeclarations(p.child, "")
 	}
 }
 

@@ -59,7 +59,7 @@ func (e *encoder) declared(v ncwire.Value) ncwire.Value {
 		if prefix == "" && f.q.space.uri != "" {
 			e.fail(nil, fault.Event("the value %v has no namespace, but its element has a default one", name))
 		}
-		e.declaration(f.state, ncwire.Namespace{Prefix: prefix, URI: name.Space()}, false)
+		e.declaration(f.state, e.declaredNamespace(name.Space()), prefix, false)
 	}
 	e.scratch = prefixed(e.scratch[:0], prefix, name.Local())
 	return ncwire.TextValue(e.scratch)
@@ -67,6 +67,9 @@ func (e *encoder) declared(v ncwire.Value) ncwire.Value {
 
 // release writes what is held back. If closing, the element ends next.
 func (e *encoder) release(closing bool) {
+	if len(e.tag.attrs) == 0 && e.held.value.IsEmpty() {
+		return
+	}
 	v := e.declared(e.held.value)
 	e.held.reset()
 	if len(e.tag.attrs) > 0 {

@@ -1,6 +1,7 @@
 package exi
 
 import (
+	"github.com/ncwire/ncwire/exi/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/informed"
 	"github.com/ncwire/ncwire/exi/internal/quota"
@@ -37,14 +38,13 @@ type model struct {
 	types        map[*xsd.Type]*datatype.Type
 	kept         int // bytes in the records
 	firstURI     *namespace
-	firstName    *qname
 
 	// What this message has changed, and reset must undo.
 	addedURIs []*namespace
 	grown     []*namespace
-	learned   []*edge
+	learned   []*edge     // in order, after a blank one
+	uriWidth  uint        // of an ID in the URI partition
 	nextURI   **namespace // holds the guess at the next URI to be added
-	nextName  **qname     // and at the next local name
 
 	// What is added or learned counts against the quota, whether or not its record
 	// was kept, so that a reused coder fails where a new one would. Coders check it.
@@ -65,7 +65,7 @@ func newModel(f *format, q *quota.Quota) *model {
 		levels:       map[kindSet]*level{},
 		types:        map[*xsd.Type]*datatype.Type{},
 	}
-	m.nextURI, m.nextName = &m.firstURI, &m.firstName
+	m.learned, m.nextURI, m.uriWidth = []*edge{{}}, &m.firstURI, m.width(m.uriCount()+1)
 	m.values.Init(f.valueMaxLength, f.valueCapacity, q)
 	m.start = m.firstState()
 	return m
@@ -88,11 +88,11 @@ func (m *model) reset() *model {
 	for _, ns := range m.grown {
 		ns.reset()
 	}
-	for _, p := range m.learned {
+	for _, p := range m.learned[1:] {
 		p.forget()
 	}
-	m.addedURIs, m.grown, m.learned = m.addedURIs[:0], m.grown[:0], m.learned[:0]
-	m.nextURI, m.nextName = &m.firstURI, &m.firstName
+	m.addedURIs, m.grown, m.learned = m.addedURIs[:0], m.grown[:0], m.learned[:1]
+	m.nextURI, m.uriWidth = &m.firstURI, m.width(m.uriCount()+1)
 	return m
 }
 
@@ -120,6 +120,23 @@ func (m *model) datatype(t *xsd.Type) *datatype.Type {
 		m.types[t] = dt
 	}
 	return dt
+}
+
+// lessonCode returns the bit-packed code, after its first part, with which a
+// built-in state learns p: the second part, then for a name its URI's ID, and
+// the ID of its local part if that has one. Where there is more to it, it gives up.
+func (m *model) lessonCode(p *edge) (code uint64, n uint, ok bool) {
+	code, n = uint64(p.part), p.from.level.width
+	q := p.q
+	if q == nil {
+		return code, n, true
+	}
+	code, n = code<<(m.uriWidth&63)|uint64(q.space.id+1), n+m.uriWidth
+	if q.id != absent {
+		width := 8 + bitstream.Width(q.space.localCount()) // an octet of zero comes first
+		code, n = code<<(width&63)|uint64(q.id), n+width
+	}
+	return code, n, q.space.id != absent && n <= 31 // a first part has no more than 25 bits
 }
 
 // A modelStack holds the model of a body, and one for each self-contained

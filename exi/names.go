@@ -22,11 +22,12 @@ var (
 
 // A namespace is a URI with its partitions of local names and prefixes (EXI 7.3.1).
 type namespace struct {
-	uri    string
-	id     int
-	qnames map[string]*qname
+	uri      string
+	id       int
+	qnames   map[string]*qname
+	reserved bool // it cannot be the default namespace
 
-	literal   bitstream.Literal // nil until it is first added
+	literal   bitstream.Literal // zero if the schema declares it
 	successor *namespace        // the guess at the URI added after it
 
 	declared []string // the local names that the partition starts with, sorted
@@ -50,22 +51,23 @@ type qname struct {
 	values  valuetable.Partition
 	name    ncwire.Name
 	local   string
-	literal bitstream.Literal // nil until it is first added
+	literal bitstream.Literal // zero if the schema declares it
+	cost    int               // of adding it
 	space   *namespace
 	id      int
 	// weight is what the name adds to the size of a decoded message.
 	weight int
 
-	global    *state // its global element grammar; nil until used
-	successor *qname // the guess at the name added after it
-	channel   int    // 1 + the place of its channel in the open block, or 0
-	tag       uint64 // the last start tag that had it as an attribute
+	global  *state // its global element grammar; nil until used
+	channel int    // 1 + the place of its channel in the open block, or 0
+	tag     uint64 // the last start tag that had it as an attribute
 }
 
 func (m *model) namespace(uri string) *namespace {
 	ns := m.namespaces[uri]
 	if ns == nil {
 		ns = &namespace{uri: uri, id: m.schema.PartitionOf(uri), qnames: map[string]*qname{}}
+		ns.reserved = uri == xmlns.XML || uri == xmlns.XMLNS
 		if ns.id != absent {
 			p := &m.schema.Partitions()[ns.id]
 			ns.declared, m.declaredURIs[ns.id] = p.Locals, ns
@@ -73,6 +75,8 @@ func (m *model) namespace(uri string) *namespace {
 				ns.prefixes, ns.seeded = []string{p.Prefix}, 1
 				ns.prefixed = m.preserves(PreservePrefixes) && p.Prefix != ""
 			}
+		} else {
+			ns.literal = newLiteral(uri, 0)
 		}
 		m.namespaces[uri] = ns
 		m.kept += namespaceCost + 2*len(uri)
@@ -101,9 +105,7 @@ func (m *model) addURI(ns *namespace) {
 	}
 	m.addedURIs = append(m.addedURIs, ns)
 	m.quota.Take(namespaceCost + 2*len(ns.uri))
-	if ns.literal == nil {
-		ns.literal = newLiteral(ns.uri, 0)
-	}
+	m.uriWidth = m.width(m.uriCount() + 1)
 	*m.nextURI, m.nextURI = ns, &ns.successor
 }
 
@@ -124,15 +126,26 @@ func (m *model) qnameIn(ns *namespace, local string) *qname {
 		q.weight = len(local) + markup + max(len(ns.uri)-usualURI, 0)
 		if id, ok := slices.BinarySearch(ns.declared, local); ok {
 			q.id = id
+		} else {
+			q.literal = newLiteral(local, 1)
 		}
 		q.local = q.name.Local()
 		ns.qnames[q.local] = q
-		m.kept += qnameCost + 2*len(local) + len(ns.uri)
+		q.cost = qnameCost + 2*stateCost + 2*len(local) + len(ns.uri)
+		m.kept += q.cost - 2*stateCost
 	}
 	return q
 }
 
 func (ns *namespace) localCount() int { return len(ns.declared) + len(ns.added) }
+
+// expected returns the name that got the next ID in an earlier message, if any.
+func (ns *namespace) expected() *qname {
+	if n := len(ns.added); n < cap(ns.added) {
+		return ns.added[:n+1][n]
+	}
+	return nil
+}
 
 // localAt takes an ID below localCount.
 func (m *model) localAt(ns *namespace, id int) *qname {
@@ -149,11 +162,7 @@ func (m *model) addLocal(q *qname) {
 	}
 	ns.added = append(ns.added, q)
 	m.grow(ns)
-	m.quota.Take(qnameCost + 2*stateCost + 2*len(q.local) + len(ns.uri))
-	if q.literal == nil {
-		q.literal = newLiteral(q.local, 1)
-	}
-	*m.nextName, m.nextName = q, &q.successor
+	m.quota.Take(q.cost)
 }
 
 // fewPrefixes is how many prefixes of a namespace are searched in turn.

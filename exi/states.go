@@ -31,6 +31,7 @@ type state struct {
 
 	salt      uint32 // spreads its edges in an edgeTable
 	learns    bool
+	quick     bool // it learns, and lessonCode applies to it
 	startTag  bool // attributes may still come
 	transient bool // nothing that leads on from it may be kept
 }
@@ -48,16 +49,18 @@ type edge struct {
 	// rank is 1 + the edge's place in from.edges, or 0 if it is not there.
 	rank int32
 	kind kind
-	form form // of text
-	wild bool // a name follows its code
+	form form  // of text
+	wild bool  // a name follows its code
+	part uint8 // the second part of the code that teaches it to a built-in state
 
-	next   *state
-	child  *state // the first state of an element
-	q      *qname
-	typ    *datatype.Type // of an attribute or text
-	follow *edge          // the element that came after this one last time
-	from   *state
-	via    *edge // the wildcard that matches a name with no rank, if any
+	next      *state
+	child     *state // the first state of an element
+	q         *qname
+	typ       *datatype.Type // of an attribute or text
+	follow    *edge          // the element that came after this one last time
+	successor *edge          // what was learned after this one last time
+	from      *state
+	via       *edge // the wildcard that matches a name with no rank, if any
 }
 
 // A form says whether text can take a shortcut.
@@ -130,6 +133,7 @@ func (m *model) newState(undeclared kindSet) *state {
 	st := &state{level: m.level(undeclared), salt: m.salt}
 	st.content, st.escapes = st, min(len(st.level.kinds), 1)
 	st.end.kind, st.end.from, st.text.from = end, st, st
+	st.end.part, st.text.part = st.level.codes[end], st.level.codes[text]
 	m.setText(st, datatype.Untyped, st)
 	return st
 }
@@ -165,12 +169,12 @@ func (m *model) global(q *qname) *state {
 		return q.global
 	}
 	content := m.newState(contentKinds)
-	content.learns = true
+	content.learns, content.quick = true, m.alignment == BitPacked
 	m.startWith(content, &content.end)
 
 	st := m.newState(1<<end | 1<<anyAttribute | 1<<declaration | 1<<selfContained | contentKinds)
 	st.content, st.text.next, st.learns, st.startTag = content, content, true, true
-	q.global = st
+	q.global, st.quick = st, content.quick
 	m.kept += 2 * stateCost
 	return st
 }
@@ -327,9 +331,9 @@ func (m *model) match(p *edge, st *state, k kind, q *qname, via *edge) {
 	*p = edge{kind: k, name: q.name, q: q, from: st, via: via}
 	switch {
 	case k == element:
-		p.next, p.child = st.content, m.global(q)
+		p.next, p.child, p.part = st.content, m.global(q), st.level.codes[anyElement]
 	case st.source == nil:
-		p.next, p.typ = st, datatype.Untyped
+		p.next, p.typ, p.part = st, datatype.Untyped, st.level.codes[anyAttribute]
 	default:
 		p.next, p.typ = st, m.datatype(m.schema.Attribute(q.name))
 	}

@@ -2,49 +2,65 @@ package bitstream
 
 import "encoding/binary"
 
-// A Literal is a string in its encoded form, for one that is written or
-// expected again and again. Each word has up to seven octets at its top, and
-// their number of bits in its low byte.
-type Literal []uint64
+// wordOctets is how many octets fit in a word at any bit offset.
+const wordOctets = 7
 
-// NewLiteral returns what [Writer.String] writes, or nil if text is not UTF-8.
-func NewLiteral(text []byte, bias int) Literal {
-	w := Writer{buf: make([]byte, 256)}
-	if w.String(text, bias) < 0 {
-		return nil
-	}
-	const perWord = 7
-	l := make(Literal, (w.Len()+perWord-1)/perWord)
-	for i := range l {
-		n := 8 * min(w.Len()-i*perWord, perWord)
-		l[i] = binary.BigEndian.Uint64(w.buf[i*perWord:])&^(1<<(64-n)-1) | uint64(n)
-	}
-	return l
+// A Literal is a string in its encoded form, for one that is written or
+// expected again and again. The zero Literal matches nothing.
+type Literal struct {
+	words    []uint64 // of wordOctets each
+	tail     uint64   // the octets that follow them
+	tailBits uint
 }
+
+// NewLiteral returns what [Writer.String] writes, or the zero Literal if text is not UTF-8.
+func NewLiteral(text []byte, bias int) Literal {
+	var w Writer
+	if w.String(text, bias) < 0 {
+		return Literal{}
+	}
+	octets := w.Bytes()
+	words := make([]uint64, (len(octets)-1)/wordOctets)
+	for i := range words {
+		words[i], octets = shortWord(octets[:wordOctets]), octets[wordOctets:]
+	}
+	return Literal{words, shortWord(octets), uint(8 * len(octets))}
+}
+
+// IsZero reports whether l is the zero Literal.
+func (l *Literal) IsZero() bool { return l.tailBits == 0 }
 
 // Literal writes l.
-func (w *Writer) Literal(l Literal) {
-	w.reserve(8 * len(l))
-	buf, pos, acc := w.buf, w.pos, w.acc
-	for _, word := range l {
-		n := word & 63
-		acc = acc<<n | word>>(-n&63)
-		binary.BigEndian.PutUint64(buf[pos>>3:pos>>3+8], acc<<(-(pos&7+n)&63))
-		pos += n
+func (w *Writer) Literal(l *Literal) {
+	w.reserve(8*len(l.words) + 8)
+	buf, at, shift, acc := w.buf, w.pos>>3, w.pos&7, w.acc
+	for _, word := range l.words {
+		acc = acc<<(8*wordOctets) | word
+		binary.BigEndian.PutUint64(buf[at:at+8], acc<<((8-shift)&63))
+		at += wordOctets
 	}
-	w.pos, w.acc = pos, acc
+	w.pos, w.acc = at<<3|shift, acc
+	w.Bits(l.tail, l.tailBits)
 }
 
-// Match reads l if that comes next and is buffered, and otherwise nothing.
-func (r *Reader) Match(l Literal) bool {
-	buf, pos := r.buf, r.pos
-	for _, word := range l {
-		n := word & 63
-		if pos+n > r.safe || (binary.BigEndian.Uint64(buf[pos>>3:pos>>3+8])<<(pos&7)^word)>>(-n&63) != 0 {
+// MatchAfter reads n bits that were peeked at and then l, if that follows them
+// and is buffered. Otherwise it reads nothing.
+func (r *Reader) MatchAfter(n uint, l *Literal) bool {
+	pos := r.pos + uint64(n)
+	end := pos + 8*wordOctets*uint64(len(l.words)) + uint64(l.tailBits)
+	if end > r.safe || l.IsZero() {
+		return false
+	}
+	buf, at, shift := r.buf, pos>>3, pos&7
+	for _, word := range l.words {
+		if binary.BigEndian.Uint64(buf[at:at+8])<<shift>>8 != word {
 			return false
 		}
-		pos += n
+		at += wordOctets
 	}
-	r.pos = pos
-	return len(l) > 0
+	if binary.BigEndian.Uint64(buf[at:at+8])<<shift>>(-l.tailBits&63) != l.tail {
+		return false
+	}
+	r.pos = end
+	return true
 }

@@ -55,7 +55,10 @@ func (r *Reader) Reset(src io.Reader) {
 func (r *Reader) SetAligned(aligned bool) { r.aligned = aligned }
 
 // Offset returns the number of bits read.
-func (r *Reader) Offset() int64 { return 8*r.dropped + min(int64(r.pos), 8*int64(r.end)) }
+func (r *Reader) Offset() int64 { return min(r.Position(), 8*(r.dropped+int64(r.end))) }
+
+// Position is Offset for a reader that has not run past its source.
+func (r *Reader) Position() int64 { return 8*r.dropped + int64(r.pos) }
 
 // Fill buffers [Window] bytes for Bits, NBit and Peek. The other methods fill
 // for themselves, and leave that much after them.
@@ -170,6 +173,9 @@ func (r *Reader) NBit(n uint) uint64 {
 
 // top returns the top n bits of a word. Two shifts cost less than one by up to 64.
 func top(word uint64, n uint) uint64 { return word >> 1 >> (^n & 63) }
+
+// Next returns the next n bits, for n up to 56, without reading them.
+func (r *Reader) Next(n uint) uint64 { return top(r.Peek(), n) }
 
 // Zero reads n bits if they are all zero, and otherwise nothing.
 func (r *Reader) Zero(n uint) bool {

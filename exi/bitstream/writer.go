@@ -153,13 +153,17 @@ func (w *Writer) octets(b []byte) (seen uint64) {
 		w.Bits(word, uint(8*len(b)))
 		return word
 	}
-	at, shift, acc := w.pos>>3, w.pos&7, w.acc
-	for i := 8; i <= len(b); i, at = i+8, at+8 {
-		word := binary.BigEndian.Uint64(b[i-8 : i])
-		binary.BigEndian.PutUint64(w.buf[at:at+8], acc<<1<<((63-shift)&63)|word>>shift)
-		acc, seen = word, seen|word
+	// Rotating a word brings the bits that spill over to its top, where the next one needs them.
+	out, shift := w.buf[w.pos>>3:][:len(b)], int(w.pos&7)
+	low, word := ^uint64(0)>>shift, w.acc
+	carry := bits.RotateLeft64(word, -shift) &^ low
+	for i := 0; i < len(b)-7; i += 8 {
+		word = binary.BigEndian.Uint64(b[i : i+8])
+		rotated := bits.RotateLeft64(word, -shift)
+		binary.BigEndian.PutUint64(out[i:i+8], carry|rotated&low)
+		carry, seen = rotated&^low, seen|word
 	}
-	w.pos, w.acc = at<<3|shift, acc
+	w.pos, w.acc = w.pos+8*uint64(len(b)&^7), word
 	// The last word overlaps bytes already written, which the mask drops.
 	n := uint(8 * (len(b) & 7))
 	tail := binary.BigEndian.Uint64(b[len(b)-8:]) & (1<<(n&63) - 1)
@@ -186,17 +190,28 @@ func shortWord(b []byte) uint64 {
 func (w *Writer) String(text []byte, bias int) (chars int) {
 	// Most text is ASCII, which EXI writes as it is. Finding out costs as much
 	// as writing it, so write first and rewind if that was wrong.
-	start := w.Mark()
+	start, length := w.Mark(), uint64(len(text)+bias)
 	w.reserve(len(text) + binary.MaxVarintLen64)
-	if length := uint64(len(text) + bias); length < 0x80 {
+	var seen uint64
+	switch n := uint(8 * len(text)); {
+	case len(text) < wordOctets:
+		seen = shortWord(text)
+		w.Bits(length<<(n&63)|seen, n+8)
+	case length < 0x80:
 		w.Bits(length, 8)
-	} else {
+		seen = w.octets(text)
+	default:
 		w.Uint(length)
+		seen = w.octets(text)
 	}
-	if w.octets(text)&highBits == 0 {
+	if seen&highBits == 0 {
 		return len(text)
 	}
 	w.Rewind(start)
+	return w.unicode(text, bias)
+}
+
+func (w *Writer) unicode(text []byte, bias int) (chars int) {
 	if !utf8.Valid(text) {
 		return -1
 	}

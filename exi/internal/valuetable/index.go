@@ -36,12 +36,18 @@ func fold(a, b uint64) uint64 {
 	return high ^ low
 }
 
-func hashOf(text []byte, f fingerprint) uint32 {
-	h := fold(f.head^secret[0], f.tail^secret[1])
-	for rest := text; len(rest) > wholeSize; rest = rest[8:] {
-		h = fold(h^secret[0], binary.LittleEndian.Uint64(rest[8:])^secret[1])
+// hash takes the hash of the bytes between head and tail, or 0 if there are none.
+func (f fingerprint) hash(middle uint64) uint32 {
+	return uint32(fold(fold(f.head^secret[0], f.tail^secret[1])^middle, uint64(f.size)^secret[2]))
+}
+
+// hashMiddle takes text longer than wholeSize. Its last step may overlap the tail.
+func hashMiddle(text []byte) (h uint64) {
+	for i := 8; i < len(text)-8; i += 16 {
+		pair := text[min(i, len(text)-16):][:16]
+		h = fold(binary.LittleEndian.Uint64(pair)^secret[2]^h, binary.LittleEndian.Uint64(pair[8:])^secret[0])
 	}
-	return uint32(fold(h^secret[2], uint64(f.size)^secret[0]))
+	return h
 }
 
 // An index finds entries by hash. Slots come in groups of eight, each with a
@@ -84,11 +90,11 @@ func (x *index) resize(n int) {
 	clear(x.tags)
 }
 
-// find returns the entry that holds text.
-func (t *Table) find(text []byte, hash uint32) (id uint32, ok bool) {
+// find returns the entry that holds text, or else the group where it belongs.
+func (t *Table) find(text []byte, hash uint32) (id uint32, group int, ok bool) {
 	x := &t.index
 	if len(x.tags) == 0 {
-		return 0, false
+		return 0, 0, false
 	}
 	for g := x.home(hash); ; g = (g + 1) & (len(x.tags) - 1) {
 		tags := x.tags[g]
@@ -96,32 +102,31 @@ func (t *Table) find(text []byte, hash uint32) (id uint32, ok bool) {
 		for match := (differ - lowBits) &^ differ & highBits; match != 0; match &= match - 1 {
 			id := x.ids[g*groupSize+bits.TrailingZeros64(match)>>3]
 			if e := &t.entries[id]; e.hash == hash && string(t.text(e)) == string(text) {
-				return id, true
+				return id, g, true
 			}
 		}
 		if tags>>63 == 0 {
-			return 0, false
+			return 0, g, false
 		}
 	}
 }
 
-// insert indexes an entry that was just added.
-func (t *Table) insert(id, hash uint32) {
-	if t.index.room > 0 {
-		t.index.put(id, hash)
-		return
-	}
-	t.index.resize(len(t.entries) * 3 / 2)
+// reindex makes a larger index of all entries.
+func (t *Table) reindex() {
+	x := &t.index
+	x.resize(len(t.entries) * 3 / 2)
 	for i := range t.entries {
-		t.index.put(uint32(i), t.entries[i].hash)
+		hash := t.entries[i].hash
+		g := x.home(hash)
+		for x.tags[g]>>63 != 0 {
+			g = (g + 1) & (len(x.tags) - 1)
+		}
+		x.put(g, uint32(i), hash)
 	}
 }
 
-func (x *index) put(id, hash uint32) {
-	g := x.home(hash)
-	for x.tags[g]>>63 != 0 {
-		g = (g + 1) & (len(x.tags) - 1)
-	}
+// put takes a group that is not full.
+func (x *index) put(g int, id, hash uint32) {
 	shift := bits.Len64(x.tags[g])
 	x.tags[g] |= tagOf(hash) << (shift & 63)
 	x.ids[g*groupSize+shift>>3] = id

@@ -19,11 +19,16 @@ func (t *Table) Write(w *bitstream.Writer, p *Partition, text []byte, charset *d
 	}
 	f, id := fingerprintOf(text), p.lastEntry
 	if f != p.last || len(text) > wholeSize && string(t.text(&t.entries[id])) != string(text) {
-		hash := hashOf(text, f)
-		var found bool
-		if id, found = t.find(text, hash); !found {
-			return t.writeLiteral(w, p, text, charset, f, hash)
+		var middle uint64
+		if len(text) > wholeSize {
+			middle = hashMiddle(text)
 		}
+		hash := f.hash(middle)
+		found, group, ok := t.find(text, hash)
+		if !ok {
+			return t.writeLiteral(w, p, text, charset, place{uint32(group), hash})
+		}
+		id = found
 		// An entry is forgotten by its owner when evicted, and by no one else.
 		if t.capacity == Unbounded {
 			t.use(p)
@@ -38,7 +43,13 @@ func (t *Table) Write(w *bitstream.Writer, p *Partition, text []byte, charset *d
 	return nil
 }
 
-func (t *Table) writeLiteral(w *bitstream.Writer, p *Partition, text []byte, charset *datatype.Charset, f fingerprint, hash uint32) error {
+// A place is where a string belongs in the index.
+type place struct {
+	group uint32
+	hash  uint32
+}
+
+func (t *Table) writeLiteral(w *bitstream.Writer, p *Partition, text []byte, charset *datatype.Charset, at place) error {
 	var chars int
 	if charset == nil {
 		chars = w.String(text, literalBias)
@@ -52,11 +63,14 @@ func (t *Table) writeLiteral(w *bitstream.Writer, p *Partition, text []byte, cha
 		return nil
 	}
 	t.arena = append(grown(t.arena, len(text)), text...)
-	id, ok := t.add(p, len(text), hash)
+	id, ok := t.add(p, len(text), at.hash)
 	if !ok {
 		return t.quota.Err()
 	}
-	t.insert(id, hash)
-	p.last, p.lastEntry = f, id
+	if p.last, p.lastEntry = fingerprintOf(text), id; t.index.room > 0 {
+		t.index.put(int(at.group), id, at.hash)
+	} else {
+		t.reindex()
+	}
 	return nil
 }

@@ -6,26 +6,27 @@ import (
 	"math/rand/v2"
 )
 
-// A fingerprint is a string's length with its first and last bytes. Up to
-// wholeSize bytes, equal fingerprints mean equal strings.
+// ends holds a string's first and last bytes.
+type ends struct{ head, tail uint64 }
+
+// A fingerprint tells strings apart, and up to wholeSize bytes tells them equal.
 type fingerprint struct {
-	head, tail uint64
-	size       int
+	ends
+	size int
 }
 
 const wholeSize = 16
 
-// fingerprintOf takes text that is not empty.
-func fingerprintOf(text []byte) fingerprint {
+// endsOf takes text that is not empty.
+func endsOf(text []byte) ends {
 	n := len(text)
-	switch {
-	case n >= 8:
-		return fingerprint{binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[n-8:]), n}
-	case n >= 4:
-		return fingerprint{uint64(binary.LittleEndian.Uint32(text)), uint64(binary.LittleEndian.Uint32(text[n-4:])), n}
-	default:
-		return fingerprint{uint64(text[0]) | uint64(text[n>>1])<<8, uint64(text[n-1]), n}
+	if n >= 8 {
+		return ends{binary.LittleEndian.Uint64(text), binary.LittleEndian.Uint64(text[n-8:])}
 	}
+	if n >= 4 {
+		return ends{uint64(binary.LittleEndian.Uint32(text)), uint64(binary.LittleEndian.Uint32(text[n-4:]))}
+	}
+	return ends{uint64(text[0]) | uint64(text[n>>1])<<8, uint64(text[n-1])}
 }
 
 // secret keys the hash, so that a peer cannot choose values that collide.
@@ -37,8 +38,8 @@ func fold(a, b uint64) uint64 {
 }
 
 // hash takes the hash of the bytes between head and tail, or 0 if there are none.
-func (f fingerprint) hash(middle uint64) uint32 {
-	return uint32(fold(fold(f.head^secret[0], f.tail^secret[1])^middle, uint64(f.size)^secret[2]))
+func (e ends) hash(size int, middle uint64) uint32 {
+	return uint32(fold(fold(e.head^secret[0], e.tail^secret[1])^middle, uint64(size)^secret[2]))
 }
 
 // hashMiddle takes text longer than wholeSize. Its last step may overlap the tail.
@@ -55,7 +56,7 @@ func hashMiddle(text []byte) (h uint64) {
 // message, is ruled out by the tags alone, and those stay in the cache long
 // after the rest has outgrown it.
 //
-// Eviction leaves a stale slot, which fails the comparison of texts.
+// Eviction leaves a stale slot, whose entry now holds another string.
 type index struct {
 	tags []uint64 // 0 is an empty slot; groups fill from the low byte
 	ids  []uint32
@@ -90,23 +91,31 @@ func (x *index) resize(n int) {
 	clear(x.tags)
 }
 
-// find returns the entry that holds text, or else the group where it belongs.
-func (t *Table) find(text []byte, hash uint32) (id uint32, group int, ok bool) {
+// A place is the ID of a string that was found, or the group for one that was not.
+type place struct{ id, hash uint32 }
+
+func (t *Table) find(text []byte, of ends) (_ place, found bool) {
 	x := &t.index
 	if len(x.tags) == 0 {
-		return 0, 0, false
+		return place{}, false
 	}
+	var middle uint64
+	if len(text) > wholeSize {
+		middle = hashMiddle(text)
+	}
+	hash := of.hash(len(text), middle)
 	for g := x.home(hash); ; g = (g + 1) & (len(x.tags) - 1) {
 		tags := x.tags[g]
 		differ := tags ^ tagOf(hash)*lowBits
 		for match := (differ - lowBits) &^ differ & highBits; match != 0; match &= match - 1 {
 			id := x.ids[g*groupSize+bits.TrailingZeros64(match)>>3]
-			if e := &t.entries[id]; e.hash == hash && string(t.text(e)) == string(text) {
-				return id, g, true
+			if e := &t.entries[id]; e.ends == of && int(e.size) == len(text) &&
+				(len(text) <= wholeSize || string(t.text(e.span)) == string(text)) {
+				return place{id, hash}, true
 			}
 		}
 		if tags>>63 == 0 {
-			return 0, g, false
+			return place{uint32(g), hash}, false
 		}
 	}
 }
@@ -116,7 +125,11 @@ func (t *Table) reindex() {
 	x := &t.index
 	x.resize(len(t.entries) * 3 / 2)
 	for i := range t.entries {
-		hash := t.entries[i].hash
+		e, middle := &t.entries[i], uint64(0)
+		if e.size > wholeSize {
+			middle = hashMiddle(t.text(e.span))
+		}
+		hash := e.hash(int(e.size), middle)
 		g := x.home(hash)
 		for x.tags[g]>>63 != 0 {
 			g = (g + 1) & (len(x.tags) - 1)

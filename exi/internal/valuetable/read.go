@@ -19,14 +19,14 @@ func (t *Table) Read(r *bitstream.Reader, p *Partition, charset *datatype.Charse
 	switch n {
 	case localHit:
 		id := r.NBit(bitstream.Width(int(p.count)))
-		if i := id + uint64(len(p.entries)) - uint64(p.count); i < uint64(len(p.entries)) {
-			return t.text(&t.entries[p.entries[i]])
+		if i := id + uint64(len(p.ids)) - uint64(p.count); i < uint64(len(p.ids)) {
+			return t.text(t.spans[p.ids[i]])
 		}
 		return unassigned(r, "local", id)
 	case globalHit:
-		id := r.NBit(bitstream.Width(len(t.entries)))
-		if id < uint64(len(t.entries)) {
-			return t.text(&t.entries[id])
+		id := r.NBit(bitstream.Width(len(t.spans)))
+		if id < uint64(len(t.spans)) {
+			return t.text(t.spans[id])
 		}
 		return unassigned(r, "global", id)
 	}
@@ -44,12 +44,25 @@ func (t *Table) Read(r *bitstream.Reader, p *Partition, charset *datatype.Charse
 	return text
 }
 
+// addRead gives IDs to the last size bytes of the arena.
 func (t *Table) addRead(r *bitstream.Reader, p *Partition, size int) {
-	if id, ok := t.add(p, size, 0); ok {
-		p.entries = append(p.entries, id)
-	} else {
+	if !t.quota.Take(size + entryCost) {
 		r.Fail(t.quota.Err())
+		return
 	}
+	t.use(p)
+	s, id := span{uint32(len(t.arena) - size), uint32(size)}, len(t.spans)
+	if id < t.capacity {
+		if t.spans = append(grown(t.spans, 1), s); t.capacity != Unbounded {
+			t.owners = append(t.owners, p.serial)
+		}
+	} else {
+		id = t.oldest
+		old, owner := t.spans[id], t.owners[id]
+		t.spans[id], t.owners[id] = s, p.serial
+		t.evict(old.size, owner)
+	}
+	p.count, p.ids = p.count+1, append(p.ids, uint32(id))
 }
 
 func unassigned(r *bitstream.Reader, partition string, id uint64) []byte {

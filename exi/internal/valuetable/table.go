@@ -1,8 +1,8 @@
 // Package valuetable implements the value partitions of EXI's string table
 // (EXI 7.3.3), and reads and writes strings through them.
 //
-// All strings lie in one arena, and neither entries nor the index hold a
-// pointer, so a table of millions of values costs the collector nothing.
+// Strings lie in one arena, and neither entries nor the index hold a pointer,
+// so a table of millions of values costs the collector nothing.
 package valuetable
 
 import (
@@ -21,9 +21,9 @@ const (
 	literalBias = 2
 )
 
-// entryCost is what a value takes besides its text: its entry, and its place
-// in the index or in its partition.
-const entryCost = 32
+// entryCost is what a value counts for besides its text. Reading and writing
+// count alike, so that what one end accepts the other does too.
+const entryCost = 40
 
 // A Partition is the local value partition of one name. The zero Partition is
 // empty, and [Table.Reset] empties it again.
@@ -35,27 +35,29 @@ type Partition struct {
 	last      fingerprint
 	lastEntry uint32
 
-	// For reading: the entries of the last local IDs. Earlier ones were evicted.
-	entries []uint32
+	// For reading: the global IDs of the last local ones. Earlier ones were evicted.
+	ids []uint32
 }
 
-type entry struct {
-	start, size uint32 // in the arena
-	hash        uint32
-	owner       uint32 // the serial of its partition
-	local       uint32 // its ID there
-}
+// A span is a string in the arena.
+type span struct{ start, size uint32 }
 
 // A Table is the global value partition. It serves either Write or Read.
 type Table struct {
 	arena      []byte // bytes once handed out are not overwritten before Reset
-	entries    []entry
 	partitions []*Partition
-	index      index
+
+	// For writing, by global ID.
+	entries []entry
+	index   index
+
+	// For reading, by global ID. Only a bounded table keeps the partitions' serials.
+	spans  []span
+	owners []uint32
 
 	maxLength, capacity int
-	oldest              int // the entry that a full table evicts next
-	garbage             int // bytes of the arena that were evicted
+	oldest              int // the ID that a full table gives out next
+	garbage             int // bytes evicted since the arena was compacted
 	quota               *quota.Quota
 	spare               int // bytes that the partitions hold from earlier messages
 }
@@ -74,16 +76,17 @@ func (t *Table) Init(maxLength, capacity int, q *quota.Quota) {
 // to the caller.
 func (t *Table) Reset() (kept int) {
 	for _, p := range t.partitions {
-		t.spare += 4 * cap(p.entries)
-		*p = Partition{entries: p.entries[:0]}
+		t.spare += 4 * cap(p.ids)
+		p.count, p.serial, p.last, p.ids = 0, 0, fingerprint{}, p.ids[:0]
 	}
 	t.index.reset(len(t.entries))
-	t.arena, t.entries, t.partitions = t.arena[:0], t.entries[:0], t.partitions[:0]
+	t.arena, t.partitions = t.arena[:0], t.partitions[:0]
+	t.entries, t.spans, t.owners = t.entries[:0], t.spans[:0], t.owners[:0]
 	t.oldest, t.garbage = 0, 0
-	return cap(t.arena) + cap(t.entries)*entryCost + t.spare
+	return cap(t.arena) + cap(t.entries)*entryCost + cap(t.spans)*12 + t.spare
 }
 
-func (t *Table) text(e *entry) []byte { return t.arena[e.start : e.start+e.size] }
+func (t *Table) text(s span) []byte { return t.arena[s.start : s.start+s.size] }
 
 // admits reports whether a string of so many characters gets an entry.
 func (t *Table) admits(chars int) bool { return uint(chars-1) < uint(t.maxLength) }
@@ -91,26 +94,10 @@ func (t *Table) admits(chars int) bool { return uint(chars-1) < uint(t.maxLength
 // use makes sure that Reset will empty p.
 func (t *Table) use(p *Partition) {
 	if p.serial == 0 {
-		t.spare -= 4 * cap(p.entries)
+		t.spare -= 4 * cap(p.ids)
 		t.partitions = append(t.partitions, p)
 		p.serial = uint32(len(t.partitions))
 	}
-}
-
-// add makes an entry of the last size bytes of the arena. It reports false if
-// they do not fit the quota.
-func (t *Table) add(p *Partition, size int, hash uint32) (id uint32, ok bool) {
-	if !t.quota.Take(size + entryCost) {
-		return 0, false
-	}
-	t.use(p)
-	e := entry{uint32(len(t.arena) - size), uint32(size), hash, p.serial, p.count}
-	p.count++
-	if len(t.entries) == t.capacity {
-		return t.replaceOldest(e), true
-	}
-	t.entries = append(grown(t.entries, 1), e)
-	return uint32(len(t.entries) - 1), true
 }
 
 // grown makes room for n more elements. It doubles, where append would copy a
@@ -122,30 +109,33 @@ func grown[E any](s []E, n int) []E {
 	return append(make([]E, 0, max(2*cap(s), len(s)+n, 64)), s...)
 }
 
-func (t *Table) replaceOldest(e entry) uint32 {
-	id := t.oldest
-	old := t.entries[id]
-	t.entries[id], t.oldest = e, (id+1)%t.capacity
-
-	owner := t.partitions[old.owner-1]
-	if owner.last = (fingerprint{}); len(owner.entries) > 0 {
-		owner.entries = owner.entries[1:]
+// evict gives up the oldest string, which has the given size and owner.
+func (t *Table) evict(size, owner uint32) {
+	p := t.partitions[owner-1]
+	if p.last = (fingerprint{}); len(p.ids) > 0 {
+		p.ids = p.ids[1:]
 	}
-	t.quota.Give(int(old.size) + entryCost)
-	if t.garbage += int(old.size); t.garbage > max(len(t.arena)/2, 64<<10) {
+	t.oldest = (t.oldest + 1) % t.capacity
+	t.quota.Give(int(size) + entryCost)
+	if t.garbage += int(size); t.garbage > max(len(t.arena)/2, t.capacity, 64<<10) {
 		t.compact()
 	}
-	return uint32(id)
 }
 
 // compact moves the live strings to a new arena.
 func (t *Table) compact() {
 	arena := make([]byte, 0, len(t.arena))
+	move := func(s span) uint32 {
+		arena = append(arena, t.text(s)...)
+		return uint32(len(arena)) - s.size
+	}
+	for i, s := range t.spans {
+		t.spans[i].start = move(s)
+	}
 	for i := range t.entries {
-		e := &t.entries[i]
-		start := len(arena)
-		arena = append(arena, t.text(e)...)
-		e.start = uint32(start)
+		if e := &t.entries[i]; e.size > wholeSize {
+			e.start = move(e.span)
+		}
 	}
 	t.arena, t.garbage = arena, 0
 }

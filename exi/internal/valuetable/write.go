@@ -9,6 +9,15 @@ import (
 // ErrUTF8 is the error for text that EXI has no code points for.
 var ErrUTF8 = fault.Event("text is not valid UTF-8")
 
+// An entry is a string that was written. Up to wholeSize bytes its ends say all
+// of it, and it has no place in the arena.
+type entry struct {
+	ends
+	span
+	owner uint32 // the serial of its partition
+	local uint32 // its ID there
+}
+
 // Write writes text as a value of p's name: as its ID if it has one, and
 // otherwise as a literal in the given character set, which may be nil. w must
 // have room reserved.
@@ -17,20 +26,14 @@ func (t *Table) Write(w *bitstream.Writer, p *Partition, text []byte, charset *d
 		w.Bits(literalBias, 8)
 		return nil
 	}
-	f, id := fingerprintOf(text), p.lastEntry
-	if f != p.last || len(text) > wholeSize && string(t.text(&t.entries[id])) != string(text) {
-		var middle uint64
-		if len(text) > wholeSize {
-			middle = hashMiddle(text)
+	f, id := fingerprint{endsOf(text), len(text)}, p.lastEntry
+	if f != p.last || len(text) > wholeSize && string(t.text(t.entries[id].span)) != string(text) {
+		at, found := t.find(text, f.ends)
+		if !found {
+			return t.writeLiteral(w, p, text, charset, at)
 		}
-		hash := f.hash(middle)
-		found, group, ok := t.find(text, hash)
-		if !ok {
-			return t.writeLiteral(w, p, text, charset, place{uint32(group), hash})
-		}
-		id = found
 		// An entry is forgotten by its owner when evicted, and by no one else.
-		if t.capacity == Unbounded {
+		if id = at.id; t.capacity == Unbounded {
 			t.use(p)
 			p.last, p.lastEntry = f, id
 		}
@@ -43,12 +46,6 @@ func (t *Table) Write(w *bitstream.Writer, p *Partition, text []byte, charset *d
 	return nil
 }
 
-// A place is where a string belongs in the index.
-type place struct {
-	group uint32
-	hash  uint32
-}
-
 func (t *Table) writeLiteral(w *bitstream.Writer, p *Partition, text []byte, charset *datatype.Charset, at place) error {
 	var chars int
 	if charset == nil {
@@ -56,21 +53,38 @@ func (t *Table) writeLiteral(w *bitstream.Writer, p *Partition, text []byte, cha
 	} else {
 		chars = charset.Write(w, text, literalBias)
 	}
-	if chars < 0 {
+	switch {
+	case chars < 0:
 		return ErrUTF8
-	}
-	if !t.admits(chars) {
+	case !t.admits(chars):
 		return nil
-	}
-	t.arena = append(grown(t.arena, len(text)), text...)
-	id, ok := t.add(p, len(text), at.hash)
-	if !ok {
+	case !t.quota.Take(len(text) + entryCost):
 		return t.quota.Err()
 	}
-	if p.last, p.lastEntry = fingerprintOf(text), id; t.index.room > 0 {
-		t.index.put(int(at.group), id, at.hash)
+	s := span{uint32(len(t.arena)), uint32(len(text))}
+	if len(text) > wholeSize {
+		t.arena = append(grown(t.arena, len(text)), text...)
+	}
+	t.use(p)
+	e, id := entry{endsOf(text), s, p.serial, p.count}, len(t.entries)
+	if id < t.capacity {
+		t.entries = append(grown(t.entries, 1), e)
+	} else {
+		id = t.replaceOldest(e)
+	}
+	p.count, p.last, p.lastEntry = p.count+1, fingerprint{e.ends, len(text)}, uint32(id)
+	if t.index.room > 0 {
+		t.index.put(int(at.id), uint32(id), at.hash)
 	} else {
 		t.reindex()
 	}
 	return nil
+}
+
+func (t *Table) replaceOldest(e entry) (id int) {
+	id = t.oldest
+	old := t.entries[id]
+	t.entries[id] = e
+	t.evict(old.size, old.owner)
+	return id
 }

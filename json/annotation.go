@@ -1,6 +1,7 @@
 package json
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/ncwire/ncwire"
@@ -115,6 +116,19 @@ func (r *reader) checkNotesUsed(o *object) error {
 	return nil
 }
 
+// ownAnnotations returns those of an object that has just been opened. They
+// nearly always come first, and then need no scout.
+func (r *reader) ownAnnotations(o *object) ([]bind.Annotation, error) {
+	const key = `"@":`
+	if r.readAhead(); !bytes.HasPrefix(r.buf[r.pos:], []byte(key)) {
+		return r.annotationsOf(nil)
+	}
+	r.notes = append(r.notes, note{offset: r.offset(), used: true})
+	r.pos, o.begun = r.pos+len(key), true
+	err := r.metadata()
+	return r.meta, err
+}
+
 // annotationsOf returns those of a member of the innermost object, or with nil its own.
 func (r *reader) annotationsOf(n *bind.Node) ([]bind.Annotation, error) {
 	o, here, token := &r.objects[len(r.objects)-1], r.offset(), r.token
@@ -140,6 +154,7 @@ func (r *reader) metadata() error {
 	if !r.take('{') {
 		return r.unexpected("an object of annotations")
 	}
+	r.scout.forget(r.offset() - 1)
 	for r.meta = r.meta[:0]; ; {
 		more, err := r.more('}', len(r.meta) == 0)
 		if more {

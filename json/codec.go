@@ -47,7 +47,7 @@ type Codec struct {
 
 // NewCodec returns a codec with the given options.
 func NewCodec(options Options) (*Codec, error) {
-	model, err := bind.NewModel(bind.Format{Name: "json", Prepare: prepareKeys}, bind.Options{
+	model, err := bind.NewModel(bind.Format{Name: "json", Prepare: new(preparer).prepare}, bind.Options{
 		Schema: options.Schema, Parent: options.Parent, Strict: options.StrictSchema,
 		Window: options.Window, Limits: options.Limits,
 	})
@@ -57,10 +57,15 @@ func NewCodec(options Options) (*Codec, error) {
 	return &Codec{model, options.StrictSchema, options.Indent}, nil
 }
 
-// prepareKeys gives each member the Key `,"name":`. YANG's names need no escapes.
-func prepareKeys(members *bind.Members) {
+// A preparer counts the nodes of a model.
+type preparer struct{ count int64 }
+
+// prepare gives each member the Key `,"name":`, in which YANG's names need no
+// escapes, and an even Number of its own.
+func (p *preparer) prepare(members *bind.Members) {
 	for _, n := range members.All {
-		n.Key = []byte(`,"` + n.MemberName + `":`)
+		p.count++
+		n.Key, n.Number = []byte(`,"`+n.MemberName+`":`), 2*p.count
 	}
 }
 

@@ -11,7 +11,7 @@ package json
 // ahead nor match a whole `,"name":` against the member that is likely next.
 
 import (
-	"bytes"
+	"encoding/binary"
 	"io"
 	"math"
 	"slices"
@@ -38,16 +38,22 @@ type reader struct {
 	lists   []*bind.Node // the lists that they have had
 	notes   []note       // and the annotations that have been found in them
 	scout   scout
+	// guesses holds the Position of the member that came last time: at a node's
+	// Number, after it, and at the next index, first within it. Any guess is safe.
+	guesses [guessCount]uint16
 
 	// These last for one item.
 	scratch []byte
 	meta    []bind.Annotation
 }
 
+const guessCount = 2048
+
 // An object is the message or a node that is open.
 type object struct {
 	members  *bind.Members
 	previous *bind.Node // the last data member
+	guess    uint       // of the next one, as an index
 	offset   int64      // of its brace
 	// The object's own are reader.lists[firstList:] and reader.notes[firstNote:].
 	firstList, firstNote int
@@ -114,44 +120,61 @@ func (r *reader) readAhead() {
 // member reads the next member or the end of an object, and reports whether
 // that made an item.
 func (r *reader) member(o *object, it *bind.Item) (done bool, err error) {
-	n := r.likelyMember(o)
+	// Text with no white space takes a short cut to the name.
+	switch rest := r.buf[r.pos:]; {
+	case len(rest) > 1 && rest[0] == ',' && rest[1] == '"' && o.begun:
+		r.pos++
+	case len(rest) > 0 && rest[0] == '"' && !o.begun:
+	default:
+		if more, err := r.more('}', !o.begun); !more {
+			if it.Kind = bind.Close; err == nil {
+				err = r.pop(o)
+			}
+			return true, err
+		}
+		r.peek()
+	}
+	o.begun, r.token = true, r.pos
+	guess := &r.guesses[o.guess%guessCount]
+	n := r.guessedMember(o.members.All, int(*guess))
 	if n == nil {
-		more, err := r.more('}', !o.begun)
-		if err != nil {
-			return false, err
-		}
-		if o.begun = true; !more {
-			it.Kind = bind.Close
-			return true, r.pop(o)
-		}
 		if n, err = r.namedMember(o); n == nil {
 			return false, err
 		}
+		*guess = uint16(n.Position)
 	}
-	if o.previous = n; n.Repeated {
+	if o.previous, o.guess = n, uint(n.Number); n.Repeated {
 		return false, r.openList(o, n)
 	}
 	return true, r.node(n, it)
 }
 
-// likelyMember passes the key of the member that is next in the schema, if the
-// text has it with no white space. Otherwise it returns nil.
-func (r *reader) likelyMember(o *object) *bind.Node {
-	next, skip := 0, len(",")
-	if o.begun {
-		if skip = 0; o.previous != nil {
-			next = o.previous.Position + 1
-		}
-	}
-	if next >= len(o.members.All) {
+// guessedMember passes the name and colon of all[i] if they are next, or returns nil.
+func (r *reader) guessedMember(all []*bind.Node, i int) *bind.Node {
+	if i >= len(all) {
 		return nil
 	}
-	n := o.members.All[next]
-	if !bytes.HasPrefix(r.buf[r.pos:], n.Key[skip:]) || len(n.MemberName) > r.model.Limits.NameSize {
+	key := all[i].Key[len(","):]
+	if !hasKey(r.buf[r.pos:], key) || len(key) > r.model.Limits.NameSize {
 		return nil
 	}
-	r.token, r.pos, o.begun = r.pos+len(",")-skip, r.pos+len(n.Key)-skip, true
-	return n
+	r.pos += len(key)
+	return all[i]
+}
+
+// hasKey is bytes.HasPrefix for a key of 4 bytes or more. It spares short
+// ones a call, by comparing words that may overlap.
+func hasKey(text, key []byte) bool {
+	le, n := binary.LittleEndian, len(key)
+	switch {
+	case len(text) < n:
+		return false
+	case n < 8:
+		return le.Uint32(text) == le.Uint32(key) && le.Uint32(text[n-4:]) == le.Uint32(key[n-4:])
+	case n <= 16:
+		return le.Uint64(text) == le.Uint64(key) && le.Uint64(text[n-8:]) == le.Uint64(key[n-8:])
+	}
+	return string(text[:n]) == string(key)
 }
 
 // namedMember reads a name. If it is that of annotations, it passes them too
@@ -231,7 +254,9 @@ func (r *reader) node(n *bind.Node, it *bind.Item) (err error) {
 	it.Kind, it.Node = bind.Leaf, n
 	switch {
 	case n.Type != nil:
-		err = r.leafValue(n, &it.Value)
+		if !r.plainValue(n.Type, &it.Value) {
+			err = r.leafValue(n, &it.Value)
+		}
 	case !n.IsAnyXML():
 		return r.open(n, it)
 	case r.atMembers(n):
@@ -254,12 +279,12 @@ func (r *reader) open(n *bind.Node, it *bind.Item) (err error) {
 	}
 	it.Value = schema.Typed{}
 	brace := r.pos
-	if r.take('}') {
+	if (brace == len(r.buf) || r.buf[brace] != '"') && r.take('}') {
 		return nil
 	}
 	it.Kind, r.pos = bind.Open, brace
 	if o := r.push(n); r.mayHaveNotes(o) && !n.IsAnyXML() {
-		it.Meta, err = r.annotationsOf(nil)
+		it.Meta, err = r.ownAnnotations(o)
 	}
 	return err
 }
@@ -281,7 +306,9 @@ func kindOf(n *bind.Node) string {
 
 // push enters the object whose brace has just been passed.
 func (r *reader) push(n *bind.Node) *object {
-	r.objects = append(r.objects, object{members: n.Members(), offset: r.offset() - 1, firstList: len(r.lists), firstNote: len(r.notes)})
+	r.objects = append(r.objects, object{
+		members: n.Members(), guess: uint(n.Number + 1), offset: r.offset() - 1, firstList: len(r.lists), firstNote: len(r.notes),
+	})
 	return &r.objects[len(r.objects)-1]
 }
 

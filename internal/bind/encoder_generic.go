@@ -41,13 +41,13 @@ func (e *Encoder) holdStart(ev *ncwire.Event) error {
 	h.Name, h.Prefix, e.pending, e.heldBytes = ev.Name, ev.Prefix, true, e.heldBytes[:0]
 	h.Namespaces, h.Attrs = append(h.Namespaces[:0], ev.Namespaces...), append(h.Attrs[:0], ev.Attrs...)
 	for i := range h.Attrs {
-		e.heldBytes, h.Attrs[i].Value = keepValue(e.heldBytes, h.Attrs[i].Value)
+		e.heldBytes, h.Attrs[i].Value = KeepValue(e.heldBytes, h.Attrs[i].Value)
 	}
 	return nil
 }
 
-// keepValue copies what a value borrows to the end of an arena.
-func keepValue(arena []byte, v ncwire.Value) ([]byte, ncwire.Value) {
+// KeepValue copies what a value borrows to the end of an arena.
+func KeepValue(arena []byte, v ncwire.Value) ([]byte, ncwire.Value) {
 	start := len(arena)
 	switch arena = append(arena, v.Bytes()...); v.Kind() {
 	case ncwire.KindText:
@@ -68,7 +68,7 @@ func (e *Encoder) holdText(v ncwire.Value) error {
 		}
 		return nil
 	case !e.hasText:
-		e.text, e.only = keepValue(e.text[:0], v)
+		e.text, e.only = KeepValue(e.text[:0], v)
 	case v.Kind() == ncwire.KindQName || e.only.Kind() == ncwire.KindQName:
 		return fault.Event("a name is only part of an element's text")
 	default:

@@ -241,7 +241,7 @@ func (e *Encoder) annotate(n *Node, ev *ncwire.Event) error {
 				return err
 			}
 			if fits {
-				e.arena, e.typed.Value = keepValue(e.arena, e.typed.Value)
+				e.arena, e.typed.Value = KeepValue(e.arena, e.typed.Value)
 				e.meta = append(e.meta, Annotation{annotation, e.typed})
 				continue
 			}

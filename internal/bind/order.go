@@ -70,11 +70,11 @@ func (t *tape) add(it *Item) {
 	if it.Kind == Open {
 		held.end, t.open = -1, append(t.open, at)
 	} else {
-		t.arena, held.Value.Value = keepValue(t.arena, it.Value.Value)
+		t.arena, held.Value.Value = KeepValue(t.arena, it.Value.Value)
 	}
 	first := len(t.meta)
 	for _, a := range it.Meta {
-		t.arena, a.Value.Value = keepValue(t.arena, a.Value.Value)
+		t.arena, a.Value.Value = KeepValue(t.arena, a.Value.Value)
 		t.meta = append(t.meta, a)
 	}
 	held.Meta = t.meta[first:]

@@ -1,0 +1,96 @@
+// Package cbor reads and writes YANG-CBOR (RFC 9254), with SIDs or names as keys.
+//
+// Bare data is plain RFC 9254. A NETCONF message gets its shape from a built-in
+// envelope module, attributes become annotations, and whatever the schema does
+// not describe travels in a generic form, so every message converts and comes
+// back. What may change is prefixes, blank text, comments, the spelling of
+// values, and the order of siblings that have different names.
+//
+// The decoder reads either kind of key, members in any order, indefinite
+// lengths, absolute SIDs and the roots of subtrees. It yields typed values, keys
+// first. A SID or a name that the schema lacks is an error that names it.
+package cbor
+
+import (
+	"io"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/sid"
+	"github.com/ncwire/ncwire/yang"
+)
+
+// Options configures a [Codec]. The zero value writes SIDs, and knows only
+// NETCONF's own elements.
+type Options struct {
+	// Schema describes the data. Nil means the schema of SIDs, if that is set.
+	Schema *yang.Schema
+	// SIDs numbers the items of Schema. Nil means derived SIDs. An item that has
+	// no SID is written by its name.
+	SIDs *sid.Table
+	// Names makes the encoder write names in place of all SIDs.
+	Names bool
+	// Parent makes a message the children of the node with this path, such as
+	// "/ietf-system:system/ntp". The default is the top level.
+	Parent string
+	// StrictSchema makes it an error, [ncwire.ErrSchema], if a message needs the
+	// generic form.
+	StrictSchema bool
+	// Window is how many bytes a coder looks back, to gather list entries that
+	// are interleaved with other elements, or ahead, to find a list entry's keys.
+	// Longer maps and arrays may have indefinite lengths. The default is 4 MiB.
+	Window int
+
+	Limits ncwire.Limits
+}
+
+// Codec is the YANG-CBOR encoding. It implements [ncwire.Codec].
+type Codec struct {
+	model *bind.Model
+	names bool
+}
+
+// NewCodec returns a codec with the given options.
+func NewCodec(options Options) (*Codec, error) {
+	c := &Codec{names: options.Names}
+	var err error
+	c.model, err = bind.NewModel(bind.Format{Name: "cbor", SIDs: true, Prepare: c.prepare}, bind.Options{
+		Schema: options.Schema, SIDs: options.SIDs, Parent: options.Parent,
+		Strict: options.StrictSchema, Window: options.Window, Limits: options.Limits,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// prepare gives each member its key, and for a number the delta of its SID.
+func (c *Codec) prepare(members *bind.Members) {
+	var reference uint64
+	if members.Owner != nil {
+		reference = members.Owner.SID
+	}
+	for _, n := range members.All {
+		n.Number, n.Numbered = int64(n.SID-reference), n.SID != 0
+		if n.Numbered && !c.names {
+			n.Key = appendInt(make([]byte, 0, longestHead), n.Number)
+		} else {
+			n.Key = appendString(nil, majorText, []byte(n.MemberName))
+		}
+	}
+}
+
+// MediaType returns "application/cbor+sid", or with [Options.Names]
+// "application/yang-data+cbor".
+func (c *Codec) MediaType() string {
+	if c.names {
+		return "application/yang-data+cbor"
+	}
+	return "application/cbor+sid"
+}
+
+// NewEncoder returns an encoder that writes one message to w.
+func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder { return newEncoder(c, w) }
+
+// NewDecoder returns a decoder that reads one message from r.
+func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder { return newDecoder(c.model, r) }

@@ -1,0 +1,160 @@
+package cbor
+
+import (
+	"bytes"
+	"encoding/binary"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/ncwire/ncwire/internal/bind"
+)
+
+// appendJSON appends a well-formed item as JSON, and reports whether JSON can
+// hold it all.
+func appendJSON(dst, item []byte) ([]byte, bool) {
+	in := inputOf(item, len(item))
+	start := len(dst)
+	h, _ := in.head()
+	dst, ok := in.appendJSON(dst, h)
+	return dst, ok && jsontext.Value(dst[start:]).IsValid() // which a key that comes twice is not
+}
+
+func (in *input) appendJSON(dst []byte, h head) ([]byte, bool) {
+	switch n, isInt := h.int(); {
+	case h.major() == majorUint:
+		return strconv.AppendUint(dst, h.arg, 10), true
+	case isInt:
+		return strconv.AppendInt(dst, n, 10), true
+	case h.major() == majorText:
+		text, _ := in.content(h)
+		dst, err := jsontext.AppendQuote(dst, text)
+		return dst, err == nil
+	case h.major() == majorArray:
+		return in.appendJSONItems(dst, h, "[]")
+	case h.major() == majorMap:
+		return in.appendJSONItems(dst, h, "{}")
+	case h.first == simpleFalse || h.first == simpleTrue:
+		return strconv.AppendBool(dst, h.first == simpleTrue), true
+	case h.first == simpleNull:
+		return append(dst, "null"...), true
+	case h.first >= float16:
+		f := h.float()
+		return appendFloat(dst, f), !math.IsInf(f, 0) && !math.IsNaN(f)
+	}
+	return dst, false
+}
+
+func (in *input) appendJSONItems(dst []byte, h head, brackets string) ([]byte, bool) {
+	dst = append(dst, brackets[0])
+	for left, first := count(h), true; ; first = false {
+		item, more, _ := in.element(&left)
+		if !more {
+			return append(dst, brackets[1]), true
+		}
+		if !first {
+			dst = append(dst, ',')
+		}
+		var ok bool
+		if dst, ok = in.appendJSON(dst, item); ok && h.major() == majorMap {
+			item, _ = in.head()
+			dst, ok = in.appendJSON(append(dst, ':'), item)
+		}
+		if !ok {
+			return dst, false
+		}
+	}
+}
+
+// appendFloat writes a number that does not read as an integer.
+func appendFloat(dst []byte, f float64) []byte {
+	start := len(dst)
+	if dst = strconv.AppendFloat(dst, f, 'g', -1, 64); !bytes.ContainsAny(dst[start:], ".e") {
+		dst = append(dst, ".0"...)
+	}
+	return dst
+}
+
+func (h head) float() float64 {
+	switch h.first {
+	case float64Head:
+		return math.Float64frombits(h.arg)
+	case float32Head:
+		return float64(math.Float32frombits(uint32(h.arg)))
+	}
+	sign, exponent, fraction := 1-float64(h.arg>>15*2), int(h.arg>>10&0x1f), float64(h.arg&0x3ff)
+	switch exponent {
+	case 0:
+		return sign * math.Ldexp(fraction, -24)
+	case 0x1f:
+		return math.NaN() // or an infinity, which JSON lacks as well
+	}
+	return sign * math.Ldexp(fraction+1024, exponent-25)
+}
+
+// fromJSON appends a JSON text as CBOR, and reports whether that lost nothing.
+func (w *writer) fromJSON(text []byte) bool {
+	tokens := jsontext.NewDecoder(bytes.NewBuffer(text))
+	if !w.fromTokens(tokens) {
+		return false
+	}
+	_, err := tokens.ReadToken()
+	return err == io.EOF //nolint:errorlint // the decoder returns it bare
+}
+
+func (w *writer) fromTokens(tokens *jsontext.Decoder) bool {
+	token, err := tokens.ReadToken()
+	if err != nil {
+		return false
+	}
+	switch token.Kind() {
+	case '[':
+		return w.fromItems(tokens, majorArray, ']')
+	case '{':
+		return w.fromItems(tokens, majorMap, '}')
+	case '0':
+		return w.fromNumber(token.String())
+	case '"':
+		w.Buf = appendString(w.Buf, majorText, []byte(token.String()))
+	case 'n':
+		w.Buf = append(w.Buf, simpleNull)
+	default:
+		w.Buf = appendBool(w.Buf, token.Bool())
+	}
+	return true
+}
+
+func (w *writer) fromItems(tokens *jsontext.Decoder, m major, end jsontext.Kind) bool {
+	var span bind.Span
+	for w.Reserve(&span, m); tokens.PeekKind() != end; span.Count++ {
+		if !w.fromTokens(tokens) || m == majorMap && !w.fromTokens(tokens) {
+			return false
+		}
+	}
+	w.Close(&span)
+	_, err := tokens.ReadToken()
+	return err == nil
+}
+
+func (w *writer) fromNumber(text string) bool {
+	if n, err := strconv.ParseUint(text, 10, 64); err == nil {
+		w.Buf = appendHead(w.Buf, majorUint, n)
+		return true
+	}
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+		w.Buf = appendInt(w.Buf, n)
+		return true
+	}
+	f, err := strconv.ParseFloat(text, 64)
+	w.Buf = binary.BigEndian.AppendUint64(append(w.Buf, float64Head), math.Float64bits(f))
+	return err == nil && digitsOf(text) == digitsOf(strconv.FormatFloat(f, 'e', -1, 64))
+}
+
+// digitsOf returns the significant digits of a number.
+func digitsOf(number string) string {
+	digits, _, _ := strings.Cut(strings.ToLower(number), "e")
+	return strings.Trim(strings.Replace(digits, ".", "", 1), "-0")
+}

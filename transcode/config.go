@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/cbor"
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/json"
 	"github.com/ncwire/ncwire/sid"
@@ -66,6 +67,16 @@ func (c *Config) xml() (ncwire.Codec, error) {
 func (c *Config) json() (ncwire.Codec, error) {
 	return json.NewCodec(json.Options{
 		Schema: c.Schema, StrictSchema: c.StrictSchema, Parent: c.Parent, Window: c.Window, Indent: c.Indent, Limits: c.Limits,
+	})
+}
+
+func (c *Config) cborSID() (ncwire.Codec, error) { return c.cborWith(false) }
+
+func (c *Config) cbor() (ncwire.Codec, error) { return c.cborWith(true) }
+
+func (c *Config) cborWith(names bool) (ncwire.Codec, error) {
+	return cbor.NewCodec(cbor.Options{
+		Schema: c.Schema, SIDs: c.SIDs, Names: names, StrictSchema: c.StrictSchema, Parent: c.Parent, Window: c.Window, Limits: c.Limits,
 	})
 }
 

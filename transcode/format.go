@@ -42,6 +42,8 @@ var formats = []formatRow{
 	{XML, []string{"application/xml", "text/xml", "application/yang-data+xml"}, false, textStarting('<'), (*Config).xml},
 	{JSON, []string{"application/yang-data+json", "application/json"}, false, textStarting('{'), (*Config).json},
 	{EXI, []string{"application/exi"}, true, isEXI, (*Config).exi},
+	{CBORSID, []string{"application/cbor+sid", "application/yang-data+cbor;id=sid"}, true, cborMap(false), (*Config).cborSID},
+	{CBOR, []string{"application/yang-data+cbor", "application/cbor"}, true, cborMap(true), (*Config).cbor},
 }
 
 func (f Format) row() *formatRow {
@@ -128,4 +130,21 @@ func textStarting(first byte) func([]byte) bool {
 // is CBOR's empty map.
 func isEXI(head []byte) bool {
 	return bytes.HasPrefix(head, []byte("$EXI")) || len(head) > 0 && head[0] == 0x80 || len(head) > 1 && head[0] == 0xA0
+}
+
+// cborMap detects a CBOR map by whether its first key is a name. The decoder of
+// either format reads both kinds of key.
+func cborMap(named bool) func([]byte) bool {
+	const selfDescribed, emptyMap, longestMap, indefiniteMap, text = "\xd9\xd9\xf7", 0xA0, 0xBB, 0xBF, 3
+	return func(head []byte) bool {
+		head = bytes.TrimPrefix(head, []byte(selfDescribed))
+		if len(head) == 0 || head[0] < emptyMap || head[0] > longestMap && head[0] != indefiniteMap {
+			return false
+		}
+		key := 1
+		if size := head[0] - emptyMap; size >= 24 && head[0] != indefiniteMap {
+			key += 1 << (size - 24)
+		}
+		return named == (key < len(head) && head[key]>>5 == text)
+	}
 }

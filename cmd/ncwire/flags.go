@@ -4,12 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi/grammar"
 	"github.com/ncwire/ncwire/transcode"
 )
 
@@ -17,21 +19,27 @@ import (
 // can also be used alone.
 type codecFlags struct {
 	schema schemaFlags
+	parent string
 	exi    exiFlags
 	limits limitFlags
 }
 
 func (f *codecFlags) register(flags *pflag.FlagSet) {
 	f.schema.register(flags)
+	flags.StringVar(&f.parent, "parent", "", "JSON and CBOR hold the children of the node at this `PATH`, such as /ietf-system:system/ntp")
 	f.exi.register(flags)
 	f.limits.register(flags)
 }
 
 // config loads the schemas that the flags name.
 func (f *codecFlags) config() (*transcode.Config, error) {
-	config := &transcode.Config{EXI: f.exi.options, Limits: f.limits.Limits}
+	config := &transcode.Config{Parent: f.parent, EXI: f.exi.options, Limits: f.limits.Limits}
 	if err := f.schema.apply(config); err != nil {
 		return nil, err
+	}
+	// With a schema id that needs no modules, they serve only the other formats.
+	if config.Schema != nil && config.EXI.Schema == nil && !slices.Contains([]string{"none", "builtin", "base:1.1"}, f.exi.schemaID) {
+		config.EXI.Schema = grammar.FromYANG(config.Schema)
 	}
 	if err := f.exi.applySchemaID(&config.EXI); err != nil {
 		return nil, err

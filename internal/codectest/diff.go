@@ -26,10 +26,11 @@ const (
 	Blanks
 	// Comments ignores comments, processing instructions and the DOCTYPE.
 	Comments
-	// Order ignores the order of sibling elements that have different names.
+	// Order ignores the order of sibling elements that have different names,
+	// and no text between them.
 	Order
 	// Spelling ignores how numbers and booleans are written, the white space
-	// around words, and their order, as in YANG's bits.
+	// around words or alone, and their order, as in YANG's bits and predicates.
 	Spelling
 
 	// YANG is what the encodings that YANG drives may change.
@@ -159,13 +160,18 @@ func (b *treeBuilder) end() {
 	n := b.open[len(b.open)-1]
 	b.scope.Leave(len(b.open))
 	b.open = b.open[:len(b.open)-1]
-	if b.ignore&Blanks != 0 && slices.ContainsFunc(n.children, func(c *node) bool { return c.element }) {
+	if b.ignore&Spelling != 0 || b.ignore&Blanks != 0 && slices.ContainsFunc(n.children, func(c *node) bool { return c.element }) {
 		n.children = slices.DeleteFunc(n.children, func(c *node) bool {
 			return c.label == textLabel && strings.Trim(c.value.raw, " \t\r\n") == ""
 		})
 	}
-	if b.ignore&Order != 0 && !slices.ContainsFunc(n.children, func(c *node) bool { return c.label == textLabel }) {
-		slices.SortStableFunc(n.children, func(a, b *node) int { return strings.Compare(a.name.String(), b.name.String()) })
+	for rest := n.children; b.ignore&Order != 0 && len(rest) > 0; {
+		end := slices.IndexFunc(rest, func(c *node) bool { return c.label == textLabel })
+		if end < 0 {
+			end = len(rest)
+		}
+		slices.SortStableFunc(rest[:end], func(a, b *node) int { return strings.Compare(a.name.String(), b.name.String()) })
+		rest = rest[min(end+1, len(rest)):]
 	}
 }
 
@@ -214,9 +220,12 @@ func (ignore Ignore) sameValue(want, got value) bool {
 
 var number = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?$`)
 
+// separate makes words of a path's predicates, with one kind of quotation mark.
+var separate = strings.NewReplacer(`"`, "'", "[", " [", "]", "] ")
+
 // spell returns one spelling for all those of a value.
 func spell(s string) string {
-	words := strings.Fields(strings.ReplaceAll(s, `"`, "'"))
+	words := strings.Fields(separate.Replace(s))
 	for i, word := range words {
 		switch {
 		case word == "true":

@@ -33,7 +33,7 @@ Formats: ` + formatNames() + `
 When EXI is read, the options in its header override the flags.`,
 		Example: `  ncwire convert reply.xml --to exi -o reply.exi
   ncwire convert reply.exi --to xml --indent
-  ncwire convert reply.xml --to xml --payload
+  ncwire convert reply.xml --to json --yang models --payload
   ncwire convert order.xml --to exi --xsd order.xsd --alignment compressed > order.exi`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: c.run,

@@ -13,7 +13,8 @@ type Name struct {
 }
 
 type nameParts struct {
-	space, local string
+	space unique.Handle[string] // shared, since a long URI may come with many names
+	local string
 }
 
 // NewName returns the name with the given namespace URI, which may be empty,
@@ -22,7 +23,7 @@ func NewName(space, local string) Name {
 	if space == "" && local == "" {
 		return Name{}
 	}
-	return Name{unique.Make(nameParts{space, local})}
+	return Name{unique.Make(nameParts{unique.Make(space), local})}
 }
 
 // Space returns the namespace URI.
@@ -30,7 +31,7 @@ func (n Name) Space() string {
 	if n == (Name{}) {
 		return ""
 	}
-	return n.handle.Value().space
+	return n.handle.Value().space.Value()
 }
 
 // Local returns the local part.

@@ -59,6 +59,23 @@ func TestMissingPrefixesAreDeclared(t *testing.T) {
 	}
 }
 
+// OpenDaylight writes a declaration as NS, and again as an attribute.
+func TestDeclarationsAsAttributes(t *testing.T) {
+	const (
+		start      = "80 00 01 'u' 02 'a'   02 04 00 01 "
+		attributes = "01 00 1d 'http://www.w3.org/2000/xmlns/' 06 'xmlns' %s  01 01 05 02 'p' %s  02 00 %s"
+	)
+	for alignment, stream := range map[exi.Alignment]string{
+		exi.ByteAligned:    start + fmt.Sprintf(attributes, "03 'u'", "03 'v'", ""),
+		exi.PreCompression: start + fmt.Sprintf(attributes, "", "", "03 'u' 03 'v'"),
+	} {
+		events := mustDecode(t, newCodec(t, exi.Options{Alignment: alignment, Preserve: exi.PreservePrefixes}), octets(t, stream))
+		if got, want := codectest.XML(t, events), `<a xmlns="u" xmlns:p="v"/>`; got != want {
+			t.Errorf("%s: got %s, want %s", alignmentNames[alignment], got, want)
+		}
+	}
+}
+
 func TestUnboundPrefixesAreReported(t *testing.T) {
 	const document = `<a xmlns:p="urn:p"><t>p:eth</t><u>http://p/ 12:30 ap:x p: xml:lang</u><f select="/q:x[p:y]"/><v xmlns:r="urn:r">r:*<w/></v></a>`
 	var got []string

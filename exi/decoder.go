@@ -33,6 +33,8 @@ type decoder struct {
 	memory     quota.Quota
 	typed      datatype.Decoder
 	scope      xmlns.Scope
+	hasXMLNS   bool // the message has an attribute in the xmlns namespace
+	folded     xmlns.Scope
 	attrs      []ncwire.Attr
 	namespaces []ncwire.Namespace
 	strings    names.Cache
@@ -77,7 +79,7 @@ func (d *decoder) Reset(r io.Reader) {
 	d.r.Reset(r)
 	d.ahead, d.err = &standIns[readHeader], nil
 	d.budget, d.granted, d.lastOffset = d.codec.freeOutput, d.codec.freeOutput, 0
-	d.maxDepth = d.codec.limits.Depth
+	d.maxDepth, d.hasXMLNS = d.codec.limits.Depth, false
 }
 
 // startBody starts on the events of a body, in the model that is open.

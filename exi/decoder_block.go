@@ -299,5 +299,11 @@ func (d *decoder) replay(ev *ncwire.Event) error {
 	case ev.Value.Member() == qualified || len(ev.Attrs) > 0:
 		d.restore(ev)
 	}
+	if d.hasXMLNS && len(ev.Attrs) > 0 {
+		if err := d.foldDeclarations(ev); err != nil {
+			d.err = &ncwire.Error{Format: formatName, Offset: d.inputOffset() / 8, Err: fmt.Errorf("on %v: %w", ev.Name, err)}
+			return d.stop(nil)
+		}
+	}
 	return nil
 }

@@ -2,11 +2,13 @@ package exi
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/xmlns"
 )
 
 // startTag is the rest of Next for an element that has a frame, and whose
@@ -41,6 +43,11 @@ func (d *decoder) startTag(ev *ncwire.Event, p *edge) error {
 	}
 	if d.qualifying && !d.inBlocks() {
 		d.restore(ev)
+	}
+	if d.hasXMLNS && !d.inBlocks() {
+		if err := d.foldDeclarations(ev); err != nil {
+			d.r.Fail(err)
+		}
 	}
 	switch {
 	case p.kind == end:
@@ -87,6 +94,35 @@ func (d *decoder) declaration(ev *ncwire.Event) {
 	d.budget -= int64(len(declared.Prefix) + len(declared.URI))
 }
 
+// foldDeclarations turns attributes in the xmlns namespace into declarations.
+// OpenDaylight writes each declaration both ways.
+func (d *decoder) foldDeclarations(ev *ncwire.Event) (err error) {
+	d.folded.Reset()
+	d.namespaces = append(d.namespaces[:0], ev.Namespaces...)
+	for _, ns := range d.namespaces {
+		d.folded.Declare(1, ns)
+	}
+	ev.Attrs = slices.DeleteFunc(ev.Attrs, func(a ncwire.Attr) bool {
+		if a.Name.Space() != xmlns.XMLNS {
+			return false
+		}
+		ns := ncwire.Namespace{Prefix: a.Name.Local(), URI: d.strings.String(a.Value.Bytes())}
+		if ns.Prefix == "xmlns" {
+			ns.Prefix = ""
+		}
+		if uri, _ := d.folded.URI(ns.Prefix); uri != ns.URI || !d.folded.DeclaredAt(1, ns.Prefix) {
+			if cause := checkDeclaration(&d.folded, 1, ns); cause != nil {
+				err = fault.Malformed("%w", cause)
+			}
+			d.folded.Declare(1, ns)
+			d.namespaces = append(d.namespaces, ns)
+		}
+		return true
+	})
+	ev.Namespaces = d.namespaces
+	return err
+}
+
 // attribute reads the content of AT, and returns the next state.
 func (d *decoder) attribute(st *state, p *edge) *state {
 	q, next := p.q, p.next
@@ -100,6 +136,7 @@ func (d *decoder) attribute(st *state, p *edge) *state {
 		d.r.Fail(fault.Malformed("the attribute %v comes twice", q.name))
 	}
 	q.tag = d.tags
+	d.hasXMLNS = d.hasXMLNS || q.space.reserved && q.space.uri == xmlns.XMLNS
 	d.budget -= int64(q.weight)
 
 	a := ncwire.Attr{Name: q.name}

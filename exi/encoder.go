@@ -247,6 +247,10 @@ func (e *encoder) edgeFor(st *state, k kind, name ncwire.Name) *edge {
 	if !e.checkName(name.Local()) || !e.checkName(name.Space()) {
 		return nil
 	}
+	if name.Space() == xmlns.XMLNS {
+		e.fail(nil, fault.Event("%v is in the namespace of declarations, which belong in Event.Namespaces", name))
+		return nil
+	}
 	if !utf8.ValidString(name.Local()) {
 		e.fail(nil, valuetable.ErrUTF8)
 		return nil

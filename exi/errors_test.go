@@ -68,6 +68,8 @@ func TestMalformedStreams(t *testing.T) {
 		{"a prefix twice", prefixes, a + "02 00 01 'u' 01 'p' 00 02 04 01 00", "declared twice"},
 		{"a reserved prefix", prefixes, a + "02 00 01 'u' 05 'xmlns' 00", "cannot be bound"},
 		{"another namespace for the element", prefixes, a + "02 00 01 'u' 01 'p' 01", "names another namespace"},
+		{"an attribute against a declaration", prefixes, a + "02 00 01 'u' 01 'p' 00 01 00 1d 'http://www.w3.org/2000/xmlns/' 02 'p' 03 'v' 01 00", "declared twice"},
+		{"the same in a block", exi.Options{Alignment: exi.PreCompression}, a + "01 00 1d 'http://www.w3.org/2000/xmlns/' 04 'xml' 01 00 03 'v'", "cannot be bound"},
 		{"another self-contained element", contained, a + "02 00 01 02 'b'", "its own name"},
 		{"self-contained twice", contained, a + "02 00 01 02 'a' 02", "twice"},
 		{"two self-contained roots", contained, a + "02 00 01 02 'a' 00 00", "more follows"},
@@ -134,15 +136,16 @@ func TestEventsThatCannotBeEncoded(t *testing.T) {
 	a, identity := ncwire.NewName("urn:a", "a"), ncwire.QNameValue(ncwire.NewName("urn:i", "i"))
 	start, leaf := ncwire.Event{Kind: ncwire.Start, Name: a}, ncwire.Event{Kind: ncwire.Leaf, Name: a}
 	for words, events := range map[string][]ncwire.Event{
-		"second top-level element": {leaf, leaf},
-		"only a fragment may be":   {},
-		"outside any element":      {{Kind: ncwire.Text, Value: ncwire.StringValue("x")}, leaf},
-		"must preserve the DTD":    {start, {Kind: ncwire.EntityRef, Name: ncwire.NewName("", "e")}},
-		"not valid UTF-8":          {{Kind: ncwire.Leaf, Name: a, Value: ncwire.StringValue("\xff")}},
-		"text is not valid":        {{Kind: ncwire.Leaf, Name: ncwire.NewName("", "\xff")}},
-		"comes too late":           {start, leaf, {Kind: ncwire.Text, Value: identity}, {Kind: ncwire.End}},
-		"comes twice":              {{Kind: ncwire.Leaf, Name: a, Attrs: []ncwire.Attr{{Name: a}, {Name: a}}}},
-		"cannot be bound":          {{Kind: ncwire.Leaf, Name: a, Namespaces: []ncwire.Namespace{{Prefix: "p"}}}},
+		"second top-level element":  {leaf, leaf},
+		"only a fragment may be":    {},
+		"outside any element":       {{Kind: ncwire.Text, Value: ncwire.StringValue("x")}, leaf},
+		"must preserve the DTD":     {start, {Kind: ncwire.EntityRef, Name: ncwire.NewName("", "e")}},
+		"not valid UTF-8":           {{Kind: ncwire.Leaf, Name: a, Value: ncwire.StringValue("\xff")}},
+		"text is not valid":         {{Kind: ncwire.Leaf, Name: ncwire.NewName("", "\xff")}},
+		"comes too late":            {start, leaf, {Kind: ncwire.Text, Value: identity}, {Kind: ncwire.End}},
+		"namespace of declarations": {{Kind: ncwire.Leaf, Name: ncwire.NewName(xmlns.XMLNS, "p")}},
+		"comes twice":               {{Kind: ncwire.Leaf, Name: a, Attrs: []ncwire.Attr{{Name: a}, {Name: a}}}},
+		"cannot be bound":           {{Kind: ncwire.Leaf, Name: a, Namespaces: []ncwire.Namespace{{Prefix: "p"}}}},
 	} {
 		_, err := encode(newCodec(t, exi.Options{Preserve: exi.PreservePrefixes}), events)
 		wantError(t, words, err, ncwire.ErrEvent, words)

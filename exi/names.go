@@ -131,7 +131,7 @@ func (m *model) qnameIn(ns *namespace, local string) *qname {
 		}
 		q.local = q.name.Local()
 		ns.qnames[q.local] = q
-		q.cost = qnameCost + 2*stateCost + 2*len(local) + len(ns.uri)
+		q.cost = qnameCost + 2*stateCost + 2*len(local)
 		m.kept += q.cost - 2*stateCost
 	}
 	return q

@@ -25,12 +25,7 @@ func (c *Codec) Export() map[string][]byte {
 			writeMessage(&b, t)
 		}
 	}
-	if len(outline.Identities) > 0 {
-		b.WriteString("\n// The SIDs of the identities.\n")
-	}
-	for _, id := range outline.Identities {
-		fmt.Fprintf(&b, "// %s = %d\n", id.Comment, id.Value)
-	}
+	outline.WriteIdentities(&b)
 	return map[string][]byte{"ncwire.proto": b.Bytes()}
 }
 

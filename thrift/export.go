@@ -26,12 +26,7 @@ func (c *Codec) Export() map[string][]byte {
 		}
 		declared[t] = true
 	}
-	if len(outline.Identities) > 0 {
-		b.WriteString("\n// The SIDs of the identities.\n")
-	}
-	for _, id := range outline.Identities {
-		idl.WriteLine(&b, id.Comment, "const i64 %s = %d", id.Name, id.Value)
-	}
+	outline.WriteIdentities(&b)
 	return map[string][]byte{"ncwire.thrift": b.Bytes()}
 }
 

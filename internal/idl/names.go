@@ -4,6 +4,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/schema"
 )
 
 // words splits a name at whatever is not an ASCII letter or digit.
@@ -71,4 +74,56 @@ func remark(parts ...string) string {
 	quoted := strconv.QuoteToASCII(strings.Join(slices.DeleteFunc(parts, func(p string) bool { return p == "" }), ", "))
 	// Generators copy comments into block comments, and C joins lines at a backslash.
 	return strings.NewReplacer(`\"`, `"`, `\`, `%`, "*/", "* /", "/*", "/ *").Replace(quoted[1 : len(quoted)-1])
+}
+
+// typeNames returns names for the type of a field, the best first: its own, and
+// then with those of the nearest nodes above it.
+func typeNames(holder *Message, f *Field) []string {
+	var owner *bind.Node
+	if holder.table != nil {
+		owner = holder.table.Owner
+	}
+	switch {
+	case f.Kind == Wrapper:
+		return []string{wrapperName(owner, f.message.Load())}
+	case f.Type != nil && f.Type.Typedef != "":
+		return []string{typeName(f.Type.Typedef), typeName(f.Type.Module.Name + "-" + f.Type.Typedef)}
+	case f.Node == nil:
+		return []string{"Enumeration"}
+	case f.Node.Schema == nil:
+		return []string{typeName(f.Node.Name.Local() + "-annotation")}
+	}
+	name := f.Node.Schema.Name.Local()
+	if f.Node.IsOutput() {
+		name += "-output"
+	}
+	names := []string{typeName(name)}
+	for n := f.Node.Schema.Parent; n.Kind != schema.Root && len(names) < 3; n = n.Parent {
+		if n.Kind != schema.Input {
+			name = n.Name.Local() + "-" + name
+			names = append(names, typeName(name))
+		}
+	}
+	if len(names) < 3 {
+		names = append(names, typeName(f.Node.Module.Name+"-"+name))
+	}
+	return names
+}
+
+// wrapperName returns "IetfIpInInterface", and for the wrappers around that one
+// "IetfIpInInterfaceWrapper".
+func wrapperName(owner *bind.Node, m *Message) string {
+	name := modulesOf(m)[0]
+	switch {
+	case owner == nil:
+		name += "-annotations"
+	case owner.Schema.Kind == schema.Root:
+		name += "-nodes"
+	default:
+		name += "-in-" + owner.Schema.Name.Local()
+	}
+	if m.fields[0].Kind == Wrapper {
+		name += "-wrapper"
+	}
+	return typeName(name)
 }

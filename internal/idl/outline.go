@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/schema"
 )
 
@@ -15,10 +14,9 @@ import (
 type Outline struct {
 	// Types holds each type after those that it uses, and so the root last.
 	// Only Data and Xml are used before they are declared.
-	Types      []*Type
-	Identities []Constant // the SID of each
-	// Modules lists what the outline was made from, as "name@revision".
-	Modules []string
+	Types []*Type
+
+	layout *Layout
 }
 
 // A Type is an enumeration if it has Values, and otherwise a message.
@@ -50,7 +48,10 @@ const MemberName = "member"
 // Outline names every message of the layout. root is the name of the outermost,
 // and reserved holds those that no type may have.
 func (l *Layout) Outline(root string, reserved ...string) *Outline {
-	o := &outliner{Layout: l, names: scope{}, byMessage: map[*Message]*Type{}, byContent: map[string]*Type{}}
+	o := &outliner{
+		Layout: l, out: Outline{layout: l}, names: scope{},
+		builtIn: map[*Message]string{}, byMessage: map[*Message]*Type{}, byContent: map[string]*Type{},
+	}
 	for _, name := range reserved {
 		o.names.claim("", name)
 	}
@@ -61,6 +62,8 @@ func (l *Layout) Outline(root string, reserved ...string) *Outline {
 	note := o.named("LeafMetadata", "The attributes of a leaf, or of the entry of a leaf-list at an index from 0.")
 	o.byMessage[l.Annotations], o.byMessage[l.Note] = metadata, note
 
+	o.nameEnvelope(l.Root)
+
 	o.declare(metadata, l.Annotations)
 	o.declare(note, l.Note)
 	o.fill(top, l.Root)
@@ -69,15 +72,6 @@ func (l *Layout) Outline(root string, reserved ...string) *Outline {
 	o.declare(o.generic, l.Message(&l.Root.Members[l.Root.table.Generic.Position]))
 	o.out.Types = append(o.out.Types, top)
 
-	for _, id := range l.Model.Schema.Identities() {
-		name := string(id.AppendQualified(nil))
-		o.out.Identities = append(o.out.Identities, Constant{
-			o.names.claim("_", "IDENTITY_"+constantName(name)), remark(name), int64(l.numbers.identitySID(id)),
-		})
-	}
-	for _, m := range l.Model.Schema.Modules() {
-		o.out.Modules = append(o.out.Modules, remark(strings.TrimSuffix(m.Name+"@"+m.Revision, "@")))
-	}
 	return &o.out
 }
 
@@ -89,12 +83,36 @@ type outliner struct {
 	names         scope
 	data, generic *Type
 	dataMessage   *Message
+	builtIn       map[*Message]string // the names of the envelope's types
 	byMessage     map[*Message]*Type
 	byContent     map[string]*Type
 }
 
 func (o *outliner) named(name, comment string) *Type {
 	return &Type{Name: o.names.claim("", name), Comment: comment}
+}
+
+// nameEnvelope names the envelope's types first, so that no module changes them.
+func (o *outliner) nameEnvelope(holder *Message) {
+	for _, f := range holder.fields {
+		if f.Kind != Struct || f.Node.Envelope == 0 || f.Node.IsGeneric() {
+			continue
+		}
+		if m := o.Message(f); o.builtIn[m] == "" && !holdsData(f, m) {
+			names := typeNames(holder, f)
+			if f.Node.Schema.Parent.Kind == schema.Input {
+				names = names[1:] // every operation has its own source and target
+			}
+			o.builtIn[m] = o.names.claim("", names...)
+			o.nameEnvelope(m)
+		}
+	}
+}
+
+// holdsData reports whether a field is anydata or anyxml. That of the generic
+// form is a type of its own, since it has no metadata but may hold operations.
+func holdsData(f *Field, m *Message) bool {
+	return f.Kind == Struct && m.Metadata != nil && (f.Node.IsAnyXML() || f.Node.Schema.Kind == schema.AnyData)
 }
 
 func (o *outliner) declare(t *Type, m *Message) {
@@ -200,7 +218,7 @@ func (o *outliner) typeOf(holder *Message, f *Field) *Type {
 		return o.generic
 	}
 	m := o.Message(f)
-	if f.Kind == Struct && m.Metadata != nil && (f.Node.IsAnyXML() || f.Node.Schema.Kind == schema.AnyData) {
+	if holdsData(f, m) {
 		o.dataMessage = m
 		return o.data
 	}
@@ -210,7 +228,12 @@ func (o *outliner) typeOf(holder *Message, f *Field) *Type {
 			t.Comment = remark(f.Node.Schema.Path())
 		}
 		o.fill(t, m)
-		o.byMessage[m], _ = o.share(t, typeNames(holder, f))
+		if t.Name = o.builtIn[m]; t.Name == "" {
+			t, _ = o.share(t, typeNames(holder, f))
+		} else {
+			o.out.Types = append(o.out.Types, t)
+		}
+		o.byMessage[m] = t
 	}
 	return o.byMessage[m]
 }
@@ -231,57 +254,9 @@ func (o *outliner) enumeration(holder *Message, f *Field) *Type {
 	t.Unset = o.names.claim("_", prefix+"_UNSPECIFIED")
 	for i, v := range t.Values {
 		t.Values[i].Name = o.names.claim("_", prefix+"_"+cmp.Or(constantName(v.Name), "VALUE"))
-		t.Values[i].Comment = remark(`"` + v.Name + `"`)
+		if strings.ToLower(strings.ReplaceAll(t.Values[i].Name[len(prefix)+1:], "_", "-")) != v.Name {
+			t.Values[i].Comment = remark(`"` + v.Name + `"`)
+		}
 	}
 	return t
-}
-
-// typeNames returns names for the type of a field, the best first: its own, and
-// then with those of the nearest nodes above it.
-func typeNames(holder *Message, f *Field) []string {
-	var owner *bind.Node
-	if holder.table != nil {
-		owner = holder.table.Owner
-	}
-	switch {
-	case f.Kind == Wrapper:
-		return []string{wrapperName(owner, f.message.Load())}
-	case f.Type != nil && f.Type.Typedef != "":
-		return []string{typeName(f.Type.Typedef), typeName(f.Type.Module.Name + "-" + f.Type.Typedef)}
-	case f.Node == nil:
-		return []string{"Enumeration"}
-	case f.Node.Schema == nil:
-		return []string{typeName(f.Node.Name.Local() + "-annotation")}
-	}
-	name := f.Node.Schema.Name.Local()
-	if f.Node.IsOutput() {
-		name += "-output"
-	}
-	names := []string{typeName(name)}
-	for n := f.Node.Schema.Parent; n.Kind != schema.Root && len(names) < 3; n = n.Parent {
-		name = n.Name.Local() + "-" + name
-		names = append(names, typeName(name))
-	}
-	if len(names) < 3 {
-		names = append(names, typeName(f.Node.Module.Name+"-"+name))
-	}
-	return names
-}
-
-// wrapperName returns "IetfIpInInterface", and for the wrappers around that one
-// "IetfIpInInterfaceWrapper".
-func wrapperName(owner *bind.Node, m *Message) string {
-	name := modulesOf(m)[0]
-	switch {
-	case owner == nil:
-		name += "-annotations"
-	case owner.Schema.Kind == schema.Root:
-		name += "-nodes"
-	default:
-		name += "-in-" + owner.Schema.Name.Local()
-	}
-	if m.fields[0].Kind == Wrapper {
-		name += "-wrapper"
-	}
-	return typeName(name)
 }

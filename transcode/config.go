@@ -6,8 +6,10 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/cbor"
 	"github.com/ncwire/ncwire/exi"
+	"github.com/ncwire/ncwire/gpb"
 	"github.com/ncwire/ncwire/json"
 	"github.com/ncwire/ncwire/sid"
+	"github.com/ncwire/ncwire/thrift"
 	"github.com/ncwire/ncwire/xml"
 	"github.com/ncwire/ncwire/yang"
 )
@@ -24,6 +26,10 @@ type Config struct {
 	// Window and Parent are as in the options of JSON and CBOR.
 	Window int
 	Parent string
+	// SkipUnknown makes protobuf and Thrift drop the fields that Schema lacks.
+	SkipUnknown bool
+	// ThriftBinary selects Thrift's binary protocol instead of the compact one.
+	ThriftBinary bool
 	// Indent lays out the text formats for reading.
 	Indent bool
 	// Limits applies to every format whose own options set no limit.
@@ -77,6 +83,18 @@ func (c *Config) cbor() (ncwire.Codec, error) { return c.cborWith(true) }
 func (c *Config) cborWith(names bool) (ncwire.Codec, error) {
 	return cbor.NewCodec(cbor.Options{
 		Schema: c.Schema, SIDs: c.SIDs, Names: names, StrictSchema: c.StrictSchema, Parent: c.Parent, Window: c.Window, Limits: c.Limits,
+	})
+}
+
+func (c *Config) gpb() (ncwire.Codec, error) {
+	return gpb.NewCodec(gpb.Options{
+		Schema: c.Schema, SIDs: c.SIDs, StrictSchema: c.StrictSchema, SkipUnknown: c.SkipUnknown, Limits: c.Limits,
+	})
+}
+
+func (c *Config) thrift() (ncwire.Codec, error) {
+	return thrift.NewCodec(thrift.Options{
+		Schema: c.Schema, SIDs: c.SIDs, StrictSchema: c.StrictSchema, SkipUnknown: c.SkipUnknown, Binary: c.ThriftBinary, Limits: c.Limits,
 	})
 }
 

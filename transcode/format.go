@@ -44,6 +44,8 @@ var formats = []formatRow{
 	{EXI, []string{"application/exi"}, true, isEXI, (*Config).exi},
 	{CBORSID, []string{"application/cbor+sid", "application/yang-data+cbor;id=sid"}, true, cborMap(false), (*Config).cborSID},
 	{CBOR, []string{"application/yang-data+cbor", "application/cbor"}, true, cborMap(true), (*Config).cbor},
+	{GPB, []string{"application/gpb"}, true, nil, (*Config).gpb},
+	{Thrift, []string{"application/thrift"}, true, nil, (*Config).thrift},
 }
 
 func (f Format) row() *formatRow {

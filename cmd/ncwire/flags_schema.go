@@ -15,18 +15,26 @@ import (
 
 // schemaFlags name the schemas that describe the data.
 type schemaFlags struct {
-	yang, modules, sids, xsd []string
-	noDerive, strict         bool
-	window                   int
+	yang, modules, sids, xsd  []string
+	noDerive, strict          bool
+	skipUnknown, thriftBinary bool
+	window                    int
+}
+
+// registerModules registers only the flags that load modules and their SIDs.
+func (f *schemaFlags) registerModules(flags *pflag.FlagSet) {
+	flags.StringArrayVar(&f.yang, "yang", nil, "load YANG modules from this `DIR|FILE` (repeatable)")
+	flags.StringArrayVar(&f.modules, "module", nil, "use the module with this `NAME` and its imports (repeatable; default: every module found)")
+	flags.StringArrayVar(&f.sids, "sid", nil, "load .sid files from this `DIR|FILE` (repeatable)")
 }
 
 func (f *schemaFlags) register(flags *pflag.FlagSet) {
 	f.window = bind.DefaultWindow
-	flags.StringArrayVar(&f.yang, "yang", nil, "load YANG modules from this `DIR|FILE` (repeatable)")
-	flags.StringArrayVar(&f.modules, "module", nil, "use the module with this `NAME` and its imports (repeatable; default: every module found)")
-	flags.StringArrayVar(&f.sids, "sid", nil, "load .sid files from this `DIR|FILE` (repeatable)")
+	f.registerModules(flags)
 	flags.Var(funcFlag{"derive|names", "derive", f.setFallback}, "sid-fallback", "what stands for the items of a module that has no .sid file")
 	flags.BoolVar(&f.strict, "strict-schema", false, "refuse data that the modules do not describe, instead of carrying it in the generic form")
+	flags.BoolVar(&f.skipUnknown, "skip-unknown", false, "drop the protobuf and Thrift fields that the modules lack, instead of failing")
+	flags.Var(funcFlag{"compact|binary", "compact", f.setProtocol}, "thrift-protocol", "how Thrift is written and read")
 	flags.Var(sizeFlag{&f.window}, "window", "how far apart the entries of a list, or an entry and its keys, may lie")
 	flags.StringArrayVar(&f.xsd, "xsd", nil, "take EXI's grammars from this XML Schema `FILE` (repeatable)")
 }
@@ -38,10 +46,18 @@ func (f *schemaFlags) setFallback(s string) error {
 	return nil
 }
 
+func (f *schemaFlags) setProtocol(s string) error {
+	if f.thriftBinary = s == "binary"; !f.thriftBinary && s != "compact" {
+		return errors.New("want compact or binary")
+	}
+	return nil
+}
+
 // apply loads the schemas into config. It leaves EXI without grammars from YANG,
 // which a NETCONF session must negotiate.
 func (f *schemaFlags) apply(config *transcode.Config) (err error) {
 	config.StrictSchema, config.Window = f.strict, f.window
+	config.SkipUnknown, config.ThriftBinary = f.skipUnknown, f.thriftBinary
 	if err := f.loadYANG(config); err != nil {
 		return err
 	}

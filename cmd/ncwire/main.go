@@ -38,6 +38,7 @@ func newRootCommand() *cobra.Command {
 		newConvertCommand(),
 		newBenchCommand(),
 		newInspectCommand(),
+		newExportCommand(),
 		newRPCCommand(),
 		newServeCommand(),
 		newProxyCommand(),

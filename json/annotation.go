@@ -34,10 +34,7 @@ func (r *reader) findNotes(o *object) error {
 		r.scout.catchUp(here, r.objects)
 	}
 	r.scout.run(&r.input, r.pos+min(r.lastAt+1-r.pos, r.model.Window))
-	for mark := range r.scout.take(o.offset) {
-		if mark < here {
-			continue // a value that has been read
-		}
+	for _, mark := range r.scout.take(r.objects, here) {
 		r.seek(mark)
 		if name, err := r.name(); err == nil { // or else it is a value, or a fault yet to be met
 			if err := r.addNote(o, name[len("@"):], mark); err != nil {
@@ -154,7 +151,6 @@ func (r *reader) metadata() error {
 	if !r.take('{') {
 		return r.unexpected("an object of annotations")
 	}
-	r.scout.forget(r.offset() - 1)
 	for r.meta = r.meta[:0]; ; {
 		more, err := r.more('}', len(r.meta) == 0)
 		if more {

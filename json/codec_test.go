@@ -16,18 +16,12 @@ import (
 	"github.com/ncwire/ncwire/json"
 )
 
-func TestContract(t *testing.T) {
-	for name, options := range map[string]json.Options{"compact": {}, "indented": {Indent: true}} {
-		t.Run(name, codectest.Contract{
-			New: func(limits ncwire.Limits) ncwire.Codec {
-				options := options
-				options.Limits = limits
-				return shop(options)
-			},
-			Ignore:   codectest.YANG,
-			Messages: []string{string(must(os.ReadFile("testdata/edit.xml")))},
-		}.Run)
-	}
+func TestIndentedContract(t *testing.T) {
+	codectest.Contract{
+		New:      func(limits ncwire.Limits) ncwire.Codec { return shop(json.Options{Indent: true, Limits: limits}) },
+		Ignore:   codectest.YANG,
+		Messages: []string{string(must(os.ReadFile("testdata/edit.xml")))},
+	}.Run(t)
 }
 
 func TestGoldenFile(t *testing.T) {

@@ -316,7 +316,6 @@ func (r *reader) pop(o *object) error {
 	if err := r.checkNotesUsed(o); err != nil {
 		return err
 	}
-	r.scout.forget(o.offset)
 	r.objects, r.lists, r.notes = r.objects[:len(r.objects)-1], r.lists[:o.firstList], r.notes[:o.firstNote]
 	if len(r.objects) == 0 {
 		return r.end()

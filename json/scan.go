@@ -151,7 +151,6 @@ func (r *reader) skipValue(b bound) error {
 		case c == '"':
 			_, err = r.skipString(b)
 		case c == '{' || c == '[':
-			r.scout.forget(r.offset())
 			if r.pos, depth = r.pos+1, depth+1; depth > r.model.Limits.Depth {
 				err = fault.Limit(ncwire.LimitDepth, r.model.Limits.Depth)
 			}

@@ -2,23 +2,31 @@ package json
 
 import (
 	"bytes"
-	"iter"
+	"slices"
+	"sort"
 )
 
-// A scout runs ahead of the reader and marks, in each object, the strings that
-// start with "@". It passes each byte at most once, and stops at the last such
-// string, so a message without late annotations costs it nothing.
+// A scout runs ahead of the reader and marks the strings that start with "@". It
+// passes each byte at most once, and stops at the last such string, so a message
+// without late annotations costs it nothing.
 type scout struct {
 	offset   int64
 	inString bool
 	objects  []int64 // the offsets of the open braces
-	// chain leads from an object's offset to that of its last mark, and from each
-	// mark to the one before.
-	chain map[int64]int64
+	ahead    marks   // in objects that the reader has not opened
+	// delivered holds the marks of each object that it has, by depth.
+	delivered [][]int64
 }
 
+// A mark is the offset of a string that starts with "@", and of its object.
+type mark struct{ object, offset int64 }
+
 func (s *scout) reset() {
-	if s.offset, s.objects = 0, s.objects[:0]; len(s.chain) > 0 || cap(s.objects) > keptBuffer/8 {
+	size := cap(s.objects) + cap(s.ahead)
+	for depth, offsets := range s.delivered {
+		s.delivered[depth], size = offsets[:0], size+cap(offsets)
+	}
+	if s.offset, s.ahead = 0, s.ahead[:0]; size > keptBuffer/16 {
 		*s = scout{}
 	}
 }
@@ -39,7 +47,7 @@ func (s *scout) run(in *input, end int) {
 		switch c := in.buf[i]; {
 		case c == '"':
 			if s.inString = !s.inString; s.inString && startsWithAt(in.buf[i+1:]) {
-				s.mark(in.base + int64(i))
+				s.ahead.push(mark{s.objects[len(s.objects)-1], in.base + int64(i)})
 			}
 		case s.inString && c == '\\':
 			i++
@@ -58,32 +66,49 @@ func startsWithAt(text []byte) bool {
 	return len(text) > 0 && text[0] == '@' || bytes.HasPrefix(text, []byte(escapedAt))
 }
 
-func (s *scout) mark(offset int64) {
-	if s.chain == nil {
-		s.chain = map[int64]int64{}
+// take returns and forgets the marks of the innermost open object that are not
+// before here. They last until the next call.
+func (s *scout) take(open []object, here int64) []int64 {
+	for len(s.delivered) < len(open) {
+		s.delivered = append(s.delivered, nil)
 	}
-	object := s.objects[len(s.objects)-1]
-	if before, ok := s.chain[object]; ok {
-		s.chain[offset] = before
-	}
-	s.chain[object] = offset
-}
-
-// take yields and removes the marks of an object.
-func (s *scout) take(object int64) iter.Seq[int64] {
-	return func(yield func(int64) bool) {
-		for from := object; len(s.chain) > 0; {
-			mark, ok := s.chain[from]
-			if delete(s.chain, from); !ok || !yield(mark) {
-				return
-			}
-			from = mark
+	for len(s.ahead) > 0 && s.ahead[0].object < here {
+		m := s.ahead.pop()
+		depth := sort.Search(len(open)-1, func(i int) bool { return open[i].offset >= m.object })
+		if open[depth].offset == m.object && m.offset >= here {
+			s.delivered[depth] = append(s.delivered[depth], m.offset)
 		}
 	}
+	offsets := s.delivered[len(open)-1]
+	s.delivered[len(open)-1] = offsets[:0]
+	return slices.DeleteFunc(offsets, func(offset int64) bool { return offset < here })
 }
 
-func (s *scout) forget(object int64) {
-	for range s.take(object) {
-		continue
+// marks is a binary heap, with the earliest object first. That of
+// container/heap would allocate for each mark.
+type marks []mark
+
+func (h *marks) push(m mark) {
+	*h = append(*h, m)
+	i := len(*h) - 1
+	for ; i > 0 && m.object < (*h)[(i-1)/2].object; i = (i - 1) / 2 {
+		(*h)[i] = (*h)[(i-1)/2]
 	}
+	(*h)[i] = m
+}
+
+func (h *marks) pop() mark {
+	all, n := *h, len(*h)-1
+	first, last, i := all[0], all[n], 0
+	for child := 1; child < n; i, child = child, 2*child+1 {
+		if child+1 < n && all[child+1].object < all[child].object {
+			child++
+		}
+		if last.object <= all[child].object {
+			break
+		}
+		all[i] = all[child]
+	}
+	all[i], *h = last, all[:n]
+	return first
 }

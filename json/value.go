@@ -3,7 +3,6 @@ package json
 import (
 	"bytes"
 	"math/big"
-	"regexp"
 
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -162,12 +161,10 @@ func isPlainInteger(text []byte) bool {
 	return len(text) == 1 || len(text) > 1 && text[0] != '0'
 }
 
-// modestNumber matches the JSON numbers that are cheap to write out.
-var modestNumber = regexp.MustCompile(`^[-.\d]{1,64}([eE][-+]?\d{1,3})?$`)
-
 // withoutExponent writes 1.5e3 and 1500.0 as 1500, exactly.
 func withoutExponent(number []byte) []byte {
-	if !modestNumber.Match(number) {
+	const longest, longestExponent = 64, len("e+99") // past these it would be costly
+	if e := bytes.IndexAny(number, "eE"); len(number) > longest || e >= 0 && len(number)-e > longestExponent {
 		return number
 	}
 	exact, _ := new(big.Rat).SetString(string(number))
@@ -176,11 +173,15 @@ func withoutExponent(number []byte) []byte {
 }
 
 // holdsMembers tells the two values of an anyxml node apart: XML content is an
-// object that is empty, or whose first member is one that the node may hold.
+// object that is empty, or whose first member is or annotates one that the node may hold.
 func holdsMembers(anyxml *bind.Node, compact []byte) bool {
 	rest, isObject := bytes.CutPrefix(compact, []byte(`{"`))
 	name, _, _ := bytes.Cut(rest, []byte(`"`))
-	return string(compact) == "{}" || isObject && anyxml.Members().ByMemberName(name, nil) != nil
+	return string(compact) == "{}" || isObject && namesMember(anyxml, name)
+}
+
+func namesMember(n *bind.Node, name []byte) bool {
+	return n.Members().ByMemberName(bytes.TrimPrefix(name, []byte("@")), nil) != nil
 }
 
 // atMembers is holdsMembers for the next value.
@@ -193,7 +194,7 @@ func (r *reader) atMembers(anyxml *bind.Node) bool {
 		return true
 	}
 	name, err := r.name()
-	return err == nil && anyxml.Members().ByMemberName(name, nil) != nil
+	return err == nil && namesMember(anyxml, name)
 }
 
 // foreignValue reads any JSON value, and gives it without white space.

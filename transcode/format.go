@@ -3,7 +3,6 @@ package transcode
 import (
 	"bytes"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -116,15 +115,16 @@ func Detect(head []byte) (Format, bool) {
 }
 
 // textStarting detects text, in any Unicode encoding, by its first character
-// that is not white space.
+// that is not white space. Protobuf and Thrift can start with the same bytes,
+// but then control characters soon follow.
 func textStarting(first byte) func([]byte) bool {
+	const blanks, soon = " \t\r\n", 16
 	return func(head []byte) bool {
-		text := charset.NewReader(bytes.NewReader(head))
-		for c := make([]byte, 1); ; {
-			if _, err := io.ReadFull(text, c); err != nil || !bytes.ContainsAny(c, " \t\r\n") {
-				return err == nil && c[0] == first
-			}
-		}
+		text, _ := charset.Decode(head) // head may end inside a character
+		text = bytes.TrimLeft(text, blanks)
+		return len(text) > 0 && text[0] == first && !slices.ContainsFunc(text[:min(len(text), soon)], func(c byte) bool {
+			return c < ' ' && strings.IndexByte(blanks, c) < 0
+		})
 	}
 }
 

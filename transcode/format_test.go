@@ -44,6 +44,8 @@ func TestDetect(t *testing.T) {
 		"<a": transcode.XML, "\r\n\t <?xml": transcode.XML, "\ufeff<a": transcode.XML,
 		"\xff\xfe \x00<\x00a\x00": transcode.XML, "\x00<\x00a": transcode.XML,
 		"$EXI\x80": transcode.EXI, "\x80\x40": transcode.EXI, "\xa0\x68": transcode.EXI,
+		"\ufeff {": transcode.JSON, "\xa0": transcode.CBORSID, "\xa1\x01": transcode.CBORSID, "\xbf\x61": transcode.CBOR,
+		"<\x1c(": "", "\n{\x12y": "",
 		"": "", " \n": "", "text": "", "$EX": "",
 	} {
 		if got, ok := transcode.Detect([]byte(head)); got != want || ok != (want != "") {

@@ -1,0 +1,110 @@
+package getblock
+
+import (
+	"context"
+	"io"
+	"iter"
+	"strconv"
+	"sync/atomic"
+	"time"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/operation"
+	"github.com/ncwire/ncwire/netconf/internal/tree"
+)
+
+// Fragments sends an operation and yields the fragments of its reply, asking
+// for each when the loop comes to it. A reply that the server does not split
+// is the only one. Each is valid until the next, an error is the last, and
+// leaving the loop early discards the rest.
+//
+// The client's hello must have [Capability], or no reply is split.
+func Fragments(ctx context.Context, c *netconf.Client, op netconf.Reader) iter.Seq2[*netconf.Reply, error] {
+	return func(yield func(*netconf.Reply, error) bool) {
+		var id string
+		unfinished := false
+		defer func() {
+			if unfinished {
+				abandon(ctx, c, getBlock(id, tree.New(draftName("discard"))))
+			}
+		}()
+		for request := op; ; request = getBlock(id, nil) {
+			reply, err := c.Do(ctx, request)
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			id, unfinished = reply.Attrs.Get(attrSetID)
+			if !show(reply, yield) || !unfinished {
+				return
+			}
+		}
+	}
+}
+
+func show(reply *netconf.Reply, yield func(*netconf.Reply, error) bool) bool {
+	defer reply.Close()
+	return yield(reply, nil)
+}
+
+func getBlock(id string, parameter *tree.Node) netconf.Reader {
+	op := tree.New(draftName("get-block"), parameter)
+	op.Attrs = []ncwire.Attr{textAttr(attrSetID, "hw", id)}
+	return operation.Reader(op)
+}
+
+// abandon tells the server to stop, even if ctx has ended. If that fails, the
+// rest expires or is dropped as it comes.
+func abandon(ctx context.Context, c *netconf.Client, op netconf.Reader) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer cancel()
+	_ = c.Call(ctx, op, nil)
+}
+
+var lastLinkID atomic.Uint64
+
+// LinkedReplies is like [Fragments], but the server sends each fragment without
+// waiting to be asked, which saves a round trip for each. Leaving the loop early
+// sends <rpc-cancel>.
+//
+// The client's hello must have [CapabilityLinkedReplies], which affects no other call.
+func LinkedReplies(ctx context.Context, c *netconf.Client, op netconf.Reader) iter.Seq2[*netconf.Reply, error] {
+	if !c.Hello().Capabilities.Has(CapabilityLinkedReplies) {
+		return Fragments(ctx, c, op)
+	}
+	return func(yield func(*netconf.Reply, error) bool) {
+		link := textAttr(attrLinkID, "", strconv.FormatUint(lastLinkID.Add(1), 10))
+		pending, err := c.Send(ctx, op, link)
+		if err != nil {
+			yield(nil, err)
+			return
+		}
+		unfinished := true
+		defer func() {
+			if pending.Close(); unfinished {
+				abandon(ctx, c, operation.Reader(&tree.Node{Name: draftName("rpc-cancel"), Attrs: []ncwire.Attr{link}}))
+			}
+		}()
+		for unfinished {
+			reply, err := pending.Reply(ctx)
+			if err != nil {
+				yield(nil, unexpected(err))
+				return
+			}
+			if _, unfinished = reply.Attrs.Get(attrNextMessageID); !show(reply, yield) {
+				return
+			}
+		}
+	}
+}
+
+func atEnd(err error) bool { return err == io.EOF } //nolint:errorlint // only the bare value ends a stream
+
+// unexpected is for a place where a stream must not end.
+func unexpected(err error) error {
+	if atEnd(err) {
+		return io.ErrUnexpectedEOF
+	}
+	return err
+}

@@ -1,0 +1,238 @@
+package getblock
+
+// Where a reply may be cut. A cut falls between two children of an element
+// that can be repeated in the next fragment: <data>, a container, or a list
+// entry whose keys have come. YANG must say so of every element around it.
+//
+// A list entry is a record, and its fields are the children that have no list
+// entry in them. A record is cut only if it begins a fragment and still does not
+// fit. Its fields are then held back until it ends, unless all have come, since
+// a stream does not show what follows.
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+// A place is an element on the tape.
+type place struct {
+	at       int          // -1 for the reply itself
+	node     *schema.Node // nil if YANG does not describe it
+	inRecord bool         // it is a list entry, or inside one
+}
+
+var wholeReply = place{at: -1}
+
+func (p place) is(kind schema.Kind) bool { return p.node != nil && p.node.Kind == kind }
+
+func (p place) isKey() bool { return p.node != nil && p.node.IsKey }
+
+// repeatable reports whether another fragment can say that it continues the element.
+func (p place) repeatable() bool {
+	return p.is(schema.Root) || p.is(schema.Container) || p.is(schema.List) && len(p.node.Keys) > 0
+}
+
+// A window is the part of a reply that has been produced and not sent. Its tape
+// begins with the elements that the last fragment left open, and their keys.
+type window struct {
+	*tape
+	root    *schema.Node
+	resumed []resumed
+}
+
+// A resumed element was left open by the last fragment.
+type resumed struct {
+	at, afterKeys int
+	held          *tape // its fields that are still to be sent, or nil
+}
+
+func (w *window) isResumed(p place) bool {
+	return slices.ContainsFunc(w.resumed, func(r resumed) bool { return r.at == p.at })
+}
+
+// children yields the child elements that are on the tape. The last may be open.
+func (w *window) children(parent place) iter.Seq[place] {
+	return func(yield func(place) bool) {
+		var name ncwire.Name
+		var node *schema.Node
+		for at := parent.at + 1; at < len(w.items) && w.items[at].kind != ncwire.End; {
+			it := &w.items[at]
+			if it.isTag() {
+				if it.name != name {
+					name, node = it.name, w.describe(parent, it.name)
+				}
+				if !yield(place{at, node, parent.inRecord || node != nil && node.Kind == schema.List}) || it.next == 0 {
+					return
+				}
+			}
+			at = int(it.next)
+		}
+	}
+}
+
+func (w *window) describe(parent place, name ncwire.Name) *schema.Node {
+	switch {
+	case parent.node != nil:
+		return parent.node.Child(name)
+	case parent.at < 0 && name.Local() == "data":
+		return w.root
+	}
+	return nil
+}
+
+func (w *window) isField(p place) bool {
+	if !p.is(schema.Container) {
+		return !p.is(schema.List)
+	}
+	for child := range w.children(p) {
+		if !w.isField(child) {
+			return false
+		}
+	}
+	return !w.isResumed(p)
+}
+
+// staysLast reports whether a child would still follow its earlier siblings in
+// an encoding that brings those of one module together, as Thrift does. A
+// decoder takes the last child to be the one that is continued.
+func (w *window) staysLast(parent, child place) bool {
+	space, seen := w.items[child.at].name.Space(), false
+	for sibling := range w.children(parent) {
+		same := w.items[sibling.at].name.Space() == space
+		if sibling.at == child.at || seen && !same {
+			return same || parent.at >= 0 && w.items[parent.at].name.Space() == space
+		}
+		seen = same
+	}
+	return true
+}
+
+// A cut is the end of a fragment.
+type cut struct {
+	at   int
+	open []place // the elements around it, the outermost first
+}
+
+// lastCut returns the last cut within a weight, or failing that the first.
+func (w *window) lastCut(budget int64) (c cut, ok bool) {
+	s := search{window: w, budget: budget}
+	if s.within(wholeReply); s.best == 0 {
+		return c, false
+	}
+	c = cut{s.best, w.around(s.best)}
+	// Ends that follow would otherwise make a fragment with nothing in it.
+	for at := c.at; at < len(w.items); at++ {
+		if it := &w.items[at]; it.kind == ncwire.End && !c.open[len(c.open)-1].inRecord {
+			c.open = c.open[:len(c.open)-1]
+		} else if !it.isBlank() {
+			break
+		}
+		c.at = at + 1
+	}
+	return c, true
+}
+
+// around returns the elements that are open before the item at an index.
+func (w *window) around(at int) (open []place) {
+	for parent, found := wholeReply, true; found; {
+		found = false
+		for child := range w.children(parent) {
+			if next := int(w.items[child.at].next); next == 0 || next > at {
+				if found = child.at < at; found {
+					parent, open = child, append(open, child)
+				}
+				break
+			}
+		}
+	}
+	return open
+}
+
+type search struct {
+	*window
+	budget int64
+	best   int // 0 if there is none yet
+	// amidLeaves marks a best that follows a leaf, which any other cut beats.
+	amidLeaves bool
+}
+
+func (s *search) within(parent place) {
+	keysToCome := 0
+	if parent.node != nil {
+		keysToCome = len(parent.node.Keys)
+	}
+	for child := range s.children(parent) {
+		next := int(s.items[child.at].next)
+		fits := next != 0 && s.items[next-1].weight <= s.budget
+		if !fits && keysToCome <= 0 && child.repeatable() && (s.best == 0 || !child.inRecord && s.staysLast(parent, child)) {
+			s.within(child)
+		}
+		switch isLeaf := child.is(schema.Leaf) || child.is(schema.LeafList); {
+		case next == 0, !fits && s.best != 0:
+			return
+		case child.isKey():
+			keysToCome--
+		case keysToCome > 0, parent.inRecord && s.isField(child):
+		case !isLeaf || s.best == 0 || s.amidLeaves:
+			s.best, s.amidLeaves = next, isLeaf
+		}
+	}
+}
+
+// uncuttable is for a tape with no cut. It returns the open element that must
+// be sent whole, after those around it; or nothing if none is open.
+func (w *window) uncuttable() []place {
+	open, depth := w.around(len(w.items)), 0
+	for i, p := range open {
+		if !p.inRecord || p.is(schema.List) || w.isResumed(p) {
+			depth = i + 1
+		}
+		if !p.repeatable() || i+1 < len(open) && len(w.keys(p, open[i+1].at)) < len(p.node.Keys) {
+			break
+		}
+	}
+	return open[:depth]
+}
+
+// keys returns the key leaves of an element that come before an index.
+func (w *window) keys(p place, before int) (keys []span) {
+	for child := range w.children(p) {
+		if child.at >= before || len(keys) == len(p.node.Keys) {
+			break
+		}
+		if child.isKey() {
+			keys = append(keys, w.element(child.at))
+		}
+	}
+	return keys
+}
+
+// fields returns the fields of an element, other than keys, that come before an index.
+func (w *window) fields(p place, before int) (fields []span) {
+	for child := range w.children(p) {
+		if child.at >= before {
+			break
+		}
+		if !child.isKey() && w.isField(child) {
+			fields = append(fields, w.element(child.at))
+		}
+	}
+	return fields
+}
+
+// fieldsOver reports whether YANG allows an element no field after an index.
+func (w *window) fieldsOver(p place, at int) bool {
+	seen := make([]bool, len(p.node.Children))
+	for child := range w.children(p) {
+		if child.at < at && child.node != nil {
+			seen[child.node.Position] = true
+		}
+	}
+	return !w.isResumed(p) && !slices.ContainsFunc(p.node.Children, func(n *schema.Node) bool {
+		isField := n.Kind != schema.List && n.Kind != schema.Action && n.Kind != schema.Notification
+		return n.Kind == schema.LeafList || isField && !seen[n.Position]
+	})
+}

@@ -1,0 +1,244 @@
+package getblock
+
+// The handler that produces a reply runs as a coroutine. It writes onto a tape
+// until that weighs about a fragment, and is then paused. The fragment is
+// encoded, and if its size is far from the limit the weight is corrected and
+// it is encoded again. On even data each byte is thus encoded once.
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"iter"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/netconf"
+)
+
+const (
+	// aim is the share of the size limit to fill. The rest absorbs uneven data.
+	aim = 0.94
+	// mostWeight bounds the tape, in size limits, where data encodes very small.
+	mostWeight = 16
+	// leastStreamed is the least weight at which what cannot be cut is streamed.
+	leastStreamed = 1 << 20
+)
+
+var errStopped = errors.New("getblock: the rest of the reply is not wanted")
+
+// A fragmenter makes fragments of what a producer writes to it.
+type fragmenter struct {
+	window
+	pauseAt int64 // the weight at which Write takes its slow path
+
+	ctx       context.Context
+	maxSize   int
+	maxMemory int
+	streamAt  int64
+	budget    int64 // the weight that is expected to fill a fragment
+	spare     *tape
+	attrs     []ncwire.Attr // that the producer set
+	encoded   bytes.Buffer
+	ev        ncwire.Event
+
+	resume func() (struct{}, bool)
+	stop   func()
+	pause  func(struct{}) bool
+	done   bool
+	stream stream
+}
+
+// A stream is the rest of an element that goes straight to a writer.
+type stream struct {
+	to    netconf.Writer
+	depth int // of the elements to be ended; 0 if there is no stream
+	err   error
+}
+
+// newFragmenter returns a fragmenter that has not yet called produce. It must be stopped.
+func newFragmenter(ctx context.Context, root *schema.Node, maxSize, maxMemory int, produce func(netconf.ReplyWriter) error) *fragmenter {
+	f := &fragmenter{
+		window: window{tape: new(tape), root: root}, spare: new(tape),
+		ctx: ctx, maxSize: maxSize, maxMemory: maxMemory,
+		budget: int64(aim * float64(maxSize)), streamAt: max(mostWeight*int64(maxSize), leastStreamed),
+	}
+	f.resume, f.stop = iter.Pull(func(pause func(struct{}) bool) {
+		f.pause = pause
+		f.finish(produce(f))
+	})
+	return f
+}
+
+// SetAttr implements [netconf.ReplyWriter].
+func (f *fragmenter) SetAttr(a ncwire.Attr) {
+	if len(f.items) == 0 {
+		a.Value = a.Value.Clone()
+		f.attrs = append(f.attrs, a)
+	}
+}
+
+// Write implements [netconf.ReplyWriter].
+func (f *fragmenter) Write(ev *ncwire.Event) error {
+	if f.weight < f.pauseAt {
+		return f.tape.Write(ev)
+	}
+	// Never pausing before an End shows that content follows the tape.
+	if f.stream.depth == 0 && ev.Kind != ncwire.End && !f.pause(struct{}{}) {
+		return errStopped
+	}
+	if err := f.ctx.Err(); err != nil {
+		return err
+	}
+	return f.put(ev)
+}
+
+func (f *fragmenter) put(ev *ncwire.Event) error {
+	s := &f.stream
+	if s.depth == 0 {
+		return f.tape.Write(ev)
+	}
+	switch ev.Kind {
+	case ncwire.Start:
+		s.depth++
+	case ncwire.End:
+		s.depth--
+	}
+	if s.err == nil {
+		s.err = s.to.Write(ev)
+	}
+	return s.err
+}
+
+// finish completes the content, as a server would, given the producer's result.
+func (f *fragmenter) finish(result error) {
+	open := f.stream.depth + len(f.open)
+	if result == nil && open > 0 {
+		result = errors.New("the handler left an element open")
+	}
+	for range open {
+		_ = f.put(&ncwire.Event{Kind: ncwire.End})
+	}
+	if result != nil {
+		_ = netconf.Copy(f.tape, netconf.ErrorContent(result))
+	}
+	f.done = true
+}
+
+// fill runs the producer until the tape is over a weight.
+func (f *fragmenter) fill(weight int64) {
+	if !f.done && f.weight <= weight {
+		f.pauseAt = weight + 1
+		f.resume()
+	}
+}
+
+// A fragment is one message of a reply. It is valid until it is given to sent.
+type fragment struct {
+	*plan
+	root ncwire.Event
+	last bool
+	// encoded is the whole message, unless it is streamed.
+	encoded []byte
+}
+
+// An envelope returns the <rpc-reply> tag of a fragment, given the value of
+// its open attribute, which the last does not have.
+type envelope func(open string, last bool) ncwire.Event
+
+// next returns the next fragment, measured with enc.
+func (f *fragmenter) next(enc ncwire.Encoder, wrap envelope) (*fragment, error) {
+	tooFar := 0 // a cut that gave too large a fragment
+	for {
+		c, whole, err := f.findCut()
+		if err != nil {
+			return nil, err
+		}
+		part := &fragment{last: f.done && c.at == len(f.items)}
+		isLeast := tooFar != 0 && c.at >= tooFar
+		part.plan = f.plan(c, whole, isLeast)
+		if part.root = wrap(part.openText(), part.last); whole != nil {
+			return part, nil
+		}
+		f.encoded.Reset()
+		enc.Reset(&f.encoded)
+		if err := f.encode(enc, part); err != nil {
+			return nil, err
+		}
+		part.encoded = f.encoded.Bytes()
+
+		used, weight := f.budget, f.items[c.at-1].weight
+		ideal := float64(weight) * aim * float64(f.maxSize) / float64(len(part.encoded))
+		f.budget = min(int64(ideal), mostWeight*int64(f.maxSize))
+		switch over := len(part.encoded) > f.maxSize; {
+		case over && !isLeast:
+			tooFar, f.budget = c.at, min(f.budget, weight-1)
+		case over, tooFar != 0, part.last, f.budget <= used+used/4:
+			return part, nil
+		}
+	}
+}
+
+// findCut produces until there is a cut, or an element that is too large to
+// hold and must be sent whole.
+func (f *fragmenter) findCut() (c cut, whole *place, err error) {
+	for weight := f.budget; ; weight = f.weight + f.weight/2 {
+		f.fill(weight)
+		if f.done && len(f.items) == 0 {
+			_ = f.tape.Write(&ncwire.Event{Kind: ncwire.Leaf, Name: nameOK})
+		}
+		if f.memory() > int64(f.maxMemory) {
+			return c, nil, fault.Limit(ncwire.LimitMemory, f.maxMemory)
+		}
+		if c, ok := f.lastCut(f.budget); ok {
+			return c, nil, nil
+		}
+		if f.done {
+			return cut{at: len(f.items)}, nil, nil
+		}
+		if open := f.uncuttable(); len(open) > 0 {
+			if last := len(open) - 1; f.weight-f.items[open[last].at].weight >= f.streamAt {
+				return cut{len(f.items), open[:last]}, &open[last], nil
+			}
+		}
+	}
+}
+
+// encode writes a fragment as a whole message.
+func (f *fragmenter) encode(enc ncwire.Encoder, part *fragment) error {
+	if err := enc.Write(&part.root); err != nil {
+		return err
+	}
+	if err := f.write(enc, part); err != nil {
+		return err
+	}
+	if err := writeEnds(enc, 1, &f.ev); err != nil {
+		return err
+	}
+	return enc.Close()
+}
+
+// write writes the content of a fragment. For one that is streamed it can be
+// called only once, and runs the producer.
+func (f *fragmenter) write(w netconf.Writer, part *fragment) error {
+	if err := part.writeContent(w, &f.ev); err != nil {
+		return err
+	}
+	if part.streamed {
+		f.stream = stream{to: w, depth: len(f.open) - len(part.open)}
+		f.spare = f.advance(part.plan, f.spare, &f.ev)
+		f.pauseAt = 0
+		if f.resume(); f.stream.err != nil {
+			return f.stream.err
+		}
+	}
+	return writeEnds(w, len(part.open), &f.ev)
+}
+
+// sent moves on from a fragment that has been written.
+func (f *fragmenter) sent(part *fragment) {
+	if !part.streamed {
+		f.spare = f.advance(part.plan, f.spare, &f.ev)
+	}
+}

@@ -1,0 +1,173 @@
+package getblock
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"time"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/operation"
+	"github.com/ncwire/ncwire/yang"
+)
+
+// Options configures the server's side. A number that is zero or less takes its default.
+type Options struct {
+	// YANG says which elements are lists, and what their keys are. A subtree
+	// that it does not describe is sent whole.
+	YANG *yang.Schema
+	// MaxSize is the most bytes in a fragment, in the session's encoding and
+	// without framing. Only what must stay together can exceed it: the leaves of
+	// one list entry, or a subtree without YANG. The default is 65,536.
+	MaxSize int
+	// Expiry is how long the rest of a reply waits for the next <get-block>.
+	// The default is a minute.
+	Expiry time.Duration
+	// MaxSets is the most unfinished replies in one session. The default is 8.
+	MaxSets int
+}
+
+type handler struct {
+	Options
+	next netconf.Handler
+	sets netconf.SessionValue[*sets]
+}
+
+// NewHandler returns a handler that splits next's replies to get, get-config
+// and get-data, and answers get-list. It belongs outside other middleware.
+//
+// next is paused inside Write while a fragment waits to be fetched, and
+// meanwhile gets the session's later requests; with linked replies, at the same
+// time. So it must not hold a lock across Write that those requests need. When
+// the rest is discarded, Write fails and the request's context ends.
+func NewHandler(next netconf.Handler, opts Options) netconf.Handler {
+	opts.MaxSize = cmp.Or(max(opts.MaxSize, 0), 64<<10)
+	opts.Expiry = cmp.Or(max(opts.Expiry, 0), time.Minute)
+	opts.MaxSets = cmp.Or(max(opts.MaxSets, 0), 8)
+	return &handler{Options: opts, next: next}
+}
+
+func (h *handler) OpenSession(s *netconf.Session) error {
+	if err := h.next.OpenSession(s); err != nil {
+		return err
+	}
+	s.Capabilities = append(s.Capabilities, Capability, CapabilityGetList, CapabilityLinkedReplies)
+	open := &sets{byID: map[setID]*set{}}
+	h.sets.Set(s, open)
+	s.OnClose(open.closeAll) // registered last, so producers stop before next hears of the end
+	return nil
+}
+
+func (h *handler) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
+	name := r.Operation
+	switch ours := name.Space() == draftNamespace || operation.IsBase(name); {
+	case ours && name.Local() == "get-block":
+		return h.getBlock(w, r)
+	case ours && name.Local() == "rpc-cancel":
+		return h.cancel(r)
+	case ours && name.Local() == "get-list":
+		return h.retrieve(w, r, h.getList)
+	case operation.Is(name, "get"), operation.Is(name, "get-config"), name.Local() == "get-data" && name.Space() == nmdaNamespace:
+		return h.retrieve(w, r, h.next.ServeRPC)
+	}
+	return h.next.ServeRPC(w, r)
+}
+
+// retrieve answers a request for data, in fragments if the client takes them.
+func (h *handler) retrieve(w netconf.ReplyWriter, r *netconf.Request, serve netconf.HandlerFunc) error {
+	caps := r.Session.Hello().Capabilities
+	messageID, fromClient := r.Attrs.Get(attrMessageID)
+	linkID, linked := r.Attrs.Get(attrLinkID)
+	linked = linked && caps.Has(CapabilityLinkedReplies)
+	if !fromClient || !linked && !caps.Has(Capability) {
+		return serve(w, r)
+	}
+	s, err := h.newSet(r, serve)
+	if err != nil {
+		return err
+	}
+	s.id, s.messageID = s.owner.newID(), messageID
+	if linked {
+		s.id = setID{linked: true, text: linkID}
+	}
+	return s.reply(w, r)
+}
+
+// newSet prepares to run serve beyond the life of the request.
+func (h *handler) newSet(r *netconf.Request, serve netconf.HandlerFunc) (*set, error) {
+	body, err := netconf.ReadAll(r.Body, r.Session.Limits())
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithCancel(r.Session.Context())
+	attrs := slices.DeleteFunc(slices.Clone(r.Attrs), func(a ncwire.Attr) bool { return a.Name == attrLinkID })
+	request, err := netconf.NewRequest(ctx, r.Session, netconf.Events(body...), attrs...)
+	if err != nil {
+		cancel()
+		return nil, err
+	}
+	produce := func(w netconf.ReplyWriter) (err error) {
+		// The producer may be running under a timer, where nothing else would recover.
+		defer func() {
+			if p := recover(); p != nil {
+				r.Session.Shutdown(fmt.Errorf("getblock: panic: %v\n%s", p, debug.Stack()))
+				err = netconf.OperationFailed
+			}
+		}()
+		return serve(w, request)
+	}
+	return &set{
+		options: &h.Options, session: r.Session, owner: h.sets.Get(r.Session), cancel: cancel,
+		fragmenter: newFragmenter(ctx, rootOf(h.YANG), h.MaxSize, r.Session.Limits().Memory, produce),
+	}, nil
+}
+
+// idAttribute reads an operation whose attribute names a set, in any namespace.
+func idAttribute(r *netconf.Request, local string, allowed ...string) (id string, children int, err error) {
+	op, err := operation.Read(r)
+	if err == nil {
+		err = operation.Only(op, allowed...)
+	}
+	if err != nil {
+		return "", 0, err
+	}
+	for _, a := range op.Attrs {
+		if a.Name.Local() == local {
+			return a.Value.String(), len(op.Children), nil
+		}
+	}
+	return "", 0, netconf.MissingAttribute.Errorf("<%s> needs a %s", op.Name.Local(), local).
+		WithInfo("bad-attribute", local).WithInfo("bad-element", op.Name.Local())
+}
+
+func (h *handler) getBlock(w netconf.ReplyWriter, r *netconf.Request) error {
+	id, discards, err := idAttribute(r, "set-id", "discard")
+	if err != nil {
+		return err
+	}
+	s := h.sets.Get(r.Session).find(setID{text: id})
+	if s == nil || !s.expiry.Stop() {
+		return netconf.InvalidValue.Errorf("this session has no set %.40q: it may have ended, or expired after %v", id, h.Expiry).
+			WithInfo("bad-attribute", "set-id").WithInfo("bad-element", "get-block")
+	}
+	if discards > 0 {
+		s.close()
+		return nil
+	}
+	return s.reply(w, r)
+}
+
+// cancel succeeds for an unknown link too, since its last reply may be on its way.
+func (h *handler) cancel(r *netconf.Request) error {
+	id, _, err := idAttribute(r, "link-id")
+	if err != nil {
+		return err
+	}
+	if s := h.sets.Get(r.Session).find(setID{linked: true, text: id}); s != nil {
+		s.close()
+	}
+	return nil
+}

@@ -1,0 +1,134 @@
+package getblock
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/netconf"
+)
+
+// A plan says what goes into a fragment, and what is left for the next.
+type plan struct {
+	cut
+	content []span
+	keys    [][]span // of each open element
+	held    [][]span // the fields of each open element that content leaves out
+	// streamed is set if content stops inside an element that is to be sent whole.
+	streamed bool
+}
+
+// plan returns the plan for a cut. If whole is an element, the cut is inside
+// it and the rest of it is yet to be produced. holdAll holds back even the
+// fields of a record that has no more to come.
+func (w *window) plan(c cut, whole *place, holdAll bool) *plan {
+	p := &plan{cut: c, streamed: whole != nil, keys: make([][]span, len(c.open)), held: make([][]span, len(c.open))}
+	type change struct {
+		skip span
+		add  *tape
+	}
+	var changes []change
+	for i, element := range c.open {
+		before, hold := c.at, holdAll
+		if i+1 < len(c.open) {
+			before, hold = c.open[i+1].at, hold || !w.staysLast(element, c.open[i+1])
+		} else if whole != nil {
+			before = whole.at
+		}
+		p.keys[i] = w.keys(element, before)
+		if element.inRecord && (hold || !w.fieldsOver(element, c.at)) {
+			p.held[i] = w.fields(element, before)
+		}
+		for _, field := range p.held[i] {
+			changes = append(changes, change{skip: field})
+		}
+	}
+	for i, r := range w.resumed {
+		if r.held == nil || i < len(c.open) && c.open[i].at == r.at {
+			continue
+		}
+		// The element ends in this fragment. Its held fields go ahead of later
+		// ones, so that a leaf-list keeps its order.
+		at := r.afterKeys
+		if i+1 < len(w.resumed) {
+			at = int(w.items[w.resumed[i+1].at].next)
+		}
+		changes = append(changes, change{span{from: at, to: at}, r.held})
+	}
+	slices.SortFunc(changes, func(a, b change) int { return cmp.Compare(a.skip.from, b.skip.from) })
+	from := 0
+	for _, change := range changes {
+		p.content = append(p.content, span{w.tape, from, change.skip.from})
+		if from = change.skip.to; change.add != nil {
+			p.content = append(p.content, span{change.add, 0, len(change.add.items)})
+		}
+	}
+	p.content = append(p.content, span{w.tape, from, c.at})
+	return p
+}
+
+// openText returns the value of the open attribute.
+func (p *plan) openText() string {
+	counts := make([]string, len(p.keys))
+	for i, keys := range p.keys {
+		counts[i] = strconv.Itoa(len(keys))
+	}
+	return strings.Join(counts, " ")
+}
+
+func (p *plan) writeContent(w netconf.Writer, ev *ncwire.Event) error {
+	for _, s := range p.content {
+		if err := s.writeTo(w, ev); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func writeEnds(w netconf.Writer, n int, ev *ncwire.Event) error {
+	*ev = ncwire.Event{Kind: ncwire.End}
+	for range n {
+		if err := w.Write(ev); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// advance moves the window past a fragment and onto a spare tape, and returns the old one.
+func (w *window) advance(p *plan, spare *tape, ev *ncwire.Event) *tape {
+	spare.reset()
+	open := make([]resumed, len(p.open))
+	for i, element := range p.open {
+		r := &open[i]
+		r.at = len(spare.items)
+		spare.add(span{w.tape, element.at, element.at + 1}, ev)
+		for _, key := range p.keys[i] {
+			spare.add(key, ev)
+		}
+		r.afterKeys = len(spare.items)
+		if w.isResumed(element) {
+			r.held = w.resumed[i].held
+		}
+		for _, field := range p.held[i] {
+			if r.held == nil {
+				r.held = new(tape)
+			}
+			r.held.add(field, ev)
+		}
+	}
+	spare.add(span{w.tape, p.at, len(w.items)}, ev)
+	old := w.tape
+	w.tape, w.resumed = spare, open
+	return old
+}
+
+func (w *window) memory() int64 {
+	size := w.tape.memory()
+	for _, r := range w.resumed {
+		size += r.held.memory()
+	}
+	return size
+}

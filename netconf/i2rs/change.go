@@ -1,0 +1,252 @@
+package i2rs
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/datapath"
+	"github.com/ncwire/ncwire/netconf/internal/operation"
+	"github.com/ncwire/ncwire/netconf/internal/tree"
+)
+
+// An effect is what an edit does to one node, apart from those inside it.
+type effect uint8
+
+const (
+	passes  effect = iota // nothing
+	ensures               // creates it if it does not exist
+	writes                // replaces it and all that is inside
+	removes
+)
+
+// An instance identifies a node among its siblings.
+type instance struct {
+	node *schema.Node
+	key  string // the keys of a list entry, or the value of a leaf-list's
+}
+
+// A change is an element of an edit. Key leaves are part of their entries.
+type change struct {
+	instance
+	element  *tree.Node
+	effect   effect
+	children []*change
+}
+
+// isOwnable reports whether a node is data in itself, as a container without presence is not.
+func isOwnable(node *schema.Node) bool {
+	return node.Kind != schema.Root && (node.Kind != schema.Container || node.Presence)
+}
+
+func hasChildren(node *schema.Node) bool {
+	return node.Kind == schema.Root || node.Kind == schema.Container || node.Kind == schema.List
+}
+
+// creates reports whether the change can bring its node into being.
+func (c *change) creates() bool {
+	return c.effect != removes && (c.effect != passes && isOwnable(c.node) || slices.ContainsFunc(c.children, (*change).creates))
+}
+
+// stub returns the least element that names the node.
+func (c *change) stub() *tree.Node {
+	stub := tree.New(c.node.Name)
+	if c.node.Kind == schema.LeafList {
+		stub.Value, stub.Namespaces = c.element.Value, c.element.Namespaces
+	}
+	for _, key := range c.node.Keys {
+		leaf := keyLeaf(c.element, key)
+		stub.Children = append(stub.Children, &tree.Node{Name: key.Name, Value: leaf.Value, Namespaces: leaf.Namespaces})
+	}
+	return stub
+}
+
+// A reader makes changes of elements.
+type reader struct {
+	models *schema.Schema
+	// strict makes an element that YANG does not describe an error. Otherwise it is left out.
+	strict bool
+}
+
+var attrInsert = ncwire.NewName("urn:ietf:params:xml:ns:yang:1", "insert")
+
+// read returns the change to the whole datastore that a <config> makes, given its default operation.
+func (r reader) read(config *tree.Node, op string) (*change, error) {
+	root := &change{instance: instance{node: r.models.Root()}, element: config}
+	if op == operation.Replace {
+		root.effect = writes
+	}
+	return root, r.readChildren(root, op)
+}
+
+func (r reader) readChildren(parent *change, inherited string) error {
+	for _, element := range parent.element.Children {
+		node := describe(parent.node, element.Name)
+		switch {
+		case node == nil && r.strict:
+			return netconf.UnknownElement.Errorf("the agent has no YANG for %.200s, so a client with an identifier cannot own it: load its module (--yang)", element.Name).
+				WithInfo("bad-element", element.Name.Local())
+		case node == nil:
+			continue
+		case node.IsKey:
+			if op := operation.Of(element); keyLeaf(parent.element, node) != element || op == operation.Delete || op == operation.Remove {
+				return netconf.BadElement.Errorf("the key %s is repeated or removed", node.Path()).WithInfo("bad-element", node.Name.Local())
+			}
+			continue
+		}
+		child, err := r.readElement(node, element, inherited)
+		if err != nil {
+			return err
+		}
+		parent.children = append(parent.children, child)
+	}
+	return nil
+}
+
+// describe takes an element that lacks a namespace of its own by its local name, as some servers do.
+func describe(parent *schema.Node, name ncwire.Name) *schema.Node {
+	if operation.IsBase(name) {
+		name = ncwire.NewName("", name.Local())
+	}
+	return datapath.Describe(parent, name)
+}
+
+func keyLeaf(entry *tree.Node, key *schema.Node) *tree.Node {
+	for _, leaf := range entry.Children {
+		if leaf.Name.Local() == key.Name.Local() && describe(key.Parent, leaf.Name) == key {
+			return leaf
+		}
+	}
+	return nil
+}
+
+func (r reader) readElement(node *schema.Node, element *tree.Node, op string) (*change, error) {
+	c := &change{instance: instance{node: node}, element: element}
+	if node.Kind == schema.LeafList {
+		c.key = r.canonical(node, element)
+	}
+	for _, key := range node.Keys {
+		leaf := keyLeaf(element, key)
+		if leaf == nil {
+			return nil, operation.Missing(key.Name.Local())
+		}
+		c.key += strconv.Quote(r.canonical(key, leaf))
+	}
+	if own := operation.Of(element); own != "" {
+		op = own
+		operation.Set(element, op) // spelled so that no handler can overlook it
+	}
+	switch op {
+	case operation.None:
+	case operation.Merge:
+		if c.effect = ensures; !hasChildren(node) {
+			c.effect = writes
+		}
+	case operation.Create, operation.Replace:
+		c.effect = writes
+	case operation.Delete, operation.Remove:
+		c.effect = removes
+		return c, nil
+	default:
+		return nil, operation.BadOperation(element, "%.40q is not an operation", op)
+	}
+	if !hasChildren(node) {
+		// An operation may hide inside anydata, which is owned as a whole.
+		if len(element.Children) > 0 {
+			c.effect = writes
+		}
+		return c, nil
+	}
+	return c, r.readChildren(c, op)
+}
+
+// moves reports whether the change puts an entry elsewhere in its list.
+func (c *change) moves() bool {
+	_, ok := c.element.Attr(attrInsert)
+	return ok
+}
+
+// canonical returns one text for all the spellings of a value, so that a
+// client cannot reach another's entry under a different one.
+func (r reader) canonical(node *schema.Node, leaf *tree.Node) string {
+	scope := new(xmlns.Scope)
+	scope.Declare(1, ncwire.Namespace{URI: node.Name.Space()})
+	for _, ns := range leaf.Namespaces {
+		scope.Declare(2, ns)
+	}
+	parser := schema.Parser{Schema: r.models, Scope: scope}
+	typed, ok := parser.Parse(node.Type, node.Module, leaf.Value)
+	if !ok {
+		return leaf.Canonical()
+	}
+	text := strings.Trim(typed.Value.String(), tree.Blanks)
+	switch typedef := cmp.Or(typed.Type.Typedef, node.Type.Typedef); {
+	case typed.Type.Base == schema.InstanceIdentifier:
+		if steps, ok := parser.Path([]byte(text)); ok {
+			path, _ := parser.AppendPath(nil, steps, nil)
+			return string(path)
+		}
+	case strings.HasPrefix(typedef, "ip"):
+		if address, err := netip.ParseAddr(text); err == nil {
+			return address.String()
+		}
+		if prefix, err := netip.ParsePrefix(text); err == nil {
+			return prefix.Masked().String()
+		}
+	case typedef == "mac-address", typedef == "phys-address":
+		return strings.ToLower(text)
+	}
+	return text
+}
+
+func byInstance(changes []*change) map[instance]*change {
+	index := make(map[instance]*change, len(changes))
+	for _, c := range changes {
+		index[c.instance] = c
+	}
+	return index
+}
+
+// difference returns what turns one content of a node into another, or nil if
+// they are the same. Both were read as replacements.
+func (r reader) difference(before, after *change) *change {
+	if !hasChildren(after.node) {
+		if r.content(before) == r.content(after) {
+			return nil
+		}
+		return after
+	}
+	diff, old := &change{instance: after.instance, element: after.element}, byInstance(before.children)
+	for _, c := range after.children {
+		was := old[c.instance]
+		if delete(old, c.instance); was != nil {
+			c = r.difference(was, c)
+		}
+		if c != nil {
+			diff.children = append(diff.children, c)
+		}
+	}
+	for _, c := range before.children {
+		if old[c.instance] != nil {
+			diff.children = append(diff.children, &change{instance: c.instance, element: c.element, effect: removes})
+		}
+	}
+	if len(diff.children) == 0 {
+		return nil
+	}
+	return diff
+}
+
+func (r reader) content(c *change) string {
+	if c.node.Type != nil {
+		return r.canonical(c.node, c.element)
+	}
+	text, _ := netconf.Text(operation.Reader(c.element))
+	return text
+}

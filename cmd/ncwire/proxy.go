@@ -13,6 +13,7 @@ type gateway struct {
 	listen   listenFlags
 	upstream dialFlags
 	wire     wireFlags
+	extend   extensionFlags
 }
 
 func newProxyCommand() *cobra.Command {
@@ -42,6 +43,7 @@ client that it admits can do all that the upstream account can.
 	g.listen.register(flags)
 	flags.StringVar(&g.target, "upstream", "", "the server to pass sessions to, as a `TARGET`")
 	g.upstream.register(flags, "upstream-")
+	g.extend.register(flags)
 	g.wire.register(flags)
 	return cmd
 }
@@ -62,5 +64,5 @@ func (g *gateway) run(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	handler := &proxy.Handler{Dial: func(s *netconf.Session) (*netconf.Client, error) { return upstream.dial(s.Context()) }}
-	return g.listen.serve(cmd, config, handler)
+	return g.extend.serve(cmd, &g.listen, config, handler)
 }

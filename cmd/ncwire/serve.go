@@ -14,6 +14,7 @@ type trialServer struct {
 	data   string
 	listen listenFlags
 	wire   wireFlags
+	extend extensionFlags
 }
 
 func newServeCommand() *cobra.Command {
@@ -36,6 +37,7 @@ kill-session, create-subscription and get-schema. It saves nothing.
 	flags.SortFlags = false
 	flags.StringVar(&s.data, "data", "", "start with the bare data or the captured reply in this `FILE`")
 	s.listen.register(flags)
+	s.extend.register(flags)
 	s.wire.register(flags)
 	return cmd
 }
@@ -52,7 +54,7 @@ func (s *trialServer) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	return s.listen.serve(cmd, config, device)
+	return s.extend.serve(cmd, &s.listen, config, device)
 }
 
 func (s *trialServer) device(cmd *cobra.Command, config transcode.Config) (*netconftest.Device, error) {

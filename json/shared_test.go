@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"testing"
 	"time"
@@ -160,7 +161,7 @@ var yanglintsHabits = cmp.Options{
 		if _, isMember := path.Last().(cmp.MapIndex); !isMember || !ours.IsValid() {
 			return false
 		}
-		o, isObject := ours.Interface().(object)
+		o, isObject := reflect.TypeAssert[object](ours)
 		return isObject && (len(o) == 0 && !theirs.IsValid() || len(o) == 1 && o["ncwire:xml"] != nil)
 	}, cmp.Ignore()),
 }

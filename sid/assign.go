@@ -176,5 +176,10 @@ func (f *File) compare(s *yang.Schema, annotations bool) (difference, error) {
 		annotations = annotations || it.Namespace == Annotation
 	}
 	diff.missing = catalog.unlisted(listed, style, annotations)
+	// Choices and cases are never on the wire, and pyang leaves some out. They are
+	// numbered only along with other items.
+	if !slices.ContainsFunc(diff.missing, func(it Item) bool { return !catalog.find(it, style).isBranch() }) {
+		diff.missing = nil
+	}
 	return diff, nil
 }

@@ -74,6 +74,13 @@ func TestUpdateKeepsTheStyleOfPaths(t *testing.T) {
 	equal(t, []string{"10 data /m:x", "11 module m unstable", "12 data /m:y unstable"}, items(f))
 }
 
+func TestCasesNeedNoSID(t *testing.T) {
+	s, f := load(module("m", "choice c { anyxml x; }")), file("m", "", 10, "/m:c", "/m:c/x/x")
+	f.Items = append(f.Items, sid.Item{Namespace: sid.Module, Identifier: "m", SID: 12})
+	equal(t, nil, f.Check(s))
+	equal(t, f, must(f.Update(s, sid.AssignOptions{})))
+}
+
 func TestBadRanges(t *testing.T) {
 	s := load(module("m", ""))
 	for want, opts := range map[string]sid.AssignOptions{

@@ -26,6 +26,8 @@ type entry struct {
 	item        schema.Item // zero if it never appears in data
 }
 
+func (e *entry) isBranch() bool { return e.identifiers[withoutChoices] == "" }
+
 // A catalog lists a module's entries, and finds them from a file's items.
 type catalog struct {
 	entries []*entry
@@ -120,8 +122,10 @@ func qualify(identifier, module string) string {
 func withoutModules(identifier string) string {
 	var b strings.Builder
 	for step := range strings.SplitSeq(identifier, "/") {
-		b.WriteString(step[strings.IndexByte(step, ':')+1:])
-		b.WriteByte('/')
+		if name := step[strings.IndexByte(step, ':')+1:]; name != "" {
+			b.WriteString(name)
+			b.WriteByte('/')
+		}
 	}
 	return b.String()
 }
@@ -151,7 +155,8 @@ func (c *catalog) lookUp(it Item, s style) *entry {
 		return e
 	}
 	// Tools leave module names out under augments, or repeat them, and some
-	// make the name of a yang-data statement a step.
+	// make the name of a yang-data statement a step. For a grouping that is used
+	// in an augment, pyang writes "/module:" and then the augment's own argument.
 	if c.loose[s] == nil {
 		c.indexLoosely(s)
 	}

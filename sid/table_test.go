@@ -100,6 +100,7 @@ func TestPathStyles(t *testing.T) {
 		{"a", "/a:top/a:l/a:k", "/a:top/l/k"},
 		{"b", "/a:top/b:x", "/a:top/b:x"},
 		{"b", "/a:top/x", "/a:top/b:x"},
+		{"b", "/b:/p:top/x", "/a:top/b:x"},
 		{"y", "/y:form/c/x", "/y:c/x"},
 		{"y", "/y:same", "/y:same"},
 		{"y", "/y:same/same/same", "/y:same"},

@@ -72,10 +72,10 @@ func (c *Codec) prepare(members *bind.Members) {
 	}
 	for _, n := range members.All {
 		n.Number, n.Numbered = int64(n.SID-reference), n.SID != 0
-		if n.Numbered && !c.names {
-			n.Key = appendInt(make([]byte, 0, longestHead), n.Number)
+		if n.Key = make([]byte, 0, shortKey); n.Numbered && !c.names {
+			n.Key = appendInt(n.Key, n.Number)
 		} else {
-			n.Key = appendString(nil, majorText, []byte(n.MemberName))
+			n.Key = appendString(n.Key, majorText, []byte(n.MemberName))
 		}
 	}
 }

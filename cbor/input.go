@@ -16,6 +16,10 @@ const (
 	firstBuffer = 1 << 10
 	usualBuffer = 32 << 10
 	keptBuffer  = 256 << 10
+
+	// slack is the capacity that a buffer always has beyond its bytes, so that
+	// the quick path can look at a member before it checks that all of it is there.
+	slack = 32
 )
 
 // An input reads the heads and strings of CBOR items. What it returns is valid
@@ -51,15 +55,15 @@ func (in *input) has(n int) bool {
 		if in.readErr != nil {
 			return false
 		}
-		wasFull := len(in.buf) == cap(in.buf)
+		wasFull := len(in.buf)+slack >= cap(in.buf)
 		if in.pos > 0 {
 			in.base += int64(in.pos)
 			in.buf, in.pos = append(in.buf[:0], in.buf[in.pos:]...), 0
 		}
-		if len(in.buf) == cap(in.buf) || wasFull && cap(in.buf) < usualBuffer {
+		if len(in.buf)+slack >= cap(in.buf) || wasFull && cap(in.buf) < usualBuffer {
 			in.buf = slices.Grow(in.buf, max(2*cap(in.buf), firstBuffer)-len(in.buf))
 		}
-		read, err := in.r.Read(in.buf[len(in.buf):cap(in.buf)])
+		read, err := in.r.Read(in.buf[len(in.buf) : cap(in.buf)-slack])
 		in.buf, in.readErr = in.buf[:len(in.buf)+read], err
 		if idle++; read > 0 {
 			idle = 0

@@ -9,34 +9,12 @@ import (
 	"github.com/ncwire/ncwire/internal/schema"
 )
 
-type decoder struct {
-	bind.Decoder
-	reader reader
-}
-
-func newDecoder(model *bind.Model, r io.Reader) *decoder {
-	d := &decoder{reader: reader{model: model, parser: schema.Parser{Schema: model.Schema}}}
-	d.reader.valueSize = min(model.Limits.ValueSize, model.Limits.Memory)
-	d.Init(model, &d.reader)
-	d.Reset(r)
-	return d
-}
-
-// Reset implements [ncwire.Decoder].
-func (d *decoder) Reset(r io.Reader) {
-	d.reader.restart(r)
-	d.Restart()
-}
-
-// BitOffset returns how much of the input has been consumed.
-func (d *decoder) BitOffset() int64 { return 8 * d.reader.offset() }
-
 // A reader implements [bind.Reader].
 type reader struct {
 	input
-	level         // the innermost open map
-	outer []level // the others
-	model *bind.Model
+	*level // the innermost open map
+	root   level
+	model  *bind.Model
 	// owed says that the array of an annotated node has yet to be closed. That
 	// waits for the next read, which may move the node's value.
 	owed bool
@@ -52,16 +30,22 @@ type reader struct {
 	pathDepth int // how many paths are being read
 }
 
-// A level is an open map, and the array that is open in it.
+// A level is an open map, and the array that is open in it. The levels form a
+// chain, which is kept for reuse.
 type level struct {
 	members   *bind.Members // nil before the message's head has been read
 	left      int64
 	reference schema.SID
-	previous  *bind.Node // the last member
-	list      *bind.Node // the member whose entries are being read, or nil
-	entries   int64      // that it has left
-	listSID   schema.SID // their reference SID
-	owes      bool       // as reader.owed, once the map ends
+	bias      int64 // from a delta to a member's Number
+	// quick says that the quick path may read the map: it is not the outermost,
+	// and no break code of an annotated node follows it.
+	quick        bool
+	outer, inner *level
+	previous     *bind.Node // the last member
+	list         *bind.Node // the member whose entries are being read, or nil
+	entries      int64      // that it has left
+	listSID      schema.SID // their reference SID
+	owes         bool       // as reader.owed, once the map ends
 }
 
 func (r *reader) restart(src io.Reader) {
@@ -71,7 +55,18 @@ func (r *reader) restart(src io.Reader) {
 		r.meta, r.arena, r.text, r.path, r.raw = nil, nil, nil, nil, nil
 	}
 	r.path, r.pathDepth = r.path[:0], 0
-	r.level, r.outer, r.owed, r.subtree = level{}, r.outer[:0], false, subtree{paths: r.paths}
+	r.level, r.owed, r.ancestors, r.target = &r.root, false, nil, nil
+	r.members, r.list, r.left = nil, nil, untilBreak
+}
+
+// push opens the map of a node.
+func (r *reader) push(n *bind.Node, left int64, reference schema.SID, owes bool) {
+	if r.inner == nil {
+		r.inner = &level{outer: r.level}
+	}
+	l := r.inner
+	l.members, l.left, l.reference, l.previous, l.list = n.Members(), left, reference, nil, nil
+	l.owes, l.quick, l.bias, r.level = owes, !owes, int64(reference-n.SID), l
 }
 
 func (r *reader) Locate() (offset int64, line, column int) { return r.offset(), 0, 0 }
@@ -125,7 +120,7 @@ func (r *reader) begin() error {
 	if err == nil && h.major() != majorMap {
 		err = fault.Malformed("the message is %v, not a map", h)
 	}
-	r.level = level{members: r.model.Root.Members(), left: count(h)}
+	r.members, r.left = r.model.Root.Members(), count(h)
 	return err
 }
 
@@ -136,7 +131,7 @@ func mismatch(n *bind.Node, h head, want string) error {
 // member reads a key, and returns its node with the reference SID of its value.
 // Where there is none it stores another item, and returns nil.
 func (r *reader) member(it *bind.Item) (*bind.Node, schema.SID, error) {
-	if len(r.outer) == 0 {
+	if r.outer == nil {
 		return r.rootMember(it)
 	}
 	h, more, err := r.element(&r.left)
@@ -144,8 +139,7 @@ func (r *reader) member(it *bind.Item) (*bind.Node, schema.SID, error) {
 		return nil, 0, err
 	}
 	if !more {
-		last := len(r.outer) - 1
-		it.Kind, r.owed, r.level, r.outer = bind.Close, r.owes, r.outer[last], r.outer[:last]
+		it.Kind, r.owed, r.level = bind.Close, r.owes, r.outer
 		return nil, 0, nil
 	}
 	k, err := r.key(h, r.reference)
@@ -231,8 +225,8 @@ func (r *reader) instance(it *bind.Item, n *bind.Node, reference schema.SID) err
 			r.pos, left = r.pos+1, 0
 		}
 		if left != 0 {
-			it.Kind, r.outer = bind.Open, append(r.outer, r.level)
-			r.level = level{members: n.Members(), left: left, reference: reference, owes: owes}
+			it.Kind = bind.Open
+			r.push(n, left, reference, owes)
 			return nil
 		}
 	}

@@ -45,6 +45,9 @@ func (r *reader) value(t *schema.Type, home *schema.Module, h head) (schema.Type
 	if err != nil {
 		return typed, err
 	}
+	if t.Base == schema.String {
+		return typed, nil
+	}
 	if fitted, ok := r.parser.Parse(t, home, typed.Value); ok {
 		return fitted, nil
 	}

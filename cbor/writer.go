@@ -8,6 +8,9 @@ import (
 	"github.com/ncwire/ncwire/internal/schema"
 )
 
+// shortKey is the capacity of every key that fits it, so that one move copies it.
+const shortKey = 32
+
 type encoder struct {
 	bind.Encoder
 	writer writer
@@ -61,15 +64,38 @@ func (w *writer) annotate(n *bind.Node, meta []bind.Annotation) {
 	}
 }
 
+// room returns the spare capacity that follows a member's key, once that has been
+// copied there, or nil if the key is long or the capacity short. Writing there
+// and then extending Buf is quicker than appending.
+func (w *writer) room(in *bind.Span, n *bind.Node) (spare *[2 * shortKey]byte, used int) {
+	buf := w.Buf
+	if cap(buf)-len(buf) < len(spare) || cap(n.Key) != shortKey {
+		return nil, 0
+	}
+	spare = (*[2 * shortKey]byte)(buf[len(buf):cap(buf)])
+	if in.List {
+		return spare, 0
+	}
+	*(*[shortKey]byte)(spare[:]) = [shortKey]byte(n.Key[:shortKey])
+	return spare, len(n.Key)
+}
+
 func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
+	first := majorMap
+	if s.List {
+		first = majorArray
+	}
 	if in != nil {
+		if spare, used := w.room(in, s.Node); spare != nil && len(meta) == 0 {
+			spare[used] = first
+			s.Head = len(w.Buf) + used
+			s.Body = s.Head + 1
+			w.Buf = w.Buf[:s.Body]
+			return
+		}
 		w.start(in, s.Node, meta)
 	}
-	if s.List {
-		w.Reserve(s, majorArray)
-	} else {
-		w.Reserve(s, majorMap)
-	}
+	w.Reserve(s, first)
 }
 
 func (w *writer) Close(s *bind.Span) {
@@ -87,8 +113,38 @@ func (w *writer) Close(s *bind.Span) {
 func (w *writer) Seal(s *bind.Span) { w.Buf[s.Head] |= indefinite }
 
 func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.Annotation) {
-	w.start(in, n, meta)
-	w.value(n, v)
+	spare, used := w.room(in, n)
+	m, arg, text := majorUint, v.Value.Uint(), []byte(nil)
+	switch {
+	case spare == nil || len(meta) > 0:
+		spare = nil
+	case n.Base.IsUnsigned():
+	case n.Base == schema.String:
+		text = v.Value.Bytes()
+		m, arg = majorText, uint64(len(text))
+	case n.Base == schema.Enumeration && v.Enum.Value >= 0:
+		arg = uint64(v.Enum.Value)
+	case n.Base == schema.Boolean:
+		if m, arg = majorSimple, uint64(simpleFalse&^majorMask); v.Value.Bool() {
+			arg++
+		}
+	default:
+		spare = nil
+	}
+	switch {
+	case spare == nil:
+		w.start(in, n, meta)
+		w.value(n, v)
+		return
+	case arg < oneByte:
+		spare[used] = m | byte(arg)
+		used++
+	default:
+		used = len(appendHead(spare[:used], m, arg))
+	}
+	if w.Buf = w.Buf[:len(w.Buf)+used]; len(text) > 0 {
+		w.Buf = append(w.Buf, text...)
+	}
 }
 
 func (w *writer) value(n *bind.Node, v *schema.Typed) {

@@ -5,26 +5,26 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/schema"
 )
 
 // A Decoder implements the Next of [ncwire.Decoder] on a [Reader]. It must not be copied.
 //
 // Next itself is the quick path, for a plain member that comes in order. All
-// else goes to step.
+// else goes to step. A codec can be quicker still by taking such members straight
+// from its input, with Ready, Take, Enter and Leave.
 type Decoder struct {
-	top     *frame
-	careful bool // only step may run
-	reader  Reader
-	item    Item
-	frames  []frame // up to and with top
-	model   *Model
-	err     error
+	top      *frame
+	careful  bool // only step may run
+	maxDepth int
+	reader   Reader
+	item     Item
+	root     frame
+	model    *Model
+	err      error
 
 	// again is an item that has had a generic Start made for its parent, and has
 	// yet to be handled itself.
 	again   *Item
-	seen    []uint64 // the members past the 64th that open nodes have had
 	tape    tape
 	plan    []heldMember
 	entry   entry
@@ -32,40 +32,43 @@ type Decoder struct {
 	tagScratch
 }
 
-// A frame is an open node.
+// A frame is an open node. The frames form a chain, which is kept for reuse.
 type frame struct {
-	node *Node
 	name ncwire.Name // of the element, or for a node that has none, of the nearest
 	seen uint64      // the members that it has had, by position
-	// next is the lowest rank that may still come.
-	next     int32
-	depth    int  // in elements
-	wideFrom int  // where its part of Decoder.seen starts
-	plain    bool // it is an element whose members are elements
-	element  bool // a Start has been given for it
-	planned  bool // its members are being taken from the plan
-	plan     plan
+	next int32       // the lowest rank that may still come
+	// element says that a Start has been given for it.
+	element bool
+	planned bool // its members are being taken from the plan
+	node    *Node
+	outer   *frame
+	inner   *frame
+	depth   int      // in elements
+	wide    []uint64 // as seen, for the members past the 64th
+	plan    plan
 }
 
 // Init prepares a new decoder. Restart must follow.
 func (d *Decoder) Init(model *Model, reader Reader) {
 	d.model, d.reader, d.dataBit = model, reader, findEntryNodes(model).data.bit
-	d.modulePrefix = d.prefixOf
+	d.modulePrefix, d.maxDepth, d.parser.Schema = d.prefixOf, model.Limits.Depth, model.Schema
 }
 
 // Restart is the decoder's part of Reset.
 func (d *Decoder) Restart() {
 	const keep = keptBytes / 16
-	d.tape.trim(keep)
+	if d.tape.used {
+		if d.tape.trim(keep); cap(d.plan) > keep/8 {
+			d.plan = nil
+		}
+		d.plan = d.plan[:0]
+	}
 	d.resetTags(keep)
 	if e := &d.entry; cap(e.name)+cap(e.namespace)+cap(e.attributes)+cap(e.text) > keep {
 		d.entry = entry{}
 	}
-	if cap(d.plan) > keep/8 {
-		d.plan = nil
-	}
-	d.frames = append(d.frames[:0], frame{node: d.model.Root})
-	d.top, d.seen, d.plan, d.item = &d.frames[0], d.seen[:0], d.plan[:0], Item{}
+	d.top, d.item.Value.Value, d.item.Meta = &d.root, ncwire.Value{}, nil
+	d.root.start(d.model.Root, ncwire.Name{}, false, 0)
 	d.err, d.again, d.careful = nil, nil, false
 }
 
@@ -74,56 +77,78 @@ func (d *Decoder) Next(ev *ncwire.Event) error {
 	if d.careful {
 		return d.step(ev, nil)
 	}
-	it, f := &d.item, d.top
+	it := &d.item
 	if err := d.reader.Read(it); err != nil {
 		return d.fail(err)
 	}
-	if it.Kind == Close {
-		if !f.plain {
+	switch {
+	case it.Kind == Close:
+		if !d.Leave(ev) {
 			return d.step(ev, it)
 		}
-		ev.Kind, ev.Name = ncwire.End, f.name
-		d.pop()
-		return nil
-	}
-	n := it.Node
-	if !n.simple || len(it.Meta) > 0 || f.depth >= d.model.Limits.Depth || !f.take(n, it.Last) {
+	case len(it.Meta) > 0 || !d.Take(ev, it.Node, it.Last):
 		return d.step(ev, it)
+	case it.Kind == Leaf:
+		ev.Value = it.Value.Value
+	default:
+		d.Enter(ev, it.Node)
 	}
-	ev.Name, ev.Prefix, ev.Attrs, ev.Namespaces = n.Name, "", nil, nil
-	if it.Kind == Leaf {
-		ev.Kind, ev.Value = ncwire.Leaf, it.Value.Value
-		return nil
-	}
-	ev.Kind = ncwire.Start
-	d.push(n, n.Name, true)
 	return nil
 }
 
-// take records a member that is simple, if it comes in order and for the first time.
-func (f *frame) take(n *Node, last bool) bool {
-	if f.seen&n.bit != 0 || n.rank != f.next && (!last || n.rank < f.next) {
+// Ready reports whether Take and Leave may be tried: the decoder has no error,
+// and has not read ahead.
+func (d *Decoder) Ready() bool { return !d.careful }
+
+// Take makes ev the Leaf event of a member that has no annotations, all but its
+// Value. If the member needs more care it reports false and does nothing, and
+// the member must go through Read. last is as in [Item].
+func (d *Decoder) Take(ev *ncwire.Event, n *Node, last bool) bool {
+	f := d.top
+	if !n.simple || f.seen&n.bit != 0 || n.rank != f.next && (!last || n.rank < f.next) {
 		return false
 	}
 	f.seen |= n.bit
 	f.next = n.rankAfter
+	ev.Kind, ev.Name, ev.Prefix, ev.Attrs, ev.Namespaces = ncwire.Leaf, n.Name, "", nil, nil
+	return true
+}
+
+// Enter makes the event of a member that has just been taken a Start.
+func (d *Decoder) Enter(ev *ncwire.Event, n *Node) {
+	ev.Kind = ncwire.Start
+	d.push(n, n.Name, true)
+	d.careful = d.top.depth >= d.maxDepth
+}
+
+// Leave makes ev the End of the open node, or reports false and does nothing.
+func (d *Decoder) Leave(ev *ncwire.Event) bool {
+	f := d.top
+	if !f.element {
+		return false
+	}
+	ev.Kind, ev.Name, d.top = ncwire.End, f.name, f.outer
 	return true
 }
 
 func (d *Decoder) push(n *Node, name ncwire.Name, element bool) {
-	depth := d.top.depth
-	if element {
-		depth++
+	f := d.top
+	if f.inner == nil {
+		f.inner = &frame{outer: f}
 	}
-	d.frames = append(d.frames, frame{node: n, name: name, depth: depth, wideFrom: len(d.seen), plain: element, element: element})
-	d.top = &d.frames[len(d.frames)-1]
+	d.top = f.inner
+	d.top.start(n, name, element, f.depth)
 }
 
-func (d *Decoder) pop() {
-	d.seen = d.seen[:d.top.wideFrom]
-	d.frames = d.frames[:len(d.frames)-1]
-	d.top = &d.frames[len(d.frames)-1]
+func (f *frame) start(n *Node, name ncwire.Name, element bool, outerDepth int) {
+	f.node, f.name, f.element, f.depth = n, name, element, outerDepth
+	f.seen, f.wide, f.next, f.planned = 0, f.wide[:0], 0, false
+	if element {
+		f.depth++
+	}
 }
+
+func (d *Decoder) pop() { d.top = d.top.outer }
 
 // step makes an event by the careful path, starting with an item if one has been read.
 func (d *Decoder) step(ev *ncwire.Event, it *Item) error {
@@ -139,7 +164,7 @@ func (d *Decoder) step(ev *ncwire.Event, it *Item) error {
 			return d.fail(err)
 		}
 	}
-	d.careful = d.again != nil || d.tape.replaying
+	d.careful = d.again != nil || d.tape.replaying || d.top.depth >= d.maxDepth
 	return nil
 }
 
@@ -147,7 +172,7 @@ func (d *Decoder) step(ev *ncwire.Event, it *Item) error {
 func (d *Decoder) handle(ev *ncwire.Event, it *Item) (bool, error) {
 	f := d.top
 	switch {
-	case it.Kind == Close && len(d.frames) == 1:
+	case it.Kind == Close && f == &d.root:
 		return false, io.EOF
 	case f.node.role == entryRole && !f.element:
 		return d.handleInEntry(ev, it)
@@ -198,10 +223,10 @@ func (d *Decoder) count(it *Item) error {
 	}
 	word := &f.seen
 	if i := n.Position / 64; i > 0 {
-		for len(d.seen) < f.wideFrom+i {
-			d.seen = append(d.seen, 0)
+		for len(f.wide) < i {
+			f.wide = append(f.wide, 0)
 		}
-		word = &d.seen[f.wideFrom+i-1]
+		word = &f.wide[i-1]
 	}
 	bit := uint64(1) << (n.Position % 64)
 	if *word&bit != 0 {
@@ -216,25 +241,12 @@ func (d *Decoder) fail(err error) error {
 		return err
 	}
 	var names []string
-	for i := range d.frames {
-		if f := &d.frames[i]; f.element {
+	for f := d.top; f != nil; f = f.outer {
+		if f.element {
 			names = append(names, f.name.Local())
 		}
 	}
 	offset, line, column := d.reader.Locate()
 	d.err = &ncwire.Error{Format: d.model.format.Name, Offset: offset, Line: line, Column: column, Path: joinPath(names), Err: err}
 	return d.err
-}
-
-// needsPrefixes reports whether values of a type may name modules in their text.
-func needsPrefixes(t *schema.Type) bool {
-	if t == nil {
-		return false
-	}
-	for _, m := range t.Members {
-		if needsPrefixes(m) {
-			return true
-		}
-	}
-	return t.Base == schema.InstanceIdentifier || t.XPath
 }

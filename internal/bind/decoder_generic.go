@@ -93,6 +93,7 @@ func (d *Decoder) describeEntry(ev *ncwire.Event) error {
 	if !isName(e.name) {
 		return fault.Malformed("%.100q is not a valid XML name", e.name)
 	}
+	d.spent = true
 	space := d.top.name.Space()
 	if e.has(namespaceRole) {
 		space = d.names.String(e.namespace)

@@ -23,15 +23,18 @@ type tagScratch struct {
 
 	modulePrefix       func(*schema.Module) string // prefixOf, bound once
 	output, mostOutput int64
+	spent              bool // names, parser or arena may hold something
 }
 
 func (d *Decoder) resetTags(keep int) {
-	if cap(d.arena) > keep {
+	if d.output, d.mostOutput = 0, 0; !d.spent {
+		return
+	}
+	if d.spent = false; cap(d.arena) > keep {
 		d.arena, d.attrs, d.locals = nil, nil, nil
 	}
 	d.names.Trim()
 	d.parser.Trim()
-	d.parser.Schema, d.output, d.mostOutput = d.model.Schema, 0, 0
 }
 
 func (d *Decoder) startTag() {
@@ -101,6 +104,7 @@ func (d *Decoder) value(v *schema.Typed) ncwire.Value {
 			}
 		}
 	case v.Type.Base == schema.InstanceIdentifier:
+		d.spent = true
 		// A path that the schema does not know stays as it is.
 		if steps, ok := d.parser.Path(text); ok {
 			start := len(d.arena)
@@ -135,7 +139,7 @@ func (d *Decoder) prefixOf(m *schema.Module) string {
 
 // readAttributes reads the declarations and attributes of a start tag.
 func (d *Decoder) readAttributes(text []byte) error {
-	d.locals = d.locals[:0]
+	d.locals, d.spent = d.locals[:0], true
 	for text = bytes.TrimLeft(text, whiteSpace); len(text) > 0; {
 		prefix, local, value, rest, ok := cutAttribute(text)
 		start := len(d.arena)

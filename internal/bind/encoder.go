@@ -93,22 +93,56 @@ func (e *Encoder) Write(ev *ncwire.Event) error {
 		return e.step(ev)
 	}
 	if ev.Kind == ncwire.End && e.open.plain {
-		e.undeclare(e.open.depth)
+		if depth := e.open.depth; e.scope.Declares(depth) {
+			e.undeclare(depth)
+		}
 		e.leave()
 		return nil
 	}
 	s := e.guess.likely
-	if s == nil || s.name != ev.Name || len(ev.Attrs)+len(ev.Namespaces) > 0 || s.met == e.open.visit && (e.open.run != s || s.spoiled == s.met) {
+	if s == nil || s.name != ev.Name {
+		if s = e.guess.other; s == nil || s.name != ev.Name {
+			return e.step(ev)
+		}
+		e.guess.likely, e.guess.other = s, e.guess.likely
+	}
+	in := e.open
+	if len(ev.Attrs) > 0 || s.met == in.visit && (in.run != s || s.spoiled == s.met) {
 		return e.step(ev)
 	}
-	switch t := s.node.Type; {
-	case ev.Kind == ncwire.Start && t == nil:
+	if ev.Kind == ncwire.Start && s.base == Interior {
+		if len(ev.Namespaces) > 0 {
+			if len(ev.Namespaces) > 1 || ev.Namespaces[0].Prefix != "" {
+				return e.step(ev)
+			}
+			e.scope.Declare(s.depth, ev.Namespaces[0])
+		}
 		e.enter(s, nil)
-	case ev.Kind == ncwire.Leaf && t != nil && e.typeQuickly(t, ev.Value):
-		e.leaf(s, nil)
-	default:
+		return nil
+	}
+	if ev.Kind != ncwire.Leaf || len(ev.Namespaces) > 0 {
 		return e.step(ev)
 	}
+
+	v, t, fits := ev.Value, &e.typed, false
+	switch kind := v.Kind(); {
+	case kind == ncwire.KindUint && s.base.IsUnsigned():
+		*t, fits = schema.Typed{Value: ncwire.UintValue(v.Uint()), Type: s.node.Type}, v.Uint() <= s.base.Max()
+	case kind == ncwire.KindText && s.base == schema.String:
+		*t, fits = schema.Typed{Value: v.WithMember(0), Type: s.node.Type}, e.isPlain(v.Bytes())
+	default:
+		fits = e.typeQuickly(s, v)
+	}
+	if !fits {
+		return e.step(ev)
+	}
+	span := &in.span
+	if in.run != nil || s.node.Repeated {
+		span = e.place(s)
+	}
+	s.met, e.guess = in.visit, &s.next
+	e.writer.Leaf(span, s.node, t, nil)
+	span.Count++
 	return nil
 }
 
@@ -183,9 +217,12 @@ func (e *Encoder) typedLeaf(s *slot, ev *ncwire.Event) (bool, error) {
 	if err := e.annotate(s.node, ev); err != nil {
 		return false, err
 	}
-	fits, err := e.typeValue(s.node, ev.Value)
-	if !fits || err != nil {
+	if e.isLastIdentity(s, ev.Value) {
+		e.typed = s.last
+	} else if fits, err := e.typeValue(s.node, ev.Value); !fits || err != nil {
 		return false, err
+	} else if e.typed.Type.Base == schema.IdentityRef {
+		s.last = e.typed
 	}
 	meta, err := e.annotations()
 	if err == nil {

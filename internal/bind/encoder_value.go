@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
@@ -38,27 +39,53 @@ func (e *Encoder) resetValues(keep int) {
 }
 
 // typeQuickly sets e.typed for the common values that depend on no declaration.
-func (e *Encoder) typeQuickly(t *schema.Type, v ncwire.Value) bool {
-	switch t.Base {
-	case schema.String:
-		if v.Kind() != ncwire.KindText || !e.isPlain(v.Bytes()) {
-			return false
+func (e *Encoder) typeQuickly(s *slot, v ncwire.Value) (fits bool) {
+	n, t, text := s.node, &e.typed, v.Bytes()
+	isText := v.Kind() == ncwire.KindText
+	switch {
+	case len(text) > e.valueSize:
+		return false
+	case s.base.IsUnsigned() && isText:
+		number, ok := schema.ParseUint(text)
+		*t = schema.Typed{Value: ncwire.UintValue(number), Type: n.Type}
+		return ok && number <= s.base.Max()
+	case s.base == schema.Enumeration && isText:
+		label := s.last.Enum
+		if label == nil || label.Name != string(text) {
+			label = n.Type.Labels.ByName(text)
 		}
-		e.typed = schema.Typed{Value: v.WithMember(0), Type: t}
-		return true
-	case schema.Uint8, schema.Uint16, schema.Uint32, schema.Uint64:
-		n, ok := v.Uint(), v.Kind() == ncwire.KindUint
-		if v.Kind() == ncwire.KindText {
-			n, ok = schema.ParseUint(v.Bytes())
-		}
-		e.typed = schema.Typed{Value: ncwire.UintValue(n), Type: t}
-		return ok && n <= t.Base.Max() && len(v.Bytes()) <= e.valueSize
-	case schema.IdentityRef, schema.InstanceIdentifier, schema.Union:
+		*t, s.last.Enum = schema.Typed{Value: v.WithMember(0), Type: n.Type, Enum: label}, label
+		return label != nil
+	case s.base == schema.Boolean:
+		truth := v.Bool() || isText && string(text) == "true"
+		*t = schema.Typed{Value: ncwire.BoolValue(truth), Type: n.Type}
+		return truth || v.Kind() == ncwire.KindBool || isText && string(text) == "false"
+	case s.base == schema.Empty:
+		*t = schema.Typed{Value: ncwire.Value{}, Type: n.Type}
+		return v.IsEmpty()
+	case v.Kind() == ncwire.KindQName:
+		*t = s.last
+		return t.Identity != nil && t.Value.Equal(v)
+	case n.scoped || n.Type == nil || isText && !e.isPlain(text):
 		return false
 	}
-	var ok bool
-	e.typed, ok = e.parser.Parse(t, nil, v)
-	return ok && len(v.Bytes()) <= e.valueSize
+	*t, fits = e.parser.Parse(n.Type, nil, v)
+	return fits
+}
+
+// isLastIdentity reports whether text names the identity that a leaf had last.
+func (e *Encoder) isLastIdentity(s *slot, v ncwire.Value) bool {
+	id := s.last.Identity
+	if id == nil || s.base != schema.IdentityRef || v.Kind() != ncwire.KindText {
+		return false
+	}
+	prefix, ok := strings.CutSuffix(stringOf(v.Bytes()), id.Name.Local())
+	if ok && prefix != "" {
+		prefix, ok = strings.CutSuffix(prefix, ":")
+		ok = ok && prefix != ""
+	}
+	uri, _ := e.scope.URI(prefix)
+	return ok && len(v.Bytes()) <= e.valueSize && uri == id.Module.Namespace
 }
 
 // isPlain reports whether text is valid, and uses no prefix.
@@ -68,6 +95,10 @@ func (e *Encoder) isPlain(text []byte) bool {
 
 // typeValue sets e.typed to a value of a leaf or annotation, if it is one.
 func (e *Encoder) typeValue(n *Node, v ncwire.Value) (fits bool, err error) {
+	if n.Base == schema.String && !n.scoped && v.Kind() == ncwire.KindText && e.isPlain(v.Bytes()) {
+		e.typed = schema.Typed{Value: v.WithMember(0), Type: n.Type}
+		return true, nil
+	}
 	if err := e.checkValue(v); err != nil {
 		return false, err
 	}
@@ -175,12 +206,6 @@ func (e *Encoder) bindPrefix(ns ncwire.Namespace) {
 }
 
 func (e *Encoder) undeclare(depth int) {
-	if e.scope.Declares(depth) {
-		e.dropDeclarations(depth)
-	}
-}
-
-func (e *Encoder) dropDeclarations(depth int) {
 	if e.scope.Leave(depth); e.prefixedAt >= depth {
 		e.prefixedAt = 0
 	}
@@ -235,7 +260,7 @@ func (e *Encoder) annotate(n *Node, ev *ncwire.Event) error {
 	}
 	for i := range ev.Attrs {
 		a := &ev.Attrs[i]
-		if annotation := e.model.Annotations.byName[a.Name]; n != nil && annotation != nil {
+		if annotation := e.annotation(a.Name); n != nil && annotation != nil {
 			fits, err := e.typeValue(annotation, a.Value)
 			if err != nil {
 				return err
@@ -255,6 +280,14 @@ func (e *Encoder) annotate(n *Node, ev *ncwire.Event) error {
 		}
 	}
 	return nil
+}
+
+func (e *Encoder) annotation(name ncwire.Name) *Node {
+	annotations := e.model.Annotations
+	if messageID := annotations.All[0]; name == messageID.Name && !messageID.Unusable {
+		return messageID
+	}
+	return annotations.byName[name]
 }
 
 func (e *Encoder) looseAttribute(a *ncwire.Attr) error {

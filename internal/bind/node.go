@@ -3,6 +3,7 @@ package bind
 import (
 	"bytes"
 	"math/bits"
+	"slices"
 	"sync/atomic"
 
 	"github.com/ncwire/ncwire"
@@ -18,22 +19,32 @@ type Node struct {
 	// Type is nil unless the node is a leaf, a leaf-list or an annotation. A
 	// union of nothing but strings counts as its first member.
 	Type *schema.Type
+	// Base is that of Type, or [Interior].
+	Base     schema.Base
+	Repeated bool // a list or a leaf-list
+	role     role
+	simple   bool // the decoder's quick path can take the node
+	scoped   bool // its values may depend on the declarations in scope
 
-	// Key and Number are the codec's, to set in [Format.Prepare]: the bytes that
-	// introduce the member, and what [Members.ByNumber] finds it by.
-	Key    []byte
-	Number int64
 	// Numbered says that Number is set. It is distinct within the table.
 	Numbered bool
 	// Unusable, if Prepare sets it, sends the node through the generic form.
 	Unusable bool
+	// Number and Key are the codec's, to set in [Format.Prepare]: what
+	// [Members.ByNumber] finds the member by, and the bytes that introduce it.
+	Number int64
+	// Members are decoded in the order of their ranks. rankAfter is the lowest
+	// that may follow this one.
+	rank, rankAfter int32
+	bit             uint64 // marks the node as seen; 0 if it is repeated
+	members         atomic.Pointer[Members]
+	Key             []byte
+	SID             schema.SID // or 0
 
-	Repeated bool // a list or a leaf-list
 	// Envelope is the node's place in the envelope module, from 1, or 0 for a
 	// node of the user's schema. Unlike its SID it never changes.
 	Envelope int
-	Position int        // in [Members.All]
-	SID      schema.SID // or 0
+	Position int // in [Members.All]
 	// MemberName is the name as RFC 7951 writes it in this table.
 	MemberName string
 	// Module is the module that defines the node.
@@ -42,17 +53,12 @@ type Node struct {
 	// and Members holds the parameters: the output's in a reply, else the input's.
 	Schema *schema.Node
 
-	role role
-	// simple says that the decoder's quick path can take the node.
-	simple bool
-	// Members are decoded in the order of their ranks. rankAfter is the lowest
-	// that may follow this one.
-	rank, rankAfter int32
-	bit             uint64 // marks the node as seen; 0 if it is repeated
-	prefix          string // the usual one for an annotation
-	model           *Model
-	members         atomic.Pointer[Members]
+	prefix string // the usual one for an annotation
+	model  *Model
 }
+
+// Interior is the Base of a node that has members.
+const Interior = schema.Union + 1
 
 // A role marks the nodes that are not just an element of their own name.
 type role uint8
@@ -119,7 +125,8 @@ func (m *Members) index() {
 				n.rankAfter++
 			}
 		}
-		n.simple = n.role == plainRole && (n.Repeated || n.bit != 0) && !n.IsAnyXML() && !needsPrefixes(n.Type)
+		n.simple = n.role == plainRole && (n.Repeated || n.bit != 0) && !n.IsAnyXML() && !someMember(n.Type, needsPrefixes)
+		n.scoped = someMember(n.Type, func(t *schema.Type) bool { return needsPrefixes(t) || t.Base == schema.IdentityRef })
 		if n.Numbered {
 			*m.numberSlot(n.Number) = n
 		}
@@ -131,6 +138,14 @@ func (m *Members) index() {
 		}
 	}
 }
+
+// someMember reports whether a type, or a member of it, has a property.
+func someMember(t *schema.Type, has func(*schema.Type) bool) bool {
+	return t != nil && (has(t) || slices.ContainsFunc(t.Members, has))
+}
+
+// needsPrefixes reports whether values of a type may name modules in their text.
+func needsPrefixes(t *schema.Type) bool { return t.Base == schema.InstanceIdentifier || t.XPath }
 
 func (m *Members) numberSlot(number int64) **Node {
 	// Multiplying spreads the blocks of derived SIDs, whose low bits are alike.

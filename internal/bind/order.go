@@ -22,6 +22,7 @@ type tape struct {
 	items     []heldItem
 	pos       int
 	replaying bool
+	used      bool  // since trim
 	open      []int // the items whose Close has not been read
 	meta      []Annotation
 	arena     []byte
@@ -150,7 +151,7 @@ func (d *Decoder) hold(first *Item) error {
 	if !t.replaying {
 		t.reset()
 		t.add(first)
-		t.pos, t.replaying = 1, true
+		t.pos, t.replaying, t.used = 1, true, true
 	}
 	from, at, highest, start := len(d.plan), t.pos-1, f.next, t.size()
 	for {

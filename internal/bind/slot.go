@@ -7,6 +7,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/schema"
 )
 
 // A slot is a node at one path, as one encoder has met it. Only one instance of
@@ -15,10 +16,12 @@ import (
 type slot struct {
 	name ncwire.Name // for a generic entry, that of the open element
 	node *Node
-	next guess // the sibling that follows
+	base schema.Base // the node's, except that an XPath expression is no plain string
+	next guess       // the sibling that follows
 	// met and spoiled hold the parent's visit in which the node last came, and in
 	// which it last went generic.
 	met, spoiled uint64
+	last         schema.Typed // the last enum or identity, which the next often repeats
 	parent       *slot
 	depth        int // in elements
 
@@ -65,8 +68,10 @@ func (e *Encoder) child(n *Node) *slot {
 	case dataRole:
 		s.depth = in.depth - 1
 	}
-	if n.Type == nil {
+	if s.base = n.Base; n.Type == nil {
 		s.members = n.Members()
+	} else if n.Type.XPath {
+		s.base = schema.InstanceIdentifier
 	}
 	in.children[n.Position] = s
 	e.slotBytes += int(unsafe.Sizeof(*s))
@@ -192,13 +197,14 @@ func (e *Encoder) path() string {
 			names = append(names, s.name.Local())
 		}
 	}
-	slices.Reverse(names)
 	return joinPath(names)
 }
 
+// joinPath makes a path of names that run from the innermost outwards.
 func joinPath(names []string) string {
 	if len(names) == 0 {
 		return ""
 	}
+	slices.Reverse(names)
 	return "/" + strings.Join(names, "/")
 }

@@ -79,6 +79,9 @@ func (m *Model) finish(t *Members) *Members {
 }
 
 func (t *Members) add(n *Node) {
+	if n.Base = Interior; n.Type != nil {
+		n.Base = n.Type.Base
+	}
 	n.Position, t.All = len(t.All), append(t.All, n)
 }
 

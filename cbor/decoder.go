@@ -1,0 +1,147 @@
+package cbor
+
+import (
+	"encoding/binary"
+	"io"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/schema"
+)
+
+// The decoder has two paths. The quick one, in this file, takes the common
+// members that are whole in the buffer. It never fails: whatever it does not
+// recognise it leaves untouched to the binder, which calls the reader.
+type decoder struct {
+	bind.Decoder
+	reader reader
+}
+
+func newDecoder(model *bind.Model, r io.Reader) *decoder {
+	d := &decoder{reader: reader{model: model, parser: schema.Parser{Schema: model.Schema}}}
+	d.reader.valueSize = min(model.Limits.ValueSize, model.Limits.Memory)
+	d.Init(model, &d.reader)
+	d.Reset(r)
+	return d
+}
+
+// Reset implements [ncwire.Decoder].
+func (d *decoder) Reset(r io.Reader) {
+	d.reader.restart(r)
+	d.Restart()
+}
+
+// BitOffset returns how much of the input has been consumed.
+func (d *decoder) BitOffset() int64 { return 8 * d.reader.offset() }
+
+// A view is the next bytes of the buffer, of which the last may be stale.
+type view = [slack]byte
+
+// headAt reads a head at an offset of at most longestHead. What it returns means
+// nothing if the low bits of the first byte are past eightBytes.
+func headAt(v *view, at int) (first byte, arg uint64, end int) {
+	first = v[at&15]
+	low := first &^ majorMask
+	if low < oneByte {
+		return first, uint64(low), at + 1
+	}
+	size := 1 << ((low - oneByte) & 7)
+	return first, binary.BigEndian.Uint64(v[at&15+1:]) >> ((64 - 8*size) & 63), at + 1 + size
+}
+
+// Next implements [ncwire.Decoder].
+func (d *decoder) Next(ev *ncwire.Event) error {
+	r := &d.reader
+	l := r.level
+	if !d.Ready() || !l.quick || r.owed {
+		return d.Decoder.Next(ev)
+	}
+	if l.list != nil && l.entries == 0 {
+		l.list = nil
+	}
+	start, at := r.pos, 0 // of the view, and of the value in it
+	v := (*view)(r.buf[start : start+slack])
+	n, left, reference := l.list, l.left, l.listSID
+	if n == nil {
+		if left == 0 {
+			if !d.Leave(ev) {
+				return d.Decoder.Next(ev)
+			}
+			r.level = l.outer
+			return nil
+		}
+		first, arg, end := headAt(v, 0)
+		switch {
+		case first&^majorMask > eightBytes || int64(arg) < 0 || start+end > len(r.buf):
+		case first < majorBytes:
+			if n, at = l.members.ByNumber((int64(arg)^-int64(first>>5))+l.bias), end; n != nil {
+				reference = n.SID
+			}
+		case first&majorMask == majorText && arg <= uint64(min(len(r.buf)-start-end, r.valueSize)):
+			start += end + int(arg)
+			n = l.members.ByMemberName(r.buf[start-int(arg):start], l.previous)
+			l.previous, reference = n, 0
+			v = (*view)(r.buf[start : start+slack])
+		}
+		if n == nil {
+			return d.Decoder.Next(ev)
+		}
+		if left > 0 {
+			left--
+		}
+		if n.Repeated {
+			return d.startList(ev, n, start+at, left, reference)
+		}
+	}
+
+	first, arg, end := headAt(v, at)
+	pos := start + end
+	if first&^majorMask > eightBytes || pos > len(r.buf) {
+		return d.Decoder.Next(ev)
+	}
+	var ok bool
+	switch m := first & majorMask; n.Base {
+	case schema.Uint8, schema.Uint16, schema.Uint32, schema.Uint64:
+		ev.Value, ok = ncwire.UintValue(arg), m == majorUint && arg <= n.Base.Max()
+	case schema.Int8, schema.Int16, schema.Int32, schema.Int64:
+		ev.Value, ok = ncwire.IntValue(int64(arg)^-int64(m>>5)), m <= majorNegative && arg <= n.Base.Max()
+	case schema.String:
+		if ok = m == majorText && arg <= uint64(min(len(r.buf)-pos, r.valueSize)); ok {
+			text := r.buf[pos : pos+int(arg)]
+			ev.Value, pos, ok = ncwire.TextValue(text), pos+len(text), bind.IsUTF8(text)
+		}
+	case schema.Boolean:
+		ev.Value, ok = ncwire.BoolValue(first == simpleTrue), first == simpleTrue || first == simpleFalse
+	case schema.Empty:
+		ev.Value, ok = ncwire.Value{}, first == simpleNull
+	case schema.Enumeration:
+		if label := n.Type.Labels.ByValue(int64(arg)); label != nil {
+			ev.Value, ok = ncwire.StringValue(label.Name), m == majorUint && int64(arg) >= 0
+		}
+	case bind.Interior:
+		ev.Value, ok = ncwire.Value{}, m == majorMap && int64(arg) >= 0
+	}
+	if !ok || !d.Take(ev, n, left == 0) {
+		return d.Decoder.Next(ev)
+	}
+	if r.pos, l.left = pos, left; n.Repeated && l.entries > 0 {
+		l.entries--
+	}
+	if n.Base == bind.Interior && arg > 0 {
+		d.Enter(ev, n)
+		r.push(n, int64(arg), reference, false)
+	}
+	return nil
+}
+
+// startList reads the head of an array whose key ends at pos.
+func (d *decoder) startList(ev *ncwire.Event, n *bind.Node, pos int, left int64, reference schema.SID) error {
+	r := &d.reader
+	first, entries, end := headAt((*view)(r.buf[pos:pos+slack]), 0)
+	if first < majorArray || first > majorArray|fourBytes || entries == 0 || pos+end > len(r.buf) {
+		return d.Decoder.Next(ev)
+	}
+	r.pos = pos + end
+	r.left, r.list, r.entries, r.listSID = left, n, int64(entries), reference
+	return d.Next(ev)
+}

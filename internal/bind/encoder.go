@@ -12,6 +12,10 @@ import (
 // Reset keeps this much for the next message, and Reset(nil) a sixteenth.
 const keptBytes = 16 << 20
 
+// spareRoom is how much capacity Buf has left when it is enlarged. Left to append,
+// a large buffer would grow in many small steps.
+const spareRoom = 256
+
 // An Encoder implements [ncwire.Encoder] on a [Writer]. It must not be copied.
 //
 // Write itself is the quick path, for an element that it has guessed, with no
@@ -83,7 +87,7 @@ func (e *Encoder) Reset(w io.Writer) {
 
 func (e *Encoder) allowQuick() {
 	if e.quickBelow = 0; !e.pending && !e.hasText {
-		e.quickBelow = min(e.full, e.model.Limits.Memory-e.asideBytes-e.slotBytes)
+		e.quickBelow = min(cap(e.Buf)-spareRoom, e.full, e.model.Limits.Memory-e.asideBytes-e.slotBytes)
 	}
 }
 
@@ -120,12 +124,14 @@ func (e *Encoder) Write(ev *ncwire.Event) error {
 		e.enter(s, nil)
 		return nil
 	}
-	if ev.Kind != ncwire.Leaf || len(ev.Namespaces) > 0 {
+	if ev.Kind != ncwire.Leaf {
 		return e.step(ev)
 	}
 
 	v, t, fits := ev.Value, &e.typed, false
 	switch kind := v.Kind(); {
+	case len(ev.Namespaces) > 0:
+		fits = s.base == schema.IdentityRef && len(ev.Namespaces) == 1 && e.knownIdentity(s.node.Type, v, ev.Namespaces[0])
 	case kind == ncwire.KindUint && s.base.IsUnsigned():
 		*t, fits = schema.Typed{Value: ncwire.UintValue(v.Uint()), Type: s.node.Type}, v.Uint() <= s.base.Max()
 	case kind == ncwire.KindText && s.base == schema.String:
@@ -217,12 +223,8 @@ func (e *Encoder) typedLeaf(s *slot, ev *ncwire.Event) (bool, error) {
 	if err := e.annotate(s.node, ev); err != nil {
 		return false, err
 	}
-	if e.isLastIdentity(s, ev.Value) {
-		e.typed = s.last
-	} else if fits, err := e.typeValue(s.node, ev.Value); !fits || err != nil {
+	if fits, err := e.typeValue(s.node, ev.Value); !fits || err != nil {
 		return false, err
-	} else if e.typed.Type.Base == schema.IdentityRef {
-		s.last = e.typed
 	}
 	meta, err := e.annotations()
 	if err == nil {

@@ -18,15 +18,16 @@ var errNotUTF8 = errors.New("text that is not UTF-8")
 
 // valueScratch holds the value and the attributes of the element being written.
 type valueScratch struct {
-	parser   schema.Parser
-	names    names.Cache
-	attrSet  attrSet
-	meta     []Annotation
-	carried  xmlns.Scope // the declarations that must travel with the element
-	loose    []byte      // the attributes that are no annotations, as in a tag
-	tag      []byte      // the declarations and those attributes
-	arena    []byte      // the values in meta
-	rendered []byte      // a value's text
+	parser     schema.Parser
+	names      names.Cache
+	identities identityCache
+	attrSet    attrSet
+	meta       []Annotation
+	carried    xmlns.Scope // the declarations that must travel with the element
+	loose      []byte      // the attributes that are no annotations, as in a tag
+	tag        []byte      // the declarations and those attributes
+	arena      []byte      // the values in meta
+	rendered   []byte      // a value's text
 }
 
 func (e *Encoder) resetValues(keep int) {
@@ -50,11 +51,11 @@ func (e *Encoder) typeQuickly(s *slot, v ncwire.Value) (fits bool) {
 		*t = schema.Typed{Value: ncwire.UintValue(number), Type: n.Type}
 		return ok && number <= s.base.Max()
 	case s.base == schema.Enumeration && isText:
-		label := s.last.Enum
+		label := s.enum
 		if label == nil || label.Name != string(text) {
 			label = n.Type.Labels.ByName(text)
 		}
-		*t, s.last.Enum = schema.Typed{Value: v.WithMember(0), Type: n.Type, Enum: label}, label
+		*t, s.enum = schema.Typed{Value: v.WithMember(0), Type: n.Type, Enum: label}, label
 		return label != nil
 	case s.base == schema.Boolean:
 		truth := v.Bool() || isText && string(text) == "true"
@@ -63,9 +64,8 @@ func (e *Encoder) typeQuickly(s *slot, v ncwire.Value) (fits bool) {
 	case s.base == schema.Empty:
 		*t = schema.Typed{Value: ncwire.Value{}, Type: n.Type}
 		return v.IsEmpty()
-	case v.Kind() == ncwire.KindQName:
-		*t = s.last
-		return t.Identity != nil && t.Value.Equal(v)
+	case s.base == schema.IdentityRef:
+		return e.knownIdentity(n.Type, v, ncwire.Namespace{})
 	case n.scoped || n.Type == nil || isText && !e.isPlain(text):
 		return false
 	}
@@ -73,19 +73,34 @@ func (e *Encoder) typeQuickly(s *slot, v ncwire.Value) (fits bool) {
 	return fits
 }
 
-// isLastIdentity reports whether text names the identity that a leaf had last.
-func (e *Encoder) isLastIdentity(s *slot, v ncwire.Value) bool {
-	id := s.last.Identity
-	if id == nil || s.base != schema.IdentityRef || v.Kind() != ncwire.KindText {
+// An identityCache holds identities that have been met, by a hash of their name.
+type identityCache [64]*schema.Identity
+
+func (c *identityCache) slot(local string) **schema.Identity {
+	if local == "" {
+		return &c[0]
+	}
+	return &c[(7*len(local)+int(local[0])+3*int(local[len(local)-1]))%len(c)]
+}
+
+// knownIdentity sets e.typed to an identity that has been met before. own is a
+// declaration that is not in scope yet. Text without a prefix depends on the
+// element, and is left to the parser.
+func (e *Encoder) knownIdentity(t *schema.Type, v ncwire.Value, own ncwire.Namespace) bool {
+	space, local := v.QName().Space(), v.QName().Local()
+	if text := stringOf(v.Bytes()); v.Kind() == ncwire.KindText && len(text) <= e.valueSize {
+		if colon := strings.IndexByte(text, ':'); colon > 0 {
+			if space, local = own.URI, text[colon+1:]; own.Prefix != text[:colon] {
+				space, _ = e.scope.URI(text[:colon])
+			}
+		}
+	}
+	id := *e.identities.slot(local)
+	if id == nil || id.Name.Local() != local || id.Name.Space() != space || !id.DerivedFrom(t.Bases) {
 		return false
 	}
-	prefix, ok := strings.CutSuffix(stringOf(v.Bytes()), id.Name.Local())
-	if ok && prefix != "" {
-		prefix, ok = strings.CutSuffix(prefix, ":")
-		ok = ok && prefix != ""
-	}
-	uri, _ := e.scope.URI(prefix)
-	return ok && len(v.Bytes()) <= e.valueSize && uri == id.Module.Namespace
+	e.typed = schema.Typed{Value: ncwire.QNameValue(id.Name), Type: t, Identity: id}
+	return true
 }
 
 // isPlain reports whether text is valid, and uses no prefix.
@@ -97,6 +112,9 @@ func (e *Encoder) isPlain(text []byte) bool {
 func (e *Encoder) typeValue(n *Node, v ncwire.Value) (fits bool, err error) {
 	if n.Base == schema.String && !n.scoped && v.Kind() == ncwire.KindText && e.isPlain(v.Bytes()) {
 		e.typed = schema.Typed{Value: v.WithMember(0), Type: n.Type}
+		return true, nil
+	}
+	if n.Base == schema.IdentityRef && e.knownIdentity(n.Type, v, ncwire.Namespace{}) {
 		return true, nil
 	}
 	if err := e.checkValue(v); err != nil {
@@ -111,6 +129,8 @@ func (e *Encoder) typeValue(n *Node, v ncwire.Value) (fits bool, err error) {
 		steps, _ := e.parser.Path(text)
 		e.rendered, fits = e.parser.AppendPath(e.rendered[:0], steps, nil)
 		e.typed.Value = ncwire.TextValue(e.rendered).WithMember(member)
+	case t.Base == schema.IdentityRef:
+		*e.identities.slot(e.typed.Identity.Name.Local()) = e.typed.Identity
 	case t.XPath:
 		e.typed.Value = ncwire.TextValue(e.xpath(text)).WithMember(member)
 	case t.Base == schema.String:
@@ -185,9 +205,6 @@ func (e *Encoder) declare(ev *ncwire.Event) error {
 	}
 	hasDefault := false
 	for _, ns := range ev.Namespaces {
-		if ns.Prefix != "" && !isName(bytesOf(ns.Prefix)) {
-			return fault.Event("%q is not a valid prefix", ns.Prefix)
-		}
 		e.bindPrefix(ns)
 		hasDefault = hasDefault || ns.Prefix == ""
 	}
@@ -318,6 +335,9 @@ func (e *Encoder) attributeText() ([]byte, error) {
 	e.tag = e.tag[:0]
 	for i := range e.carried.Len() {
 		ns := e.carried.At(i)
+		if ns.Prefix != "" && !isName(bytesOf(ns.Prefix)) || ns.Prefix == "xmlns" {
+			return nil, fault.Event("%q is not a valid prefix", ns.Prefix)
+		}
 		if e.tag = append(e.tag, " xmlns"...); ns.Prefix != "" {
 			e.tag = append(append(e.tag, ':'), ns.Prefix...)
 		}

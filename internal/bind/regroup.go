@@ -194,6 +194,9 @@ func (e *Encoder) makeRoom() error {
 		return fault.Limit(ncwire.LimitMemory, memory)
 	}
 	if len(e.Buf) < e.full || e.model.format.Whole {
+		if len(e.Buf) >= cap(e.Buf)-spareRoom {
+			e.grow()
+		}
 		return nil
 	}
 	for s := e.open; s != nil; s = s.parent {
@@ -213,6 +216,17 @@ func (e *Encoder) makeRoom() error {
 	}
 	e.shiftWithin(nil, -cut)
 	return nil
+}
+
+// grow makes Buf larger, by more at a time while that cannot waste much.
+func (e *Encoder) grow() {
+	const small = 2 << 20
+	size := len(e.Buf)
+	more := size
+	if size < small {
+		more *= 3
+	}
+	e.Buf = append(make([]byte, 0, size+max(min(more, e.full-size), 0)+4*spareRoom), e.Buf...)
 }
 
 // seal readies an open node for the bytes before cut to be written out.

@@ -21,7 +21,7 @@ type slot struct {
 	// met and spoiled hold the parent's visit in which the node last came, and in
 	// which it last went generic.
 	met, spoiled uint64
-	last         schema.Typed // the last enum or identity, which the next often repeats
+	enum         *schema.Label // the last, which the next often repeats
 	parent       *slot
 	depth        int // in elements
 

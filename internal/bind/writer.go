@@ -58,6 +58,9 @@ func (o *Output) Reserve(s *Span, head byte) {
 // SetHead replaces the head of a span that is being closed, moving its body if
 // the length differs.
 func (o *Output) SetHead(s *Span, head []byte) {
-	o.Buf = slices.Replace(o.Buf, s.Head, s.Body, head...)
-	s.Body = s.Head + len(head)
+	body, size := s.Head+len(head), len(o.Buf)-s.Body
+	buf := slices.Grow(o.Buf, max(body-s.Body, 0))[:body+size]
+	copy(buf[body:], o.Buf[s.Body:])
+	copy(buf[s.Head:], head)
+	o.Buf, s.Body = buf, body
 }

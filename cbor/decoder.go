@@ -49,6 +49,11 @@ func headAt(v *view, at int) (first byte, arg uint64, end int) {
 	return first, binary.BigEndian.Uint64(v[at&15+1:]) >> ((64 - 8*size) & 63), at + 1 + size
 }
 
+// holds reports whether the buffer has a string of an allowed size at pos.
+func (in *input) holds(pos int, size uint64) bool {
+	return size <= uint64(min(len(in.buf)-pos, in.valueSize))
+}
+
 // Next implements [ncwire.Decoder].
 func (d *decoder) Next(ev *ncwire.Event) error {
 	r := &d.reader
@@ -77,7 +82,7 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 			if n, at = l.members.ByNumber((int64(arg)^-int64(first>>5))+l.bias), end; n != nil {
 				reference = n.SID
 			}
-		case first&majorMask == majorText && arg <= uint64(min(len(r.buf)-start-end, r.valueSize)):
+		case first&majorMask == majorText && r.holds(start+end, arg):
 			start += end + int(arg)
 			n = l.members.ByMemberName(r.buf[start-int(arg):start], l.previous)
 			l.previous, reference = n, 0
@@ -106,9 +111,13 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	case schema.Int8, schema.Int16, schema.Int32, schema.Int64:
 		ev.Value, ok = ncwire.IntValue(int64(arg)^-int64(m>>5)), m <= majorNegative && arg <= n.Base.Max()
 	case schema.String:
-		if ok = m == majorText && arg <= uint64(min(len(r.buf)-pos, r.valueSize)); ok {
+		if m == majorText && r.holds(pos, arg) {
 			text := r.buf[pos : pos+int(arg)]
 			ev.Value, pos, ok = ncwire.TextValue(text), pos+len(text), bind.IsUTF8(text)
+		}
+	case schema.Binary:
+		if m == majorBytes && r.holds(pos, arg) {
+			ev.Value, pos, ok = ncwire.BinaryValue(r.buf[pos:pos+int(arg)]), pos+int(arg), true
 		}
 	case schema.Boolean:
 		ev.Value, ok = ncwire.BoolValue(first == simpleTrue), first == simpleTrue || first == simpleFalse

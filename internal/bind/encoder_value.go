@@ -121,7 +121,9 @@ func (e *Encoder) typeValue(n *Node, v ncwire.Value) (fits bool, err error) {
 		return false, err
 	}
 	if e.typed, fits = e.parser.Parse(n.Type, n.Module, v); !fits {
-		return false, nil
+		// RFC 9254 section 5.2 gives a bare name for a path. It reads the same in any format.
+		e.typed = schema.Typed{Value: v.WithMember(0), Type: n.Type}
+		return n.Base == schema.InstanceIdentifier && !e.model.strict && v.Kind() == ncwire.KindText && isName(v.Bytes()), nil
 	}
 	text, member := e.typed.Value.Bytes(), e.typed.Value.Member()
 	switch t := e.typed.Type; {

@@ -79,6 +79,7 @@ func TestFaultsOfASet(t *testing.T) {
 		"r@2019-01-01 not found in the texts given": {Texts: []string{older}, Modules: []string{"r@2019-01-01"}},
 		"(only r@2020-01-01)":                       {Texts: []string{older}, Modules: []string{"r@2019-01-01"}},
 		`text 2:1: missing "}"`:                     {Texts: []string{module("a", "import b { prefix b; }"), "module b {"}, Modules: []string{"a"}},
+		"a name that a file could have":             {Texts: []string{module(strings.Repeat("n", 256), "")}},
 		"no-such-folder":                            {Paths: []string{"no-such-folder"}},
 	} {
 		_, err := yang.Load(opts)

@@ -71,12 +71,17 @@ func parse(file, text string, b *budget) (*statement, error) {
 	return top[0], checkArguments(top[0])
 }
 
+// longestModuleName keeps the cost of each reference to a module small.
+const longestModuleName = 255
+
 // checkArguments makes sure that what ends up in XML, IDL and file names is harmless.
 func checkArguments(s *statement) error {
 	var want string
 	switch {
 	case naming[s.Keyword] && !isIdentifier(s.Argument):
 		want = "an identifier"
+	case s.Keyword == "module" && len(s.Argument) > longestModuleName:
+		want = "a name that a file could have"
 	case s.Keyword == "revision" && !isDate(s.Argument):
 		want = "a date, as YYYY-MM-DD"
 	case s.Keyword == "namespace" && (s.Argument == "" || strings.ContainsFunc(s.Argument, notPrintable)):

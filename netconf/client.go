@@ -104,6 +104,11 @@ func (c *Client) start(ctx context.Context, ours, theirs *Hello) error {
 		return err
 	}
 	go func() { _ = c.link.failRead(contain(c.receive)) }()
+	if losesFirstRequest(theirs) {
+		if err := c.probe(ctx); err != nil {
+			return err
+		}
+	}
 	switch {
 	case c.link.format != mediaTypeXML:
 		return nil

@@ -36,6 +36,7 @@ func (e *envelope) open(dec Reader) error {
 			return fault.Malformed("NETCONF allows no document type declaration")
 		}
 	}
+	mendDeclarations(&e.root)
 	e.root, e.depth = e.root.Clone(), 1
 	if e.root.Kind == ncwire.Leaf {
 		e.dec = unread(&ncwire.Event{Kind: ncwire.Text, Value: e.root.Value}, unread(&ncwire.Event{Kind: ncwire.End}, dec))
@@ -62,6 +63,9 @@ func (e *envelope) Next(ev *ncwire.Event) error {
 			}
 			break
 		}
+		if len(ev.Attrs) > 0 && isTag(ev) {
+			mendDeclarations(ev)
+		}
 		depth := e.depth
 		e.depth += nesting(ev)
 		switch {
@@ -71,7 +75,7 @@ func (e *envelope) Next(ev *ncwire.Event) error {
 			e.err = fault.Malformed("<%s> follows the end of the message", ev.Name.Local())
 		case depth == 0:
 		case isTag(ev):
-			e.inherit(ev)
+			declare(ev, e.inherited)
 			return nil
 		case ev.Kind == ncwire.Text && !tree.IsBlank(ev.Value), ev.Kind == ncwire.EntityRef:
 			return nil
@@ -80,8 +84,9 @@ func (e *envelope) Next(ev *ncwire.Event) error {
 	return e.err
 }
 
-func (e *envelope) inherit(ev *ncwire.Event) {
-	if len(e.inherited) == 0 {
+// declare adds to a tag the declarations whose prefixes it does not declare itself.
+func declare(ev *ncwire.Event, more []ncwire.Namespace) {
+	if len(more) == 0 {
 		return
 	}
 	own := make(map[string]bool, len(ev.Namespaces))
@@ -89,7 +94,7 @@ func (e *envelope) inherit(ev *ncwire.Event) {
 		own[ns.Prefix] = true
 	}
 	ev.Namespaces = slices.Clip(ev.Namespaces)
-	for _, ns := range e.inherited {
+	for _, ns := range more {
 		if !own[ns.Prefix] {
 			ev.Namespaces = append(ev.Namespaces, ns)
 		}

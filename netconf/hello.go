@@ -61,9 +61,11 @@ func parseHello(r Reader, limits ncwire.Limits) (*Hello, error) {
 }
 
 // isBase reports whether a name is that of a protocol element. Some devices,
-// and clients written for them, leave out the namespace.
+// and clients written for them, leave out the namespace, and some drafts'
+// examples give it the version of the capability.
 func isBase(name ncwire.Name, local string) bool {
-	return name.Local() == local && (name.Space() == Namespace || name.Space() == "")
+	space := name.Space()
+	return name.Local() == local && (space == Namespace || space == "" || space == "urn:ietf:params:xml:ns:netconf:base:1.1")
 }
 
 func (l *link) writeHello(h *Hello) error {

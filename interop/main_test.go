@@ -33,6 +33,13 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 func serve(t *testing.T, args ...string) peertest.Server {
 	return peertest.Listen(t, exec.Command(command, append([]string{"serve"}, args...)...))
 }
@@ -47,9 +54,7 @@ func dial(t *testing.T, server peertest.Server) io.ReadWriteCloser {
 	conn, err := ncssh.Dial(t.Context(), server.Address, &ncssh.ClientConfig{
 		User: server.User, Auth: []ssh.AuthMethod{ssh.PublicKeys(server.Identity)}, KnownHosts: []string{server.KnownHosts},
 	})
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	return conn
 }
 

@@ -90,13 +90,9 @@ func (c *coalescer) Write(p []byte) (_ int, err error) {
 // netconfd does not answer a request that it reads together with the client's hello.
 func TestFirstRequestToNetconfd(t *testing.T) {
 	client, err := netconf.NewClient(t.Context(), &coalescer{ReadWriteCloser: dial(t, netconfd(t))}, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	defer client.Close() //nolint:errcheck // the call is what is tested
-	if err := client.Call(t.Context(), netconf.XML(`<get-config><source><running/></source></get-config>`), nil); err != nil {
-		t.Fatal(err)
-	}
+	check(t, client.Call(t.Context(), netconf.XML(`<get-config><source><running/></source></get-config>`), nil))
 }
 
 func TestRPCCommandToNetconfd(t *testing.T) {

@@ -82,17 +82,13 @@ func TestScrapligo(t *testing.T) {
 func TestScrapligoOverTheWrapper(t *testing.T) {
 	server := serveCorpus(t)
 	schema, err := yang.Load(yang.Options{FS: corpus.YANG()})
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	for _, format := range transcode.Formats()[1:] {
 		t.Run(string(format), func(t *testing.T) {
 			config := &netconf.ClientConfig{RefuseXML: true, EXI: &netconf.EXIOptions{}}
 			if format != transcode.EXI {
 				codec, err := (&transcode.Config{Schema: schema}).Codec(format)
-				if err != nil {
-					t.Fatal(err)
-				}
+				check(t, err)
 				config = &netconf.ClientConfig{RefuseXML: true, Codecs: []ncwire.Codec{codec}}
 			}
 			wire := &tap{ReadWriteCloser: dial(t, server)}
@@ -115,9 +111,7 @@ func driveScrapligo(t *testing.T, host string, settings ...util.Option) {
 	if err == nil {
 		err = driver.Open()
 	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	defer driver.Close() //nolint:errcheck // the calls are what is tested
 
 	// A line of "##" would end the message for scrapligo, and it strips carriage returns.
@@ -133,9 +127,7 @@ func driveScrapligo(t *testing.T, host string, settings ...util.Option) {
 		Banner     string   `xml:"data>banner"`
 		Interfaces []string `xml:"data>interfaces>interface>name"`
 	}
-	if err := netconf.Unmarshal(netconf.XML(all.Result), &reply); err != nil {
-		t.Fatal(err)
-	}
+	check(t, netconf.Unmarshal(netconf.XML(all.Result), &reply))
 	want := bytes.Count(corpus.Message{Kind: corpus.Interfaces, Size: 100_000}.Bytes(), []byte("<interface>"))
 	if reply.Banner != "é\r\n##\n]]>]]>" || len(reply.Interfaces) != want {
 		t.Errorf("got the banner %q and %d interfaces, of %d", reply.Banner, len(reply.Interfaces), want)

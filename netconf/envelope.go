@@ -36,7 +36,6 @@ func (e *envelope) open(dec Reader) error {
 			return fault.Malformed("NETCONF allows no document type declaration")
 		}
 	}
-	mendDeclarations(&e.root)
 	e.root, e.depth = e.root.Clone(), 1
 	if e.root.Kind == ncwire.Leaf {
 		e.dec = unread(&ncwire.Event{Kind: ncwire.Text, Value: e.root.Value}, unread(&ncwire.Event{Kind: ncwire.End}, dec))
@@ -62,9 +61,6 @@ func (e *envelope) Next(ev *ncwire.Event) error {
 				e.err = io.ErrUnexpectedEOF
 			}
 			break
-		}
-		if len(ev.Attrs) > 0 && isTag(ev) {
-			mendDeclarations(ev)
 		}
 		depth := e.depth
 		e.depth += nesting(ev)

@@ -7,30 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/xmlns"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
-
-// mendDeclarations turns attributes in the xmlns namespace, which no encoder
-// takes, back into declarations. OpenDaylight's EXI has one for each declaration.
-func mendDeclarations(ev *ncwire.Event) {
-	isDeclaration := func(a ncwire.Attr) bool { return a.Name.Space() == xmlns.XMLNS }
-	if !slices.ContainsFunc(ev.Attrs, isDeclaration) {
-		return
-	}
-	var declared []ncwire.Namespace
-	for _, a := range ev.Attrs {
-		if ns := (ncwire.Namespace{Prefix: a.Name.Local(), URI: a.Value.String()}); isDeclaration(a) {
-			if ns.Prefix == "xmlns" {
-				ns.Prefix = ""
-			}
-			declared = append(declared, ns)
-		}
-	}
-	declare(ev, declared)
-	ev.Attrs = slices.DeleteFunc(slices.Clone(ev.Attrs), isDeclaration)
-}
 
 // losesFirstRequest reports whether the server is Yuma's netconfd, which does
 // not answer a request that reaches it in the same read as the client's hello.

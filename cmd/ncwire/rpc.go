@@ -162,6 +162,9 @@ func (c *caller) printNotifications(ctx context.Context) error {
 
 func (c *caller) print(message netconf.Reader) error {
 	out := c.cmd.OutOrStdout()
+	if isTerminal(out) {
+		out = screenSafe(out)
+	}
 	enc := c.printer.NewEncoder(out)
 	if err := netconf.Copy(enc, message); err != nil {
 		return err

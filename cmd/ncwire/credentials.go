@@ -29,16 +29,20 @@ func localUser() string {
 // A secretPrompt asks the user for a password or a passphrase.
 type secretPrompt func(question string) (string, error)
 
-// terminalPrompt returns a prompt, or nil unless standard input is a terminal.
+// terminalPrompt returns a prompt, or nil unless the command runs at a terminal.
 func terminalPrompt(cmd *cobra.Command) secretPrompt {
-	stdin, ok := cmd.InOrStdin().(*os.File)
-	if !ok || !isTerminal(stdin) {
+	if !isTerminal(cmd.ErrOrStderr()) {
 		return nil
 	}
 	return func(question string) (string, error) {
+		keyboard := os.Stdin // which may be taken by the requests
+		if tty, err := os.Open("/dev/tty"); err == nil {
+			defer tty.Close() //nolint:errcheck // it was only read
+			keyboard = tty
+		}
 		fmt.Fprintf(cmd.ErrOrStderr(), "%s: ", question)
 		defer fmt.Fprintln(cmd.ErrOrStderr())
-		secret, err := term.ReadPassword(int(stdin.Fd()))
+		secret, err := term.ReadPassword(int(keyboard.Fd()))
 		return string(secret), err
 	}
 }

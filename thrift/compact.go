@@ -104,8 +104,8 @@ type extent struct {
 }
 
 // levelsPerElement bounds how many containers one element may open: its own
-// struct, a list, and five wrappers, or three more for the generic form.
-const levelsPerElement = 10
+// struct, a list, its wrappers, and those of the generic form or of metadata.
+const levelsPerElement = 16
 
 // unchecked is the depth at which to walk bytes that are known to be sound.
 const unchecked = math.MinInt32

@@ -51,7 +51,7 @@ func NewLayout(format Format, opts bind.Options) (*Layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	numbers, err := newNumbering(model.SIDs)
+	numbers, err := newNumbering(format.Dialect, model.SIDs)
 	if err != nil {
 		return nil, err
 	}
@@ -68,8 +68,9 @@ func NewLayout(format Format, opts bind.Options) (*Layout, error) {
 // excludeVastUnions leaves to the generic form the leaves whose union has more
 // members than there are numbers.
 func excludeVastUnions(table *bind.Members) {
+	const firstReserved = 19000 // by protobuf
 	for _, n := range table.All {
-		n.Unusable = n.Type != nil && len(n.Type.Members) > maxSlot
+		n.Unusable = n.Type != nil && len(n.Type.Members) >= firstReserved
 	}
 }
 
@@ -174,7 +175,7 @@ func (l *Layout) newTable(table *bind.Members) *Message {
 		from   *Message
 		number int32
 	}
-	wrappers, builtIn, leaves := map[step]*Message{}, int32(0), false
+	wrappers, builtIn, leaves := map[step]*Message{}, uint64(0), false
 	for i, n := range table.All {
 		f := &m.Members[i]
 		f.Node, f.Kind, f.Repeated, f.index = n, Struct, n.Repeated, int32(i)
@@ -187,12 +188,12 @@ func (l *Layout) newTable(table *bind.Members) *Message {
 		case n.Unusable:
 			continue
 		case n.IsGeneric() && !table.Owner.IsGeneric():
-			number = genericNumber
+			number = l.numbers.generic
 		case n.Envelope != 0:
 			builtIn++
-			number = metadataNumber + builtIn
+			_, number = l.numbers.route(place{slot: builtIn})
 		default:
-			f.Wrappers, number = l.format.Dialect.route(l.place(n))
+			f.Wrappers, number = l.numbers.route(l.place(n))
 		}
 		holder := m
 		for _, digit := range f.Wrappers {
@@ -231,6 +232,6 @@ func (l *Layout) addMetadata(m *Message, leaves bool) {
 		m.Metadata = l.add(m, messageField("metadata", Metadata, l.Annotations), metadataNumber)
 	}
 	if leaves {
-		m.LeafMetadata = l.add(m, messageField("leaf-metadata", LeafMetadata, l.Note), leafMetadataNumber)
+		m.LeafMetadata = l.add(m, messageField("leaf-metadata", LeafMetadata, l.Note), l.numbers.leafMetadata)
 	}
 }

@@ -15,32 +15,30 @@ import (
 // it is. No field number is wide enough for a key, and a shorter hash would
 // collide, so a key is spelled out in the numbers of nested wrapper messages.
 
-// The numbers that mean the same in the message of every node.
-const (
-	metadataNumber     = 1
-	leafMetadataNumber = 1<<slotBits - 2
-	genericNumber      = 1<<slotBits - 1
-)
+// metadataNumber is that of a node's annotations, which so come first.
+const metadataNumber = 1
 
-const (
-	slotBits = 14
-	// maxSlot is the last slot, whose number is one more.
-	maxSlot = leafMetadataNumber - 2
-)
-
-// A Dialect says how a format's field numbers hold keys.
+// A Dialect says how a format's field numbers are shared out.
 type Dialect struct {
+	leafMetadata, generic int32
+	// A slot from 1 to maxSlot has the number slotBase more.
+	slotBase, maxSlot uint64
 	// digitBits is how much of a key the number of one wrapper holds. The bit
 	// above those marks it as a wrapper.
 	digitBits uint
-	// spareBits is how much of a key fits beside a slot.
+	// spareBits is how much of a key fits above a slot, from the bit spareShift.
 	spareBits uint
 }
 
-// The dialects. Protobuf has 29 bits, and Thrift 15.
+// spareShift leaves a clear bit, which avoids protobuf's reserved 19000 to 19999.
+const spareShift = 15
+
 var (
-	Protobuf = Dialect{digitBits: 28, spareBits: 13}
-	Thrift   = Dialect{digitBits: slotBits}
+	// Protobuf keeps the numbers that take one byte for a node's children.
+	Protobuf = Dialect{leafMetadata: 16382, generic: 16383, slotBase: 1, maxSlot: 16380, digitBits: 28, spareBits: 13}
+	// Thrift keeps all numbers far below its 15 bits, because the Python that its
+	// compiler generates has a line for each up to a struct's highest.
+	Thrift = Dialect{leafMetadata: 2, generic: 3, slotBase: 3, maxSlot: 1020, digitBits: 10}
 )
 
 // A place is where an item stands in its parent's message.
@@ -57,12 +55,12 @@ func (d Dialect) route(p place) (wrappers []int32, number int32) {
 		wrappers = append(wrappers, int32(1<<d.digitBits|rest&(1<<d.digitBits-1)))
 		rest >>= d.digitBits
 	}
-	// The clear bit between the two avoids protobuf's reserved 19000 to 19999.
-	return wrappers, int32(rest<<(slotBits+1) | (p.slot + 1))
+	return wrappers, int32(rest<<spareShift | (d.slotBase + p.slot))
 }
 
 // A numbering knows the places of the items of one schema.
 type numbering struct {
+	Dialect
 	given *schema.SIDs
 	// derived stands in wherever given has no SID from a file.
 	derived *schema.SIDs
@@ -74,11 +72,11 @@ type numbering struct {
 
 // A derived key is a digest of its module, shifted left and made odd. The key
 // of a SID from a file is even.
-const digestBits = 40
+const digestBits = 39
 
-func newNumbering(given *schema.SIDs) (*numbering, error) {
+func newNumbering(d Dialect, given *schema.SIDs) (*numbering, error) {
 	s := given.Schema()
-	n := &numbering{given: given, derived: given}
+	n := &numbering{Dialect: d, given: given, derived: given}
 	for _, m := range s.Modules() {
 		if !given.Derived(m) {
 			n.derived = schema.NewSIDs(s)
@@ -149,10 +147,10 @@ func (n *numbering) node(node *schema.Node) place {
 	sid, rank, inner := n.filed(node), uint64(n.ranks[node.Index]), node.Module == node.Parent.Module
 	switch {
 	case sid != 0 && inner:
-		return distant(0, n.filed(node.Parent), sid)
+		return n.distant(0, n.filed(node.Parent), sid)
 	case sid != 0:
 		return n.inFiledModule(node.Module, sid)
-	case rank > maxSlot:
+	case rank > n.maxSlot:
 		return n.detached(node)
 	case inner && n.filed(node.Parent) == 0:
 		return place{slot: rank} // the key of an ancestor says whose rank it is
@@ -174,7 +172,7 @@ func (n *numbering) annotation(a *schema.Annotation) place {
 	switch sid := n.given.Annotation(a); {
 	case sid != 0 && !n.given.Derived(a.Module):
 		return n.inFiledModule(a.Module, sid)
-	case rank > maxSlot:
+	case rank > n.maxSlot:
 		return n.derivedAlone(a.Module, n.derived.Annotation(a))
 	}
 	return place{n.keys[a.Module.Index], rank}
@@ -182,13 +180,13 @@ func (n *numbering) annotation(a *schema.Annotation) place {
 
 func (n *numbering) inFiledModule(m *schema.Module, sid schema.SID) place {
 	base := n.given.Module(m)
-	return distant(base<<1, base, sid)
+	return n.distant(base<<1, base, sid)
 }
 
 // distant places a SID by its distance from another. Unlike a rank, that holds
 // when a later file fills a gap, and when a sibling is gone from the schema.
-func distant(key uint64, base, sid schema.SID) place {
-	if base == 0 || sid <= base || sid-base > maxSlot {
+func (n *numbering) distant(key uint64, base, sid schema.SID) place {
+	if base == 0 || sid <= base || sid-base > n.maxSlot {
 		return alone(sid)
 	}
 	return place{key, sid - base}

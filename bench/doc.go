@@ -11,11 +11,18 @@
 // It takes turns between the things that it compares, counts CPU time and keeps
 // the fastest sample of each, so its figures hold on a busy machine.
 //
+// There a reused coder repeats one message, which suits coders and processors
+// that guess from the last one. This prints the same multiples for a mix of small
+// messages, when each is repeated, when one coder takes them in a shuffled order,
+// and when each gets a new coder:
+//
+//	go test ./bench -run '^$' -bench Mix
+//
 // The other benchmarks are ordinary ones, named in key=value parts for benchstat:
 //
 //	go test ./bench -run '^$' -bench 'Codec/set=corpus' -benchtime 100ms -count 6 > new.txt
 //	benchstat -filter '/op:decode' -row /message -col /format new.txt
 //
-// The set "corpus" is generated. The set "captures" comes from real devices,
-// is not in the repository, and is skipped where it is absent.
+// The set "corpus" is generated. The others come from real devices, are not in
+// the repository, and are skipped where they are absent.
 package bench

@@ -90,7 +90,7 @@ func large(b *testing.B, codec ncwire.Codec, messages [][]byte) {
 func BenchmarkParallel(b *testing.B) {
 	s := corpusSubject(b, corpus.Message{Kind: corpus.Interfaces, Size: 100_000})
 	eachMainEncoding(b, func(b *testing.B, _ int, e compare.Encoding) {
-		trials := []*compare.Trial{s.trial(b, e, nil), s.trial(b, e, nil)}
+		trials := []*compare.Trial{s.trial(b, e), s.trial(b, e)}
 		one, two := time.Duration(math.MaxInt64), time.Duration(math.MaxInt64)
 		for b.Loop() {
 			one, two = min(one, together(b, trials[:1])), min(two, together(b, trials))

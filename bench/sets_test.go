@@ -2,9 +2,7 @@ package bench
 
 import (
 	"bytes"
-	stdxml "encoding/xml"
 	"errors"
-	"io"
 	"path"
 	"strings"
 	"sync"
@@ -30,16 +28,19 @@ type subject struct {
 	*compare.Input
 	encodings []compare.Encoding
 	workload  *compare.Workload
+	standard  *compare.Standard
 }
 
 func newSubject(tb testing.TB, in *compare.Input, encodings []compare.Encoding) subject {
 	w, err := compare.NewWorkload(in, encodings)
 	check(tb, err)
-	return subject{in, encodings, w}
+	standard, err := compare.NewStandard(in)
+	check(tb, err)
+	return subject{in, encodings, w, standard}
 }
 
-func (s subject) trial(tb testing.TB, e compare.Encoding, c compare.Compressor) *compare.Trial {
-	trial, err := s.workload.Trial(e, c)
+func (s subject) trial(tb testing.TB, e compare.Encoding) *compare.Trial {
+	trial, err := s.workload.Trial(e)
 	if err != nil {
 		tb.Fatalf("%s as %s: %v", s.Name, e.Name, err)
 	}
@@ -86,16 +87,20 @@ func corpusSubjects(tb testing.TB) (subjects []subject) {
 	return subjects
 }
 
+func captureInput(tb testing.TB, c sharedtest.Capture) *compare.Input {
+	in := &compare.Input{Name: strings.TrimSuffix(path.Base(c.File), ".xml")}
+	check(tb, in.Add(bytes.NewReader(c.XML), ncwire.Limits{}))
+	return in
+}
+
 func captureSubjects(tb testing.TB) (subjects []subject) {
 	for _, c := range sharedtest.Captures(tb) {
 		if !c.Bench {
 			continue
 		}
-		in := &compare.Input{Name: strings.TrimSuffix(path.Base(c.File), ".xml")}
-		check(tb, in.Add(bytes.NewReader(c.XML), ncwire.Limits{}))
 		encodings, err := loadEncodings(yang.Options{Paths: []string{sharedtest.Path(tb, "yang", c.YANG)}, Modules: c.Modules})
 		check(tb, err)
-		subjects = append(subjects, newSubject(tb, in, encodings))
+		subjects = append(subjects, newSubject(tb, captureInput(tb, c), encodings))
 	}
 	return subjects
 }
@@ -104,14 +109,3 @@ var operations = []struct {
 	name string
 	run  func(*compare.Trial) error
 }{{"decode", (*compare.Trial).Decode}, {"encode", (*compare.Trial).Encode}, {"from-xml", (*compare.Trial).Convert}}
-
-// tokenize is the work that takes T.
-func (s subject) tokenize() error {
-	for dec := stdxml.NewDecoder(bytes.NewReader(s.Messages[0])); ; {
-		if _, err := dec.Token(); err == io.EOF { //nolint:errorlint // Token returns it bare, and errors.Is would slow the baseline
-			return nil
-		} else if err != nil {
-			return err
-		}
-	}
-}

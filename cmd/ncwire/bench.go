@@ -24,12 +24,13 @@ import (
 type benchmark struct {
 	jsonFile, htmlFile string
 	time               time.Duration
+	sample             int
 	schema             schemaFlags
 	limits             limitFlags
 }
 
 func newBenchCommand() *cobra.Command {
-	var b benchmark
+	b := benchmark{sample: 4 << 20}
 	cmd := &cobra.Command{
 		Use:   "bench [FILE|DIR ...]",
 		Short: "Find the best encoding for your traffic",
@@ -52,7 +53,8 @@ survive a round trip in some encoding.`,
 	flags.SortFlags = false
 	flags.StringVar(&b.jsonFile, "json", "", "also write every figure to this `FILE`, or instead of the table to \"-\"")
 	flags.StringVar(&b.htmlFile, "html", "", "also write a page with plots to this `FILE`, or instead of the table to \"-\"")
-	flags.DurationVar(&b.time, "time", 6*time.Second, "how long to measure; large or many inputs take longer")
+	flags.DurationVar(&b.time, "time", 6*time.Second, "how long to measure; large inputs take longer")
+	flags.Var(sizeFlag{&b.sample}, "sample", "of more XML than this, measure an even sample")
 	b.schema.register(flags)
 	b.limits.register(flags)
 	return cmd
@@ -66,25 +68,21 @@ func (b *benchmark) run(cmd *cobra.Command, args []string) error {
 	if err := b.schema.apply(&config); err != nil {
 		return err
 	}
-	inputs, err := benchInputs(cmd, args, &config)
+	found := captures{cmd: cmd, limits: config.Limits}
+	inputs, err := benchInputs(&found, args, &config)
 	if err != nil {
 		return err
 	}
 	progress, finish := benchProgress(cmd.ErrOrStderr())
-	results, err := compare.Comparison{Config: config, Time: b.time, Progress: progress}.Run(inputs)
+	results, err := compare.Comparison{Config: config, Time: b.time, Sample: int64(b.sample), Progress: progress}.Run(inputs)
 	finish()
 	if err != nil {
 		return err
 	}
-	if err := b.write(cmd.OutOrStdout(), results); err != nil {
-		return err
+	if found.skipped > 0 {
+		results.Notes = append(results.Notes, fmt.Sprintf("Files left out because they could not be read as XML: %d.", found.skipped))
 	}
-	for _, row := range results.Total.Rows {
-		if row.Error != "" {
-			return fmt.Errorf("not every encoding passed its round trip: %s failed on %s", row.Name(), row.Error)
-		}
-	}
-	return nil
+	return cmp.Or(b.write(cmd.OutOrStdout(), results), results.Failure())
 }
 
 // checkFlags finds before the measuring what would otherwise fail after it.
@@ -99,6 +97,9 @@ func (b *benchmark) checkFlags() error {
 		if isCaptureName(path) {
 			return usagef("%s looks like an input: --json and --html take the name of the file to write", path)
 		}
+		if info, err := os.Stat(path); err == nil && info.IsDir() && path != "-" {
+			return usagef("%s is a folder: --json and --html take the name of the file to write", path)
+		}
 		if _, err := os.Stat(filepath.Dir(path)); err != nil {
 			return fmt.Errorf("cannot write %s: %w", path, err)
 		}
@@ -112,12 +113,9 @@ func isCaptureName(path string) bool {
 }
 
 // benchInputs reads the files, or else takes the corpus and gives config its YANG.
-func benchInputs(cmd *cobra.Command, args []string, config *transcode.Config) (inputs []*compare.Input, err error) {
+func benchInputs(found *captures, args []string, config *transcode.Config) (inputs []*compare.Input, err error) {
 	if len(args) > 0 {
-		if inputs, err = readCaptures(cmd, args, config.Limits); err == nil && config.Schema == nil {
-			report(cmd.ErrOrStderr(), "without --yang, the encodings that YANG drives spell out every name and are far from their best")
-		}
-		return inputs, err
+		return found.read(args)
 	}
 	if config.Schema != nil || config.EXI.Schema != nil {
 		return nil, usagef("name the files or folders of messages that the schema describes")

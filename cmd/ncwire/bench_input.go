@@ -18,14 +18,20 @@ import (
 
 var errNotXML = errors.New(`it does not start as XML does ("ncwire convert --to xml" turns other encodings into XML)`)
 
-// readCaptures reads files and folders of messages.
-func readCaptures(cmd *cobra.Command, args []string, limits ncwire.Limits) (inputs []*compare.Input, err error) {
+// captures reads files and folders of messages.
+type captures struct {
+	cmd     *cobra.Command
+	limits  ncwire.Limits
+	skipped int // files in folders that were warned of
+}
+
+func (c *captures) read(args []string) (inputs []*compare.Input, err error) {
 	for _, arg := range args {
 		found := make([]*compare.Input, 1)
 		if info, statErr := os.Stat(arg); statErr == nil && info.IsDir() {
-			found, err = readFolder(cmd, arg, limits)
+			found, err = c.readFolder(arg)
 		} else {
-			found[0], err = readCapture(cmd, arg, limits)
+			found[0], err = c.readFile(arg)
 		}
 		if err != nil {
 			return nil, err
@@ -37,7 +43,7 @@ func readCaptures(cmd *cobra.Command, args []string, limits ncwire.Limits) (inpu
 
 // readFolder warns of a file that it cannot use, unless neither the file's name
 // nor its start shows it to be XML.
-func readFolder(cmd *cobra.Command, folder string, limits ncwire.Limits) (inputs []*compare.Input, err error) {
+func (c *captures) readFolder(folder string) (inputs []*compare.Input, err error) {
 	paths, err := files.Tree{}.Find([]string{folder}, "")
 	if err != nil {
 		return nil, err
@@ -46,10 +52,11 @@ func readFolder(cmd *cobra.Command, folder string, limits ncwire.Limits) (inputs
 		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 			continue // opening a pipe could wait for ever
 		}
-		if in, err := readCapture(cmd, path, limits); err == nil {
+		if in, err := c.readFile(path); err == nil {
 			inputs = append(inputs, in)
 		} else if !errors.Is(err, errNotXML) || isCaptureName(path) {
-			report(cmd.ErrOrStderr(), "skipping "+fault.Printable(err.Error()))
+			c.skipped++
+			report(c.cmd.ErrOrStderr(), "skipping "+fault.Printable(err.Error()))
 		}
 	}
 	if len(inputs) == 0 {
@@ -58,8 +65,8 @@ func readFolder(cmd *cobra.Command, folder string, limits ncwire.Limits) (inputs
 	return inputs, nil
 }
 
-func readCapture(cmd *cobra.Command, path string, limits ncwire.Limits) (*compare.Input, error) {
-	file, err := openInput(cmd, []string{path})
+func (c *captures) readFile(path string) (*compare.Input, error) {
+	file, err := openInput(c.cmd, []string{path})
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +78,7 @@ func readCapture(cmd *cobra.Command, path string, limits ncwire.Limits) (*compar
 		} else if errors.Is(err, io.EOF) {
 			err = errNotXML
 		} else if err == nil {
-			err = addMessage(in, log, limits)
+			err = addMessage(in, log, c.limits)
 		}
 		if err != nil && len(in.Messages) > 0 {
 			return nil, fmt.Errorf("%s: message %d: %w", in.Name, len(in.Messages)+1, err)

@@ -3,27 +3,26 @@
 package compare
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"runtime"
+	"slices"
 	"time"
 
+	"github.com/ncwire/ncwire/internal/compare/units"
 	"github.com/ncwire/ncwire/transcode"
-)
-
-// Each round samples every row once, so a slow spell of the machine falls on
-// all of them alike.
-const (
-	minRounds = 5
-	maxRounds = 1000
 )
 
 // A Comparison says how to measure.
 type Comparison struct {
 	Config transcode.Config
-	// Time is about how long to take over all the inputs. Large or many inputs
-	// take longer, since each needs a few rounds.
+	// Time is about how long to take over all the inputs. Large ones take
+	// longer, since each needs a few rounds.
 	Time time.Duration
+	// Sample, unless zero, is about the most bytes of XML to measure.
+	Sample int64
 	// Progress, if set, is told between samples what part of the work is done.
 	Progress func(done float64)
 }
@@ -31,98 +30,91 @@ type Comparison struct {
 // Run measures every encoding, alone and under each compressor, on each input.
 // A round trip that fails is an error in its row, not of the run.
 func (c Comparison) Run(inputs []*Input) (*Report, error) {
-	if len(inputs) == 0 {
+	r := &Report{Machine: Machine{runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH, runtime.NumCPU(), clockName}}
+	if size := totalSize(inputs); size == 0 {
 		return nil, errors.New("there are no messages to measure")
+	} else if c.Sample > 0 && size > c.Sample {
+		var err error
+		if inputs, err = sample(inputs, c.Sample, c.Config.Limits); err != nil {
+			return nil, err
+		}
+		r.Notes = append(r.Notes, fmt.Sprintf("These figures are for a sample of %s out of %s. To measure more, raise --sample.",
+			units.Size(float64(totalSize(inputs))), units.Size(float64(size))))
 	}
-	compressors, err := Compressors()
+	note, err := c.schemaNote(inputs)
 	if err != nil {
 		return nil, err
+	} else if note != "" {
+		r.Notes = append(r.Notes, note)
 	}
-	r := &Report{Machine: Machine{runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH, runtime.NumCPU(), clockName}}
-	encodings := map[bool][]Encoding{} // by Input.Fragment
-	for i, in := range inputs {
-		if encodings[in.Fragment] == nil {
-			if encodings[in.Fragment], err = Encodings(c.Config, in.Fragment); err != nil {
-				return nil, err
-			}
-		}
-		m := measurement{deadline: time.Now().Add(c.Time / time.Duration(len(inputs))), progress: func(done float64) {
-			if c.Progress != nil {
-				c.Progress((float64(i) + done) / float64(len(inputs)))
-			}
-		}}
-		if err := m.run(in, encodings[in.Fragment], append([]Compressor{nil}, compressors...)); err != nil {
-			return nil, fmt.Errorf("%s: %w", in.Name, err)
-		}
-		r.Inputs = append(r.Inputs, m.table)
+	if r.Inputs, err = c.measure(group(inputs)); err != nil {
+		return nil, err
 	}
 	r.Total = sum(r.Inputs)
 	r.Advice = r.Total.Advise()
 	return r, nil
 }
 
-// A measurement fills in the table of one input.
-type measurement struct {
-	deadline time.Time
-	progress func(done float64)
-	table    Table
-	timers   []*Timer
-	costs    []*Cost // where the outcome of each timer goes
-}
-
-// checkShare is about what part of the work it is to check the round trips.
-const checkShare = 0.3
-
-func (m *measurement) run(in *Input, encodings []Encoding, compressors []Compressor) error {
-	w, err := NewWorkload(in, encodings)
+func (c Comparison) measure(inputs []*Input) (tables []Table, err error) {
+	compressors, err := Compressors()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	rows := make([]Row, len(encodings)*len(compressors))
-	m.table = Table{Name: in.Name, Messages: len(in.Messages), XMLBytes: in.Size(), Rows: rows}
-	for i := range rows {
-		m.prepare(&rows[i], w, encodings[i/len(compressors)], compressors[i%len(compressors)])
-		m.progress(checkShare * float64(i+1) / float64(len(rows)))
-	}
-	runtime.GC() // or the garbage of checking would be collected during the samples
-	if err := m.sample(); err != nil {
-		return err
-	}
-	for i, timer := range m.timers {
-		if *m.costs[i], err = timer.cost(); err != nil {
-			return err
-		}
-	}
-	m.table.derive()
-	return nil
-}
-
-func (m *measurement) prepare(row *Row, w *Workload, e Encoding, c Compressor) {
-	row.Encoding, row.Format = e.Name, string(e.Format)
-	if c != nil {
-		row.Compressor = c.Name()
-	}
-	trial, err := w.Trial(e, c)
-	if err != nil {
-		row.Error = err.Error()
-		return
-	}
-	row.Bytes = trial.Size()
-	m.timers = append(m.timers, &Timer{Work: trial.Encode}, &Timer{Work: trial.Decode})
-	m.costs = append(m.costs, &row.Encode, &row.Decode)
-}
-
-func (m *measurement) sample() error {
-	start := time.Now()
-	allowed := max(m.deadline.Sub(start), 1)
-	for round := 0; round < minRounds || round < maxRounds && time.Now().Before(m.deadline); round++ {
-		for i, timer := range m.timers {
-			if err := timer.Sample(); err != nil {
-				return err
+	encodings := map[bool][]Encoding{} // by whether a message is a fragment
+	size, done := float64(totalSize(inputs)), 0.0
+	for _, in := range inputs {
+		fragment := slices.ContainsFunc(in.Messages, func(m Message) bool { return m.Fragment })
+		if encodings[fragment] == nil {
+			if encodings[fragment], err = Encodings(c.Config, fragment); err != nil {
+				return nil, err
 			}
-			ofRounds := (float64(round) + float64(i+1)/float64(len(m.timers))) / minRounds
-			m.progress(checkShare + (1-checkShare)*min(ofRounds, float64(time.Since(start))/float64(allowed), 1))
+		}
+		// Half the time is shared evenly, and half goes where the total is decided.
+		share := (1/float64(len(inputs)) + float64(in.Size())/size) / 2
+		m := measurement{deadline: time.Now().Add(time.Duration(share * float64(c.Time))), progress: func(part float64) {
+			if c.Progress != nil {
+				c.Progress(done + share*part)
+			}
+		}}
+		if err := m.run(in, encodings[fragment], compressors); err != nil {
+			return nil, fmt.Errorf("%s: %w", in.Name, err)
+		}
+		tables, done = append(tables, m.table), done+share
+	}
+	return tables, nil
+}
+
+// schemaNote warns if much of the traffic has no YANG, or the wrong modules.
+func (c Comparison) schemaNote(inputs []*Input) (string, error) {
+	const much = 0.1
+	if c.Config.Schema == nil {
+		return "Without --yang, JSON, CBOR, protobuf and Thrift spell out every name and are far from their best.", nil
+	}
+	strict := c.Config
+	strict.StrictSchema, strict.XML.Fragment = true, true
+	from, fromErr := strict.Codec(transcode.XML)
+	to, toErr := strict.Codec(transcode.CBOR)
+	if err := errors.Join(fromErr, toErr); err != nil {
+		return "", err
+	}
+	dec, enc := from.NewDecoder(nil), to.NewEncoder(nil)
+	var undescribed, largest int
+	var example string
+	for _, in := range inputs {
+		for _, m := range in.Messages {
+			dec.Reset(bytes.NewReader(m.XML))
+			enc.Reset(io.Discard)
+			if err := transcode.Copy(enc, dec); err != nil {
+				if undescribed += len(m.XML); len(m.XML) > largest {
+					largest, example = len(m.XML), m.Source+": "+err.Error()
+				}
+			}
 		}
 	}
-	return nil
+	share := float64(undescribed) / float64(totalSize(inputs))
+	if share < much {
+		return "", nil
+	}
+	return fmt.Sprintf("%.0f%% of the XML is in messages that the modules do not fully describe, and what they miss is spelled out at a cost. For example, %s",
+		100*share, example), nil
 }

@@ -8,21 +8,44 @@ import (
 	"github.com/klauspost/compress/zstd"
 )
 
-// A Compressor packs each message on its own, at its default level, with its
-// state reused. It is for one goroutine.
-type Compressor interface {
-	Name() string
-	// pack and unpack write to an empty buffer.
+// A Compressor packs each message on its own, with its state reused. It is for
+// one goroutine.
+type Compressor struct {
+	Name  string
+	tuned bool // set for a level other than the default
+	packer
+}
+
+// A packer writes to an empty buffer.
+type packer interface {
 	pack(dst *bytes.Buffer, src []byte) error
 	unpack(dst *bytes.Buffer, src []byte) error
 }
 
-// Compressors returns gzip and zstd.
+// Compressors returns gzip and zstd at their default levels, and at those that
+// suit a slow link and a fast one.
 func Compressors() ([]Compressor, error) {
-	// The transport already guards the bytes, so zstd may save its checksum.
-	encoder, encoderErr := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false))
-	decoder, decoderErr := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1))
-	return []Compressor{&gzipper{writer: gzip.NewWriter(nil)}, zstder{encoder, decoder}}, errors.Join(encoderErr, decoderErr)
+	var errs []error
+	gzipAt := func(level int) packer {
+		writer, err := gzip.NewWriterLevel(nil, level)
+		errs = append(errs, err)
+		return &gzipper{writer: writer}
+	}
+	zstdAt := func(level zstd.EncoderLevel) packer {
+		// The transport already guards the bytes, so zstd may save its checksum.
+		encoder, encoderErr := zstd.NewWriter(nil, zstd.WithEncoderLevel(level), zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false))
+		decoder, decoderErr := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1))
+		errs = append(errs, encoderErr, decoderErr)
+		return zstder{encoder, decoder}
+	}
+	all := []Compressor{
+		{"gzip", false, gzipAt(gzip.DefaultCompression)},
+		{"gzip,best", true, gzipAt(gzip.BestCompression)},
+		{"zstd", false, zstdAt(zstd.SpeedDefault)},
+		{"zstd,fastest", true, zstdAt(zstd.SpeedFastest)},
+		{"zstd,best", true, zstdAt(zstd.SpeedBestCompression)},
+	}
+	return all, errors.Join(errs...)
 }
 
 type gzipper struct {
@@ -30,8 +53,6 @@ type gzipper struct {
 	reader gzip.Reader
 	source bytes.Reader
 }
-
-func (*gzipper) Name() string { return "gzip" }
 
 func (g *gzipper) pack(dst *bytes.Buffer, src []byte) error {
 	g.writer.Reset(dst)
@@ -54,8 +75,6 @@ type zstder struct {
 	encoder *zstd.Encoder
 	decoder *zstd.Decoder
 }
-
-func (zstder) Name() string { return "zstd" }
 
 func (z zstder) pack(dst *bytes.Buffer, src []byte) error {
 	*dst = *bytes.NewBuffer(z.encoder.EncodeAll(src, dst.AvailableBuffer()))

@@ -3,44 +3,103 @@ package compare
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
+	"slices"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/corpus"
-	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/xml"
 )
 
-// An Input is one message, or a log of several, that is timed as a whole.
+// An Input is one message, or several that are timed in turn.
 type Input struct {
 	Name     string
-	Messages [][]byte // XML
-	// Fragment is set if a message has several top-level elements.
+	Messages []Message
+}
+
+// A Message is XML with nothing but elements and text.
+type Message struct {
+	XML []byte
+	// Source says where the message came from, for errors.
+	Source string
+	// Fragment is set if it has several top-level elements.
 	Fragment bool
 }
 
-// Add adds a message without its indentation, comments, processing instructions
-// and declarations, which would count against XML: no other encoding carries them.
-func (in *Input) Add(message io.Reader, limits ncwire.Limits) error {
+// envelopes name the elements that are a message each, even with no framing
+// between them.
+var envelopes = []string{"hello", "rpc", "rpc-reply", "notification"}
+
+// Add adds the messages in some XML, without their indentation, comments,
+// processing instructions and declarations, which would count against XML.
+func (in *Input) Add(text io.Reader, limits ncwire.Limits) error {
 	codec := xml.NewCodec(xml.Options{Fragment: true, SkipBlank: true, Limits: limits})
-	src := content{Decoder: codec.NewDecoder(message)}
-	var out bytes.Buffer
-	if err := transcode.Copy(codec.NewEncoder(&out), &src); err != nil {
+	var (
+		out          = new(bytes.Buffer)
+		dec, enc     = codec.NewDecoder(text), codec.NewEncoder(out)
+		ev           ncwire.Event
+		depth, roots int
+	)
+	finish := func() error {
+		if roots == 0 {
+			return errors.New("it holds no element")
+		}
+		err := enc.Close()
+		m := Message{XML: out.Bytes(), Source: in.Name, Fragment: roots > 1}
+		if len(in.Messages) > 0 {
+			m.Source = fmt.Sprintf("%s: message %d", in.Name, len(in.Messages)+1)
+		}
+		in.Messages, out, roots = append(in.Messages, m), new(bytes.Buffer), 0
+		enc.Reset(out)
 		return err
 	}
-	if src.roots == 0 {
-		return errors.New("it holds no element")
+	for {
+		if err := dec.Next(&ev); errors.Is(err, io.EOF) {
+			return finish()
+		} else if err != nil {
+			return err
+		}
+		if ev.Kind == ncwire.Comment || ev.Kind == ncwire.ProcInst || ev.Kind == ncwire.Doctype {
+			continue
+		}
+		if depth == 0 && (ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf) {
+			if roots > 0 && slices.Contains(envelopes, ev.Name.Local()) {
+				if err := finish(); err != nil {
+					return err
+				}
+			}
+			roots++
+		}
+		depth += nesting(&ev)
+		if err := enc.Write(&ev); err != nil {
+			return err
+		}
 	}
-	in.Messages, in.Fragment = append(in.Messages, out.Bytes()), in.Fragment || src.roots > 1
-	return nil
+}
+
+// nesting returns how an event changes the depth.
+func nesting(ev *ncwire.Event) int {
+	switch ev.Kind {
+	case ncwire.Start:
+		return 1
+	case ncwire.End:
+		return -1
+	}
+	return 0
 }
 
 // Size returns the bytes of XML in the input.
-func (in *Input) Size() int64 { return totalSize(in.Messages) }
+func (in *Input) Size() (size int64) {
+	for _, m := range in.Messages {
+		size += int64(len(m.XML))
+	}
+	return size
+}
 
-func totalSize(messages [][]byte) (size int64) {
-	for _, m := range messages {
-		size += int64(len(m))
+func totalSize(inputs []*Input) (size int64) {
+	for _, in := range inputs {
+		size += in.Size()
 	}
 	return size
 }
@@ -48,35 +107,10 @@ func totalSize(messages [][]byte) (size int64) {
 // Corpus returns generated messages as inputs.
 func Corpus(messages ...corpus.Message) (inputs []*Input) {
 	for _, m := range messages {
-		inputs = append(inputs, &Input{Name: m.Kind.String(), Messages: [][]byte{m.Bytes()}})
+		name := m.Kind.String()
+		inputs = append(inputs, &Input{Name: name, Messages: []Message{{XML: m.Bytes(), Source: name}}})
 	}
 	return inputs
-}
-
-// content passes on elements and text only, and counts the top-level elements.
-type content struct {
-	ncwire.Decoder
-	depth, roots int
-}
-
-func (c *content) Next(ev *ncwire.Event) error {
-	for {
-		if err := c.Decoder.Next(ev); err != nil {
-			return err
-		}
-		switch ev.Kind {
-		case ncwire.Comment, ncwire.ProcInst, ncwire.Doctype:
-			continue
-		case ncwire.Start:
-			c.depth++
-		case ncwire.End:
-			c.depth--
-		}
-		if c.depth == 0 && ev.Kind != ncwire.Text {
-			c.roots++
-		}
-		return nil
-	}
 }
 
 func readEvents(dec ncwire.Decoder) (events []ncwire.Event, err error) {

@@ -2,6 +2,7 @@ package compare
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 )
 
@@ -9,10 +10,22 @@ import (
 // `ncwire bench --json` writes.
 type Report struct {
 	Machine Machine `json:"machine"`
+	// Notes say what a reader must know to judge the figures.
+	Notes []string `json:"notes,omitempty"`
 	// Total is one pass over all the inputs.
 	Total  Table    `json:"total"`
 	Advice []Advice `json:"advice"`
 	Inputs []Table  `json:"inputs"`
+}
+
+// Failure returns the first round trip that one of ncwire's encodings failed.
+func (r *Report) Failure() error {
+	for _, row := range r.Total.Rows {
+		if row.Error != "" && row.Encoding != StandardName {
+			return fmt.Errorf("%s failed its round trip on %s", row.Name(), row.Error)
+		}
+	}
+	return nil
 }
 
 // A Machine is where a comparison ran.
@@ -83,9 +96,9 @@ func (t Table) Passed() []Row {
 	return slices.DeleteFunc(slices.Clone(t.Rows), func(r Row) bool { return r.Error != "" })
 }
 
-// Ranking returns the rows that have figures, the quickest over a link first.
+// Ranking returns ncwire's rows that have figures, the quickest over a link first.
 func (t Table) Ranking(bitsPerSecond float64) []Row {
-	rows := t.Passed()
+	rows := slices.DeleteFunc(t.Passed(), func(r Row) bool { return r.Encoding == StandardName })
 	slices.SortStableFunc(rows, func(a, b Row) int { return cmp.Compare(a.Time(bitsPerSecond), b.Time(bitsPerSecond)) })
 	return rows
 }
@@ -105,12 +118,11 @@ func sum(tables []Table) Table {
 	for _, t := range tables {
 		total.Messages, total.XMLBytes = total.Messages+t.Messages, total.XMLBytes+t.XMLBytes
 		for i, r := range t.Rows {
-			switch so := total.Rows[i]; {
-			case so.Error != "":
+			so := total.Rows[i]
+			if so.Error != "" {
 				continue
-			case r.Error != "":
-				r.Error = t.Name + ": " + r.Error
-			default:
+			}
+			if r.Error == "" {
 				r.Bytes, r.Encode, r.Decode = r.Bytes+so.Bytes, r.Encode.plus(so.Encode), r.Decode.plus(so.Decode)
 			}
 			total.Rows[i] = r
@@ -120,17 +132,23 @@ func sum(tables []Table) Table {
 	return total
 }
 
-// Advice names the encoding that gets the messages over a link soonest.
+// Advice names the encodings that get the messages over a link soonest.
 type Advice struct {
 	BitsPerSecond float64 `json:"bits_per_second"`
-	Best          string  `json:"best"`
-	Nanoseconds   float64 `json:"ns"`
-	Speedup       float64 `json:"speedup_over_xml"`
+	Best          Choice  `json:"best"`
 	// RunnerUp is the best of another format, for a peer that lacks the first.
-	RunnerUp            string  `json:"runner_up,omitempty"`
-	RunnerUpNanoseconds float64 `json:"runner_up_ns,omitempty"`
-	// Tie is set if the two are within each other's spread.
+	RunnerUp Choice `json:"runner_up,omitzero"`
+	// Tie is set if those two are within each other's spread.
 	Tie bool `json:"tie"`
+	// Plain is the best with no compressor on top, which NETCONF cannot negotiate.
+	Plain Choice `json:"best_without_compressor"`
+}
+
+// A Choice is a row with its time over a link.
+type Choice struct {
+	Name        string  `json:"name"`
+	Nanoseconds float64 `json:"ns"`
+	Speedup     float64 `json:"speedup_over_xml"`
 }
 
 // Advise returns advice for a slow, an ordinary and a fast link, or none if
@@ -140,12 +158,13 @@ func (t Table) Advise() (advice []Advice) {
 		return nil
 	}
 	for _, speed := range []float64{1e6, 100e6, 10e9} {
+		choose := func(r Row) Choice { return Choice{r.Name(), r.Time(speed), t.Rows[0].Time(speed) / r.Time(speed)} }
 		ranking := t.Ranking(speed)
-		best := ranking[0]
-		a := Advice{BitsPerSecond: speed, Best: best.Name(), Nanoseconds: best.Time(speed), Speedup: t.Rows[0].Time(speed) / best.Time(speed)}
+		best, plain := ranking[0], ranking[slices.IndexFunc(ranking, func(r Row) bool { return r.Compressor == "" })]
+		a := Advice{BitsPerSecond: speed, Best: choose(best), Plain: choose(plain)}
 		if i := slices.IndexFunc(ranking, func(r Row) bool { return r.Format != best.Format }); i >= 0 {
-			a.RunnerUp, a.RunnerUpNanoseconds = ranking[i].Name(), ranking[i].Time(speed)
-			a.Tie = a.RunnerUpNanoseconds-a.Nanoseconds <= best.CPU().Spread+ranking[i].CPU().Spread
+			a.RunnerUp = choose(ranking[i])
+			a.Tie = a.RunnerUp.Nanoseconds-a.Best.Nanoseconds <= best.CPU().Spread+ranking[i].CPU().Spread
 		}
 		advice = append(advice, a)
 	}

@@ -2,6 +2,8 @@ package compare
 
 import (
 	"bytes"
+	"errors"
+	"fmt"
 	"io"
 	"slices"
 
@@ -23,7 +25,7 @@ func NewWorkload(in *Input, encodings []Encoding) (*Workload, error) {
 	w := &Workload{input: in, encodings: encodings}
 	dec := encodings[0].Codec.NewDecoder(nil)
 	for _, message := range in.Messages {
-		dec.Reset(bytes.NewReader(message))
+		dec.Reset(bytes.NewReader(message.XML))
 		events, err := readEvents(dec)
 		if err != nil {
 			return nil, err
@@ -42,7 +44,7 @@ func (w *Workload) typedEvents() [][]ncwire.Event {
 	}
 	w.typed = slices.Clone(w.text)
 	if i := slices.IndexFunc(w.encodings, func(e Encoding) bool { return e.Format == transcode.CBORSID }); i >= 0 {
-		t := w.newTrial(w.encodings[i], nil, w.text)
+		t := w.newTrial(w.encodings[i], w.text)
 		for i := range w.text {
 			if t.encode(i) != nil {
 				continue
@@ -55,12 +57,13 @@ func (w *Workload) typedEvents() [][]ncwire.Event {
 	return w.typed
 }
 
-// A Trial runs one encoding over all the messages of a workload, in memory and
-// with its coders reused.
+// A Trial runs one encoding over all the messages of a workload, in turn, in
+// memory and with its coders reused.
 type Trial struct {
 	workload   *Workload
-	fidelity   Fidelity
-	compressor Compressor // or nil
+	encoding   Encoding
+	compressor packer // or nil
+	fresh      bool
 	events     [][]ncwire.Event
 	wire       [][]byte // each message, encoded and compressed
 
@@ -72,32 +75,30 @@ type Trial struct {
 	event         ncwire.Event
 }
 
-func (w *Workload) newTrial(e Encoding, c Compressor, events [][]ncwire.Event) *Trial {
+func (w *Workload) newTrial(e Encoding, events [][]ncwire.Event) *Trial {
 	return &Trial{
-		workload: w, fidelity: e.Fidelity, compressor: c, events: events,
+		workload: w, encoding: e, events: events,
 		enc: e.Codec.NewEncoder(nil), dec: e.Codec.NewDecoder(nil), xml: w.encodings[0].Codec.NewDecoder(nil),
 	}
 }
 
-// Trial returns a trial of an encoding, under a compressor unless that is nil.
-// It fails unless every message comes back, from XML and from events.
-func (w *Workload) Trial(e Encoding, c Compressor) (*Trial, error) {
-	t := w.newTrial(e, c, w.text)
+// Trial returns a trial of an encoding. It fails unless every message comes
+// back, from XML and from events.
+func (w *Workload) Trial(e Encoding) (*Trial, error) {
+	t := w.newTrial(e, w.text)
 	if e.Typed {
 		t.events = w.typedEvents()
 	}
-	for i := range t.events {
+	for i, m := range w.input.Messages {
 		var checked []byte
 		for _, produce := range []func(int) error{t.convert, t.encode} {
-			if err := produce(i); err != nil {
-				return nil, err
+			err := produce(i)
+			if err == nil && (checked == nil || !bytes.Equal(t.out, checked)) {
+				checked = append([]byte{}, t.out...)
+				_, err = t.check(i)
 			}
-			if checked != nil && bytes.Equal(t.out, checked) {
-				break
-			}
-			checked = append([]byte{}, t.out...)
-			if _, err := t.check(i); err != nil {
-				return nil, err
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", m.Source, err)
 			}
 		}
 		t.wire = append(t.wire, checked)
@@ -105,23 +106,61 @@ func (w *Workload) Trial(e Encoding, c Compressor) (*Trial, error) {
 	return t, nil
 }
 
+// variant returns a trial that shares t's coders.
+func (t *Trial) variant() *Trial {
+	v := *t
+	v.plain, v.packed = bytes.Buffer{}, bytes.Buffer{}
+	return &v
+}
+
+// Under returns a plain trial with a compressor on top. It fails unless the
+// bytes of every message come back.
+func (t *Trial) Under(c Compressor) (*Trial, error) {
+	v := t.variant()
+	v.compressor, v.wire = c.packer, nil
+	for i, plain := range t.wire {
+		var packed, back bytes.Buffer
+		err := c.pack(&packed, plain)
+		if err == nil {
+			err = c.unpack(&back, packed.Bytes())
+		}
+		if err == nil && !bytes.Equal(back.Bytes(), plain) {
+			err = errors.New("the compressor changed the bytes")
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", t.workload.input.Messages[i].Source, err)
+		}
+		v.wire = append(v.wire, packed.Bytes())
+	}
+	return v, nil
+}
+
+// Fresh returns the trial with new coders for each message.
+func (t *Trial) Fresh() *Trial {
+	v := t.variant()
+	v.fresh = true
+	return v
+}
+
 // check decodes the latest output, which must be message i.
 func (t *Trial) check(i int) ([]ncwire.Event, error) {
-	if err := t.open(t.out); err != nil {
-		return nil, err
-	}
-	events, err := readEvents(t.dec)
+	events, err := readEvents(t.decoder(t.encoding.Codec, t.dec, t.out))
 	if err != nil {
 		return nil, err
 	}
-	if d := t.fidelity.diff(t.workload.trees[i], newTree(events)); d != nil {
+	if d := t.encoding.Fidelity.diff(t.workload.trees[i], newTree(events)); d != nil {
 		return nil, d
 	}
 	return events, nil
 }
 
 // Size returns the bytes that the messages take on the wire.
-func (t *Trial) Size() int64 { return totalSize(t.wire) }
+func (t *Trial) Size() (size int64) {
+	for _, message := range t.wire {
+		size += int64(len(message))
+	}
+	return size
+}
 
 // Encode turns events into bytes.
 func (t *Trial) Encode() error { return t.each(t.encode) }
@@ -142,17 +181,29 @@ func (t *Trial) each(step func(int) error) error {
 }
 
 func (t *Trial) encode(i int) error {
-	t.plain.Reset()
-	t.enc.Reset(&t.plain)
-	return t.finish(writeEvents(t.enc, t.events[i]))
+	return t.finish(writeEvents(t.encoder(), t.events[i]))
 }
 
 func (t *Trial) convert(i int) error {
-	t.in.Reset(t.workload.input.Messages[i])
-	t.xml.Reset(&t.in)
+	return t.finish(transcode.Copy(t.encoder(), t.decoder(t.workload.encodings[0].Codec, t.xml, t.workload.input.Messages[i].XML)))
+}
+
+func (t *Trial) encoder() ncwire.Encoder {
 	t.plain.Reset()
+	if t.fresh {
+		return t.encoding.Codec.NewEncoder(&t.plain)
+	}
 	t.enc.Reset(&t.plain)
-	return t.finish(transcode.Copy(t.enc, t.xml))
+	return t.enc
+}
+
+func (t *Trial) decoder(codec ncwire.Codec, reused ncwire.Decoder, message []byte) ncwire.Decoder {
+	t.in.Reset(message)
+	if t.fresh {
+		return codec.NewDecoder(&t.in)
+	}
+	reused.Reset(&t.in)
+	return reused
 }
 
 func (t *Trial) finish(err error) error {
@@ -164,8 +215,8 @@ func (t *Trial) finish(err error) error {
 	return err
 }
 
-// open starts the decoder on a message from the wire.
-func (t *Trial) open(message []byte) error {
+func (t *Trial) decode(i int) (err error) {
+	message := t.wire[i]
 	if t.compressor != nil {
 		t.plain.Reset()
 		if err := t.compressor.unpack(&t.plain, message); err != nil {
@@ -173,14 +224,7 @@ func (t *Trial) open(message []byte) error {
 		}
 		message = t.plain.Bytes()
 	}
-	t.in.Reset(message)
-	t.dec.Reset(&t.in)
-	return nil
-}
-
-func (t *Trial) decode(i int) error {
-	err, dec, ev := t.open(t.wire[i]), t.dec, &t.event
-	for err == nil {
+	for dec, ev := t.decoder(t.encoding.Codec, t.dec, message), &t.event; err == nil; {
 		err = dec.Next(ev)
 	}
 	if err == io.EOF { //nolint:errorlint // only io.EOF itself ends a message

@@ -3,10 +3,13 @@ package render
 import (
 	_ "embed"
 	"encoding/base64"
+	"errors"
 	"html/template"
 	"io"
 
 	"github.com/ncwire/ncwire/internal/compare"
+	"github.com/ncwire/ncwire/internal/compare/units"
+	"github.com/ncwire/ncwire/internal/fault"
 )
 
 //go:embed page.html
@@ -15,7 +18,11 @@ var page string
 // A figure is a plot with its words.
 type figure struct {
 	Title, Caption string
-	Image          template.URL
+	Wide, Narrow   template.URL
+}
+
+func dataURL(svg []byte) template.URL {
+	return template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg))
 }
 
 // HTML writes one page that needs no other file and no script: the advice,
@@ -26,15 +33,16 @@ func HTML(w io.Writer, r *compare.Report) error {
 		if len(r.Advice) == 0 {
 			break // the plots measure against XML
 		}
-		svg, err := c.svg(r)
-		if err != nil {
+		large, largeErr := c.svg(r, wide, "")
+		small, smallErr := c.svg(r, narrow, "")
+		if err := errors.Join(largeErr, smallErr); err != nil {
 			return err
 		}
-		figures = append(figures, figure{c.title, c.caption, template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg))})
+		figures = append(figures, figure{c.title, c.caption, dataURL(large), dataURL(small)})
 	}
 	t, err := template.New("page").Funcs(template.FuncMap{
 		"summary": summary, "contents": contents, "method": method, "warnings": warnings, "cells": cells,
-		"speed": speed, "gain": gain, "runnerUp": runnerUp,
+		"speed": units.Speed, "gain": gain, "alternatives": alternatives, "printable": fault.Printable,
 		"columns": func() []string { return columns }, "figures": func() []figure { return figures },
 	}).Parse(page)
 	if err != nil {

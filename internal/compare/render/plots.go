@@ -3,8 +3,10 @@ package render
 import (
 	"cmp"
 	"image/color"
+	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -12,100 +14,135 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/ncwire/ncwire/internal/compare"
+	"github.com/ncwire/ncwire/internal/compare/units"
 )
 
 var charts = []chart{
 	{
-		"Size against CPU", "Lower and further left is better. No encoding on the grey line is beaten on both counts.",
-		axis{"CPU to encode and decode", tickDuration}, axis{"size, as a share of the XML", percent}, sizeAgainstCPU,
+		"Size against CPU", "Lower and further left is better. The grey line joins the encodings that are best at some link speed.",
+		axis{"CPU to encode and decode", units.RoundDuration}, axis{"size, as a share of the XML", percent}, sizeAgainstCPU,
 	},
 	{
-		"Total time against link speed", "Encoding, transfer and decoding. Each format is shown plain, and so is whatever is best at some speed.",
-		axis{"link speed", speed}, axis{"time, as a share of XML's", percent}, timeAgainstSpeed,
+		"Total time against link speed", "Encoding, transfer and decoding: lower is better. Each format is shown, and so is whatever is best at some speed.",
+		axis{"link speed", units.Speed}, axis{"time, as a share of xml's", percent}, timeAgainstSpeed,
 	},
 	{
-		"Cost against message size", "One point for each input. Where a line falls, a fixed cost for each message is being spread over more bytes.",
-		axis{"size of a message as XML", size}, axis{"CPU to encode and decode 1 kB of XML", tickDuration}, costAgainstSize,
+		"Cost against message size", "One point for each input below. Small messages bear a fixed cost; the bumps come from what the messages hold.",
+		axis{"size of a message as XML", units.Size}, axis{"CPU to encode and decode 1 kB of XML", units.RoundDuration}, costAgainstSize,
 	},
 }
 
-// palette holds Okabe and Ito's colours, which colour-blind readers can tell apart.
-var palette = []color.RGBA{
-	{0, 0, 0, 255}, {230, 159, 0, 255}, {0, 114, 178, 255}, {0, 158, 115, 255},
-	{86, 180, 233, 255}, {213, 94, 0, 255}, {204, 121, 167, 255},
+// SizeAgainstCPU writes the first plot of the page as an SVG file, with a heading.
+// The report must have figures for XML.
+func SizeAgainstCPU(w io.Writer, r *compare.Report) error {
+	svg, err := charts[0].svg(r, wide, "Size against CPU for "+contents(r.Total)+": lower and further left is better")
+	if err == nil {
+		_, err = w.Write(svg)
+	}
+	return err
 }
 
-var (
-	grey   = color.Gray{Y: 110}
-	shapes = map[string]draw.GlyphDrawer{"": draw.CircleGlyph{}, "gzip": draw.SquareGlyph{}, "zstd": draw.TriangleGlyph{}}
-)
-
-// leaders returns the first row of each format.
+// leaders returns one row of each format: its first, or for EXI the one that
+// uses YANG, as the other formats do.
 func leaders(t compare.Table) []compare.Row {
-	return slices.CompactFunc(t.Passed(), func(a, b compare.Row) bool { return a.Format == b.Format })
+	rows := t.Passed()
+	if i := slices.IndexFunc(rows, named("exi,yang")); i >= 0 {
+		rows[slices.IndexFunc(rows, func(r compare.Row) bool { return r.Format == rows[i].Format })] = rows[i]
+	}
+	return slices.CompactFunc(rows, func(a, b compare.Row) bool { return a.Format == b.Format })
 }
 
-func named(name string) func(compare.Row) bool {
-	return func(r compare.Row) bool { return r.Name() == name }
+// speeds are those of the links that are plotted, eight to each power of ten.
+var speeds = func() (all []float64) {
+	const slowest, fastest, steps = 5, 11, 8
+	for i := slowest * steps; i <= fastest*steps; i++ {
+		all = append(all, math.Pow(10, float64(i)/steps))
+	}
+	return all
+}()
+
+// winners returns the rows that are best at some speed, from the slowest link
+// up. It leaves out one that never gains much on those already chosen, which
+// start with the advice.
+func winners(r *compare.Report) (rows []compare.Row) {
+	const much = 1.03
+	consider := func(speed, gain float64) {
+		best := r.Total.Ranking(speed)[0]
+		if !slices.ContainsFunc(rows, func(row compare.Row) bool { return row.Time(speed) <= gain*best.Time(speed) }) {
+			rows = append(rows, best)
+		}
+	}
+	for _, a := range r.Advice {
+		consider(a.BitsPerSecond, 1)
+	}
+	for _, speed := range speeds {
+		consider(speed, much)
+	}
+	slices.SortStableFunc(rows, func(a, b compare.Row) int { return cmp.Compare(a.Bytes, b.Bytes) })
+	return rows
 }
+
+func named(names ...string) func(compare.Row) bool {
+	return func(r compare.Row) bool { return slices.Contains(names, r.Name()) }
+}
+
+// pick returns the rows of a table that are among the chosen or have one of the
+// names, once each and in the table's order.
+func pick(t compare.Table, chosen []compare.Row, names ...string) []compare.Row {
+	return slices.DeleteFunc(t.Passed(), func(r compare.Row) bool { return !slices.Contains(chosen, r) && !named(names...)(r) })
+}
+
+var shapes = map[string]draw.GlyphDrawer{"": draw.CircleGlyph{}, "gzip": draw.BoxGlyph{}, "zstd": draw.PyramidGlyph{}}
 
 // glyph shows a row's format as a colour and its compressor as a shape.
 func glyph(t compare.Table, row compare.Row) draw.GlyphStyle {
+	if row.Encoding == compare.StandardName {
+		return draw.GlyphStyle{Color: grey, Shape: shapes[""], Radius: 4}
+	}
+	compressor, _, _ := strings.Cut(row.Compressor, ",")
 	i := slices.IndexFunc(leaders(t), func(r compare.Row) bool { return r.Format == row.Format })
-	return draw.GlyphStyle{Color: palette[i%len(palette)], Shape: shapes[row.Compressor], Radius: 3.5}
+	return draw.GlyphStyle{Color: palette[i%len(palette)], Shape: shapes[compressor], Radius: 4}
 }
 
-func sizeAgainstCPU(p *plot.Plot, r *compare.Report) {
-	rows := r.Total.Passed()
-	slices.SortStableFunc(rows, func(a, b compare.Row) int { return cmp.Compare(a.CPU().Nanoseconds, b.CPU().Nanoseconds) })
-	front := &plotter.Line{LineStyle: draw.LineStyle{Color: color.Gray{Y: 190}, Width: 1.5}}
-	dots := &plotter.Scatter{GlyphStyleFunc: func(i int) draw.GlyphStyle { return glyph(r.Total, rows[i]) }}
-	var first, second []label
+func sizeAgainstCPU(p *plot.Plot, r *compare.Report) []key {
+	points := func(rows ...compare.Row) (all plotter.XYs) {
+		for _, row := range rows {
+			all = append(all, plotter.XY{X: row.CPU().Nanoseconds, Y: row.Share})
+		}
+		return all
+	}
+	best := winners(r)
+	rows := pick(r.Total, append(leaders(r.Total), best...), compare.StandardName, "exi", "xml + gzip", "xml + zstd", "xml + zstd,best")
+	var names labels
 	for _, row := range rows {
-		at := plotter.XY{X: row.CPU().Nanoseconds, Y: row.Share}
-		dots.XYs = append(dots.XYs, at)
-		switch name := (label{at, row.Name(), glyph(r.Total, row).Color}); {
-		case len(front.XYs) == 0 || at.Y < front.XYs[len(front.XYs)-1].Y:
-			front.XYs, first = append(front.XYs, at), append(first, name)
-		case row.Format == r.Total.Rows[0].Format:
-			first = append(first, name)
-		case row.Compressor == "":
-			second = append(second, name)
-		}
+		names = append(names, label{points(row)[0], row.Name(), glyph(r.Total, row).Color})
 	}
-	p.Add(front, dots, labels{append(first, second...), dots.XYs})
-	for _, row := range leaders(r.Total) {
-		p.Legend.Add(row.Format, &plotter.Scatter{GlyphStyle: glyph(r.Total, row)})
+	others := &plotter.Scatter{XYs: points(r.Total.Passed()...), GlyphStyle: draw.GlyphStyle{Color: faint, Shape: shapes[""], Radius: 1.7}}
+	front := &plotter.Line{XYs: points(best...), LineStyle: draw.LineStyle{Color: faint, Width: 1.5}}
+	p.Add(front, others, &plotter.Scatter{XYs: points(rows...), GlyphStyleFunc: func(i int) draw.GlyphStyle { return glyph(r.Total, rows[i]) }}, names)
+	shape := func(compressor string) plot.Thumbnailer {
+		return &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: grey, Shape: shapes[compressor], Radius: 4}}
 	}
-	for _, compressor := range []string{"gzip", "zstd"} {
-		p.Legend.Add("with "+compressor, &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: grey, Shape: shapes[compressor], Radius: 3.5}})
-	}
+	return []key{{"alone", shape("")}, {"with gzip", shape("gzip")}, {"with zstd", shape("zstd")}, {"other combinations", others}, {"best at some speed", front}}
 }
 
-// addLines draws a line for each row. Those of one format differ in their dashes.
-func addLines(p *plot.Plot, t compare.Table, rows []compare.Row, points func(compare.Row) plotter.XYs) {
-	dashes := [][]vg.Length{nil, {7, 3}, {2, 2}, {7, 2, 2, 2}, {12, 5}, {2, 6}}
-	drawn := map[string]int{}
-	for _, row := range t.Passed() {
-		if slices.ContainsFunc(rows, named(row.Name())) {
-			style := draw.LineStyle{Color: glyph(t, row).Color, Width: 1.5, Dashes: dashes[drawn[row.Format]%len(dashes)]}
-			line := &plotter.Line{XYs: points(row), LineStyle: style}
-			drawn[row.Format]++
-			p.Add(line)
-			p.Legend.Add(row.Name(), line)
-		}
+// addLines draws a line for each format, for encoding/xml and for the extra rows.
+// Those of one colour differ in their dashes.
+func addLines(p *plot.Plot, t compare.Table, extra []compare.Row, points func(compare.Row) plotter.XYs) (keys []key) {
+	dashes := [][]vg.Length{nil, {6, 3}, {1.5, 2}, {7, 2, 1.5, 2}, {12, 4}, {1.5, 5}}
+	drawn := map[color.Color]int{}
+	for _, row := range pick(t, append(leaders(t), extra...), compare.StandardName) {
+		colour := glyph(t, row).Color
+		line := &plotter.Line{XYs: points(row), LineStyle: draw.LineStyle{Color: colour, Width: 1.5, Dashes: dashes[drawn[colour]%len(dashes)]}}
+		drawn[colour]++
+		p.Add(line)
+		keys = append(keys, key{row.Name(), line})
 	}
+	return keys
 }
 
-func timeAgainstSpeed(p *plot.Plot, r *compare.Report) {
-	const slowest, fastest, steps = 5, 11, 8 // powers of ten, and points in each
-	rows := leaders(r.Total)
-	var speeds []float64
-	for i := slowest * steps; i <= fastest*steps; i++ {
-		speeds = append(speeds, math.Pow(10, float64(i)/steps))
-		rows = append(rows, r.Total.Ranking(speeds[len(speeds)-1])[0])
-	}
-	addLines(p, r.Total, rows, func(row compare.Row) (points plotter.XYs) {
+func timeAgainstSpeed(p *plot.Plot, r *compare.Report) []key {
+	return addLines(p, r.Total, winners(r), func(row compare.Row) (points plotter.XYs) {
 		for _, speed := range speeds {
 			points = append(points, plotter.XY{X: speed, Y: row.Time(speed) / r.Total.Rows[0].Time(speed)})
 		}
@@ -113,19 +150,19 @@ func timeAgainstSpeed(p *plot.Plot, r *compare.Report) {
 	})
 }
 
-func costAgainstSize(p *plot.Plot, r *compare.Report) {
-	rows := leaders(r.Total)
+func costAgainstSize(p *plot.Plot, r *compare.Report) []key {
+	var advised []compare.Row
 	for _, a := range r.Advice {
-		rows = append(rows, r.Total.Ranking(a.BitsPerSecond)[0])
+		advised = append(advised, r.Total.Ranking(a.BitsPerSecond)[0])
 	}
-	addLines(p, r.Total, rows, func(row compare.Row) (points plotter.XYs) {
+	return addLines(p, r.Total, advised, func(row compare.Row) (points plotter.XYs) {
 		for _, in := range r.Inputs {
 			cost := in.Rows[slices.IndexFunc(in.Rows, named(row.Name()))].CPU()
 			points = append(points, plotter.XY{X: float64(in.XMLBytes) / float64(in.Messages), Y: 1000 * cost.Nanoseconds / float64(in.XMLBytes)})
 		}
 		slices.SortFunc(points, func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) })
 		dots := &plotter.Scatter{XYs: points, GlyphStyle: glyph(r.Total, row)}
-		dots.Radius = 2.5
+		dots.Radius = 2.2
 		p.Add(dots)
 		return points
 	})

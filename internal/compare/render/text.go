@@ -5,11 +5,10 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/ncwire/ncwire/internal/compare"
+	"github.com/ncwire/ncwire/internal/compare/units"
 	"github.com/ncwire/ncwire/internal/fault"
 )
 
@@ -23,14 +22,18 @@ func Text(w io.Writer, r *compare.Report) error {
 	}
 	writeColumns(out, lines, 0)
 	fmt.Fprintln(out)
-	for _, note := range slices.Concat(method(r), warnings(r)) {
-		fmt.Fprintln(out, note)
+	fmt.Fprintln(out, strings.Join(method(r), "\n"))
+	if notes := warnings(r); len(notes) > 0 {
+		fmt.Fprintf(out, "\n%s\n", strings.Join(notes, "\n"))
 	}
 	if len(r.Advice) > 0 {
 		fmt.Fprintf(out, "\nBest for this traffic, counting CPU at both ends plus transfer:\n")
 		lines = nil
 		for _, a := range r.Advice {
-			lines = append(lines, []string{"  " + speed(a.BitsPerSecond), a.Best, gain(a), runnerUp(a)})
+			lines = append(lines, []string{"  " + units.Speed(a.BitsPerSecond), a.Best.Name, gain(a.Best)})
+			for _, other := range alternatives(a) {
+				lines = append(lines, []string{"", "", other})
+			}
 		}
 		writeColumns(out, lines, len(lines[0]))
 	}
@@ -75,9 +78,9 @@ func cells(r compare.Row) []string {
 	}
 	spread := func(c compare.Cost) string { return fmt.Sprintf("%.0f%%", 100*c.Spread/c.Nanoseconds) }
 	return []string{
-		name, grouped(r.Bytes), fmt.Sprintf("%.1f%%", 100*r.Share),
-		duration(r.Encode.Nanoseconds), spread(r.Encode), duration(r.Decode.Nanoseconds), spread(r.Decode),
-		strconv.FormatUint(r.CPU().Allocs, 10), flag,
+		name, units.Grouped(r.Bytes), fmt.Sprintf("%.1f%%", 100*r.Share),
+		units.Duration(r.Encode.Nanoseconds), spread(r.Encode), units.Duration(r.Decode.Nanoseconds), spread(r.Decode),
+		units.Grouped(int64(r.CPU().Allocs)), flag,
 	}
 }
 
@@ -90,18 +93,22 @@ func contents(t compare.Table) string {
 	if t.Messages == 1 {
 		noun = "message"
 	}
-	return fmt.Sprintf("%s %s, %s bytes of XML without indentation", grouped(int64(t.Messages)), noun, grouped(t.XMLBytes))
+	return fmt.Sprintf("%s %s, %s bytes of XML without indentation", units.Grouped(int64(t.Messages)), noun, units.Grouped(t.XMLBytes))
 }
 
 func method(r *compare.Report) []string {
 	return []string{
-		"Figures are for all the messages once, each encoded on its own, after a checked round trip.",
+		"Figures are for all the messages once, each on its own, after a checked round trip.",
 		"Times are the median " + r.Machine.Clock + " from and to events; ± is half the interquartile range.",
 		"Encodings that use YANG take and give typed values. The others leave values as text.",
+		"\"xml\" is ncwire's own reader and writer; \"" + compare.StandardName + "\" is Go's, on tokens.",
 	}
 }
 
 func warnings(r *compare.Report) (notes []string) {
+	for _, note := range r.Notes {
+		notes = append(notes, fault.Printable(note))
+	}
 	noisy, last := 0, ""
 	for _, row := range r.Total.Rows {
 		if row.Noisy {
@@ -118,19 +125,25 @@ func warnings(r *compare.Report) (notes []string) {
 	return notes
 }
 
-func gain(a compare.Advice) string {
-	if a.Speedup == 1 {
-		return duration(a.Nanoseconds)
+func gain(c compare.Choice) string {
+	if c.Speedup == 1 {
+		return units.Duration(c.Nanoseconds)
 	}
-	return fmt.Sprintf("%s, %.1f× as fast as XML", duration(a.Nanoseconds), a.Speedup)
+	return fmt.Sprintf("%s, %.1f× as fast as xml", units.Duration(c.Nanoseconds), c.Speedup)
 }
 
-func runnerUp(a compare.Advice) string {
-	switch {
-	case a.RunnerUp == "":
-		return ""
-	case a.Tie:
-		return "tied with " + a.RunnerUp
+// alternatives are for those who cannot have the best.
+func alternatives(a compare.Advice) (lines []string) {
+	behind := func(c compare.Choice) string {
+		return fmt.Sprintf("%s (+%.0f%%)", c.Name, 100*(c.Nanoseconds/a.Best.Nanoseconds-1))
 	}
-	return fmt.Sprintf("then %s (+%.0f%%)", a.RunnerUp, 100*(a.RunnerUpNanoseconds/a.Nanoseconds-1))
+	if a.Tie {
+		lines = append(lines, "too close to call: "+behind(a.RunnerUp))
+	} else if a.RunnerUp.Name != "" {
+		lines = append(lines, "next format: "+behind(a.RunnerUp))
+	}
+	if a.Plain != a.Best && a.Plain != a.RunnerUp {
+		lines = append(lines, "without gzip or zstd: "+behind(a.Plain))
+	}
+	return lines
 }

@@ -1,4 +1,5 @@
-package render
+// Package units writes quantities for people to read.
+package units
 
 import (
 	"strconv"
@@ -29,15 +30,22 @@ func trimmed(s string) string {
 	return number + " " + unit
 }
 
-func duration(nanoseconds float64) string { return scaled(nanoseconds, "ns", "µs", "ms", "s") }
-func size(bytes float64) string           { return trimmed(scaled(bytes, "B", "kB", "MB", "GB")) }
+// Duration writes a time to three figures.
+func Duration(nanoseconds float64) string { return scaled(nanoseconds, "ns", "µs", "ms", "s") }
 
-func speed(bitsPerSecond float64) string {
+// RoundDuration is [Duration] without trailing zeros.
+func RoundDuration(nanoseconds float64) string { return trimmed(Duration(nanoseconds)) }
+
+// Size writes a number of bytes to at most three figures.
+func Size(bytes float64) string { return trimmed(scaled(bytes, "B", "kB", "MB", "GB")) }
+
+// Speed writes the speed of a link to at most three figures.
+func Speed(bitsPerSecond float64) string {
 	return trimmed(scaled(bitsPerSecond, "bit/s", "kbit/s", "Mbit/s", "Gbit/s"))
 }
 
-// grouped writes a count with commas between its thousands.
-func grouped(n int64) string {
+// Grouped writes a count with commas between its thousands.
+func Grouped(n int64) string {
 	s := strconv.FormatInt(n, 10)
 	for i := len(s) - 3; i > 0; i -= 3 {
 		s = s[:i] + "," + s[i:]

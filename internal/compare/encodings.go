@@ -36,8 +36,9 @@ func Encodings(config transcode.Config, fragment bool) ([]Encoding, error) {
 		}
 		for _, m := range modes {
 			var err error
-			m.Format, config.EXI = format, m.options
-			if m.Codec, err = config.Codec(format); err != nil {
+			own := config
+			m.Format, own.EXI = format, m.options
+			if m.Codec, err = own.Codec(format); err != nil {
 				return nil, fmt.Errorf("%s: %w", m.Name, err)
 			}
 			all = append(all, m.Encoding)

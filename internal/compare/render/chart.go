@@ -39,7 +39,7 @@ func sans(size vg.Length) font.Font {
 }
 
 func (c chart) svg(r *compare.Report, size vg.Point, heading string) ([]byte, error) {
-	const margin = 10
+	const margin, title = 10, 20
 	p := plot.New()
 	p.BackgroundColor = nil
 	p.Title.Text, p.Title.Padding, p.Title.TextStyle.Font, p.Title.TextStyle.Color = heading, margin, sans(11), ink
@@ -54,7 +54,16 @@ func (c chart) svg(r *compare.Report, size vg.Point, heading string) ([]byte, er
 	canvas := draw.New(svg)
 	canvas.SetColor(paper)
 	canvas.Fill(canvas.Rectangle.Path())
-	p.Draw(draw.Crop(canvas, margin, -margin, margin+legend.height(), -margin))
+	area := draw.Crop(canvas, margin+title, -margin, margin+title+legend.height(), -margin)
+	p.Draw(area)
+	// The library would centre a title on a logarithmic axis as on a linear one,
+	// and shrink the plot to make room.
+	style := text.Style{Color: ink, Font: sans(10.5), XAlign: text.XCenter, YAlign: text.YCenter, Handler: p.TextHandler}
+	data := p.DataCanvas(area)
+	middle := data.Center()
+	canvas.FillText(style, vg.Point{X: middle.X, Y: area.Min.Y - title/2}, c.x.title)
+	style.Rotation = math.Pi / 2
+	canvas.FillText(style, vg.Point{X: area.Min.X - title*2/3, Y: middle.Y}, c.y.title)
 	legend.draw(draw.Crop(canvas, margin, -margin, margin/2, 0))
 
 	var out bytes.Buffer
@@ -109,9 +118,7 @@ func (a axis) apply(to *plot.Axis, labels vg.Length) {
 	to.Min, to.Max = to.Min/room, to.Max*room
 	to.Scale, to.Padding = plot.LogScale{}, 0
 	to.Tick.Marker = plot.ConstantTicks(a.ticks(to.Min, to.Max, int(labels)))
-	to.Label.Text, to.Label.Padding = a.title, 6
-	to.Label.TextStyle.Font, to.Tick.Label.Font = sans(10.5), sans(9.5)
-	to.Color, to.Tick.Color, to.Tick.Label.Color, to.Label.TextStyle.Color = grey, grey, ink, ink
+	to.Color, to.Tick.Color, to.Tick.Label.Color, to.Tick.Label.Font = grey, grey, ink, sans(9.5)
 }
 
 // ticks returns the finest round numbers of which there are no more than most.

@@ -18,7 +18,8 @@ var page string
 // A figure is a plot with its words.
 type figure struct {
 	Title, Caption string
-	Wide, Narrow   template.URL
+	Wide           template.URL
+	Narrow         template.Srcset
 }
 
 func dataURL(svg []byte) template.URL {
@@ -38,7 +39,7 @@ func HTML(w io.Writer, r *compare.Report) error {
 		if err := errors.Join(largeErr, smallErr); err != nil {
 			return err
 		}
-		figures = append(figures, figure{c.title, c.caption, dataURL(large), dataURL(small)})
+		figures = append(figures, figure{c.title, c.caption, dataURL(large), template.Srcset(dataURL(small))})
 	}
 	t, err := template.New("page").Funcs(template.FuncMap{
 		"summary": summary, "contents": contents, "method": method, "warnings": warnings, "cells": cells,

@@ -113,13 +113,14 @@ func sizeAgainstCPU(p *plot.Plot, r *compare.Report) []key {
 	}
 	best := winners(r)
 	rows := pick(r.Total, append(leaders(r.Total), best...), compare.StandardName, "exi", "xml + gzip", "xml + zstd", "xml + zstd,best")
-	var names labels
+	var names []label
 	for _, row := range rows {
 		names = append(names, label{points(row)[0], row.Name(), glyph(r.Total, row).Color})
 	}
 	others := &plotter.Scatter{XYs: points(r.Total.Passed()...), GlyphStyle: draw.GlyphStyle{Color: faint, Shape: shapes[""], Radius: 1.7}}
 	front := &plotter.Line{XYs: points(best...), LineStyle: draw.LineStyle{Color: faint, Width: 1.5}}
-	p.Add(front, others, &plotter.Scatter{XYs: points(rows...), GlyphStyleFunc: func(i int) draw.GlyphStyle { return glyph(r.Total, rows[i]) }}, names)
+	p.Add(front, others, &plotter.Scatter{XYs: points(rows...), GlyphStyleFunc: func(i int) draw.GlyphStyle { return glyph(r.Total, rows[i]) }},
+		labels{names, others.XYs, front.XYs})
 	shape := func(compressor string) plot.Thumbnailer {
 		return &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: grey, Shape: shapes[compressor], Radius: 4}}
 	}

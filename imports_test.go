@@ -1,7 +1,9 @@
 package ncwire_test
 
 import (
+	"io/fs"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -33,6 +35,16 @@ func layerOf(folder string) int {
 // dependencies returns all that each package links in, through other packages too.
 func dependencies(t *testing.T) map[string][]string {
 	t.Helper()
+	// The test cache does not see what go list reads, so look at the tree here too.
+	err := filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && path == ".git" {
+			return fs.SkipDir
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
 	cmd := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...")
 	cmd.Stderr = t.Output()
 	out, err := cmd.Output()

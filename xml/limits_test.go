@@ -90,8 +90,8 @@ func TestEndlessInputMeetsALimit(t *testing.T) {
 }
 
 func TestExpansionMeetsALimit(t *testing.T) {
-	if codectest.Race {
-		t.Skip("too slow under the race detector")
+	if testing.Short() {
+		t.Skip("decodes tens of megabytes")
 	}
 	tower := func(last string) string {
 		return "<!DOCTYPE a [" + numbered(12, `<!ENTITY e# "`+strings.Repeat("&e+;", 10)+`">`) + `<!ENTITY e12 "` + last + `">]>`
@@ -213,8 +213,8 @@ func liveHeap() int64 {
 }
 
 func TestMemoryStaysFlat(t *testing.T) {
-	if codectest.Race {
-		t.Skip("too slow under the race detector")
+	if testing.Short() {
+		t.Skip("decodes tens of megabytes")
 	}
 	for _, test := range []struct {
 		name  string

@@ -40,6 +40,7 @@ func FuzzJSON(f *testing.F) {
 
 	property := codectest.NewProperty(wide, codectest.YANG)
 	f.Fuzz(func(t *testing.T, data []byte) {
+		_, _ = property.Check(t, data) // so that the reused decoder can guess the members
 		events, err := property.Check(t, data)
 		if text, _ := charset.Decode(data); err == nil && !stdjson.Valid(text) {
 			t.Fatal("what is not JSON passes")

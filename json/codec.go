@@ -99,19 +99,6 @@ func (e *encoder) Reset(w io.Writer) {
 	e.Encoder.Reset(w)
 }
 
-type decoder struct {
-	bind.Decoder
-	reader reader
-}
-
-func (d *decoder) Reset(r io.Reader) {
-	d.reader.reset(r)
-	d.Restart()
-}
-
-// BitOffset returns how far into the message the decoder has come.
-func (d *decoder) BitOffset() int64 { return 8 * d.reader.offset() }
-
 // keptBuffer is the size of the largest buffer that a coder keeps when idle.
 const keptBuffer = 256 << 10
 

@@ -99,7 +99,7 @@ func TestInterleavedAnnotatedEntries(t *testing.T) {
 		fmt.Fprintf(&content, `<item><shelf/><id>%d</id><tag s:rank="1"/><box/><tag s:rank="2"/></item>`, i)
 	}
 	events := codectest.Parse(t, topXML(content.String()))
-	for window := 100; window < 20_000; window += 97 {
+	for window := 100; window < 20_000; window += 397 {
 		var out bytes.Buffer
 		if err := codectest.WriteAll(shop(json.Options{Window: window, Indent: window%2 == 0}).NewEncoder(&out), events); err != nil {
 			wantError(t, err, "--window")

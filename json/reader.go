@@ -5,7 +5,8 @@ package json
 //   - input.go holds the text, a window ahead of where it is being read;
 //   - scan.go reads tokens, and value.go gives them their types;
 //   - this file follows objects and arrays down the schema;
-//   - scout.go and annotation.go find annotations that come after their node.
+//   - scout.go and annotation.go find annotations that come after their node;
+//   - decoder.go takes a short cut past all of that for what is plain.
 //
 // The structure is read here, not by a jsontext.Decoder, which can neither look
 // ahead nor match a whole `,"name":` against the member that is likely next.
@@ -29,10 +30,11 @@ type reader struct {
 	// due is the position from which the window must be topped up.
 	due int
 
-	model  *bind.Model
-	strict bool
-	value  bound
-	parser schema.Parser
+	model    *bind.Model
+	strict   bool
+	value    bound
+	nameSize int
+	parser   schema.Parser
 
 	objects []object     // the open ones, outermost first
 	lists   []*bind.Node // the lists that they have had
@@ -67,7 +69,7 @@ type object struct {
 
 func (r *reader) reset(source io.Reader) {
 	r.input.reset(source, r.model.Limits.Memory)
-	r.due, r.value = 0, bound{ncwire.LimitValueSize, r.model.Limits.ValueSize}
+	r.due, r.value, r.nameSize = 0, bound{ncwire.LimitValueSize, r.model.Limits.ValueSize}, r.model.Limits.NameSize
 	r.objects, r.lists, r.notes, r.scratch = r.objects[:0], r.lists[:0], r.notes[:0], emptied(r.scratch)
 	clear(r.meta[:cap(r.meta)])
 	r.scout.reset()
@@ -120,28 +122,22 @@ func (r *reader) readAhead() {
 // member reads the next member or the end of an object, and reports whether
 // that made an item.
 func (r *reader) member(o *object, it *bind.Item) (done bool, err error) {
-	// Text with no white space takes a short cut to the name.
-	switch rest := r.buf[r.pos:]; {
-	case len(rest) > 1 && rest[0] == ',' && rest[1] == '"' && o.begun:
-		r.pos++
-	case len(rest) > 0 && rest[0] == '"' && !o.begun:
-	default:
-		if more, err := r.more('}', !o.begun); !more {
-			if it.Kind = bind.Close; err == nil {
-				err = r.pop(o)
-			}
-			return true, err
+	if more, err := r.more('}', !o.begun); !more {
+		if it.Kind = bind.Close; err == nil {
+			err = r.close(o)
 		}
-		r.peek()
+		return true, err
 	}
-	o.begun, r.token = true, r.pos
-	guess := &r.guesses[o.guess%guessCount]
-	n := r.guessedMember(o.members.All, int(*guess))
-	if n == nil {
+	r.peek()
+	o.begun = true
+	n := r.guess(o, r.buf[r.pos:])
+	if n != nil {
+		r.pos += len(n.Key) - len(",")
+	} else {
 		if n, err = r.namedMember(o); n == nil {
 			return false, err
 		}
-		*guess = uint16(n.Position)
+		r.guesses[o.guess%guessCount] = uint16(n.Position)
 	}
 	if o.previous, o.guess = n, uint(n.Number); n.Repeated {
 		return false, r.openList(o, n)
@@ -149,32 +145,28 @@ func (r *reader) member(o *object, it *bind.Item) (done bool, err error) {
 	return true, r.node(n, it)
 }
 
-// guessedMember passes the name and colon of all[i] if they are next, or returns nil.
-func (r *reader) guessedMember(all []*bind.Node, i int) *bind.Node {
+// guess returns the member that came next last time, if text starts with its
+// name and colon, or else nil.
+func (r *reader) guess(o *object, text []byte) *bind.Node {
+	all, i := o.members.All, int(r.guesses[o.guess%guessCount])
 	if i >= len(all) {
 		return nil
 	}
-	key := all[i].Key[len(","):]
-	if !hasKey(r.buf[r.pos:], key) || len(key) > r.model.Limits.NameSize {
+	// Comparing words that may overlap spares most keys a call.
+	le, key, same := binary.LittleEndian, all[i].Key[len(","):], false
+	switch n := len(key); {
+	case n > len(text) || n > r.nameSize:
+	case n < 8:
+		same = le.Uint32(text) == le.Uint32(key) && le.Uint32(text[n-4:]) == le.Uint32(key[n-4:])
+	case n <= 16:
+		same = le.Uint64(text) == le.Uint64(key) && le.Uint64(text[n-8:]) == le.Uint64(key[n-8:])
+	default:
+		same = string(text[:n]) == string(key)
+	}
+	if !same {
 		return nil
 	}
-	r.pos += len(key)
 	return all[i]
-}
-
-// hasKey is bytes.HasPrefix for a key of 4 bytes or more. It spares short
-// ones a call, by comparing words that may overlap.
-func hasKey(text, key []byte) bool {
-	le, n := binary.LittleEndian, len(key)
-	switch {
-	case len(text) < n:
-		return false
-	case n < 8:
-		return le.Uint32(text) == le.Uint32(key) && le.Uint32(text[n-4:]) == le.Uint32(key[n-4:])
-	case n <= 16:
-		return le.Uint64(text) == le.Uint64(key) && le.Uint64(text[n-8:]) == le.Uint64(key[n-8:])
-	}
-	return string(text[:n]) == string(key)
 }
 
 // namedMember reads a name. If it is that of annotations, it passes them too
@@ -223,11 +215,15 @@ func (r *reader) openList(o *object, n *bind.Node) (err error) {
 	if !r.take('[') {
 		return r.misshapen(n, "an array")
 	}
-	r.lists, o.inList, o.listBegun, o.listNote = append(r.lists, n), true, false, 0
+	r.enterList(o, n)
 	if n.Type != nil && r.mayHaveNotes(o) {
 		return r.openEntryNotes(o, n)
 	}
 	return nil
+}
+
+func (r *reader) enterList(o *object, n *bind.Node) {
+	r.lists, o.inList, o.listBegun, o.listNote = append(r.lists, n), true, false, 0
 }
 
 // entry reads the next entry or the end of an array, and reports whether that
@@ -254,9 +250,7 @@ func (r *reader) node(n *bind.Node, it *bind.Item) (err error) {
 	it.Kind, it.Node = bind.Leaf, n
 	switch {
 	case n.Type != nil:
-		if !r.plainValue(n.Type, &it.Value) {
-			err = r.leafValue(n, &it.Value)
-		}
+		err = r.leafValue(n, &it.Value)
 	case !n.IsAnyXML():
 		return r.open(n, it)
 	case r.atMembers(n):
@@ -279,7 +273,7 @@ func (r *reader) open(n *bind.Node, it *bind.Item) (err error) {
 	}
 	it.Value = schema.Typed{}
 	brace := r.pos
-	if (brace == len(r.buf) || r.buf[brace] != '"') && r.take('}') {
+	if r.take('}') {
 		return nil
 	}
 	it.Kind, r.pos = bind.Open, brace
@@ -306,18 +300,21 @@ func kindOf(n *bind.Node) string {
 
 // push enters the object whose brace has just been passed.
 func (r *reader) push(n *bind.Node) *object {
-	r.objects = append(r.objects, object{
-		members: n.Members(), guess: uint(n.Number + 1), offset: r.offset() - 1, firstList: len(r.lists), firstNote: len(r.notes),
-	})
-	return &r.objects[len(r.objects)-1]
+	r.objects = append(r.objects, object{})
+	o := &r.objects[len(r.objects)-1]
+	o.members, o.guess, o.offset, o.firstList, o.firstNote = n.Members(), uint(n.Number+1), r.offset()-1, len(r.lists), len(r.notes)
+	return o
 }
 
-func (r *reader) pop(o *object) error {
+func (r *reader) pop(o *object) {
+	r.objects, r.lists, r.notes = r.objects[:len(r.objects)-1], r.lists[:o.firstList], r.notes[:o.firstNote]
+}
+
+func (r *reader) close(o *object) error {
 	if err := r.checkNotesUsed(o); err != nil {
 		return err
 	}
-	r.objects, r.lists, r.notes = r.objects[:len(r.objects)-1], r.lists[:o.firstList], r.notes[:o.firstNote]
-	if len(r.objects) == 0 {
+	if r.pop(o); len(r.objects) == 0 {
 		return r.end()
 	}
 	return nil

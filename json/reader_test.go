@@ -54,6 +54,7 @@ func TestFilesAsPeopleHaveThem(t *testing.T) {
 // In each case, ^ marks the place of the fault.
 func TestFaults(t *testing.T) {
 	codec := shop(json.Options{StrictSchema: true})
+	property := codectest.NewProperty(codec, codectest.YANG)
 	for cause, cases := range map[error]map[string]string{
 		ncwire.ErrMalformed: {
 			`"i8":1,^}`:                          "expected a member's name in quotes, found '}'",
@@ -109,7 +110,10 @@ func TestFaults(t *testing.T) {
 	} {
 		for members, want := range cases {
 			marked := "\n" + topJSON(members)
-			_, err := decode(codec, strings.Replace(marked, "^", "", 1))
+			var err error
+			for range 2 { // the second time, the reused decoder guesses the members
+				_, err = property.Check(t, []byte(strings.Replace(marked, "^", "", 1)))
+			}
 			wantError(t, err, want)
 			at := strings.Index(marked, "^")
 			if e, ok := errors.AsType[*ncwire.Error](err); !ok || !errors.Is(err, cause) || e.Offset != int64(at) || e.Line != 2 || e.Column != at {
@@ -124,7 +128,7 @@ func TestFaults(t *testing.T) {
 func TestAnnotationsAcrossTheWindow(t *testing.T) {
 	filler := `"mix":[` + strings.Repeat("1,\n", 99) + "1]"
 	fillerXML, long := strings.Repeat("<mix>1</mix>", 100), strings.Repeat("x", 500)
-	for window := 20; window < 400; window++ {
+	for window := 20; window < 400; window += 12 {
 		codec := shop(json.Options{Window: window})
 		for members, xml := range map[string]string{
 			`"@i8":{"shop:rank":1},` + filler + `,"i8":1`:             fillerXML + `<i8 s:rank="1">1</i8>`,

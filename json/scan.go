@@ -40,7 +40,7 @@ func (r *reader) name() ([]byte, error) {
 		return nil, r.unexpected("a member's name in quotes")
 	}
 	start := r.pos
-	name, err := r.string(bound{ncwire.LimitNameSize, r.model.Limits.NameSize})
+	name, err := r.string(bound{ncwire.LimitNameSize, r.nameSize})
 	if err == nil && !r.take(':') {
 		return nil, r.unexpected(`":"`)
 	}

@@ -14,8 +14,9 @@ import (
 
 // leafValue reads the value of a leaf, of an entry of a leaf-list, or of an annotation.
 func (r *reader) leafValue(n *bind.Node, v *schema.Typed) error {
-	start := r.pos
-	if r.peek(); r.pos > start && r.plainValue(n.Type, v) {
+	r.peek()
+	if value, size := plainValue(n, r.buf[r.pos:]); size > 0 && size <= r.value.max {
+		v.Value, v.Type, r.pos = value, n.Type, r.pos+size
 		return nil
 	}
 	text, got, err := r.scalar(n)
@@ -44,56 +45,6 @@ func (r *reader) leafValue(n *bind.Node, v *schema.Typed) error {
 		r.detach(v)
 	}
 	return nil
-}
-
-// plainValue reads the commonest values in one pass. It leaves any other alone,
-// and reports false.
-func (r *reader) plainValue(t *schema.Type, v *schema.Typed) bool {
-	rest, size := r.buf[r.pos:], 0
-	if len(rest) < len("0}") {
-		return false
-	}
-	switch quoted := rest[0] == '"'; t.Base {
-	case schema.String, schema.Enumeration:
-		end := 1 + plainLen(rest[1:])
-		if quoted && end < len(rest) && rest[end] == '"' && (t.Labels == nil || t.Labels.ByName(rest[1:end]) != nil) {
-			v.Value, size = ncwire.TextValue(rest[1:end]), end+1
-		}
-	case schema.Uint8, schema.Uint16, schema.Uint32:
-		if n, end := leadingNumber(rest); !inWord[rest[end]] && n <= t.Base.Max() {
-			v.Value, size = ncwire.UintValue(n), end
-		}
-	case schema.Uint64:
-		if n, digits := leadingNumber(rest[1:]); quoted && digits > 0 && rest[1+digits] == '"' {
-			v.Value, size = ncwire.UintValue(n), digits+len(`""`)
-		}
-	case schema.Boolean:
-		if len(rest) > len("false") && string(rest[:5]) == "false" && !inWord[rest[5]] {
-			v.Value, size = ncwire.BoolValue(false), len("false")
-		} else if len(rest) > len("true") && string(rest[:4]) == "true" && !inWord[rest[4]] {
-			v.Value, size = ncwire.BoolValue(true), len("true")
-		}
-	}
-	if size == 0 || size > r.value.max {
-		return false
-	}
-	v.Type, r.token, r.pos = t, r.pos, r.pos+size
-	return true
-}
-
-// leadingNumber reads digits up to a leading zero, an overflow or the last byte
-// of text, whichever comes first.
-func leadingNumber(text []byte) (n uint64, digits int) {
-	const cannotOverflow = 19
-	for _, c := range text[:min(len(text)-1, cannotOverflow)] {
-		if c-'0' > 9 {
-			break
-		}
-		if n, digits = 10*n+uint64(c-'0'), digits+1; n == 0 {
-			break
-		}
-	}
-	return n, digits
 }
 
 // detach copies a value that borrows from the parser, which annotations use too.

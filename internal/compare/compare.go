@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/compare/units"
 	"github.com/ncwire/ncwire/transcode"
 )
@@ -104,10 +105,12 @@ func (c Comparison) schemaNote(inputs []*Input) (string, error) {
 		for _, m := range in.Messages {
 			dec.Reset(bytes.NewReader(m.XML))
 			enc.Reset(io.Discard)
-			if err := transcode.Copy(enc, dec); err != nil {
-				if undescribed += len(m.XML); len(m.XML) > largest {
-					largest, example = len(m.XML), m.Source+": "+err.Error()
-				}
+			mismatch, ok := errors.AsType[*ncwire.Error](transcode.Copy(enc, dec))
+			if !ok || !errors.Is(mismatch, ncwire.ErrSchema) {
+				continue // any other fault shows in the rows
+			}
+			if undescribed += len(m.XML); len(m.XML) > largest {
+				largest, example = len(m.XML), m.Source+" at "+mismatch.Path
 			}
 		}
 	}
@@ -115,6 +118,6 @@ func (c Comparison) schemaNote(inputs []*Input) (string, error) {
 	if share < much {
 		return "", nil
 	}
-	return fmt.Sprintf("%.0f%% of the XML is in messages that the modules do not fully describe, and what they miss is spelled out at a cost. For example, %s",
+	return fmt.Sprintf("%.0f%% of the XML is in messages that the modules do not fully describe, such as %s. What they miss is spelled out, at a cost.",
 		100*share, example), nil
 }

@@ -71,7 +71,7 @@ func TestRunReportsFailuresAndNotes(t *testing.T) {
 	if err := r.Failure(); err == nil || !strings.HasPrefix(err.Error(), "json failed its round trip on odd: ") {
 		t.Errorf("got %v", err)
 	}
-	if len(r.Notes) != 2 || !strings.Contains(r.Notes[0], "out of 16 B") || !strings.HasPrefix(r.Notes[1], "100% of the XML") {
+	if len(r.Notes) != 2 || !strings.Contains(r.Notes[0], "out of 16 B") || !strings.HasPrefix(r.Notes[1], "100% of the XML is in messages that the modules do not fully describe, such as odd at /a.") {
 		t.Errorf("got notes %q", r.Notes)
 	}
 	if _, err := (Comparison{}).Run(nil); err == nil {

@@ -11,7 +11,7 @@ const (
 	// of the machine stays the same, yet hundreds of times a clock reading.
 	sampleTime = 400 * time.Microsecond
 	// coldRun is how long a run must be for cold caches not to matter.
-	coldRun = 5 * time.Millisecond
+	coldRun = 2 * time.Millisecond
 )
 
 // A Timer collects samples of how long a piece of work takes. To compare

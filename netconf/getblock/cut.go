@@ -114,6 +114,8 @@ func (w *window) staysLast(parent, child place) bool {
 type cut struct {
 	at   int
 	open []place // the elements around it, the outermost first
+	// weight is the least budget within which it falls, if there is an earlier cut.
+	weight int64
 }
 
 // lastCut returns the last cut within a weight, or failing that the first.
@@ -122,10 +124,10 @@ func (w *window) lastCut(budget int64) (c cut, ok bool) {
 	if s.within(wholeReply); s.best == 0 {
 		return c, false
 	}
-	c = cut{s.best, w.around(s.best)}
+	c = cut{s.best, w.around(s.best), w.items[s.best-1].weight}
 	// Ends that follow would otherwise make a fragment with nothing in it.
 	for at := c.at; at < len(w.items); at++ {
-		if it := &w.items[at]; it.kind == ncwire.End && !c.open[len(c.open)-1].inRecord {
+		if it := &w.items[at]; it.kind == ncwire.End && !w.owesFields(c.open[len(c.open)-1], at) {
 			c.open = c.open[:len(c.open)-1]
 		} else if !it.isBlank() {
 			break
@@ -133,6 +135,12 @@ func (w *window) lastCut(budget int64) (c cut, ok bool) {
 		c.at = at + 1
 	}
 	return c, true
+}
+
+// owesFields reports whether ending an element at an index could add fields to a fragment.
+func (w *window) owesFields(p place, at int) bool {
+	holds := func(r resumed) bool { return r.at == p.at && r.held != nil }
+	return p.inRecord && (slices.ContainsFunc(w.resumed, holds) || len(w.fields(p, at)) > 0)
 }
 
 // around returns the elements that are open before the item at an index.

@@ -10,10 +10,10 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"math"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/netconf"
 )
 
@@ -22,8 +22,6 @@ const (
 	aim = 0.94
 	// mostWeight bounds the tape, in size limits, where data encodes very small.
 	mostWeight = 16
-	// leastStreamed is the least weight at which what cannot be cut is streamed.
-	leastStreamed = 1 << 20
 )
 
 var errStopped = errors.New("getblock: the rest of the reply is not wanted")
@@ -58,11 +56,11 @@ type stream struct {
 }
 
 // newFragmenter returns a fragmenter that has not yet called produce. It must be stopped.
-func newFragmenter(ctx context.Context, root *schema.Node, maxSize, maxMemory int, produce func(netconf.ReplyWriter) error) *fragmenter {
+func (h *handler) newFragmenter(ctx context.Context, maxMemory int, produce func(netconf.ReplyWriter) error) *fragmenter {
 	f := &fragmenter{
-		window: window{tape: new(tape), root: root}, spare: new(tape),
-		ctx: ctx, maxSize: maxSize, maxMemory: maxMemory,
-		budget: int64(aim * float64(maxSize)), streamAt: max(mostWeight*int64(maxSize), leastStreamed),
+		window: window{tape: new(tape), root: rootOf(h.YANG)}, spare: new(tape),
+		ctx: ctx, maxSize: h.MaxSize, maxMemory: maxMemory,
+		budget: int64(aim * float64(h.MaxSize)), streamAt: h.streamAt,
 	}
 	f.resume, f.stop = iter.Pull(func(pause func(struct{}) bool) {
 		f.pause = pause
@@ -157,6 +155,10 @@ func (f *fragmenter) next(enc ncwire.Encoder, wrap envelope) (*fragment, error) 
 		}
 		part := &fragment{last: f.done && c.at == len(f.items)}
 		isLeast := tooFar != 0 && c.at >= tooFar
+		if isLeast && c.weight <= f.budget {
+			f.budget = c.weight - 1
+			continue
+		}
 		part.plan = f.plan(c, whole, isLeast)
 		if part.root = wrap(part.openText(), part.last); whole != nil {
 			return part, nil
@@ -173,7 +175,7 @@ func (f *fragmenter) next(enc ncwire.Encoder, wrap envelope) (*fragment, error) 
 		f.budget = min(int64(ideal), mostWeight*int64(f.maxSize))
 		switch over := len(part.encoded) > f.maxSize; {
 		case over && !isLeast:
-			tooFar, f.budget = c.at, min(f.budget, weight-1)
+			tooFar, f.budget = c.at, min(f.budget, c.weight-1)
 		case over, tooFar != 0, part.last, f.budget <= used+used/4:
 			return part, nil
 		}
@@ -195,11 +197,11 @@ func (f *fragmenter) findCut() (c cut, whole *place, err error) {
 			return c, nil, nil
 		}
 		if f.done {
-			return cut{at: len(f.items)}, nil, nil
+			return cut{at: len(f.items), weight: math.MaxInt64}, nil, nil
 		}
 		if open := f.uncuttable(); len(open) > 0 {
 			if last := len(open) - 1; f.weight-f.items[open[last].at].weight >= f.streamAt {
-				return cut{len(f.items), open[:last]}, &open[last], nil
+				return cut{len(f.items), open[:last], math.MaxInt64}, &open[last], nil
 			}
 		}
 	}

@@ -33,7 +33,9 @@ type Options struct {
 type handler struct {
 	Options
 	next netconf.Handler
-	sets netconf.SessionValue[*sets]
+	// streamAt is the weight at which what cannot be cut is streamed, not held.
+	streamAt int64
+	sets     netconf.SessionValue[*sets]
 }
 
 // NewHandler returns a handler that splits next's replies to get, get-config
@@ -47,7 +49,7 @@ func NewHandler(next netconf.Handler, opts Options) netconf.Handler {
 	opts.MaxSize = cmp.Or(max(opts.MaxSize, 0), 64<<10)
 	opts.Expiry = cmp.Or(max(opts.Expiry, 0), time.Minute)
 	opts.MaxSets = cmp.Or(max(opts.MaxSets, 0), 8)
-	return &handler{Options: opts, next: next}
+	return &handler{Options: opts, next: next, streamAt: max(mostWeight*int64(opts.MaxSize), 1<<20)}
 }
 
 func (h *handler) OpenSession(s *netconf.Session) error {
@@ -121,7 +123,7 @@ func (h *handler) newSet(r *netconf.Request, serve netconf.HandlerFunc) (*set, e
 	}
 	return &set{
 		options: &h.Options, session: r.Session, owner: h.sets.Get(r.Session), cancel: cancel,
-		fragmenter: newFragmenter(ctx, rootOf(h.YANG), h.MaxSize, r.Session.Limits().Memory, produce),
+		fragmenter: h.newFragmenter(ctx, r.Session.Limits().Memory, produce),
 	}, nil
 }
 

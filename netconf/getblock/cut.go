@@ -41,6 +41,10 @@ type window struct {
 	*tape
 	root    *schema.Node
 	resumed []resumed
+	// keepsOrder is set if the encoding never reorders siblings. A decoder takes
+	// the last child for the one that is continued, so in any other encoding that
+	// child must have no siblings but keys.
+	keepsOrder bool
 }
 
 // A resumed element was left open by the last fragment.
@@ -93,21 +97,6 @@ func (w *window) isField(p place) bool {
 		}
 	}
 	return !w.isResumed(p)
-}
-
-// staysLast reports whether a child would still follow its earlier siblings in
-// an encoding that brings those of one module together, as Thrift does. A
-// decoder takes the last child to be the one that is continued.
-func (w *window) staysLast(parent, child place) bool {
-	space, seen := w.items[child.at].name.Space(), false
-	for sibling := range w.children(parent) {
-		same := w.items[sibling.at].name.Space() == space
-		if sibling.at == child.at || seen && !same {
-			return same || parent.at >= 0 && w.items[parent.at].name.Space() == space
-		}
-		seen = same
-	}
-	return true
 }
 
 // A cut is the end of a fragment.
@@ -175,7 +164,7 @@ func (s *search) within(parent place) {
 	for child := range s.children(parent) {
 		next := int(s.items[child.at].next)
 		fits := next != 0 && s.items[next-1].weight <= s.budget
-		if !fits && keysToCome <= 0 && child.repeatable() && (s.best == 0 || !child.inRecord && s.staysLast(parent, child)) {
+		if !fits && keysToCome <= 0 && child.repeatable() && (s.best == 0 || !child.inRecord && s.keepsOrder) {
 			s.within(child)
 		}
 		switch isLeaf := child.is(schema.Leaf) || child.is(schema.LeafList); {

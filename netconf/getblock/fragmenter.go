@@ -56,10 +56,12 @@ type stream struct {
 }
 
 // newFragmenter returns a fragmenter that has not yet called produce. It must be stopped.
-func (h *handler) newFragmenter(ctx context.Context, maxMemory int, produce func(netconf.ReplyWriter) error) *fragmenter {
+func (h *handler) newFragmenter(ctx context.Context, s *netconf.Session, produce func(netconf.ReplyWriter) error) *fragmenter {
+	format := s.Codec().MediaType() // a session can switch only between these two
 	f := &fragmenter{
-		window: window{tape: new(tape), root: rootOf(h.YANG)}, spare: new(tape),
-		ctx: ctx, maxSize: h.MaxSize, maxMemory: maxMemory,
+		window: window{tape: new(tape), root: rootOf(h.YANG), keepsOrder: format == "application/xml" || format == "application/exi"},
+		spare:  new(tape),
+		ctx:    ctx, maxSize: h.MaxSize, maxMemory: s.Limits().Memory,
 		budget: int64(aim * float64(h.MaxSize)), streamAt: h.streamAt,
 	}
 	f.resume, f.stop = iter.Pull(func(pause func(struct{}) bool) {

@@ -123,7 +123,7 @@ func (h *handler) newSet(r *netconf.Request, serve netconf.HandlerFunc) (*set, e
 	}
 	return &set{
 		options: &h.Options, session: r.Session, owner: h.sets.Get(r.Session), cancel: cancel,
-		fragmenter: h.newFragmenter(ctx, r.Session.Limits().Memory, produce),
+		fragmenter: h.newFragmenter(ctx, r.Session, produce),
 	}, nil
 }
 

@@ -33,7 +33,7 @@ func (w *window) plan(c cut, whole *place, holdAll bool) *plan {
 	for i, element := range c.open {
 		before, hold := c.at, holdAll
 		if i+1 < len(c.open) {
-			before, hold = c.open[i+1].at, hold || !w.staysLast(element, c.open[i+1])
+			before, hold = c.open[i+1].at, hold || !w.keepsOrder
 		} else if whole != nil {
 			before = whole.at
 		}

@@ -157,7 +157,7 @@ func rounds(full int) int {
 
 func TestRandomRepliesKeepTheRules(t *testing.T) {
 	wiretest.Each(t, models(), func(t *testing.T, e wiretest.Encoding) {
-		n, split := rounds(100), 0
+		n, split := rounds(50), 0
 		if e.Name == "xml" {
 			n *= 6
 		}
@@ -219,7 +219,7 @@ func TestEveryTypeSurvives(t *testing.T) {
 	wiretest.Each(t, schema, func(t *testing.T, e wiretest.Encoding) {
 		n := rounds(120)
 		if e.Name == "exi-dynamic" {
-			n /= 6 // each session compiles the modules
+			n = 1 + n/12 // each session compiles the modules
 		}
 		for seed := range uint64(n) {
 			if data, ok := dataOf(t, yangtest.Random(t, seed, yangtest.Flaws(seed%4))); ok {

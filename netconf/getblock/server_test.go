@@ -34,7 +34,7 @@ func TestOnlyAClientThatAsksGetsFragments(t *testing.T) {
 }
 
 func TestFragmentsAreNearTheDefaultSize(t *testing.T) {
-	data := users(0, 25_000)
+	data := users(0, 20_000)
 	wiretest.Each(t, models(), func(t *testing.T, e wiretest.Encoding) {
 		c := connect(t, e, replying(data), getblock.Options{})
 		_, sizes := c.Sizes(func() { collect(t, getblock.Fragments(t.Context(), c.Client, get())) })
@@ -82,7 +82,7 @@ func TestStoppingEarlyCancelsTheProducer(t *testing.T) {
 					wiretest.Check(t, d.Next(new(ncwire.Event)))
 				}
 				stop(d, c, cancel)
-				if _, err := netconf.Text(d); err == nil {
+				if _, err := netconf.ReadAll(d, ncwire.Limits{}); err == nil {
 					t.Error("part of a reply passed for the whole")
 				}
 				if err := <-stopped; !errors.Is(err, context.Canceled) {
@@ -135,9 +135,12 @@ func TestLinkIDInUse(t *testing.T) {
 			return err
 		}), smallest)
 		link := ncwire.Attr{Name: linkID, Value: ncwire.StringValue("7")}
-		reply, err := c.Do(t.Context(), get(), link)
+		first, err := c.Send(t.Context(), get(), link)
 		wiretest.Check(t, err)
-		reply.Close()
+		defer first.Close()
+		for range 9 { // past the message-ids of the linked replies
+			wiretest.WantError(t, c.Try("<get-block/>"), netconf.MissingAttribute, "")
+		}
 		_, err = c.Do(t.Context(), get(), link)
 		wiretest.WantError(t, err, netconf.InUse, `"7"`)
 		wiretest.Check(t, c.Try(`<rpc-cancel link-id="7"/>`))

@@ -114,7 +114,7 @@ func (s *set) reply(w netconf.ReplyWriter, r *netconf.Request) (err error) {
 	}()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.fill(s.budget) // before taking the session's turn to write, which a slow producer would hold up
+	s.prepare()
 	if c, ok := w.(composingWriter); ok {
 		err = c.ComposeReply(func(root ncwire.Event, enc ncwire.Encoder, out io.Writer) error {
 			s.tag = root
@@ -132,6 +132,10 @@ func (s *set) reply(w netconf.ReplyWriter, r *netconf.Request) (err error) {
 	}
 	return err
 }
+
+// prepare runs the producer before the session's turn to write is taken, which
+// a slow one would hold up. A failure shows again when the fragment is made.
+func (s *set) prepare() { _, _, _ = s.findCut() }
 
 // Compose writes the next fragment to out as a whole message.
 func (s *set) Compose(enc ncwire.Encoder, out io.Writer) error {
@@ -226,7 +230,7 @@ func (s *set) pushNext() (more bool) {
 	if s.ctx.Err() != nil {
 		return false
 	}
-	s.fill(s.budget)
+	s.prepare()
 	err := s.session.Send(s.ctx, s)
 	if err != nil && s.ctx.Err() == nil {
 		// Nothing of that fragment has left, and the client is waiting for one.

@@ -19,7 +19,10 @@ type decoder struct {
 
 func newDecoder(model *bind.Model, r io.Reader) *decoder {
 	d := &decoder{reader: reader{model: model, parser: schema.Parser{Schema: model.Schema}}}
-	d.reader.valueSize = min(model.Limits.ValueSize, model.Limits.Memory)
+	in, limits := &d.reader.input, &model.Limits
+	if in.valueSize, in.tooLong = limits.ValueSize, ncwire.LimitValueSize; limits.Memory < limits.ValueSize {
+		in.valueSize, in.tooLong = limits.Memory, ncwire.LimitMemory
+	}
 	d.Init(model, &d.reader)
 	d.Reset(r)
 	return d

@@ -18,9 +18,10 @@ import (
 const (
 	// longestKey is how far ahead the first key is looked for.
 	longestKey = 1 << 10
-	// farSID is more than the distance between two SIDs of one module, so a
-	// key that far from its node is taken for a SID even if it is unknown.
-	farSID = 1 << 60
+	// firstDerived is the least derived SID. The derived SIDs of one module lie
+	// within farSID of each other, and those of two all but never do.
+	firstDerived = 1 << 62
+	farSID       = 1 << 32
 )
 
 // holdsMembers reports whether an anyxml node's value, of which h has been read,
@@ -36,7 +37,9 @@ func (in *input) holdsMembers(h head, n *bind.Node, reference schema.SID) bool {
 		return err == nil
 	}
 	k, err := ahead.key(h, reference)
-	return err == nil && (k.in(n.Members(), nil) != nil || k.sid != 0 && max(k.sid, reference)-min(k.sid, reference) > farSID)
+	// A key that leads to or from a derived module is a SID even if it is unknown.
+	low, high := min(k.sid, reference), max(k.sid, reference)
+	return err == nil && (k.in(n.Members(), nil) != nil || k.sid != 0 && high >= firstDerived && high-low > farSID)
 }
 
 func (r *reader) foreign(it *bind.Item, h head) (err error) {
@@ -50,7 +53,7 @@ func (r *reader) foreign(it *bind.Item, h head) (err error) {
 		it.Foreign, r.text = bind.ForeignCBOR, base64.StdEncoding.AppendEncode(r.text[:0], r.raw)
 	}
 	if it.Value.Value = ncwire.TextValue(r.text); len(r.text) > r.valueSize {
-		return fault.Limit(ncwire.LimitValueSize, r.valueSize)
+		return r.valueTooLong()
 	}
 	return nil
 }
@@ -60,7 +63,7 @@ func (r *reader) foreign(it *bind.Item, h head) (err error) {
 func (in *input) copyItem(dst []byte, h head, room, depth int) ([]byte, error) {
 	switch {
 	case len(dst) > in.valueSize:
-		return dst, fault.Limit(ncwire.LimitValueSize, in.valueSize)
+		return dst, in.valueTooLong()
 	case room < 0:
 		return dst, fault.Limit(ncwire.LimitDepth, depth)
 	case h.major() == majorBytes || h.major() == majorText:

@@ -27,8 +27,9 @@ const (
 type input struct {
 	buf       []byte
 	pos       int
-	valueSize int
-	base      int64 // the offset of buf
+	valueSize int          // the longest string
+	tooLong   ncwire.Limit // which of the limits that is
+	base      int64        // the offset of buf
 	r         io.Reader
 	readErr   error  // what ended the reader
 	chunks    []byte // a string of indefinite length, joined
@@ -36,7 +37,7 @@ type input struct {
 
 // inputOf returns an input of bytes that are all there.
 func inputOf(data []byte, valueSize int) input {
-	return input{buf: data, valueSize: valueSize, readErr: io.EOF}
+	return input{buf: data, valueSize: valueSize, tooLong: ncwire.LimitValueSize, readErr: io.EOF}
 }
 
 func (in *input) reset(r io.Reader) {
@@ -45,6 +46,8 @@ func (in *input) reset(r io.Reader) {
 	}
 	in.buf, in.pos, in.base, in.r, in.readErr = in.buf[:0], 0, 0, r, nil
 }
+
+func (in *input) valueTooLong() error { return fault.Limit(in.tooLong, in.valueSize) }
 
 func (in *input) offset() int64 { return in.base + int64(in.pos) }
 
@@ -202,7 +205,7 @@ func (in *input) content(h head) ([]byte, error) {
 
 func (in *input) chunk(h head, room int) ([]byte, error) {
 	if h.arg > uint64(room) {
-		return nil, fault.Limit(ncwire.LimitValueSize, in.valueSize)
+		return nil, in.valueTooLong()
 	}
 	size := int(h.arg)
 	if len(in.buf)-in.pos < size && !in.has(size) {

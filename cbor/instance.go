@@ -93,7 +93,7 @@ func (r *reader) appendKey(leaf *schema.Node, h head) error {
 		}
 	}
 	if r.path = append(r.path, r.path[open], ']'); len(r.path) > r.valueSize {
-		return fault.Limit(ncwire.LimitValueSize, r.valueSize)
+		return r.valueTooLong()
 	}
 	return nil
 }

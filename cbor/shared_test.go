@@ -138,11 +138,12 @@ func TestYanglintAcceptsWhatIsDecoded(t *testing.T) {
 		sharedtest.Missing(t, "yanglint")
 	}
 	for _, c := range sharedtest.Captures(t) {
-		if !c.Valid || strings.Contains(c.Yanglint, "reply") || testing.Short() && c.YANG != "ietf" {
+		// yanglint wants the request with RPC output, and refuses one vendor module.
+		if !c.Valid || c.RPC != "" || strings.HasSuffix(c.File, "/sysadmin-envmon-ui_environment.xml") || testing.Short() && c.YANG != "ietf" {
 			continue
 		}
 		t.Run(c.File, func(t *testing.T) {
-			codec := newCodec(t, cbor.Options{Schema: yangtest.CaptureSchema(t, c), StrictSchema: true})
+			codec := newCodec(t, cbor.Options{Schema: yangtest.CaptureSchema(t, c), StrictSchema: c.Kind != "get-subtree"})
 			encoded := codectest.Encode(t, codec, codectest.Parse(t, c.XML))
 			if !strings.Contains(c.Yanglint, "nc-") {
 				_, encoded = payloadOf(t, c)

@@ -125,7 +125,7 @@ func (r *reader) union(t *schema.Type, home *schema.Module, h head) (schema.Type
 		}
 	}
 	// As outside a union, restrictions alone are no reason to refuse a value.
-	if m := t.Members[first]; unionTags[m.Base] == 0 || m.Base == schema.InstanceIdentifier {
+	if m := t.Members[first]; unionTags[m.Base] == 0 {
 		return schema.Typed{Value: v, Type: m}, nil
 	}
 	return schema.Typed{}, misfit(v, t)

@@ -25,7 +25,7 @@ func (r *reader) leafValue(n *bind.Node, v *schema.Typed) error {
 	}
 	t, ok := n.Type, false
 	switch {
-	case t.Base == schema.String && got == stringSyntax:
+	case (t.Base == schema.String || t.Base == schema.InstanceIdentifier) && got == stringSyntax: // the binder reads paths
 		v.Value, v.Type, ok = ncwire.TextValue(text), t, true
 	case t.Base == schema.Union:
 		for i := 0; i < len(t.Members) && !ok; i++ {

@@ -78,11 +78,18 @@ func (d *Decoder) describe(ev *ncwire.Event, it *Item) error {
 	}
 	for i := range it.Meta {
 		if a := &it.Meta[i]; a.Node.role != attributesRole {
-			d.attrs = append(d.attrs, ncwire.Attr{Name: a.Node.Name, Prefix: a.Node.prefix, Value: d.value(&a.Value)})
+			v, err := d.value(a.Node, &a.Value)
+			if err != nil {
+				return err
+			}
+			d.attrs = append(d.attrs, ncwire.Attr{Name: a.Node.Name, Prefix: a.Node.prefix, Value: v})
 		}
 	}
 	if ev.Name = it.Node.Name; it.Kind == Leaf {
-		ev.Value = d.value(&it.Value)
+		var err error
+		if ev.Value, err = d.value(it.Node, &it.Value); err != nil {
+			return err
+		}
 		if n := d.model.foreign; it.Foreign != NotForeign {
 			syntax := n.Type.Labels.All[it.Foreign-ForeignJSON].Name
 			d.attrs = append(d.attrs, ncwire.Attr{Name: n.Name, Prefix: n.prefix, Value: ncwire.StringValue(syntax)})
@@ -92,7 +99,7 @@ func (d *Decoder) describe(ev *ncwire.Event, it *Item) error {
 }
 
 // value returns a value as XML has it, declaring the prefixes that it needs.
-func (d *Decoder) value(v *schema.Typed) ncwire.Value {
+func (d *Decoder) value(n *Node, v *schema.Typed) (ncwire.Value, error) {
 	text := v.Value.Bytes()
 	switch {
 	case v.Type == nil:
@@ -103,17 +110,18 @@ func (d *Decoder) value(v *schema.Typed) ncwire.Value {
 				d.declare(ncwire.Namespace{Prefix: m.Name, URI: m.Namespace})
 			}
 		}
-	case v.Type.Base == schema.InstanceIdentifier:
-		d.spent = true
-		// A path that the schema does not know stays as it is.
-		if steps, ok := d.parser.Path(text); ok {
-			start := len(d.arena)
-			if d.arena, ok = d.parser.AppendPath(d.arena, steps, d.modulePrefix); ok {
-				return ncwire.TextValue(d.arena[start:]).WithMember(v.Value.Member())
-			}
+	case v.Type.Base == schema.InstanceIdentifier && !d.model.isBareName(n, v.Value):
+		start := len(d.arena)
+		steps, ok := d.parser.Path(text)
+		if d.spent = true; ok {
+			d.arena, ok = d.parser.AppendPath(d.arena, steps, d.modulePrefix)
 		}
+		if !ok {
+			return v.Value, fault.Schema("%s has the type instance-identifier, and %.200q is no path in the schema", n.MemberName, text)
+		}
+		return ncwire.TextValue(d.arena[start:]).WithMember(v.Value.Member()), nil
 	}
-	return v.Value
+	return v.Value, nil
 }
 
 func (d *Decoder) isFree(prefix string) bool {

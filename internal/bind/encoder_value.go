@@ -121,9 +121,8 @@ func (e *Encoder) typeValue(n *Node, v ncwire.Value) (fits bool, err error) {
 		return false, err
 	}
 	if e.typed, fits = e.parser.Parse(n.Type, n.Module, v); !fits {
-		// RFC 9254 section 5.2 gives a bare name for a path. It reads the same in any format.
 		e.typed = schema.Typed{Value: v.WithMember(0), Type: n.Type}
-		return n.Base == schema.InstanceIdentifier && !e.model.strict && v.Kind() == ncwire.KindText && isName(v.Bytes()), nil
+		return e.model.isBareName(n, v), nil
 	}
 	text, member := e.typed.Value.Bytes(), e.typed.Value.Member()
 	switch t := e.typed.Type; {
@@ -139,6 +138,12 @@ func (e *Encoder) typeValue(n *Node, v ncwire.Value) (fits bool, err error) {
 		e.carryFor(e.typed.Value)
 	}
 	return fits, nil
+}
+
+// isBareName reports whether a value is a name that passes for a path, as one
+// does in RFC 9254 section 5.2. It reads the same in every format.
+func (m *Model) isBareName(n *Node, v ncwire.Value) bool {
+	return n.Base == schema.InstanceIdentifier && !m.strict && v.Kind() == ncwire.KindText && isName(v.Bytes())
 }
 
 func (e *Encoder) checkValue(v ncwire.Value) error {

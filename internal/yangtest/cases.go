@@ -65,6 +65,7 @@ var cases = []struct{ name, in, want, misfit string }{
 	{name: "unknown attribute", misfit: "/top/u8", in: `<top EV NC:><u8 nc:operation="explode" unit="s">1</u8></top>`},
 	{name: "unknown identity", misfit: "/top/medium", in: `<top EV xmlns:v="urn:vendor"><medium>v:laser</medium></top>`},
 	{name: "unknown path", misfit: "/top/target", in: `<top EV EV: xmlns:v="urn:vendor"><target>/ev:top/v:x</target></top>`},
+	{name: "bare name for a path", misfit: "/top/target", in: `<top EV><target>u8</target></top>`},
 	{name: "vendor error", misfit: "/rpc-reply/rpc-error/error-info/code",
 		in: `<rpc-reply NC><rpc-error><error-info><code xmlns="urn:vendor">7</code></error-info></rpc-error></rpc-reply>`},
 	{name: "known amid unknown", misfit: "/rpc-reply",

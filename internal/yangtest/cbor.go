@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"regexp"
+	"sync"
 	"testing"
 
 	"github.com/ncwire/ncwire/internal/schema"
@@ -14,16 +15,24 @@ import (
 // every-more without SIDs.
 func SIDs(tb testing.TB) *sid.Table {
 	tb.Helper()
-	file, err := sid.Generate(Schema(tb), "every", sid.AssignOptions{Ranges: []sid.Range{{First: 1000, Size: 1000}}, Annotations: true})
-	if err != nil {
-		tb.Fatal(err)
-	}
-	table, err := sid.NewTable(Schema(tb), sid.Options{Files: []*sid.File{file}, NoDerive: true})
+	table, err := loadSIDs()
 	if err != nil {
 		tb.Fatal(err)
 	}
 	return table
 }
+
+var loadSIDs = sync.OnceValues(func() (*sid.Table, error) {
+	s, err := loadSchema()
+	if err != nil {
+		return nil, err
+	}
+	file, err := sid.Generate(s, "every", sid.AssignOptions{Ranges: []sid.Range{{First: 1000, Size: 1000}}, Annotations: true})
+	if err != nil {
+		return nil, err
+	}
+	return sid.NewTable(s, sid.Options{Files: []*sid.File{file}, NoDerive: true})
+})
 
 var cborWords = regexp.MustCompile(`'[^']*'|\S+`)
 

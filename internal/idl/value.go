@@ -69,6 +69,8 @@ func (r *Reader) otherString(s *Slot, v *schema.Typed) error {
 		return nil
 	case !bind.IsUTF8(text):
 		return r.Fail(int(s.Start), fault.Malformed("the text of %v is not UTF-8", f))
+	case f.Kind == Path:
+		return nil // the binder reads it
 	}
 	var ok bool
 	if *v, ok = r.parser.Parse(f.Type, nil, ncwire.TextValue(text)); !ok {

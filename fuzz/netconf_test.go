@@ -237,6 +237,7 @@ func isReply(message string, codec ncwire.Codec) bool {
 }
 
 func addSessionSeeds(f *testing.F, plain, packed ncwire.Codec, negotiated []ncwire.Codec) {
+	f.Helper()
 	requests := func(codec ncwire.Codec, operations ...string) (framed string) {
 		for i, operation := range operations {
 			message := codectest.Encode(f, codec, codectest.Parse(f, fmt.Sprintf(`<rpc message-id="%d"%s>%s</rpc>`, i, netconfXMLNS, operation)))

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log"
 	"time"
 
 	"github.com/ncwire/ncwire"
@@ -21,22 +20,22 @@ func Example() {
 	ctx := context.Background()
 	client, err := netconftest.Connect(ctx, server, "admin", &netconf.ClientConfig{EXI: &netconf.EXIOptions{}})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
-	defer client.Close()
+	defer func() { _ = client.Close() }()
 
 	err = client.Call(ctx, netconf.XML(`<edit-config>
 		<target><running/></target>
 		<config><system xmlns="urn:example:system"><hostname>edge1</hostname></system></config>
 	</edit-config>`), nil)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	var data struct {
 		Hostname string `xml:"system>hostname"`
 	}
 	if err := client.Call(ctx, netconf.XML(`<get/>`), &data); err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	fmt.Println(data.Hostname, "over", client.Codec().MediaType())
 
@@ -64,12 +63,12 @@ func ExampleHandlerFunc() {
 	ctx := context.Background()
 	client, err := netconftest.Connect(ctx, server, "admin", nil)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
-	defer client.Close()
+	defer func() { _ = client.Close() }()
 	reply, err := client.Do(ctx, netconf.XML(`<get/>`))
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	fmt.Println(netconf.Text(reply))
 	// Output: <data xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"><uptime xmlns="urn:example:system">86400</uptime></data> <nil>
@@ -101,9 +100,9 @@ func ExampleHandler_middleware() {
 	ctx := context.Background()
 	client, err := netconftest.Connect(ctx, &netconf.Server{Handler: &quota{next: device}}, "guest", nil)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
-	defer client.Close()
+	defer func() { _ = client.Close() }()
 	for range 2 {
 		fmt.Println(client.Call(ctx, netconf.XML(`<edit-config><target><running/></target><config/></edit-config>`), nil))
 	}
@@ -118,18 +117,18 @@ func ExampleClient_Notification() {
 	defer cancel()
 	client, err := netconftest.Connect(ctx, &netconf.Server{Handler: device}, "admin", nil)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
-	defer client.Close()
+	defer func() { _ = client.Close() }()
 	if err := client.Call(ctx, netconf.XML(`<create-subscription xmlns="`+netconf.NotificationNamespace+`"/>`), nil); err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 
 	_ = device.Notify(netconf.XML(`<link-down xmlns="urn:example:links"><name>eth0</name></link-down>`))
 
 	n, err := client.Notification(ctx)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	fmt.Println(netconf.Text(n))
 	// Output: <link-down xmlns="urn:example:links"><name>eth0</name></link-down> <nil>

@@ -172,8 +172,7 @@ type exiState struct {
 	enabled []uint16 // sorted
 	// compile returns the grammars of a set of modules.
 	compile func(modules []string) (*grammar.Schema, error)
-	// accept vets the header of an incoming message.
-	accept func(exi.Options) error
+	offer   *EXIOffer // at the server's end, to vet the headers of requests
 }
 
 func (s exiState) enable(id uint16, module string) exiState {
@@ -207,10 +206,13 @@ func (s exiState) coders(l *link) (*coders, error) {
 	}
 	options := exi.Options{
 		Alignment: s.options.Alignment, Preserve: s.options.preserve(), HeaderOptions: true,
-		Resolve: s.resolve, AcceptHeader: s.accept, Limits: l.limits,
+		Resolve: s.resolve, Limits: l.limits,
 		OnUnboundPrefix: func(_, prefix string) error {
 			return fault.Event("a value needs the prefix %q, so <start-exi> must ask for the prefixes fidelity option", prefix)
 		},
+	}
+	if s.offer != nil {
+		options.AcceptHeader = s.offer.accept
 	}
 	if inBlocks(options.Alignment) {
 		options.BlockSize = s.options.blockSize()
@@ -226,6 +228,10 @@ func (s exiState) coders(l *link) (*coders, error) {
 	base, err := exi.NewCodec(options)
 	if err != nil {
 		return nil, err
+	}
+	if len(s.modules) == 0 {
+		key := exiKey{options.Alignment, options.Preserve, options.BlockSize, s.options.Schemas, s.offer, l.limits}
+		return sharedCoders(codersKey{exi: key}, base), nil
 	}
 	c := newCoders(base)
 	if s.options.Schemas == SchemasDynamic && len(s.enabled) > 0 {

@@ -76,9 +76,7 @@ func (s *Session) serveEXI(w *replyWriter, r *Request) error {
 	if err != nil {
 		return err
 	}
-	if offer != nil {
-		next.compile, next.accept = s.server.compile, offer.accept
-	}
+	next.compile, next.offer = s.server.compile, offer
 	coders, err := next.coders(s.link)
 	if err != nil {
 		return err

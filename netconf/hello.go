@@ -131,7 +131,7 @@ func (l *link) agree(client, server *Hello, codecs []ncwire.Codec) error {
 	}
 	for _, c := range codecs {
 		if mediaType(c.MediaType()) == a.format {
-			l.negotiated = newCoders(c)
+			l.negotiated = sharedCoders(codersKey{codec: c}, c)
 			l.coders.Store(l.negotiated)
 			break
 		}

@@ -62,7 +62,7 @@ func newLink(conn io.ReadWriteCloser, limits ncwire.Limits, timeout time.Duratio
 	l.reads = watchdog{link: l, transfer: conn.Read, awaited: "the rest of a message"}
 	l.writes = watchdog{link: l, transfer: conn.Write, awaited: "the peer to read", armed: true}
 	l.in, l.out = framing.NewReader(&l.reads), framing.NewWriter(&l.writes)
-	l.xml = newCoders(xml.NewCodec(xml.Options{Limits: limits}))
+	l.xml = xmlCoders(xml.Options{Limits: l.limits})
 	l.negotiated = l.xml
 	l.coders.Store(l.xml)
 	return l
@@ -156,46 +156,6 @@ func (w *watchdog) watch(p []byte) (int, error) {
 		w.restart(true)
 	}
 	return n, err
-}
-
-// coders keeps an encoding's coders for reuse. They are pooled, not owned, so
-// that an idle connection holds none for long.
-type coders struct {
-	decoding ncwire.Codec
-	// encoding is a function because the grammars of dynamic EXI are built
-	// only when a message needs them.
-	encoding           func() ncwire.Codec
-	decoders, encoders sync.Pool
-}
-
-func newCoders(c ncwire.Codec) *coders {
-	return &coders{decoding: c, encoding: func() ncwire.Codec { return c }}
-}
-
-func (c *coders) decoder(r io.Reader) ncwire.Decoder {
-	if dec, ok := c.decoders.Get().(ncwire.Decoder); ok {
-		dec.Reset(r)
-		return dec
-	}
-	return c.decoding.NewDecoder(r)
-}
-
-func (c *coders) putDecoder(dec ncwire.Decoder) {
-	dec.Reset(nil)
-	c.decoders.Put(dec)
-}
-
-func (c *coders) encoder(w io.Writer) ncwire.Encoder {
-	if enc, ok := c.encoders.Get().(ncwire.Encoder); ok {
-		enc.Reset(w)
-		return enc
-	}
-	return c.encoding().NewEncoder(w)
-}
-
-func (c *coders) putEncoder(enc ncwire.Encoder) {
-	enc.Reset(nil)
-	c.encoders.Put(enc)
 }
 
 // An outgoing is the turn to write, and the message being written in it.

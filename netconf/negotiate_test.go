@@ -167,3 +167,15 @@ func TestRequestInTheSameWriteAsTheHello(t *testing.T) {
 	go io.WriteString(conn, hello("", base11)+"]]>]]>"+client.frame(rpc(`<a xmlns="urn:x"/>`))) //nolint:errcheck // the reply tells
 	wantText(t, client.receive(), `<a xmlns="urn:x"/>`)
 }
+
+// unhashable is a codec that cannot be the key of a map.
+type unhashable struct {
+	ncwire.Codec
+	_ []int
+}
+
+func TestAnyTypeCanBeACodec(t *testing.T) {
+	custom := []ncwire.Codec{unhashable{Codec: namedCodecs("custom")[0]}}
+	client := connect(t, &netconf.Server{Handler: mediaTypeOfSession, Codecs: custom}, &netconf.ClientConfig{Codecs: custom})
+	wantText(t, call(t, client, "<get/>"), "application/custom")
+}

@@ -12,7 +12,7 @@ import (
 	"github.com/ncwire/ncwire/xml"
 )
 
-var fragments = xml.NewCodec(xml.Options{Fragment: true})
+var fragments = xmlCoders(xml.Options{Fragment: true})
 
 // XML returns a reader of the elements in XML text. As inside an <rpc>, the
 // default namespace starts as the base one, so "<commit/>" is an operation.
@@ -21,19 +21,29 @@ func XML(text string) Reader { return FromXML(strings.NewReader(text), ncwire.Li
 
 // FromXML is like [XML], for text that is read as it is needed.
 func FromXML(text io.Reader, limits ncwire.Limits) Reader {
-	return &baseDefault{dec: xml.NewCodec(xml.Options{Fragment: true, Limits: limits}).NewDecoder(text)}
+	coders := fragments
+	if limits != (ncwire.Limits{}) {
+		coders = xmlCoders(xml.Options{Fragment: true, Limits: limits})
+	}
+	return &baseDefault{coders: coders, dec: coders.decoder(text)}
 }
 
 // A baseDefault puts elements in the base namespace where no default is declared.
 type baseDefault struct {
-	dec      Reader
+	coders   *coders
+	dec      ncwire.Decoder // given back once err is set
+	err      error
 	depth    int
 	declared int // the depth of the outermost element that declares a default, or 0
 }
 
 func (b *baseDefault) Next(ev *ncwire.Event) error {
-	if err := b.dec.Next(ev); err != nil {
-		return err
+	if b.err != nil {
+		return b.err
+	}
+	if b.err = b.dec.Next(ev); b.err != nil {
+		b.coders.putDecoder(b.dec)
+		return b.err
 	}
 	if isTag(ev) {
 		b.depth++
@@ -85,31 +95,46 @@ func Text(r Reader) (string, error) {
 }
 
 // ToXML returns r as XML text, which is written as it is read.
-func ToXML(r Reader) io.Reader {
-	t := &textReader{events: r}
-	t.enc = fragments.NewEncoder(&t.text)
-	return t
-}
+func ToXML(r Reader) io.Reader { return newTextReader(r, fragments) }
 
 type textReader struct {
 	events Reader
 	ev     ncwire.Event
-	enc    ncwire.Encoder
+	coders *coders
+	enc    ncwire.Encoder // given back once err is set
 	text   bytes.Buffer
 	err    error
+}
+
+func newTextReader(events Reader, c *coders) *textReader {
+	t := &textReader{events: events, coders: c}
+	t.enc = c.encoder(&t.text)
+	return t
 }
 
 // Read fills p if it can: some stacks expect a message's first tag in one read.
 func (t *textReader) Read(p []byte) (int, error) {
 	for t.err == nil && t.text.Len() < len(p) {
-		if t.err = t.events.Next(&t.ev); t.err == nil {
-			t.err = t.enc.Write(&t.ev)
-		} else if atEnd(t.err) {
-			t.err = cmp.Or(t.enc.Close(), io.EOF)
+		err := t.events.Next(&t.ev)
+		if err == nil {
+			err = t.enc.Write(&t.ev)
+		} else if atEnd(err) {
+			err = cmp.Or(t.enc.Close(), io.EOF)
+		}
+		if err != nil {
+			t.stop(err)
 		}
 	}
 	if t.text.Len() == 0 {
 		return 0, t.err
 	}
 	return t.text.Read(p)
+}
+
+// stop ends the text with err, unless it has ended.
+func (t *textReader) stop(err error) {
+	if t.err == nil {
+		t.err = err
+		t.coders.putEncoder(t.enc)
+	}
 }

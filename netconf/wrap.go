@@ -124,9 +124,7 @@ func (w *wrapper) receive() (io.ReadCloser, error) {
 		return nil, closedAsEOF(err)
 	}
 	m.inherited = nil
-	t := &messageText{message: m, textReader: textReader{events: enclose(m.root, m)}}
-	t.enc = l.xml.encoder(&t.text)
-	return t, nil
+	return messageText{newTextReader(enclose(m.root, m), l.xml), m}, nil
 }
 
 func closedAsEOF(err error) error {
@@ -138,16 +136,13 @@ func closedAsEOF(err error) error {
 
 // A messageText is a message from the server as XML.
 type messageText struct {
-	textReader
+	*textReader
 	message *message
 }
 
-func (t *messageText) Close() error {
-	if t.enc != nil {
-		t.message.close()
-		t.message.inbox.link.xml.putEncoder(t.enc)
-		t.textReader = textReader{err: io.ErrClosedPipe}
-	}
+func (t messageText) Close() error {
+	t.message.close()
+	t.stop(io.ErrClosedPipe)
 	return nil
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log"
 	"strings"
 	"testing"
 
@@ -24,14 +23,14 @@ func Example() {
 			<user><name>bob</name><shell>zsh</shell></user>
 		</users>`)})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	ctx := context.Background()
 	client, err := netconftest.Connect(ctx, &netconf.Server{Handler: device}, "admin", nil)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
-	defer client.Close()
+	defer func() { _ = client.Close() }()
 
 	var data struct {
 		Shells []string `xml:"users>user>shell"`

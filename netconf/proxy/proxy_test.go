@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log"
 	"runtime"
 	"slices"
 	"strings"
@@ -38,9 +37,9 @@ func Example() {
 	ctx := context.Background()
 	client, err := netconftest.Connect(ctx, gateway, "admin", &netconf.ClientConfig{EXI: &netconf.EXIOptions{}})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
-	defer client.Close()
+	defer func() { _ = client.Close() }()
 	var data struct {
 		MOTD string `xml:"motd"`
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/ed25519"
 	"fmt"
-	"log"
 	"slices"
 
 	"golang.org/x/crypto/ssh"
@@ -29,14 +28,14 @@ func Example() {
 		},
 	})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	server := &netconf.Server{Handler: netconf.HandlerFunc(func(_ netconf.ReplyWriter, r *netconf.Request) error {
 		fmt.Println(r.Operation.Local(), "by", r.Session.User)
 		return nil
 	})}
-	go server.Serve(listener)
-	defer server.Close()
+	go func() { _ = server.Serve(listener) }()
+	defer func() { _ = server.Close() }()
 
 	ctx := context.Background()
 	conn, err := ncssh.Dial(ctx, listener.Addr().String(), &ncssh.ClientConfig{
@@ -45,13 +44,13 @@ func Example() {
 		HostKeyCallback: ssh.FixedHostKey(hostKey.PublicKey()), // by default, ~/.ssh/known_hosts decides
 	})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	client, err := netconf.NewClient(ctx, conn, nil)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
-	defer client.Close()
+	defer func() { _ = client.Close() }()
 	fmt.Println(client.Call(ctx, netconf.XML("<commit/>"), nil))
 	// Output:
 	// commit by ann

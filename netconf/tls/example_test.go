@@ -8,7 +8,6 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"fmt"
-	"log"
 	"net"
 	"time"
 
@@ -33,26 +32,26 @@ func Example() {
 		Users: []nctls.Mapping{{Fingerprint: sha256.Sum256(clientCert.Leaf.Raw), Type: nctls.Specified, Name: "ann"}},
 	})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	server := &netconf.Server{Handler: netconf.HandlerFunc(func(_ netconf.ReplyWriter, r *netconf.Request) error {
 		fmt.Println(r.Operation.Local(), "by", r.Session.User)
 		return nil
 	})}
-	go server.Serve(listener)
-	defer server.Close()
+	go func() { _ = server.Serve(listener) }()
+	defer func() { _ = server.Close() }()
 
 	ctx, trusted := context.Background(), x509.NewCertPool()
 	trusted.AddCert(serverCert.Leaf)
 	conn, err := nctls.Dial(ctx, listener.Addr().String(), &tls.Config{Certificates: []tls.Certificate{clientCert}, RootCAs: trusted})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	client, err := netconf.NewClient(ctx, conn, nil)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
-	defer client.Close()
+	defer func() { _ = client.Close() }()
 	fmt.Println(client.Call(ctx, netconf.XML("<commit/>"), nil))
 	// Output:
 	// commit by ann

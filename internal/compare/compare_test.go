@@ -152,6 +152,7 @@ func TestAdvice(t *testing.T) {
 		row(StandardName, "xml", "", 1, 1, 0),
 		row("exi", "exi", "", 200, 4000, 0),
 		row("gpb", "gpb", "", 250, 2000, 500),
+		row("gpb", "gpb", "zstd", 249, 1900, 0),
 		{Encoding: "thrift", Format: "thrift", Error: "lost"},
 	}}
 	// A byte takes 8,000 ns, 80 ns and 0.8 ns.

@@ -97,8 +97,18 @@ func (t Table) Passed() []Row {
 }
 
 // Ranking returns ncwire's rows that have figures, the quickest over a link first.
-func (t Table) Ranking(bitsPerSecond float64) []Row {
-	rows := slices.DeleteFunc(t.Passed(), func(r Row) bool { return r.Encoding == StandardName })
+// It leaves out a compressor that saves next to nothing, and could win by noise.
+func (t Table) Ranking(bitsPerSecond float64) (rows []Row) {
+	const worthwhile = 0.98
+	var plain Row
+	for _, r := range t.Passed() {
+		if r.Compressor == "" {
+			plain = r
+		}
+		if r.Encoding != StandardName && (r == plain || float64(r.Bytes) < worthwhile*float64(plain.Bytes)) {
+			rows = append(rows, r)
+		}
+	}
 	slices.SortStableFunc(rows, func(a, b Row) int { return cmp.Compare(a.Time(bitsPerSecond), b.Time(bitsPerSecond)) })
 	return rows
 }

@@ -53,7 +53,7 @@ func (c chart) svg(r *compare.Report, size vg.Point, heading string) ([]byte, er
 	svg := vgsvg.New(size.X, size.Y+legend.height())
 	canvas := draw.New(svg)
 	canvas.SetColor(paper)
-	canvas.Fill(canvas.Rectangle.Path())
+	canvas.Fill(canvas.Path())
 	area := draw.Crop(canvas, margin+title, -margin, margin+title+legend.height(), -margin)
 	p.Draw(area)
 	// The library would centre a title on a logarithmic axis as on a linear one,

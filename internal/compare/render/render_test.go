@@ -54,7 +54,7 @@ func TestText(t *testing.T) {
 		"\nxml           10,000  100.0%  5.00 µs  2%  5.00 µs  2%       0\n",
 		"\n  + zstd       1,000   10.0%  90.0 µs  2%  90.0 µs  2%       0\n",
 		"\nthrift FAILED on <script>\"\\x1b[2J\nNoisy: 1 of 8 rows",
-		"1 Mbit/s    xml + zstd  8.18 ms, 9.8× as fast as xml\n", "next format: exi,yang (+96%)\n",
+		"1 Mbit/s    xml + zstd  8.18 ms, 9.78× as fast as xml\n", "next format: exi,yang (+96%)\n",
 		"too close to call: gpb (+0%)\n", "10 Gbit/s   xml         18.0 µs\n")
 	if strings.Contains(text, "without gzip") {
 		t.Error("the runner-up is named twice")

@@ -129,7 +129,7 @@ func gain(c compare.Choice) string {
 	if c.Speedup == 1 {
 		return units.Duration(c.Nanoseconds)
 	}
-	return fmt.Sprintf("%s, %.1f× as fast as xml", units.Duration(c.Nanoseconds), c.Speedup)
+	return fmt.Sprintf("%s, %.3g× as fast as xml", units.Duration(c.Nanoseconds), c.Speedup)
 }
 
 // alternatives are for those who cannot have the best.

@@ -113,6 +113,7 @@ func sizeAgainstCPU(p *plot.Plot, r *compare.Report) []key {
 	}
 	best := winners(r)
 	rows := pick(r.Total, append(leaders(r.Total), best...), compare.StandardName, "exi", "xml + gzip", "xml + zstd", "xml + zstd,best")
+	rows = append(slices.Clone(best), slices.DeleteFunc(rows, func(row compare.Row) bool { return slices.Contains(best, row) })...) // named first
 	var names []label
 	for _, row := range rows {
 		names = append(names, label{points(row)[0], row.Name(), glyph(r.Total, row).Color})

@@ -49,7 +49,7 @@ type sink struct{}
 
 func (sink) Write(*ncwire.Event) error { return nil }
 
-func get() netconf.Reader { return netconf.XML("<get/>") }
+func get() netconf.Reader { return netconf.XML("<get-config/>") }
 
 // BenchmarkFirstFragment times a request for 10 MB of routes until the client
 // has one complete message: the whole reply, or the first fragment.

@@ -193,9 +193,12 @@ func WantError(tb testing.TB, err error, tag netconf.ErrorTag, text string) {
 	}
 }
 
-// Replier returns a handler that answers every request with the content of an <rpc-reply> in XML.
+// Replier returns a handler that answers <get-config> with the content of an <rpc-reply> in XML.
 func Replier(message func() io.Reader) netconf.HandlerFunc {
-	return func(w netconf.ReplyWriter, _ *netconf.Request) error {
+	return func(w netconf.ReplyWriter, r *netconf.Request) error {
+		if r.Operation.Local() != "get-config" {
+			return netconf.OperationNotSupported
+		}
 		dec, ev := xml.NewCodec(xml.Options{}).NewDecoder(message()), new(ncwire.Event)
 		for depth := 0; ; {
 			if err := dec.Next(ev); err != nil {

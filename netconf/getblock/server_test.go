@@ -297,7 +297,7 @@ func TestMemoryStaysFlat(t *testing.T) {
 		return int64(stats.HeapAlloc)
 	}
 	before, fragments := live(), 0
-	for _, err := range getblock.Fragments(t.Context(), c.Client, get()) {
+	for _, err := range getblock.Fragments(t.Context(), c.Client, netconf.XML(getUsers)) {
 		wiretest.Check(t, err)
 		if fragments++; fragments%90 != 0 {
 			continue

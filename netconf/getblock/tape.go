@@ -1,6 +1,7 @@
 package getblock
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/ncwire/ncwire"
@@ -66,34 +67,45 @@ func (t *tape) memory() int64 {
 func (t *tape) Write(ev *ncwire.Event) error {
 	at := len(t.items)
 	if at == cap(t.items) {
-		t.items = append(t.items, item{})
+		t.items = slices.Grow(t.items, 1)
 	}
 	t.items = t.items[:at+1]
 	it := &t.items[at]
 	it.kind, it.name, it.details, it.next = ev.Kind, ev.Name, 0, int32(at+1)
-	switch ev.Kind {
-	case ncwire.End:
-		last := len(t.open) - 1
-		if last < 0 {
-			t.items = t.items[:at]
-			return fault.Event("the handler ended an element that it did not start")
-		}
-		t.items[t.open[last]].next, t.open = it.next, t.open[:last]
-		it.weight = t.weight // an End weighs nothing, so an element fits if its content does
-		return nil
-	case ncwire.Start:
+	switch v := ev.Value; {
+	case ev.Kind == ncwire.End:
+		return t.end(it)
+	case ev.Kind == ncwire.Start:
 		it.next, t.open = 0, append(t.open, int32(at))
-	case ncwire.EntityRef, ncwire.Doctype:
-	default:
-		it.value = t.keep(ev.Value)
+	case ev.Kind == ncwire.Leaf && v.Kind() == ncwire.KindText && v.Member() == 0:
+		// The usual case of keep, without the call.
+		text, from := v.Bytes(), len(t.bytes)
+		t.bytes = append(t.bytes, text...)
+		it.value = ncwire.TextValue(t.bytes[from:])
+		t.weight += int64(len(text))
+	case ev.Kind != ncwire.EntityRef && ev.Kind != ncwire.Doctype:
+		it.value = t.keep(v)
 	}
-	if len(ev.Prefix)+len(ev.Attrs)+len(ev.Namespaces) > 0 && it.isTag() {
+	if len(ev.Prefix)|len(ev.Attrs)|len(ev.Namespaces) != 0 && it.isTag() {
 		it.details = t.keepDetails(ev)
 	}
 	t.weight += tagWeight
 	it.weight = t.weight
 	return nil
 }
+
+// end gives an End no weight, so that an element fits if its content does.
+func (t *tape) end(it *item) error {
+	last := len(t.open) - 1
+	if last < 0 {
+		t.items = t.items[:len(t.items)-1]
+		return errStrayEnd
+	}
+	t.items[t.open[last]].next, t.open, it.weight = it.next, t.open[:last], t.weight
+	return nil
+}
+
+var errStrayEnd = fault.Event("the handler ended an element that it did not start")
 
 // keep returns a value that borrows from the tape. When bytes grows, earlier
 // values go on using the array that it had.
@@ -116,7 +128,9 @@ func (t *tape) keepDetails(ev *ncwire.Event) int32 {
 		a.Value = t.keep(a.Value)
 		t.attrs = append(t.attrs, a)
 	}
-	t.namespaces = append(t.namespaces, ev.Namespaces...)
+	for _, ns := range ev.Namespaces { //nolint:staticcheck // there is mostly one, for which a loop is faster
+		t.namespaces = append(t.namespaces, ns)
+	}
 	t.weight += tagWeight * int64(len(ev.Attrs)+len(ev.Namespaces))
 	t.details = append(t.details, details{ev.Prefix, t.attrs[attrs:], t.namespaces[namespaces:]})
 	return int32(len(t.details))

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"iter"
 	"runtime"
 	"strings"
 	"testing"
@@ -75,8 +76,8 @@ func BenchmarkFirstFragment(b *testing.B) {
 }
 
 // BenchmarkFragmenting reports the CPU time of server and client together for a
-// reply that is split and joined, as a multiple of that for the whole reply, and
-// the most memory that the split one holds.
+// reply in fragments, as a multiple of that for the whole reply, and the most
+// memory that it holds. "joined" is get-block with a Decoder on top.
 func BenchmarkFragmenting(b *testing.B) {
 	for _, size := range []int64{20e6, 1e9} {
 		b.Run(fmt.Sprintf("size=%dMB", size/1e6), func(b *testing.B) {
@@ -90,12 +91,11 @@ func BenchmarkFragmenting(b *testing.B) {
 
 func fragmenting(b *testing.B, whole, split *netconf.Client) {
 	timers := map[string]*compare.Timer{
-		"whole": {Work: func() error { return whole.Call(b.Context(), get(), nil) }},
-		"get-block": {Work: func() error {
+		"whole":     {Work: func() error { return whole.Call(b.Context(), get(), nil) }},
+		"get-block": {Work: func() error { return readEach(getblock.Fragments(b.Context(), split, get())) }},
+		"linked":    {Work: func() error { return readEach(getblock.LinkedReplies(b.Context(), split, get())) }},
+		"joined": {Work: func() error {
 			return netconf.Copy(sink{}, getblock.NewDecoder(getblock.Fragments(b.Context(), split, get()), nil))
-		}},
-		"linked": {Work: func() error {
-			return netconf.Copy(sink{}, getblock.NewDecoder(getblock.LinkedReplies(b.Context(), split, get()), nil))
 		}},
 	}
 	for b.Loop() {
@@ -104,7 +104,7 @@ func fragmenting(b *testing.B, whole, split *netconf.Client) {
 		}
 	}
 	b.ReportMetric(timers["whole"].Best(), "ns/op")
-	for _, name := range []string{"get-block", "linked"} {
+	for _, name := range []string{"get-block", "linked", "joined"} {
 		b.ReportMetric(timers[name].Best()/timers["whole"].Best(), name+"/whole")
 	}
 	before, most, n := liveHeap(), int64(0), 0
@@ -115,6 +115,18 @@ func fragmenting(b *testing.B, whole, split *netconf.Client) {
 		n++
 	}
 	b.ReportMetric(float64(most)/1024, "held-KiB")
+}
+
+func readEach(fragments iter.Seq2[*netconf.Reply, error]) error {
+	for fragment, err := range fragments {
+		if err == nil {
+			err = netconf.Copy(sink{}, fragment)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func liveHeap() int64 {

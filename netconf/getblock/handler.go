@@ -80,11 +80,14 @@ func (h *handler) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
 
 // retrieve answers a request for data, in fragments if the client takes them.
 func (h *handler) retrieve(w netconf.ReplyWriter, r *netconf.Request, serve netconf.HandlerFunc) error {
-	caps := r.Session.Hello().Capabilities
 	messageID, fromClient := r.Attrs.Get(attrMessageID)
+	if !fromClient { // other middleware is asking, and expects the whole
+		return serve(w, r)
+	}
+	caps := r.Session.Hello().Capabilities
 	linkID, linked := r.Attrs.Get(attrLinkID)
 	linked = linked && caps.Has(CapabilityLinkedReplies)
-	if !fromClient || !linked && !caps.Has(Capability) {
+	if !linked && !caps.Has(Capability) {
 		return serve(w, r)
 	}
 	s, err := h.newSet(r, serve)

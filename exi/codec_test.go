@@ -25,6 +25,7 @@ func TestWhitespace(t *testing.T) {
 		want    string
 	}{
 		{exi.Options{}, `<a><b> </b><c xml:space="preserve"> <d> <e/></d><f xml:space="default"><e/></f></c> x  </a>`},
+		{exi.Options{Strict: true}, `<a><b> </b><c xml:space="preserve"> <d> <e/></d><f xml:space="default"><e/></f></c> x  </a>`},
 		{exi.Options{Preserve: exi.PreserveComments}, `<a><b> </b><c xml:space="preserve"> <d> <e/></d><f xml:space="default"><e/></f></c> x <!--c--></a>`},
 		{exi.Options{Preserve: exi.PreserveComments, KeepWhitespace: true}, document},
 	} {

@@ -5,6 +5,7 @@ import (
 	"github.com/ncwire/ncwire/exi/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/xsd"
 )
 
 // A heldValue is text that waits for the next event, since pieces join and
@@ -79,7 +80,7 @@ func (e *encoder) release(closing bool) {
 	case v.IsEmpty() || e.err != nil:
 	case closing && f.state.startTag:
 		f.moveTo(e.wholeContent(f.state, f.q, v))
-	case isBlank(v) && (!f.keepBlank || f.q == nil || e.strict && f.state.text.rank == 0):
+	case isBlank(v) && (!f.keepBlank || f.q == nil || f.state.text.rank == 0 && !f.state.level.has(text)):
 	case f.q == nil:
 		e.fail(nil, fault.Event("text comes outside any element"))
 	default:
@@ -100,6 +101,8 @@ func (e *encoder) wholeContent(st *state, q *qname, v ncwire.Value) *state {
 		if st.source != nil && st.content.text.rank == 0 && isBlank(v) && (e.strict || !e.top().keepBlank) {
 			return st
 		}
+	case isBlank(v) && e.collapses(p.typ):
+		return st
 	case p.typ.Qualified != nil:
 		if text, ok := e.qualify(p.typ, v); ok {
 			e.w.NBit(st.code(p), st.width)
@@ -108,6 +111,19 @@ func (e *encoder) wholeContent(st *state, q *qname, v ncwire.Value) *state {
 		}
 	}
 	return e.characters(st, q, v)
+}
+
+// collapses reports whether blank text of a type is written as no text. Outside
+// Canonical EXI that is so only where the empty string is a value of the type.
+func (e *encoder) collapses(t *datatype.Type) bool {
+	base := t
+	if t.Rep == datatype.Enumeration {
+		base = t.Item
+	}
+	if base.Rep == datatype.String && base.WhiteSpace != xsd.Collapse {
+		return false
+	}
+	return t.Rep == datatype.String || t.Rep == datatype.List || e.codec.options.Canonical
 }
 
 // qualify returns a value in the form that needs no declarations. One that has

@@ -113,7 +113,7 @@ func (m *model) datatype(t *xsd.Type) *datatype.Type {
 		}
 		if origin := m.schema.Origin(t); origin != nil && !m.preserves(PreserveLexicalValues) {
 			dt = new(*dt)
-			if dt.Worded = origin.Base == schema.Boolean; !dt.Worded && dt.Rep == datatype.String && !m.preserves(PreservePrefixes) {
+			if dt.YANG = true; dt.Rep == datatype.String && !m.preserves(PreservePrefixes) && origin.Base != schema.Boolean && origin.Base != schema.Binary {
 				dt.Qualified = origin
 			}
 		}

@@ -81,7 +81,7 @@ var yangDocuments = map[string]string{
 	"an augment": inPort(`<y:name>5</y:name><name>5</name><y:optics><y:power>-300</y:power></y:optics>`),
 	"attributes": inPort(`<tx x:origin="y:fibre" x:weight="3" xmlns:nc="urn:ietf:params:xml:ns:netconf:base:1.0" nc:operation="delete"/>` +
 		`<medium x:origin="x:copper">y:fibre</medium><up x:weight="heavy" x:origin="none" other="1">true</up>`),
-	"departures": inPort(`<level>5</level><up>1</up><up> </up><gain>high</gain><key>?</key><state>e</state><spare>x</spare>` +
+	"departures": inPort(`<level>5</level><up>1</up><up> </up><gain>high</gain><key>?</key><key>bad value</key><state>e</state><spare>x</spare>` +
 		`<offset/><medium>netconf:fibre</medium><peer>/nowhere</peer><rx>stray<in>1<b/></in></rx><unknown xmlns="urn:z"><a>1</a></unknown>`),
 	"anydata":        inPort(`<extra><boot><cold>false</cold></boot>text</extra>`),
 	"an action":      inEnvelope("rpc", `<action xmlns="urn:ietf:params:xml:ns:yang:1">`+inPort(`<reset><delay>5</delay></reset>`)+`</action>`),
@@ -121,8 +121,8 @@ func TestExportedXSDGivesTheSameBytes(t *testing.T) {
 	modules := testModules(t)
 	direct, exported := grammar.FromYANG(modules), throughXSD(t, modules)
 	for name, document := range yangDocuments {
-		if name == "departures" { // XML Schema takes "1" for a boolean, and YANG does not
-			document = strings.Replace(document, "<up>1</up>", "", 1)
+		if name == "departures" { // XML Schema takes these spellings, and YANG does not
+			document = strings.NewReplacer("<up>1</up>", "", "<key>bad value</key>", "").Replace(document)
 		}
 		for _, fragment := range []bool{false, true} {
 			options := exi.Options{Schema: direct, Preserve: exi.PreservePrefixes, Fragment: fragment}

@@ -2,7 +2,6 @@ package transcode_test
 
 import (
 	"bytes"
-	"strings"
 	"testing"
 
 	"github.com/ncwire/ncwire"
@@ -86,9 +85,7 @@ func TestEveryPairOfFormatsKeepsRandomData(t *testing.T) {
 		seeds = 32
 	}
 	for seed := range seeds {
-		// To XML Schema, and so to EXI, "bad value" is base64 with a space in it.
-		message := strings.ReplaceAll(yangtest.Random(t, seed, yangtest.Flaws(seed/8%4)), "bad value", "bad value!")
-		all.checkPairs(t, message)
+		all.checkPairs(t, yangtest.Random(t, seed, yangtest.Flaws(seed/8%4)))
 	}
 }
 

@@ -50,7 +50,7 @@ func (e *Encoder) Encode(w *bitstream.Writer, t *Type, v ncwire.Value) bool {
 	case Boolean:
 		truth, ok := e.ParseBool(v)
 		w.Bool(truth)
-		return ok && (!t.Worded || v.Kind() == ncwire.KindBool || len(Trim(e.Text(v))) > 1)
+		return ok && (!t.YANG || v.Kind() == ncwire.KindBool || len(Trim(e.Text(v))) > 1)
 	case PatternedBoolean:
 		for i, spelling := range boolSpellings {
 			if string(Trim(e.Text(v))) == spelling {
@@ -64,6 +64,9 @@ func (e *Encoder) Encode(w *bitstream.Writer, t *Type, v ncwire.Value) bool {
 	case Float:
 		return writeFloat(w, Trim(e.Text(v)))
 	case Base64, Hex:
+		if t.YANG && v.Kind() == ncwire.KindText && bytes.ContainsAny(Trim(v.Bytes()), " \t\r\n") {
+			return false
+		}
 		return e.binary(w, t.Rep, v)
 	case String, List, Unknown:
 		return false

@@ -23,7 +23,7 @@ func TestShortcutsAgreeWithTheLongWay(t *testing.T) {
 		values = append(values, ncwire.UintValue(1<<shift), ncwire.UintValue(1<<shift-1))
 	}
 	for _, dt := range []*Type{
-		{Rep: Unsigned}, {Rep: Boolean}, {Rep: Boolean, Worded: true},
+		{Rep: Unsigned}, {Rep: Boolean}, {Rep: Boolean, YANG: true},
 		{Rep: Bounded, min: -3, count: 7, width: 3}, {Rep: Bounded, min: 2, count: 200, width: 8}, {Rep: Bounded, min: math.MinInt64, count: 2, width: 1},
 		newEnumeration(Untyped, strings.Split("b,x,b,1,true", ",")), newEnumeration(Untyped, strings.Split("abcdefghijklmnopqb", "")),
 	} {

@@ -58,8 +58,9 @@ type Type struct {
 	// Qualified is set for a String whose values may hold prefixes that the
 	// stream does not declare. It is their YANG type.
 	Qualified *schema.Type
-	// Worded is set for a Boolean whose values are never spelled "0" or "1".
-	Worded bool
+	// YANG narrows the spellings to YANG's: no Boolean is "0" or "1", and no
+	// Base64 has white space inside it.
+	YANG bool
 
 	count  uint64 // of the values of a Bounded or an Enumeration
 	width  uint   // the bits that they take

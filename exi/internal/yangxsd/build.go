@@ -24,7 +24,7 @@ type Model struct {
 	// ID is a digest of all that the grammars depend on.
 	ID string
 	// Origins holds the YANG type of each simple type whose values need more
-	// than XML Schema says: booleans, and those that may hold prefixes.
+	// than XML Schema says: booleans, binaries, and those that may hold prefixes.
 	Origins map[*xsd.Type]*schema.Type
 
 	documents  []*document

@@ -40,7 +40,7 @@ func (b *builder) simpleType(owner ncwire.Name, t *schema.Type) *xsd.Type {
 			named.Base, named.Simple = base, &facets
 		}
 		return named
-	case t.Base == schema.Boolean:
+	case t.Base == schema.Boolean, t.Base == schema.Binary:
 		b.Origins[base] = t
 		return base
 	case holdsPrefixes(t):

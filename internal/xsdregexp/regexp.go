@@ -48,6 +48,9 @@ func (re *Regexp) String() string { return re.pattern }
 // for the pattern facets of one type. There is none if a pattern is invalid or
 // has an escape that depends on the Unicode version, or if the patterns allow
 // more than 255 characters or one outside the Basic Multilingual Plane.
+//
+// A range counts whole, as it does in EXIficient, even where it spans control
+// characters that XML forbids.
 func Charset(patterns []string) (sorted []rune, restricted bool) {
 	var all runeSet
 	for _, pattern := range patterns {
@@ -60,7 +63,7 @@ func Charset(patterns []string) (sorted []rune, restricted bool) {
 		}
 		all = all.normalize()
 	}
-	for _, s := range all.subtract(xmlChars.complement()) {
+	for _, s := range all {
 		if s.hi > 0xFFFF || len(sorted)+int(s.hi-s.lo) >= 255 {
 			return nil, false
 		}

@@ -144,7 +144,7 @@ func TestMatchDoesNotAllocate(t *testing.T) {
 func TestCharset(t *testing.T) {
 	const none = "none"
 	for patterns, want := range map[string]string{
-		`[c-e]{99999999}|a b`: "abcde", `x{0}\s`: "\t\n\r x", `[a-f-[b-e]]`: "af", `()`: "", "[^!-\U0010FFFF]": "\t\n\r ",
+		`[c-e]{99999999}|a b`: "abcde", `x{0}\s`: "\t\n\r x", `[a-f-[b-e]]`: "af", `()`: "", `[\t-\r]`: "\t\n\v\f\r",
 		`a \d`: none, `[a-[\S]]`: none, `\p{IsBasicLatin}`: none, `.`: none, `[^a]`: none, `a😀`: none, `(`: none, ``: none,
 		"[\u0100-\u01FF]": none,
 	} {

@@ -16,7 +16,6 @@ type span struct{ lo, hi rune }
 type runeSet []span
 
 var (
-	xmlChars   = runeSet{{'\t', '\n'}, {'\r', '\r'}, {' ', 0xD7FF}, {0xE000, 0xFFFD}, {0x10000, unicode.MaxRune}}
 	spaces     = runeSet{{'\t', '\n'}, {'\r', '\r'}, {' ', ' '}}
 	notNewline = runeSet{{0, '\t'}, {'\v', '\f'}, {'\r' + 1, unicode.MaxRune}}
 	// nameStart and nameRest follow XML 1.0, fifth edition.

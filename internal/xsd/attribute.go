@@ -79,9 +79,7 @@ func (b *builder) attributeUse(set *attributeSet, n *node) {
 	case use == prohibited:
 		set.prohibited[name] = true
 	case !isRef:
-		a := b.newAttribute(n, name)
-		b.set.LocalAttributes = append(b.set.LocalAttributes, a)
-		b.addUse(set, AttributeUse{a, use == required}, n)
+		b.addUse(set, AttributeUse{b.newAttribute(n, name), use == required}, n)
 	default:
 		if target := b.lookup(n, "attribute", name); target != nil {
 			b.addUse(set, AttributeUse{b.globalAttribute(target), use == required}, n)
@@ -117,7 +115,7 @@ func (b *builder) addAttributes(t *Type, step *node) {
 	if extends {
 		set.wildcard = set.wildcard.union(inherited)
 	}
-	t.Attributes, t.AnyAttribute, b.states[t].wildcard = set.uses, b.wildcard(set.wildcard), set.wildcard
+	t.Attributes, t.AnyAttribute, b.states[t].wildcard = set.uses, set.wildcard.wildcard(), set.wildcard
 }
 
 // A namespaceSet is what a wildcard allows: the namespaces listed or, if it is
@@ -148,18 +146,14 @@ func (b *builder) namespaceSet(n *node) *namespaceSet {
 	return &namespaceSet{listed: distinct(words)}
 }
 
-// wildcard returns the model of a set, and notes the namespaces that it allows.
-func (b *builder) wildcard(set *namespaceSet) *Wildcard {
+func (s *namespaceSet) wildcard() *Wildcard {
 	switch {
-	case set == nil:
+	case s == nil:
 		return nil
-	case set.negated:
+	case s.negated:
 		return &Wildcard{Open: true}
 	}
-	for _, space := range set.listed {
-		b.namespaces[space] = true
-	}
-	return &Wildcard{Namespaces: set.listed}
+	return &Wildcard{Namespaces: s.listed}
 }
 
 func (s *namespaceSet) size() int {

@@ -1,7 +1,6 @@
 package xsd
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
@@ -76,6 +75,7 @@ func build(l *loader) (*Set, error) {
 		b.fill(b.unfilled[i])
 	}
 	b.addSubstitutes()
+	b.chargeContent()
 	if b.err != nil {
 		return nil, b.err
 	}
@@ -85,7 +85,7 @@ func build(l *loader) (*Set, error) {
 		}
 	}
 	set := b.set // a copy, so that the nodes can be collected
-	set.Namespaces = slices.Sorted(maps.Keys(l.namespaces))
+	set.gatherLocals(l.namespaces)
 	return &set, nil
 }
 

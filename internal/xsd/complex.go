@@ -98,7 +98,7 @@ func (b *builder) particle(n *node) *Particle {
 	case "element":
 		p.Element = b.elementTerm(n)
 	case "any":
-		p.Wildcard = b.wildcard(b.namespaceSet(n))
+		p.Wildcard = b.namespaceSet(n).wildcard()
 	case "group":
 		if target := b.lookup(n, "group", n.names["ref"]); target != nil {
 			p.Group = b.namedGroup(target)
@@ -161,4 +161,32 @@ func (b *builder) newGroup(n *node, compositor Compositor, members []*Particle) 
 	g := &Group{compositor, members}
 	b.extents[g] = total
 	return g
+}
+
+// chargeContent counts every content model with its groups and substitution
+// groups written out, as grammars have them.
+func (b *builder) chargeContent() {
+	const particleCost = 8 // against an inherited attribute
+	sizes := map[*Group]int{}
+	var size func(*Particle) int
+	size = func(p *Particle) int {
+		switch {
+		case p.Element != nil:
+			return 1 + len(p.Element.Substitutes)
+		case p.Wildcard != nil:
+			return 1 + len(p.Wildcard.Namespaces)
+		case sizes[p.Group] == 0:
+			total := 1
+			for _, member := range p.Group.Particles {
+				total = min(total+size(member), maxCopies)
+			}
+			sizes[p.Group] = total
+		}
+		return sizes[p.Group]
+	}
+	for _, t := range b.unfilled {
+		if b.err == nil && t.Particle != nil {
+			b.charge(b.states[t].node, particleCost*size(t.Particle))
+		}
+	}
 }

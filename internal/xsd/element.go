@@ -73,9 +73,7 @@ func (b *builder) elementTerm(n *node) *Element {
 		}
 		return nil
 	}
-	e := &Element{Name: b.localName(n), Type: cmp.Or(b.givenType(n, "type"), b.builtins["anyType"]), Nillable: b.flag(n, "nillable")}
-	b.set.LocalElements = append(b.set.LocalElements, e)
-	return e
+	return &Element{Name: b.localName(n), Type: cmp.Or(b.givenType(n, "type"), b.builtins["anyType"]), Nillable: b.flag(n, "nillable")}
 }
 
 func (b *builder) addSubstitutes() {

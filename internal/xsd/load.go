@@ -22,8 +22,8 @@ import (
 const (
 	maxInput     = 256 << 20 // bytes in all documents
 	maxNesting   = 512       // of includes, groups, derivations and substitutions
-	maxParticles = 1 << 20   // in one content model, with its groups written out
-	maxCopies    = 1 << 23   // of inherited attributes, wildcards and substitutes
+	maxParticles = 1 << 18   // in one content model, with its groups written out
+	maxCopies    = 1 << 23   // of inherited attributes, wildcards, substitutes and particles
 )
 
 // An Error is a fault in a schema document.

@@ -17,12 +17,12 @@ type Set struct {
 	Elements   []*Element
 	Attributes []*Attribute
 	Types      []*Type
-	// LocalElements and LocalAttributes hold every other declaration, those in
-	// groups that nothing uses included.
+	// LocalElements and LocalAttributes hold every other declaration that a
+	// type uses.
 	LocalElements   []*Element
 	LocalAttributes []*Attribute
-	// Namespaces holds each target namespace, and each namespace that a
-	// wildcard lists as allowed.
+	// Namespaces holds each target namespace, and each namespace that the
+	// wildcard of a type lists as allowed.
 	Namespaces []string
 }
 

@@ -86,8 +86,8 @@ func TestComponents(t *testing.T) {
 				"type same of base mixed @p=anySimpleType @q=anySimpleType @r=anySimpleType seq(b)",
 				"type less of base @q=int @r=anySimpleType seq(t){1,2147483647}", "type text of anyType mixed seq()",
 				"type empty of anyType", "type never of anyType choice()", "local element t [of anyType seq(t)]",
-				"local element idle anyType", `namespaces ["" "u"]`,
-			}, absent: list{"local element no anyType"}},
+				`namespaces ["" "u"]`,
+			}, absent: list{"local element no anyType", "local element idle anyType"}},
 		"simple content": {documents: list{
 			derived("n", "simple", "extension", "x:byte", `<attribute ref="xml:space"/>`) +
 				derived("m", "simple", "restriction", "n", `<maxInclusive value="5"/><attribute ref="xml:space" use="prohibited"/>`) +

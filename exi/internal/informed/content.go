@@ -20,8 +20,11 @@ const (
 	// maxStates bounds the states kept for a type. Later ones are rebuilt at
 	// each step, so counting up to a large maxOccurs takes no memory.
 	maxStates = 1024
+	// maxKept bounds likewise the productions kept for a whole schema, at some
+	// 200 bytes each.
+	maxKept = 1 << 19
 	// maxRests bounds the readings of a document that one state tells apart.
-	maxRests = 512
+	maxRests = 128
 )
 
 // A particle is a schema particle at one place in a content model.
@@ -140,9 +143,34 @@ func (r *rest) covers(other *rest) bool {
 	return true
 }
 
+// join returns a rest that allows just what r and other do, if they differ only
+// in one range of counts, and those ranges touch.
+func (r *rest) join(other *rest) (_ *rest, ok bool) {
+	if r == nil || other == nil || r.particle != other.particle || r.from != other.from {
+		return nil, false
+	}
+	if r.min == other.min && r.max == other.max {
+		next, ok := r.next.join(other.next)
+		if !ok {
+			return nil, false
+		}
+		return &rest{r.particle, r.from, r.min, r.max, next}, true
+	}
+	gap := uint(max(r.min, other.min, 1)-1) > min(uint(r.max), uint(other.max))
+	if gap || !r.next.covers(other.next) || !other.next.covers(r.next) {
+		return nil, false
+	}
+	return &rest{r.particle, repeat, min(r.min, other.min), int(max(uint(r.max), uint(other.max))), r.next}, true
+}
+
 func addRest(rests []*rest, r *rest) []*rest {
 	if len(rests) > maxRests || slices.ContainsFunc(rests, func(have *rest) bool { return have.covers(r) }) {
 		return rests
+	}
+	for _, have := range rests {
+		if joined, ok := r.join(have); ok {
+			r = joined
+		}
 	}
 	return append(slices.DeleteFunc(rests, r.covers), r)
 }
@@ -169,10 +197,7 @@ func (g *typeGrammar) contentState(rests []*rest) (*State, error) {
 	if st := g.states[key]; st != nil {
 		return st, nil
 	}
-	st := &State{grammar: g, Transient: len(g.states) >= maxStates}
-	if !st.Transient {
-		g.states[key] = st
-	}
+	st := &State{grammar: g}
 	productions, canEnd := firstProductions(rests)
 	if canEnd {
 		productions = append(productions, Production{Terminal: End})
@@ -180,7 +205,10 @@ func (g *typeGrammar) contentState(rests []*rest) (*State, error) {
 	if g.typ.Mixed {
 		productions = append(productions, Production{Terminal: Text, next: st})
 	}
-	return st.with(productions), nil
+	if st.with(productions); len(g.states) == 0 || g.keeps(st) {
+		g.states[key] = st
+	}
+	return st, nil
 }
 
 // firstProductions returns the SE productions of a state, in the order of their codes.

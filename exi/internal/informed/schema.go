@@ -49,6 +49,7 @@ type Schema struct {
 	mu        sync.Mutex // guards what follows, and each production's next state
 	grammars  map[*xsd.Type]*typeGrammar
 	datatypes map[*xsd.Type]*datatype.Type
+	kept      int // productions in the states that follow first ones
 	document  *State
 	fragment  *fragmentGrammar
 }

@@ -24,6 +24,7 @@ const (
 // A Production is one that the schema declares.
 type Production struct {
 	Terminal Terminal
+	behind   int32 // for AT(qname), how many attributes the next state is past
 	// Name is zero for a terminal that has none, and has no local part for a
 	// wildcard in one namespace.
 	Name ncwire.Name
@@ -53,6 +54,7 @@ type State struct {
 	Transient bool
 
 	grammar *typeGrammar
+	tag     *startTag
 	index   map[terminalKey]int // nil if the productions are few
 }
 
@@ -97,13 +99,17 @@ func (st *State) Find(terminal Terminal, name ncwire.Name) int {
 
 // Next returns the state that a production of st leads to, or nil if it is End
 // or belongs to DocContent.
-func (s *Schema) Next(st *State, p *Production) (*State, error) {
+func (s *Schema) Next(st *State, p *Production) (next *State, err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if p.next != nil || p.rests == nil {
+	switch {
+	case p.next != nil || p.behind == 0 && p.rests == nil:
 		return p.next, nil
+	case p.behind > 0:
+		next = st.tag.state(int(p.behind))
+	default:
+		next, err = st.grammar.contentState(p.rests)
 	}
-	next, err := st.grammar.contentState(p.rests)
 	if err == nil && !next.Transient {
 		p.next = next
 	}

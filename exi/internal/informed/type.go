@@ -12,12 +12,13 @@ type typeGrammar struct {
 	typ    *xsd.Type
 	firsts [nillableElement + 1]*State
 	states map[string]*State // of element content, by the key of their rests
+	kept   *int              // the schema's count
 }
 
 func (s *Schema) grammarOf(t *xsd.Type) *typeGrammar {
 	g := s.grammars[t]
 	if g == nil {
-		g = &typeGrammar{typ: t}
+		g = &typeGrammar{typ: t, kept: &s.kept}
 		first := g.startTag(g.content())
 		first.Nil = g.startTag(emptyContent)
 		first.Nil.Nil = first.Nil
@@ -75,33 +76,59 @@ func (g *typeGrammar) content() *State {
 	return st
 }
 
-// startTag returns the first of the states that take the type's attributes, in
-// sorted order, before the given content. State i has the first i behind it.
+// A startTag holds the states that take a type's attributes, in sorted order,
+// before some content. Each is built on first use, since together they grow with
+// the square of the attributes.
+type startTag struct {
+	grammar *typeGrammar
+	uses    []xsd.AttributeUse
+	content *State
+	states  map[int]*State // by how many of uses are behind
+}
+
+// startTag returns the first state of a start tag.
 func (g *typeGrammar) startTag(content *State) *State {
 	uses := slices.SortedFunc(slices.Values(g.typ.Attributes), func(a, b xsd.AttributeUse) int {
 		return CompareNames(a.Name, b.Name)
 	})
-	states := make([]State, len(uses)+1)
-	for i := range states {
-		st := &states[i]
-		var productions []Production
-		required := false
-		for j := i; j < len(uses) && !required; j++ {
-			productions = append(productions, Production{Terminal: Attribute, Name: uses[j].Name, Type: uses[j].Type, next: &states[j+1]})
-			required = uses[j].Required
-		}
-		if w := g.typ.AnyAttribute; w != nil && w.Open {
-			productions = append(productions, Production{Terminal: AnyAttribute, next: st})
-		} else if w != nil {
-			for _, uri := range slices.Compact(slices.Sorted(slices.Values(w.Namespaces))) {
-				productions = append(productions, Production{Terminal: AttributeInURI, Name: ncwire.NewName(uri, ""), next: st})
-			}
-		}
-		if !required {
-			productions = append(productions, content.Productions...)
-		}
-		st.with(productions)
-		st.Content, st.First, st.grammar = content, i == 0, g
+	return (&startTag{grammar: g, uses: uses, content: content}).state(0)
+}
+
+func (t *startTag) state(behind int) *State {
+	if st := t.states[behind]; st != nil {
+		return st
 	}
-	return &states[0]
+	st := &State{Content: t.content, First: behind == 0, grammar: t.grammar, tag: t}
+	var productions []Production
+	required := false
+	for i := behind; i < len(t.uses) && !required; i++ {
+		productions = append(productions, Production{Terminal: Attribute, Name: t.uses[i].Name, Type: t.uses[i].Type, behind: int32(i + 1)})
+		required = t.uses[i].Required
+	}
+	if w := t.grammar.typ.AnyAttribute; w != nil && w.Open {
+		productions = append(productions, Production{Terminal: AnyAttribute, next: st})
+	} else if w != nil {
+		for _, uri := range slices.Compact(slices.Sorted(slices.Values(w.Namespaces))) {
+			productions = append(productions, Production{Terminal: AttributeInURI, Name: ncwire.NewName(uri, ""), next: st})
+		}
+	}
+	if !required {
+		productions = append(productions, t.content.Productions...)
+	}
+	if st.with(productions); behind > 0 && t.grammar.keeps(st) {
+		if t.states == nil {
+			t.states = map[int]*State{}
+		}
+		t.states[behind] = st
+	}
+	return st
+}
+
+// keeps reports whether there is room for a state other than a first one, and
+// otherwise marks it transient.
+func (g *typeGrammar) keeps(st *State) bool {
+	if st.Transient = len(g.states) >= maxStates || *g.kept >= maxKept; !st.Transient {
+		*g.kept += len(st.Productions)
+	}
+	return !st.Transient
 }

@@ -14,7 +14,11 @@ import (
 	"io"
 	"os/exec"
 	"strings"
+	"time"
 )
+
+// patience is how long a peer may take over one request.
+const patience = 2 * time.Minute
 
 // ErrAbsent is the cause when a peer is not installed.
 var ErrAbsent = errors.New("not installed (see .ci/install)")
@@ -50,6 +54,7 @@ func Start(program string, args ...string) (*Process, error) {
 
 // Call sends a request, and returns the body of the reply.
 func (p *Process) Call(body []byte, verb string, args ...string) ([]byte, error) {
+	defer time.AfterFunc(patience, func() { _ = p.cmd.Process.Kill() }).Stop() // the read then fails
 	var status string
 	var length int
 	_, err := fmt.Fprintf(p.requests, "%d\t%s\n%s", len(body), strings.Join(append([]string{verb}, args...), "\t"), body)

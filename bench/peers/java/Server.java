@@ -16,6 +16,8 @@ public final class Server {
         InputStream in = new BufferedInputStream(System.in);
         OutputStream out = new BufferedOutputStream(System.out);
         System.setOut(System.err); // nothing but replies may reach the caller
+        // A request may never end, and must not outlive its caller.
+        ProcessHandle.current().parent().ifPresent(caller -> caller.onExit().thenRun(() -> Runtime.getRuntime().halt(1)));
         Server server = new Server();
         for (String line = readLine(in); line != null; line = readLine(in)) {
             List<String> fields = Arrays.asList(line.split("\t"));

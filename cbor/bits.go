@@ -59,7 +59,7 @@ func (r *reader) readBits(t *schema.Type, h head) ([]byte, error) {
 		return r.text, err
 	}
 	var offset int64
-	previous := major(majorArray)
+	previous := majorArray
 	for items := count(h); ; {
 		h, more, err := r.element(&items)
 		switch {

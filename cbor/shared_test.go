@@ -107,12 +107,12 @@ func TestWhatPycoreconfWrites(t *testing.T) {
 	}
 }
 
-// payloadOf returns a capture's data, and how it is encoded with SIDs.
-func payloadOf(t *testing.T, c sharedtest.Capture) (*cbor.Codec, []byte) {
+// payloadOf returns a capture's data without its envelope, encoded with SIDs.
+func payloadOf(t *testing.T, c sharedtest.Capture) []byte {
 	codec := newCodec(t, cbor.Options{Schema: yangtest.CaptureSchema(t, c), StrictSchema: true})
 	var out bytes.Buffer
 	check(t, transcode.Copy(codec.NewEncoder(&out), transcode.Payload(xml.NewCodec(xml.Options{}).NewDecoder(bytes.NewReader(c.XML)))))
-	return codec, out.Bytes()
+	return out.Bytes()
 }
 
 func TestSizeOfCaptures(t *testing.T) {
@@ -122,7 +122,7 @@ func TestSizeOfCaptures(t *testing.T) {
 	}
 	for _, c := range sharedtest.Captures(t) {
 		if size := sizes[c.File]; size > 0 {
-			if _, encoded := payloadOf(t, c); len(encoded) > size*105/100 {
+			if encoded := payloadOf(t, c); len(encoded) > size*105/100 {
 				t.Errorf("%s takes %d bytes, more than 5%% over %d", c.File, len(encoded), size)
 			}
 			delete(sizes, c.File)
@@ -146,7 +146,7 @@ func TestYanglintAcceptsWhatIsDecoded(t *testing.T) {
 			codec := newCodec(t, cbor.Options{Schema: yangtest.CaptureSchema(t, c), StrictSchema: c.Kind != "get-subtree"})
 			encoded := codectest.Encode(t, codec, codectest.Parse(t, c.XML))
 			if !strings.Contains(c.Yanglint, "nc-") {
-				_, encoded = payloadOf(t, c)
+				encoded = payloadOf(t, c)
 			}
 			file := filepath.Join(t.TempDir(), "decoded.xml")
 			check(t, os.WriteFile(file, []byte(codectest.XML(t, codectest.Decode(t, codec, encoded))), 0o600))

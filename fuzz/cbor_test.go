@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"io"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
 	fxcbor "github.com/fxamacker/cbor/v2"
 
+	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/cbor"
 	"github.com/ncwire/ncwire/internal/codectest"
 	"github.com/ncwire/ncwire/internal/yangtest"
@@ -16,6 +18,7 @@ import (
 )
 
 func newCBOR(f *testing.F, options cbor.Options) *cbor.Codec {
+	f.Helper()
 	options.SIDs = yangtest.SIDs(f)
 	codec, err := cbor.NewCodec(options)
 	if err != nil {
@@ -72,6 +75,8 @@ func FuzzBinding(f *testing.F) {
 		if err != nil {
 			return
 		}
+		// Without comments, an element that holds only text is one event.
+		events = codectest.Parse(t, codectest.XML(t, slices.DeleteFunc(events, func(ev ncwire.Event) bool { return ev.Kind > ncwire.Text })))
 		wire := codectest.Encode(t, wide, events)
 		codectest.Same(t, events, codectest.Parse(t, codectest.XML(t, codectest.Decode(t, wide, wire))), codectest.YANG)
 

@@ -2,6 +2,7 @@ package bind
 
 import (
 	"io"
+	"slices"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
@@ -128,7 +129,8 @@ func (e *Encoder) Write(ev *ncwire.Event) error {
 		return e.step(ev)
 	}
 
-	v, t, fits := ev.Value, &e.typed, false
+	v, t := ev.Value, &e.typed
+	var fits bool
 	switch kind := v.Kind(); {
 	case len(ev.Namespaces) > 0:
 		fits = s.base == schema.IdentityRef && len(ev.Namespaces) == 1 && e.knownIdentity(s.node.Type, v, ev.Namespaces[0])
@@ -201,7 +203,9 @@ func (e *Encoder) element(ev *ncwire.Event) error {
 		return err
 	}
 	interior := s != nil && s.node.Type == nil
-	if ev.Kind == ncwire.Start && (!interior || e.foreignSyntax(s, ev) != NotForeign) {
+	// A node that has members may turn out to hold only text, which may use the
+	// prefixes that it declares.
+	if ev.Kind == ncwire.Start && (!interior || slices.ContainsFunc(ev.Namespaces, hasPrefix) || e.foreignSyntax(s, ev) != NotForeign) {
 		return e.holdStart(ev)
 	}
 	if err := e.declare(ev); err != nil {
@@ -217,6 +221,8 @@ func (e *Encoder) element(ev *ncwire.Event) error {
 	}
 	return e.genericElement(s, ev)
 }
+
+func hasPrefix(ns ncwire.Namespace) bool { return ns.Prefix != "" }
 
 // typedLeaf writes a leaf, and reports whether its value fitted.
 func (e *Encoder) typedLeaf(s *slot, ev *ncwire.Event) (bool, error) {

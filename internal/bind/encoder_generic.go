@@ -267,6 +267,7 @@ func (e *Encoder) foreign(s *slot, ev *ncwire.Event) (bool, error) {
 		return false, err
 	}
 	e.dropAnnotation(e.model.foreign)
+	e.carryFor(ev.Value)
 	meta, err := e.annotations()
 	if err != nil {
 		return false, err

@@ -133,7 +133,8 @@ func (e *Encoder) typeValue(n *Node, v ncwire.Value) (fits bool, err error) {
 	case t.Base == schema.IdentityRef:
 		*e.identities.slot(e.typed.Identity.Name.Local()) = e.typed.Identity
 	case t.XPath:
-		e.typed.Value = ncwire.TextValue(e.xpath(text)).WithMember(member)
+		e.rendered = e.appendXPath(e.rendered[:0], text)
+		e.typed.Value = ncwire.TextValue(e.rendered).WithMember(member)
 	case t.Base == schema.String:
 		e.carryFor(e.typed.Value)
 	}
@@ -156,10 +157,10 @@ func (e *Encoder) checkValue(v ncwire.Value) error {
 	return nil
 }
 
-// xpath gives an expression the names of modules for its prefixes, as RFC 8639
+// appendXPath gives an expression the names of modules for its prefixes, as RFC 8639
 // has it outside XML. The prefixes within quotes stay, and are carried.
-func (e *Encoder) xpath(text []byte) []byte {
-	out, copied := e.rendered[:0], 0
+func (e *Encoder) appendXPath(out, text []byte) []byte {
+	copied := 0
 	var quotes quoting
 	for start, end := range prefixesIn(text) {
 		prefix := e.names.String(text[start:end])
@@ -173,8 +174,7 @@ func (e *Encoder) xpath(text []byte) []byte {
 			out, copied = append(append(out, text[copied:start]...), m.Name...), end
 		}
 	}
-	e.rendered = append(out, text[copied:]...)
-	return e.rendered
+	return append(out, text[copied:]...)
 }
 
 // textOf returns the text of any value. A name gets a prefix, which can be
@@ -199,7 +199,7 @@ func (e *Encoder) checkName(name ncwire.Name) error {
 	switch size := e.model.Limits.NameSize; {
 	case max(len(name.Local()), len(name.Space())) > size:
 		return fault.Limit(ncwire.LimitNameSize, size)
-	case !isName(bytesOf(name.Local())) || !utf8.ValidString(name.Space()):
+	case !isName(bytesOf(name.Local())) || name.Space() != e.open.name.Space() && !utf8.ValidString(name.Space()):
 		return fault.Event("%q is not a valid XML name", name)
 	}
 	return nil

@@ -27,7 +27,7 @@ const (
 	// Comments ignores comments, processing instructions and the DOCTYPE.
 	Comments
 	// Order ignores the order of sibling elements that have different names,
-	// and no text between them.
+	// and no text between them. It takes mixed content to hold no prefixes.
 	Order
 	// Spelling ignores how numbers and booleans are written, the white space
 	// around words or alone, and their order, as in YANG's bits and predicates.
@@ -143,7 +143,7 @@ func (b *treeBuilder) start(ev *ncwire.Event) {
 			n.children = append(n.children, &node{label: fmt.Sprintf("@xmlns:%s=%q", ns.Prefix, ns.URI)})
 		}
 	}
-	if uri, _ := b.scope.URI(""); ev.Prefix == "" && uri != ev.Name.Space() && !b.scope.Declares(len(b.open)) {
+	if uri, _ := b.scope.URI(""); ev.Prefix == "" && uri != ev.Name.Space() && !b.scope.DeclaredAt(len(b.open), "") {
 		b.scope.Declare(len(b.open), ncwire.Namespace{URI: ev.Name.Space()}) // as an XML writer would
 	}
 	for _, a := range ev.Attrs {
@@ -164,6 +164,13 @@ func (b *treeBuilder) end() {
 		n.children = slices.DeleteFunc(n.children, func(c *node) bool {
 			return c.label == textLabel && strings.Trim(c.value.raw, " \t\r\n") == ""
 		})
+	}
+	if b.ignore&Order != 0 && slices.ContainsFunc(n.children, func(c *node) bool { return c.element }) {
+		for _, c := range n.children {
+			if c.label == textLabel {
+				c.value.resolved = c.value.raw
+			}
+		}
 	}
 	for rest := n.children; b.ignore&Order != 0 && len(rest) > 0; {
 		end := slices.IndexFunc(rest, func(c *node) bool { return c.label == textLabel })

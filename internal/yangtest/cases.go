@@ -62,6 +62,7 @@ var cases = []struct{ name, in, want, misfit string }{
 		want: `<top EV><u8>1</u8><options/><u8>2</u8><options><u8>3</u8></options></top>`},
 	{name: "leaf with children", misfit: "/top/u8", in: `<top EV><u8>1<b/>2</u8></top>`},
 	{name: "mixed content", misfit: "/top", in: `<top EV><u8>1</u8>one<tag>a</tag> <tag>b</tag>two</top>`},
+	{name: "prefix in a container's text", misfit: "/top", in: `<top EV xmlns:p="urn:p">p:eth</top>`},
 	{name: "unknown attribute", misfit: "/top/u8", in: `<top EV NC:><u8 nc:operation="explode" unit="s">1</u8></top>`},
 	{name: "unknown identity", misfit: "/top/medium", in: `<top EV xmlns:v="urn:vendor"><medium>v:laser</medium></top>`},
 	{name: "unknown path", misfit: "/top/target", in: `<top EV EV: xmlns:v="urn:vendor"><target>/ev:top/v:x</target></top>`},

@@ -41,9 +41,9 @@ func TestEnvelopeSIDsAreFixed(t *testing.T) {
 	}
 	const want = "message-id=0 attributes=1 ietf-netconf:operation=2 type=3 select=4 yang:insert=5 yang:key=6 yang:value=7 " +
 		"ietf-netconf-with-defaults:default=8 lang=9 format=10 rpc=38 rpc-reply=39 notification=57 hello=59 action=63 get=64 " +
-		"get-config=69 edit-config=79 copy-config=92 delete-config=106 lock=114 unlock=122 close-session=130 kill-session=133 " +
-		"commit=137 discard-changes=144 cancel-commit=147 validate=151 create-subscription=160 data=167 config=168 " +
-		"plain-data=169 plain-config=170 xml=32 name=33 namespace=34 attributes=35 text=36 data=37 xml=32 "
+		"get-config=69 edit-config=79 copy-config=92 delete-config=107 lock=115 unlock=123 close-session=131 kill-session=134 " +
+		"commit=138 discard-changes=145 cancel-commit=148 validate=152 create-subscription=161 data=168 config=169 " +
+		"plain-data=170 plain-config=171 xml=32 name=33 namespace=34 attributes=35 text=36 data=37 xml=32 "
 	if got.String() != want {
 		t.Errorf("got  %s\nwant %s", &got, want)
 	}

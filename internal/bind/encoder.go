@@ -92,7 +92,8 @@ func (e *Encoder) allowQuick() {
 	}
 }
 
-// Write implements [ncwire.Encoder].
+// Write implements [ncwire.Encoder]. It is one function because calls would
+// cost as much as the work.
 func (e *Encoder) Write(ev *ncwire.Event) error {
 	if len(e.Buf) >= e.quickBelow {
 		return e.step(ev)
@@ -112,6 +113,7 @@ func (e *Encoder) Write(ev *ncwire.Event) error {
 		e.guess.likely, e.guess.other = s, e.guess.likely
 	}
 	in := e.open
+	// A node that has come before must be the list whose run is open.
 	if len(ev.Attrs) > 0 || s.met == in.visit && (in.run != s || s.spoiled == s.met) {
 		return e.step(ev)
 	}

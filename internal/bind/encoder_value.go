@@ -105,7 +105,16 @@ func (e *Encoder) knownIdentity(t *schema.Type, v ncwire.Value, own ncwire.Names
 
 // isPlain reports whether text is valid, and uses no prefix.
 func (e *Encoder) isPlain(text []byte) bool {
-	return len(text) <= e.valueSize && IsUTF8(text) && (e.prefixedAt == 0 || bytes.IndexByte(text, ':') < 0)
+	return len(text) <= e.valueSize && IsUTF8(text) && (e.prefixedAt == 0 || bytes.IndexByte(text, ':') < 0 || !e.usesPrefix(text))
+}
+
+func (e *Encoder) usesPrefix(text []byte) bool {
+	for start, end := range prefixesIn(text) {
+		if _, bound := e.scope.URI(stringOf(text[start:end])); bound {
+			return true
+		}
+	}
+	return false
 }
 
 // typeValue sets e.typed to a value of a leaf or annotation, if it is one.
@@ -244,7 +253,8 @@ func (e *Encoder) prefixFor(space, hint string) string {
 			if prefix = hint; bound || hint == "xmlns" || !isName(bytesOf(hint)) {
 				prefix = e.scope.Unused()
 			}
-			e.bindPrefix(ncwire.Namespace{Prefix: prefix, URI: space})
+			// No text can depend on a prefix that the events did not declare.
+			e.scope.Declare(e.open.depth+1, ncwire.Namespace{Prefix: prefix, URI: space})
 		}
 	}
 	e.carry(prefix)

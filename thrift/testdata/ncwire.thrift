@@ -186,9 +186,11 @@ struct CopyConfigSource {
 // /ncwire:copy-config
 struct CopyConfig {
   1: optional Metadata metadata;
+  2: optional list<LeafMetadata> leaf_metadata;
   3: optional list<Xml> xml;
   4: optional CopyConfigTarget target;
   5: optional CopyConfigSource source;
+  6: optional WithDefaults with_defaults;
 }
 
 // /ncwire:delete-config/input/target

@@ -104,7 +104,7 @@ func TestEveryEXIOption(t *testing.T) {
 	wire := &tap{ReadWriteCloser: conn}
 	client := newClient(t, wire, nil)
 	for alignment := range exi.Compressed + 1 {
-		for preserve := range exi.Preserve(32) {
+		for preserve := exi.Preserve(0); preserve < 32; preserve += exi.Preserve(scale(1, 7)) {
 			for _, schemas := range []netconf.EXISchemas{netconf.SchemasNone, netconf.SchemasBuiltin, netconf.SchemasBase, netconf.SchemasDynamic} {
 				check(t, client.StartEXI(t.Context(), netconf.EXIOptions{
 					Alignment: alignment, Preserve: preserve, DropPrefixes: preserve&exi.PreservePrefixes == 0,
@@ -241,7 +241,7 @@ func wantNumbers(tb testing.TB, client *netconf.Client, first, last int) {
 }
 
 func TestSwitchingLosesNoNotification(t *testing.T) {
-	const count = 3000
+	count := scale(3000, 200)
 	var session *netconf.Session
 	conn, ended := serve(t, newServer(hooks{echo, func(s *netconf.Session) error { session = s; return nil }}))
 	client := newClient(t, conn, nil)

@@ -37,6 +37,14 @@ func check(tb testing.TB, err error) {
 	}
 }
 
+// scale returns the size of a test: the full one, or the one for -short.
+func scale(full, short int) int {
+	if testing.Short() {
+		return short
+	}
+	return full
+}
+
 func wantError(tb testing.TB, got, want error) {
 	tb.Helper()
 	if !errors.Is(got, want) {

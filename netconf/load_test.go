@@ -25,10 +25,7 @@ func held() int64 {
 }
 
 func TestAThousandSessions(t *testing.T) {
-	sessions, calls := 1000, 100
-	if testing.Short() {
-		sessions, calls = 100, 10
-	}
+	sessions, calls := scale(1000, 50), scale(100, 10)
 	server, all := newServer(echo), encodings()
 	all = append(all[:2], all[3:]...) // in dynamic mode each client holds its own grammars
 	before := held()
@@ -61,10 +58,7 @@ func wantIdleSessionsSmall(t *testing.T, before int64, clients []*netconf.Client
 }
 
 func TestIdleSessionsGiveBackTheMemoryOfLargeValues(t *testing.T) {
-	sessions, size := 20, 10_000_001
-	if testing.Short() {
-		size = 500_000
-	}
+	sessions, size := scale(20, 7), scale(10_000_001, 300_000)
 	value := ncwire.Event{Kind: ncwire.Leaf, Name: ncwire.NewName("urn:x", "blob"), Value: ncwire.StringValue(strings.Repeat("x", size))}
 	server, all := newServer(echo), encodings()
 	all = append(all[:2], all[3:]...)

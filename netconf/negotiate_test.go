@@ -17,7 +17,7 @@ import (
 func TestEveryEncodingCarriesTheCorpus(t *testing.T) {
 	inEveryEncoding(t, func(t *testing.T, e encoding) {
 		for _, kind := range []corpus.Kind{corpus.Interfaces, corpus.Routes, corpus.ACLs} {
-			message := corpus.Message{Kind: kind, Size: 100_000}
+			message := corpus.Message{Kind: kind, Size: int64(scale(100_000, 5_000))}
 			device, err := netconftest.NewDevice(netconftest.Options{Data: generated(message), YANG: corpusSchema()})
 			check(t, err)
 			conn, ended := serve(t, newServer(device))

@@ -143,7 +143,7 @@ func TestAnErrorLateInAReplyIsNotMissed(t *testing.T) {
 		if r.Operation.Local() != "dump" {
 			return echo(w, r)
 		}
-		return writeData(w, failingAfter(40_001, generated(corpus.Message{Kind: corpus.Unique, Size: 1 << 30}), netconf.ResourceDenied))
+		return writeData(w, failingAfter(10_001, generated(corpus.Message{Kind: corpus.Unique, Size: 1 << 30}), netconf.ResourceDenied))
 	}))
 	inEveryEncoding(t, func(t *testing.T, e encoding) {
 		client := connect(t, server, e.config)

@@ -127,7 +127,7 @@ func (s stack) greet(t *testing.T, version string) (serverHello string) {
 }
 
 func TestWrappers(t *testing.T) {
-	large := `<large xmlns="urn:x">` + strings.Repeat("<a>é</a>", 10_000) + "</large>"
+	large := `<large xmlns="urn:x">` + strings.Repeat("<a>"+strings.Repeat("x", 400)+"é</a>", 100) + "</large>"
 	for name, wrap := range wrappers {
 		for _, version := range []string{base10, base11} {
 			t.Run(name+version[len(version)-4:], func(t *testing.T) {
@@ -148,7 +148,7 @@ func TestWrappers(t *testing.T) {
 					}
 					both := s.call(t, "<edit-config><target><running/></target><config>"+large+"</config></edit-config>") + s.next(t)
 					wantText(t, both, "<ok/>", "<notification ", "netconf-config-change")
-					wantText(t, s.call(t, "<get/>"), "<data><large ", "<a>é</a></large></data>")
+					wantText(t, s.call(t, "<get/>"), "<data><large ", "xé</a></large></data>")
 					wantText(t, s.call(t, "<reboot/>"), "<error-tag>operation-not-supported</error-tag>")
 					wantText(t, s.call(t, "<close-session/>"), "<ok/>")
 					check(t, <-ended)

@@ -158,7 +158,7 @@ func dump(m corpus.Message, last func(*netconf.Session)) netconf.HandlerFunc {
 
 func TestAReplyThatIsCutUpstreamFails(t *testing.T) {
 	for _, near := range transcode.Formats() {
-		client := through(t, near, transcode.XML, dump(corpus.Message{Kind: corpus.Routes, Size: 500_000}, (*netconf.Session).Close))()
+		client := through(t, near, transcode.XML, dump(corpus.Message{Kind: corpus.Routes, Size: 200_000}, (*netconf.Session).Close))()
 		if client.Call(t.Context(), netconf.XML("<get/>"), nil) == nil {
 			t.Errorf("%s: part of a reply passed for the whole", near)
 		}

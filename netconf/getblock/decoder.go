@@ -17,14 +17,14 @@ import (
 // arrive. It is a [netconf.Reader]. Read it to its end or close it.
 //
 // The leaves of a list entry that was split can come after the lists inside
-// it, and blank text and comments between elements can be dropped.
+// it. Blank text and comments in another server's fragments are dropped.
 type Decoder struct {
 	part
 	names []ncwire.Name // of the elements that Next has started and not ended
-	// The ends that have been read and not yet given are withheld while the next
-	// fragment may continue their elements, and due once it cannot.
-	withheld, due int
-	ahead         ncwire.Event // read after the ends that are due, unless its Kind is 0
+	// Ends, and any filler among them, are withheld while the next fragment may
+	// continue their elements. They are due, with the event that followed, once it cannot.
+	withheld, due []ncwire.Event
+	filler        int // the size of that which is withheld
 	err           error
 
 	source source
@@ -60,15 +60,12 @@ func (d *Decoder) fail(err error) {
 // Next yields the reply's content, as [netconf.Reply.Next] does.
 func (d *Decoder) Next(ev *ncwire.Event) error {
 	for d.err == nil {
-		if d.due > 0 {
-			d.due--
-			*ev = ncwire.Event{Kind: ncwire.End, Name: d.names[len(d.names)-1]}
-		} else if d.ahead.Kind != 0 {
-			*ev, d.ahead.Kind = d.ahead, 0
+		if len(d.due) > 0 {
+			*ev, d.due = d.due[0], d.due[1:]
 		} else if err := d.content.Next(ev); err != nil {
 			d.endPart(err)
 			continue
-		} else if (d.withheld > 0 || len(d.names) <= len(d.open)) && d.holdBack(ev) {
+		} else if (len(d.withheld) > 0 || len(d.names) <= len(d.open)) && d.holdBack(ev) {
 			continue
 		}
 		switch ev.Kind {
@@ -86,14 +83,21 @@ func (d *Decoder) Next(ev *ncwire.Event) error {
 func (d *Decoder) holdBack(ev *ncwire.Event) bool {
 	switch {
 	case ev.Kind == ncwire.End:
-		d.withheld++
-	case d.withheld == 0:
+		d.withheld = append(d.withheld, ev.Clone())
+	case len(d.withheld) == 0:
 		return false
-	case !isFiller(ev):
-		d.ahead, d.due, d.withheld = *ev, d.withheld, 0
+	case isFiller(ev) && d.filler < maxFiller:
+		d.withheld, d.filler = append(d.withheld, ev.Clone()), d.filler+tree.Size(ev)
+	default:
+		// The two share an array, since nothing is withheld while anything is due.
+		d.withheld = append(d.withheld, *ev)
+		d.due, d.withheld, d.filler = d.withheld, d.withheld[:0], 0
 	}
 	return true
 }
+
+// maxFiller is far more than indenting puts among the last tags of a fragment.
+const maxFiller = 1 << 20
 
 func isFiller(ev *ncwire.Event) bool {
 	return ev.Kind == ncwire.Comment || ev.Kind == ncwire.ProcInst || ev.Kind == ncwire.Text && tree.IsBlank(ev.Value)
@@ -118,7 +122,7 @@ func (d *Decoder) nextPart() (err error) {
 	if d.part, err = d.source.next(); err != nil {
 		return err
 	}
-	d.withheld = 0
+	d.withheld, d.filler = d.withheld[:0], 0
 	ev := new(ncwire.Event)
 	for i, keys := range open {
 		if err := d.nextSignificant(ev); err != nil {
@@ -129,7 +133,7 @@ func (d *Decoder) nextPart() (err error) {
 			return fault.Malformed("getblock: a fragment does not continue the <%s> of the one before", d.names[i].Local())
 		}
 		if isEmpty {
-			d.due = 1
+			d.due = []ncwire.Event{{Kind: ncwire.End, Name: ev.Name}}
 		}
 		for range keys {
 			if err := d.skipKey(ev, d.names[i]); err != nil {

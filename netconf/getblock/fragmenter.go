@@ -45,7 +45,9 @@ type fragmenter struct {
 	stop   func()
 	pause  func(struct{}) bool
 	done   bool
-	stream stream
+	// refusal is the producer's error, if that is all there is to send.
+	refusal error
+	stream  stream
 }
 
 // A stream is the rest of an element that goes straight to a writer.
@@ -119,6 +121,9 @@ func (f *fragmenter) finish(result error) {
 	}
 	for range open {
 		_ = f.put(&ncwire.Event{Kind: ncwire.End})
+	}
+	if len(f.items) == 0 {
+		f.refusal = result
 	}
 	if result != nil {
 		_ = netconf.Copy(f.tape, netconf.ErrorContent(result))

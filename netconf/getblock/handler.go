@@ -90,6 +90,14 @@ func (h *handler) retrieve(w netconf.ReplyWriter, r *netconf.Request, serve netc
 	if !linked && !caps.Has(Capability) {
 		return serve(w, r)
 	}
+	body, err := netconf.ReadAll(r.Body, r.Session.Limits())
+	if err != nil {
+		return err
+	}
+	// A server adds its schemas to this reply, and a client that starts EXI reads it by a plain call.
+	if r.Body = netconf.Events(body...); slices.ContainsFunc(body, func(ev ncwire.Event) bool { return ev.Name == nameMonitoringState }) {
+		return serve(w, r)
+	}
 	s, err := h.newSet(r, serve)
 	if err != nil {
 		return err
@@ -101,15 +109,11 @@ func (h *handler) retrieve(w netconf.ReplyWriter, r *netconf.Request, serve netc
 	return s.reply(w, r)
 }
 
-// newSet prepares to run serve beyond the life of the request.
+// newSet prepares to run serve beyond the life of the request, whose body must be in memory.
 func (h *handler) newSet(r *netconf.Request, serve netconf.HandlerFunc) (*set, error) {
-	body, err := netconf.ReadAll(r.Body, r.Session.Limits())
-	if err != nil {
-		return nil, err
-	}
 	ctx, cancel := context.WithCancel(r.Session.Context())
 	attrs := slices.DeleteFunc(slices.Clone(r.Attrs), func(a ncwire.Attr) bool { return a.Name == attrLinkID })
-	request, err := netconf.NewRequest(ctx, r.Session, netconf.Events(body...), attrs...)
+	request, err := netconf.NewRequest(ctx, r.Session, r.Body, attrs...)
 	if err != nil {
 		cancel()
 		return nil, err

@@ -30,6 +30,10 @@ func TestOnlyAClientThatAsksGetsFragments(t *testing.T) {
 		}
 		wiretest.Same(t, users(0, 50), server.Connect(t, "admin", getblock.CapabilityLinkedReplies).Must(get()))
 		wiretest.Same(t, users(0, 50), server.Connect(t, "admin", both...).Must(netconf.XML("<other/>")))
+		state := `<get><filter><netconf-state xmlns="urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring"/></filter></get>`
+		if parts := collect(t, getblock.Fragments(t.Context(), server.Connect(t, "admin", both...).Client, netconf.XML(state))); len(parts) != 1 {
+			t.Errorf("/netconf-state came in %d fragments", len(parts))
+		}
 	})
 }
 
@@ -49,6 +53,15 @@ func TestLeavesComeFirstIfNoneCanFollow(t *testing.T) {
 		strings.Repeat("<c><k1>5</k1></c>", 100) + "</b></table></a></top></data>"
 	c := connect(t, plainXML, replying(data), getblock.Options{MaxSize: 800})
 	wiretest.Same(t, data, wiretest.All(t, getblock.NewDecoder(getblock.Fragments(t.Context(), c.Client, get()), nil)))
+}
+
+func TestJoinKeepsMixedContent(t *testing.T) {
+	const data = `<data><p xmlns="urn:x"><b><i/></b> <!--c-->text</p><q xmlns="urn:x"/></data>`
+	c := connect(t, plainXML, replying(strings.Replace(users(0, 9), "<data>", strings.TrimSuffix(data, "</data>"), 1)), getblock.Options{MaxSize: 600})
+	text, err := netconf.Text(getblock.NewDecoder(getblock.Fragments(t.Context(), c.Client, get()), nil))
+	if err != nil || !strings.Contains(text, "</b> <!--c-->text</p>") {
+		t.Errorf("got %s, %v", text, err)
+	}
 }
 
 func TestSubtreeWithoutYANGIsSentWhole(t *testing.T) {
@@ -106,7 +119,7 @@ func TestExpiry(t *testing.T) {
 			wiretest.Check(t, c.Try(getBlock(id, "")))
 		}
 		start := time.Now()
-		if <-stopped; time.Since(start) != time.Minute {
+		if err := <-stopped; err == nil || time.Since(start) != time.Minute {
 			t.Errorf("the set expired after %v", time.Since(start))
 		}
 		wiretest.WantError(t, c.Try(getBlock(id, "")), netconf.InvalidValue, "expired after 1m")
@@ -207,8 +220,8 @@ func TestProducerFailures(t *testing.T) {
 		"warning":      {events, &netconf.Error{Tag: netconf.TooBig, Warning: true}, ""},
 		"nothing":      {nil, nil, ""},
 		"left open":    {half, nil, "left an element open"},
-		"stray end":    {append(events[:len(events):len(events)], ncwire.Event{Kind: ncwire.End}), nil, "did not start"},
-		"cannot write": {append(half[:len(half):len(half)], ncwire.Event{Kind: ncwire.Text, Value: ncwire.StringValue("\x00")}), nil, "cannot encode"},
+		"stray end":    {append(slices.Clip(events), ncwire.Event{Kind: ncwire.End}), nil, "did not start"},
+		"cannot write": {append(slices.Clip(half), ncwire.Event{Kind: ncwire.Text, Value: ncwire.StringValue("\x00")}), nil, "cannot encode"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			eachMechanism(t, func(t *testing.T, fetch mechanism) {

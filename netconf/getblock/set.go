@@ -114,7 +114,9 @@ func (s *set) reply(w netconf.ReplyWriter, r *netconf.Request) (err error) {
 	}()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.prepare()
+	if s.prepare(); s.refusal != nil {
+		return s.refusal
+	}
 	if c, ok := w.(composingWriter); ok {
 		err = c.ComposeReply(func(root ncwire.Event, enc ncwire.Encoder, out io.Writer) error {
 			s.tag = root

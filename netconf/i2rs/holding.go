@@ -2,6 +2,7 @@ package i2rs
 
 import (
 	"cmp"
+	"fmt"
 	"iter"
 	"maps"
 	"slices"
@@ -80,14 +81,14 @@ func (h *holding) path() string {
 	if h.parent == nil {
 		return ""
 	}
-	path := h.parent.path() + "/" + string(h.node.AppendMemberName(nil))
+	path := h.node.AppendMemberName([]byte(h.parent.path() + "/"))
 	if h.node.Kind == schema.LeafList {
-		path += "[.='" + h.stub.Text() + "']"
+		path = fmt.Appendf(path, "[.='%s']", h.stub.Text())
 	}
 	for _, key := range h.stub.Children {
-		path += "[" + key.Name.Local() + "='" + key.Text() + "']"
+		path = fmt.Appendf(path, "[%s='%s']", key.Name.Local(), key.Text())
 	}
-	return path
+	return string(path)
 }
 
 // displaced yields the children that a change of a sibling removes, as they are in another case of a choice.

@@ -38,6 +38,9 @@ func TestOnlyAClientThatAsksGetsFragments(t *testing.T) {
 }
 
 func TestFragmentsAreNearTheDefaultSize(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it sends a megabyte in each encoding")
+	}
 	data := users(0, 20_000)
 	wiretest.Each(t, models(), func(t *testing.T, e wiretest.Encoding) {
 		c := connect(t, e, replying(data), getblock.Options{})
@@ -65,7 +68,7 @@ func TestJoinKeepsMixedContent(t *testing.T) {
 }
 
 func TestSubtreeWithoutYANGIsSentWhole(t *testing.T) {
-	for _, count := range []int{100, 15_000} { // held, and streamed
+	for _, count := range []int{100, rounds(15_000)} { // held, and streamed
 		subtree := strings.TrimSuffix(strings.TrimPrefix(users(0, count), "<data>"), "</data>")
 		eachMechanism(t, func(t *testing.T, fetch mechanism) {
 			h := getblock.NewHandler(replying("<data>"+subtree+subtree+"</data>"), getblock.Options{MaxSize: 500})

@@ -55,43 +55,63 @@ func (s scanner) Begin(r io.Reader) (err error) {
 	return nil
 }
 
-func (s scanner) Scan(m *idl.Message, message *idl.Slot) (err error) {
+func (s scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl.Marks, err error) {
 	in := s.in
-	data, slots := in.Data[:message.End], in.Slots
-	for at := int(message.Start); at < len(data); {
-		tag, start := idl.Uvarint(data, at)
-		value, start := idl.Uvarint(data, start)
-		f, wire, end := m.Field(tag>>3), uint8(tag&7), start
+	data, base := in.Data[:message.End], len(in.Slots)
+	for at, end := int(message.Start), 0; at < len(data); at = end {
+		var tag, value uint64
+		start := at + 2
+		if start <= len(data) && data[at]|data[at+1] < 0x80 {
+			tag, value = uint64(data[at]), uint64(data[at+1])
+		} else {
+			tag, start = idl.Uvarint(data, at)
+			value, start = idl.Uvarint(data, start)
+		}
+		f, wire := m.Field(tag>>3), uint8(tag&7)
 		if f == nil || start > len(data) || wire != f.Wire && (wire != delimited || !f.Repeated) {
-			if at, err = s.skip(m, data, at); err != nil {
-				return err
+			if end, err = s.skip(m, data, at); err != nil {
+				return marks, err
 			}
 			continue
 		}
-		if wire == delimited {
+		if end = start; wire == delimited {
 			if value > uint64(len(data)-start) {
-				return in.Fail(at, errOverrun)
+				return marks, in.Fail(at, errOverrun)
 			}
 			end += int(value)
 		}
-		switch last := len(slots) - 1; {
-		case last >= in.MaxSlots:
-			return in.Fail(at, in.Full())
-		case !f.Repeated:
-			slots = append(slots, idl.Slot{Field: f, Number: value, Start: int32(start), End: int32(end)})
-		case wire != f.Wire:
-			if start < end {
-				slots = append(slots, idl.Slot{Field: f, Number: packed, Start: int32(start), End: int32(end)})
+		switch {
+		case f.Kind == idl.Wrapper:
+			if marks, err = s.Scan(f.Inner(), idl.Slot{Start: int32(start), End: int32(end)}, marks); err != nil {
+				return marks, err
 			}
-		case last >= len(in.Slots) && slots[last].Field == f && slots[last].Number != packed && int(slots[last].End) == at:
-			slots[last].End = int32(end)
+			continue
+		case !f.Repeated:
+		case wire != f.Wire:
+			if value = packed; start == end {
+				continue
+			}
+		case len(in.Slots) > base && extend(&in.Slots[len(in.Slots)-1], f, at, end):
+			continue
 		default:
-			slots = append(slots, idl.Slot{Field: f, Start: int32(at), End: int32(end)})
+			value, start = 0, at
 		}
-		at = end
+		if len(in.Slots) >= in.MaxSlots {
+			return marks, in.Fail(at, in.Full())
+		}
+		in.Slots = append(in.Slots, idl.Slot{Field: f, Number: value, Start: int32(start), End: int32(end)})
+		marks = marks.With(f)
 	}
-	in.Slots = slots
-	return nil
+	return marks, nil
+}
+
+// extend adds an entry to a run of the same field that ends where it starts.
+func extend(run *idl.Slot, f *idl.Field, start, end int) bool {
+	if run.Field != f || run.Number == packed || int(run.End) != start {
+		return false
+	}
+	run.End = int32(end)
+	return true
 }
 
 // skip returns the end of a field that Scan could not take, or why it matters.

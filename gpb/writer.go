@@ -54,7 +54,9 @@ func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 
 func (w *writer) Close(s *bind.Span) {
 	if !s.List {
-		w.Buf = append(w.Buf, w.Pop()...)
+		if notes := w.Pop(); len(notes) > 0 {
+			w.Buf = append(w.Buf, notes...)
+		}
 	}
 	switch size := len(w.Buf) - s.Body; {
 	case s.State == lengthHead && size < 0x80:
@@ -73,45 +75,50 @@ func (w *writer) Close(s *bind.Span) {
 }
 
 func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.Annotation) {
-	switch f, start := w.Field(n), len(w.Buf); {
-	case in.List && f.Wire == varint: // packed
-		w.Buf = w.appendNumber(w.Buf, f, v)
-	case in.List || f.Wrappers == nil:
-		w.Buf = w.appendField(w.Buf, f, v)
-	default:
-		w.Buf = wrap(w.appendField(w.Buf, f, v), start, f, 0)
-	}
 	if len(meta) > 0 {
 		w.note(in, n, meta)
+	}
+	switch f := w.Field(n); {
+	case in.List && f.Wire == varint: // packed
+		w.Buf = binary.AppendUvarint(w.Buf, w.number(f, v))
+	case !in.List && f.Wrappers != nil:
+		w.Buf = wrap(w.appendField(w.Buf, f, v), len(w.Buf), f, 0)
+	case f.Kind == idl.Unsigned:
+		w.Buf = binary.AppendUvarint(appendTag(w.Buf, f.Number, varint), v.Value.Uint())
+	case f.Kind == idl.Text:
+		w.Buf = idl.AppendBytes(appendTag(w.Buf, f.Number, delimited), v.Value.Bytes())
+	default:
+		w.Buf = w.appendField(w.Buf, f, v)
 	}
 }
 
 func (w *writer) appendField(buf []byte, f *idl.Field, v *schema.Typed) []byte {
 	switch {
 	case f.Wire == varint:
-		return w.appendNumber(appendTag(buf, f.Number, varint), f, v)
+		return binary.AppendUvarint(appendTag(buf, f.Number, varint), w.number(f, v))
 	case f.Kind == idl.Union:
-		return enclose(w.appendField(buf, w.Member(f, v), v), len(buf), f.Number, 0)
+		buf = append(appendTag(buf, f.Number, delimited), 0)
+		return setLength(w.appendField(buf, w.Member(f, v), v), len(buf))
 	}
-	text := v.Value.Bytes()
-	return append(binary.AppendUvarint(appendTag(buf, f.Number, delimited), uint64(len(text))), text...)
+	return idl.AppendBytes(appendTag(buf, f.Number, delimited), v.Value.Bytes())
 }
 
-func (w *writer) appendNumber(buf []byte, f *idl.Field, v *schema.Typed) []byte {
+func (w *writer) number(f *idl.Field, v *schema.Typed) uint64 {
 	n := w.Number(f.Kind, v)
 	if f.Zigzag {
-		n = protowire.EncodeZigZag(int64(n))
+		return protowire.EncodeZigZag(int64(n))
 	}
-	return binary.AppendUvarint(buf, n)
+	return n
 }
 
 func (w *writer) appendMetadata(buf []byte, f *idl.Field, meta []bind.Annotation) []byte {
+	buf = append(appendTag(buf, f.Number, delimited), 0)
 	start := len(buf)
 	for i := range meta {
 		a := &w.Annotations.Members[meta[i].Node.Position]
 		buf = wrap(w.appendField(buf, a, &meta[i].Value), len(buf), a, 0)
 	}
-	return enclose(buf, start, f.Number, 0)
+	return setLength(buf, start)
 }
 
 // note keeps the annotations of a leaf for the end of its parent.
@@ -122,17 +129,32 @@ func (w *writer) note(in *bind.Span, n *bind.Node, meta []bind.Annotation) {
 		buf = binary.AppendUvarint(appendTag(buf, fields[idl.NoteIndex].Number, varint), uint64(in.Count))
 	}
 	w.Notes = enclose(w.appendMetadata(buf, &fields[idl.NoteMetadata], meta), start, w.Top.LeafMetadata.Number, 0)
+	w.Held = len(w.Notes)
 }
 
 func appendTag(buf []byte, number int32, wire uint8) []byte {
 	return binary.AppendUvarint(buf, uint64(number)<<3|uint64(wire))
 }
 
+// setLength puts the length of buf[start:] in place of the byte before it.
+func setLength(buf []byte, start int) []byte {
+	if size := len(buf) - start; size >= 0x80 {
+		var length [binary.MaxVarintLen64]byte
+		return slices.Replace(buf, start-1, start, binary.AppendUvarint(length[:0], uint64(size))...)
+	}
+	buf[start-1] = byte(len(buf) - start)
+	return buf
+}
+
 // enclose makes buf[start:], and the more bytes that will follow it, the value
 // of a field.
 func enclose(buf []byte, start int, number int32, more int) []byte {
-	var head [2 * binary.MaxVarintLen32]byte
-	return slices.Insert(buf, start, binary.AppendUvarint(appendTag(head[:0], number, delimited), uint64(len(buf)-start+more))...)
+	var head [2 * binary.MaxVarintLen64]byte
+	n := len(binary.AppendUvarint(appendTag(head[:0], number, delimited), uint64(len(buf)-start+more)))
+	buf = append(buf, head[:n]...)
+	copy(buf[start+n:], buf[start:])
+	copy(buf[start:], head[:n])
+	return buf
 }
 
 // wrap encloses a field in its wrappers.

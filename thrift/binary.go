@@ -31,14 +31,14 @@ type copier struct {
 	from, to   apache.TProtocol
 	src, dst   transport
 	fromBinary bool
-	maxDepth   int          // in elements
+	limits     *ncwire.Limits
 	copied     func() error // called after each value
 }
 
-func newCopier(fromBinary bool, maxDepth int, copied func() error) *copier {
+func newCopier(fromBinary bool, limits *ncwire.Limits, copied func() error) *copier {
 	c := &copier{
 		src: transport{apache.NewTMemoryBuffer()}, dst: transport{apache.NewTMemoryBuffer()},
-		fromBinary: fromBinary, maxDepth: maxDepth, copied: copied,
+		fromBinary: fromBinary, limits: limits, copied: copied,
 	}
 	config := &apache.TConfiguration{MaxMessageSize: math.MaxInt32}
 	if fromBinary {
@@ -66,8 +66,8 @@ func pass[T any](ctx context.Context, read func(context.Context) (T, error), wri
 }
 
 func (c *copier) value(ctx context.Context, typ apache.TType, depth int) (err error) {
-	if depth/levelsPerElement > c.maxDepth {
-		return fault.Limit(ncwire.LimitDepth, c.maxDepth)
+	if c.fromBinary && depth > maxContainers(c.limits) {
+		return fault.Limit(ncwire.LimitDepth, c.limits.Depth)
 	}
 	switch typ {
 	case apache.BOOL:
@@ -181,7 +181,7 @@ const chunk = 32 << 10
 
 func (b *binaryWriter) Write(message []byte) (int, error) {
 	if b.copier == nil {
-		b.copier = newCopier(false, math.MaxInt, func() error { return b.flush(chunk) })
+		b.copier = newCopier(false, nil, func() error { return b.flush(chunk) })
 	}
 	err := b.copier.copy(message)
 	if err == nil {
@@ -224,7 +224,7 @@ func (s *binaryScanner) Begin(r io.Reader) (err error) {
 		return err
 	}
 	if s.copier == nil {
-		s.copier = newCopier(true, s.in.Limits.Depth, s.mark)
+		s.copier = newCopier(true, &s.in.Limits, s.mark)
 	}
 	c := s.copier
 	*c.dst.Buffer = *bytes.NewBuffer(s.in.Data)

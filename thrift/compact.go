@@ -66,13 +66,20 @@ func appendListHeader(buf []byte, count int, typ uint8) []byte {
 	return binary.AppendUvarint(append(buf, longList<<4|typ), uint64(count))
 }
 
-// header reads the header of a field in bytes that a walker has checked.
-func header(data []byte, at int, last int64) (number int64, typ uint8, end int) {
-	if b := data[at]; b > 0x0f {
-		return last + int64(b>>4), b & 0x0f, at + 1
+// uvarint reads a varint in bytes that a walker has checked.
+func uvarint(data []byte, at int) (value uint64, end int) {
+	value = uint64(data[at])
+	for shift := uint(7); data[at] >= 0x80; shift += 7 {
+		at++
+		value += (uint64(data[at]) - 1) << (shift & 63) // less the mark of the byte before
 	}
-	n, end := idl.Uvarint(data, at+1)
-	return int64(n>>1) ^ -int64(n&1), data[at], end
+	return value, at + 1
+}
+
+// longNumber reads the rest of a field's header that has no delta.
+func longNumber(data []byte, at int) (number int64, end int) {
+	n, end := uvarint(data, at)
+	return int64(n>>1) ^ -int64(n&1), end
 }
 
 // listHeader reads the header of a list or a set. The end is as for [idl.Uvarint].
@@ -94,6 +101,7 @@ type walker struct {
 	// order of their starts, while it has fewer than maxExtents.
 	extents               []extent
 	minExtent, maxExtents int
+	maxDepth              int // in containers
 	limits                *ncwire.Limits
 }
 
@@ -107,8 +115,16 @@ type extent struct {
 // struct, a list, its wrappers, and those of the generic form or of metadata.
 const levelsPerElement = 16
 
-// unchecked is the depth at which to walk bytes that are known to be sound.
-const unchecked = math.MinInt32
+// maxContainers returns how deeply containers may nest.
+func maxContainers(limits *ncwire.Limits) int {
+	return (min(limits.Depth, 1<<16) + 1) * levelsPerElement // the walk recurses
+}
+
+// trust makes further walks, which are over bytes known to be sound, meet no
+// limit and leave no extents.
+func (w *walker) trust() {
+	w.minExtent, w.maxExtents, w.maxDepth = math.MaxInt, math.MaxInt, math.MaxInt
+}
 
 func (w *walker) fail(at int, err error) int {
 	if w.err == nil {
@@ -142,8 +158,10 @@ func (w *walker) value(at int, typ uint8, depth int) int {
 		size = 16
 	case typeBinary:
 		size, at = w.varint(at)
-	case typeList, typeSet, typeMap, typeStruct:
-		return w.container(at, typ, depth)
+	case typeStruct:
+		return w.fields(at, depth)
+	case typeList, typeSet, typeMap:
+		return w.entries(at, typ, depth)
 	default:
 		return w.fail(at, fault.Malformed("there is no type %d in the compact protocol", typ))
 	}
@@ -153,38 +171,100 @@ func (w *walker) value(at int, typ uint8, depth int) int {
 	return at + int(size)
 }
 
-// container is value for the types that hold others.
-func (w *walker) container(at int, typ uint8, depth int) int {
-	switch {
-	case at >= len(w.data):
-		return len(w.data) + 1
-	case depth < 0:
-		return w.content(at, typ, depth)
-	case depth/levelsPerElement > w.limits.Depth:
-		return w.fail(at, fault.Limit(ncwire.LimitDepth, w.limits.Depth))
-	case len(w.extents) >= w.maxExtents:
-		return w.fail(at, fault.Limit(ncwire.LimitMemory, w.limits.Memory))
-	}
-	own := len(w.extents)
-	w.extents = append(w.extents, extent{})
-	end := w.content(at, typ, depth+1)
-	if end-at < w.minExtent {
-		w.extents = w.extents[:own]
-	} else {
-		w.extents[own] = extent{int32(at), int32(end), int32(len(w.extents))}
-	}
-	return end
+// open adds the extent of a container, and returns its index. Until it is
+// closed, its after is the index of the struct around it, or -1.
+func (w *walker) open(start, outer int) int {
+	w.extents = append(w.extents, extent{start: int32(start), after: int32(outer)})
+	return len(w.extents) - 1
 }
 
-func (w *walker) content(at int, typ uint8, depth int) int {
-	if typ == typeStruct {
-		return w.fields(at, depth)
+// close ends an extent, and returns the one around it.
+func (w *walker) close(own, end int) (outer int) {
+	e := &w.extents[own]
+	outer = int(e.after)
+	if e.end, e.after = int32(end), int32(len(w.extents)); end-int(e.start) < w.minExtent {
+		w.extents = w.extents[:own]
 	}
+	return outer
+}
+
+func (w *walker) allows(depth int) bool { return depth <= w.maxDepth && len(w.extents) < w.maxExtents }
+
+func (w *walker) pastLimit(at, depth int) int {
+	if depth > w.maxDepth {
+		return w.fail(at, fault.Limit(ncwire.LimitDepth, w.limits.Depth))
+	}
+	return w.fail(at, fault.Limit(ncwire.LimitMemory, w.limits.Memory))
+}
+
+// fields returns the end of a struct. Most of a walk is spent here, so the
+// structs within it are taken in the same loop.
+func (w *walker) fields(at, depth int) int {
+	if !w.allows(depth) {
+		return w.pastLimit(at, depth)
+	}
+	for data, own := w.data, w.open(at, -1); uint(at) < uint(len(data)); {
+		head := data[at]
+		if at++; head == typeStop {
+			if own, depth = w.close(own, at), depth-1; own < 0 {
+				return at
+			}
+			continue
+		}
+		if head <= 0x0f {
+			if size := shortVarint(data, at); size > 0 {
+				at += size
+			} else {
+				_, at = w.varint(at)
+			}
+		}
+		switch typ := head & 0x0f; {
+		case typ == typeTrue || typ == typeFalse:
+		case typ == typeStruct && w.allows(depth+1):
+			own, depth = w.open(at, own), depth+1
+		case typ == typeI32 || typ == typeI64:
+			if size := shortVarint(data, at); size > 0 {
+				at += size
+			} else {
+				_, at = w.varint(at)
+			}
+		case typ == typeBinary && shortVarint(data, at) == 1:
+			at += 1 + int(data[at])
+		default:
+			at = w.value(at, typ, depth+1)
+		}
+	}
+	return len(w.data) + 1
+}
+
+// shortVarint returns the length of a varint of one or two bytes that is not at
+// the very end of data, and otherwise 0.
+func shortVarint(data []byte, at int) int {
+	switch {
+	case at+1 >= len(data):
+		return 0
+	case data[at] < 0x80:
+		return 1
+	case data[at+1] < 0x80:
+		return 2
+	}
+	return 0
+}
+
+// entries returns the end of a list, a set or a map.
+func (w *walker) entries(at int, typ uint8, depth int) int {
+	if at >= len(w.data) {
+		return len(w.data) + 1
+	}
+	if !w.allows(depth) {
+		return w.pastLimit(at, depth)
+	}
+	own := w.open(at, -1)
 	count, key, end := listHeader(w.data, at)
-	types := []uint8{key}
+	value := key
 	if typ == typeMap {
 		if count, end = idl.Uvarint(w.data, at); count > 0 && end < len(w.data) {
-			types, end = []uint8{w.data[end] >> 4, w.data[end] & 0x0f}, end+1
+			key, value, end = w.data[end]>>4, w.data[end]&0x0f, end+1
 		}
 	}
 	if end > len(w.data)+1 {
@@ -195,43 +275,18 @@ func (w *walker) content(at int, typ uint8, depth int) int {
 		if end == len(w.data) {
 			return end + 1
 		}
-		for _, typ := range types {
-			end = w.value(end, typ, depth)
+		if typ == typeMap {
+			end = w.value(end, key, depth+1)
 		}
+		end = w.value(end, value, depth+1)
 	}
+	w.close(own, end)
 	return end
-}
-
-// fields returns the end of a struct.
-func (w *walker) fields(at, depth int) int {
-	for data := w.data; at < len(data); {
-		b := data[at]
-		if at++; b == typeStop {
-			return at
-		}
-		if b <= 0x0f {
-			_, at = w.varint(at)
-		}
-		switch typ := b & 0x0f; {
-		case typ == typeTrue || typ == typeFalse:
-		case at >= len(data):
-			return len(data) + 1
-		case data[at] >= 0x80:
-			at = w.value(at, typ, depth)
-		case typ == typeI32 || typ == typeI64:
-			at++
-		case typ == typeBinary:
-			at += 1 + int(data[at])
-		default:
-			at = w.value(at, typ, depth)
-		}
-	}
-	return len(w.data) + 1
 }
 
 // check walks all of data, which must be one struct.
 func (w *walker) check() {
-	switch end := w.container(0, typeStruct, 0); {
+	switch end := w.fields(0, 0); {
 	case end > len(w.data):
 		w.fail(end, io.ErrUnexpectedEOF)
 	case end < len(w.data):

@@ -31,6 +31,7 @@ func (j *joiner) reset() {
 // numbers first came.
 func (j *joiner) join(buf []byte, start int) []byte {
 	j.data, j.pieces = buf[start:], j.pieces[:0]
+	j.trust()
 	if j.split(0); !group(j.pieces) {
 		return buf
 	}
@@ -42,11 +43,12 @@ func (j *joiner) join(buf []byte, start int) []byte {
 // split adds the fields of the struct at at.
 func (j *joiner) split(at int) {
 	for number := int64(0); j.data[at] != typeStop; {
-		var p piece
-		if number, p.typ, at = header(j.data, at, number); p.typ == typeTrue || p.typ == typeFalse {
-			p.start, p.end = at, at
-		} else {
-			p.start, p.end = at, j.value(at, p.typ, unchecked)
+		p, delta := piece{typ: j.data[at] & 0x0f, start: at + 1}, j.data[at]>>4
+		if number += int64(delta); delta == 0 {
+			number, p.start = longNumber(j.data, p.start)
+		}
+		if p.end = p.start; p.typ != typeTrue && p.typ != typeFalse {
+			p.end = j.value(p.start, p.typ, 0)
 		}
 		p.number, p.first, at = int32(number), p.start, p.end
 		j.pieces = append(j.pieces, p)

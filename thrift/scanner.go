@@ -20,7 +20,7 @@ type scanner struct {
 
 func (s *scanner) Position(offset int32) int64 { return int64(offset) }
 
-func (s *scanner) Reset(idle bool) { s.walker = walker{extents: idl.Trim(s.extents, idle)} }
+func (s *scanner) Reset(idle bool) { s.data, s.err, s.extents = nil, nil, idl.Trim(s.extents, idle) }
 
 func (s *scanner) Begin(r io.Reader) (err error) {
 	if s.in.Data, err = s.in.ReadAll(s.in.Data, r); err != nil {
@@ -34,61 +34,70 @@ func (s *scanner) Begin(r io.Reader) (err error) {
 func (s *scanner) index() error {
 	in := s.in
 	s.data, s.limits, s.minExtent, s.maxExtents = in.Data, &in.Limits, min(len(in.Data)>>16, 128), idl.Room[extent](in)
+	s.maxDepth = maxContainers(s.limits)
 	if s.check(); s.err != nil {
 		return in.Fail(s.at, s.err)
 	}
+	s.trust()
 	in.Slots = append(in.Slots, idl.Slot{Number: 1, End: int32(len(in.Data))})
 	return idl.Hold(in, s.extents)
 }
 
-// end returns the end of any value but a field's boolean. Given the index of
-// the next extent, it also returns that of the first within the value, and that
-// of the first after it.
-func (s *scanner) end(at int, typ uint8, next uint64) (end int, within, after uint64) {
-	if next < uint64(len(s.extents)) {
-		if e := &s.extents[next]; int(e.start) == at {
-			return int(e.end), next + 1, uint64(e.after)
-		}
+// extent returns that of the value at at, if it is the next in the table.
+func (s *scanner) extent(at int, next uint64) *extent {
+	if next < uint64(len(s.extents)) && int(s.extents[next].start) == at {
+		return &s.extents[next]
 	}
-	return s.value(at, typ, unchecked), next, next
+	return nil
 }
 
-func (s *scanner) Scan(m *idl.Message, message *idl.Slot) error {
+func (s *scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl.Marks, err error) {
 	in := s.in
-	data, slots, next := in.Data, in.Slots, message.Number
-	for at, number := int(message.Start), int64(0); data[at] != typeStop; {
-		var typ uint8
-		var start int
-		number, typ, start = header(data, at, number)
-		f, value, end := m.Field(uint64(number)), uint64(0), start
+	data, next := in.Data, message.Number
+	for at, end, number := int(message.Start), 0, int64(0); data[at] != typeStop; at = end {
+		start, typ, value := at+1, data[at]&0x0f, uint64(0)
+		if delta := data[at] >> 4; delta != 0 {
+			number += int64(delta)
+		} else {
+			number, start = longNumber(data, start)
+		}
 		switch typ {
 		case typeTrue, typeFalse:
-			value, typ = uint64(typeFalse-typ), typeTrue
+			value, typ, end = uint64(typeFalse-typ), typeTrue, start
 		case typeI32, typeI64:
-			value, end = idl.Uvarint(data, start)
+			value, end = uvarint(data, start)
 		case typeBinary:
-			value, start = idl.Uvarint(data, start)
+			value, start = uvarint(data, start)
 			end = start + int(value)
 		default:
-			end, value, next = s.end(start, typ, next)
+			if e := s.extent(start, next); e != nil {
+				end, value, next = int(e.end), next+1, uint64(e.after)
+			} else {
+				end, value = s.value(start, typ, 0), next
+			}
 		}
-		if f == nil || f.Repeated || typ != f.Wire {
-			var err error
+		f := m.Field(uint64(number))
+		switch {
+		case f == nil || f.Repeated || typ != f.Wire:
 			if start, err = s.entries(m, f, at, number, typ, start); err != nil {
-				return err
+				return marks, err
 			}
 			if f == nil || start == end {
-				at = end
 				continue
 			}
+		case f.Kind == idl.Wrapper:
+			if marks, err = s.Scan(f.Inner(), idl.Slot{Number: value, Start: int32(start)}, marks); err != nil {
+				return marks, err
+			}
+			continue
 		}
-		if len(slots) >= in.MaxSlots {
-			return in.Fail(at, in.Full())
+		if len(in.Slots) >= in.MaxSlots {
+			return marks, in.Fail(at, in.Full())
 		}
-		slots, at = append(slots, idl.Slot{Field: f, Number: value, Start: int32(start), End: int32(end)}), end
+		in.Slots = append(in.Slots, idl.Slot{Field: f, Number: value, Start: int32(start), End: int32(end)})
+		marks = marks.With(f)
 	}
-	in.Slots = slots
-	return nil
+	return marks, nil
 }
 
 // entries returns where the entries of a field start. Any field but a list of
@@ -112,9 +121,13 @@ func (s *scanner) Entry(run, entry *idl.Slot) error {
 	value, end := uint64(0), start+1
 	switch run.Field.Wire {
 	case typeStruct:
-		end, value, run.Number = s.end(start, typeStruct, run.Number)
+		if e := s.extent(start, run.Number); e != nil {
+			end, value, run.Number = int(e.end), run.Number+1, uint64(e.after)
+		} else {
+			end, value = s.fields(start, 0), run.Number
+		}
 	case typeBinary:
-		value, start = idl.Uvarint(s.data, start)
+		value, start = uvarint(s.data, start)
 		end = start + int(value)
 	case typeTrue:
 		// Older writers have 0 for false.
@@ -123,7 +136,7 @@ func (s *scanner) Entry(run, entry *idl.Slot) error {
 		}
 		value = uint64(s.data[start] & 1)
 	default:
-		value, end = idl.Uvarint(s.data, start)
+		value, end = uvarint(s.data, start)
 	}
 	*entry, run.Start = idl.Slot{Field: run.Field, Number: value, Start: int32(start), End: int32(end)}, int32(end)
 	return nil

@@ -2,50 +2,81 @@ package thrift
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/idl"
 	"github.com/ncwire/ncwire/internal/schema"
 )
 
-// A writer implements [bind.Writer] for the compact protocol. It gives each
-// wrapped member wrappers of its own, and joins those of a struct as it closes.
+// A writer implements [bind.Writer] for the compact protocol.
+//
+// A wrapped member goes into the wrappers of the one before it, if they are the
+// same. Otherwise it gets its own, and any that a struct then has twice are
+// joined as it closes.
 type writer struct {
 	idl.WholeWriter
 	*bind.Output
 	*idl.Stack
 	head []byte
 	joiner
+	// wrapped is the last wrapped member, and wrappedEnd its end in Buf. It is nil
+	// after a list, whose end the binder may come back to.
+	wrapped    *idl.Field
+	wrappedEnd int
 }
 
-// A state is what the writer knows of a struct that is open.
-type state int32
-
-// The parts of a state.
+// The parts of the State of a struct that is open.
 const (
-	lastNumber state = 1<<15 - 1 // of the last field
-	mustJoin   state = 1 << 15   // it may have the same wrapper twice
-	inList     state = 1 << 16   // it is an entry, so any wrappers are its list's
+	lastNumber = 1<<15 - 1 // of the last field
+	mustJoin   = 1 << 15   // it may have the same wrapper twice
+	inList     = 1 << 16   // it is an entry, so any wrappers are its list's
 	// The bits from firstWrapper on are a hashed set of the wrappers that it has.
 	firstWrapper, wrapperBits = 17, 13
 )
 
+// follow records the next field of a struct, and returns the one before.
+func follow(state *int, number int32) (last int32) {
+	last = int32(*state & lastNumber)
+	*state += int(number - last)
+	return last
+}
+
 // appendKey appends the headers of a field's wrappers, and its own.
-func (s *state) appendKey(buf []byte, f *idl.Field, typ uint8) []byte {
-	last := int32(*s & lastNumber)
+func appendKey(buf []byte, state *int, f *idl.Field, typ uint8) []byte {
 	if f.Wrappers == nil {
-		*s += state(f.Number - last)
-		return appendHeader(buf, last, f.Number, typ)
+		return appendHeader(buf, follow(state, f.Number), f.Number, typ)
 	}
-	bit := state(1) << (firstWrapper + f.Wrappers[0]%wrapperBits)
-	if *s&bit != 0 {
-		*s |= mustJoin
+	bit := 1 << (firstWrapper + f.Wrappers[0]%wrapperBits)
+	if *state&bit != 0 {
+		*state |= mustJoin
 	}
-	*s = *s&^lastNumber | bit | state(f.Wrappers[0])
+	*state |= bit
+	last := follow(state, f.Wrappers[0])
 	for _, number := range f.Wrappers {
 		buf, last = appendHeader(buf, last, number, typeStruct), 0
 	}
 	return appendHeader(buf, 0, f.Number, typ)
+}
+
+// key starts a member of the open node.
+func (w *writer) key(in *bind.Span, f *idl.Field, typ uint8) {
+	switch before := w.wrapped; {
+	case f.Wrappers == nil:
+		w.Buf = appendHeader(w.Buf, follow(&in.State, f.Number), f.Number, typ)
+	case before != nil && w.wrappedEnd == len(w.Buf) && in.State&lastNumber == int(f.Wrappers[0]) && slices.Equal(before.Wrappers, f.Wrappers):
+		w.Buf = appendHeader(w.Buf[:len(w.Buf)-len(f.Wrappers)], before.Number, f.Number, typ)
+	default:
+		w.Buf = appendKey(w.Buf, &in.State, f, typ)
+	}
+}
+
+// endMember ends a member that is not a list.
+func (w *writer) endMember(f *idl.Field) {
+	if f.Wrappers != nil {
+		w.Buf = appendStops(w.Buf, f)
+		w.wrapped, w.wrappedEnd = f, len(w.Buf)
+	}
 }
 
 // appendStops closes a field's wrappers.
@@ -62,23 +93,21 @@ func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 		w.joiner.reset()
 		return
 	}
-	f, outer, own := w.Field(s.Node), state(in.State), state(0)
+	f := w.Field(s.Node)
 	switch {
 	case s.List:
-		w.Buf = outer.appendKey(w.Buf, f, typeList)
-		in.State = int(outer)
+		w.key(in, f, typeList)
 		w.Reserve(s, 0)
 		return
 	case in.List:
-		own = inList
+		s.State = inList
 	default:
-		w.Buf = outer.appendKey(w.Buf, f, typeStruct)
+		w.key(in, f, typeStruct)
 	}
 	w.Push(f)
 	if s.Head, s.Body = len(w.Buf), len(w.Buf); len(meta) > 0 {
-		w.Buf = w.appendMetadata(w.Buf, &own, w.Top.Metadata, meta)
+		w.Buf = w.appendMetadata(w.Buf, &s.State, w.Top.Metadata, meta)
 	}
-	in.State, s.State = int(outer), int(own)
 }
 
 func (w *writer) Close(s *bind.Span) {
@@ -86,45 +115,58 @@ func (w *writer) Close(s *bind.Span) {
 		w.closeList(s)
 		return
 	}
-	own := state(s.State)
 	if w.NoteCount > 0 {
-		w.Buf = appendListHeader(own.appendKey(w.Buf, w.Top.LeafMetadata, typeList), w.NoteCount, typeStruct)
+		w.Buf = appendListHeader(appendKey(w.Buf, &s.State, w.Top.LeafMetadata, typeList), w.NoteCount, typeStruct)
 	}
-	if w.Buf = append(append(w.Buf, w.Pop()...), typeStop); own&mustJoin != 0 {
+	if notes := w.Pop(); len(notes) > 0 {
+		w.Buf = append(w.Buf, notes...)
+	}
+	if w.Buf = append(w.Buf, typeStop); s.State&mustJoin != 0 {
 		w.Buf = w.join(w.Buf, s.Body)
 	}
-	if own&inList == 0 && w.Top != nil {
-		w.Buf = appendStops(w.Buf, w.Field(s.Node))
+	if s.State&inList == 0 && w.Top != nil {
+		w.endMember(w.Field(s.Node))
 	}
 }
 
 func (w *writer) closeList(s *bind.Span) {
 	f := w.Field(s.Node)
-	if w.head = appendListHeader(w.head[:0], s.Count, f.Wire); len(w.head) == 1 {
-		w.Buf[s.Head] = w.head[0]
+	if s.Count < longList {
+		w.Buf[s.Head] = byte(s.Count)<<4 | f.Wire
 	} else {
+		w.head = appendListHeader(w.head[:0], s.Count, f.Wire)
 		w.SetHead(s, w.head)
 	}
-	w.Buf = appendStops(w.Buf, f)
+	w.Buf, w.wrapped = appendStops(w.Buf, f), nil
 }
 
 func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.Annotation) {
-	if f, outer := w.Field(n), state(in.State); in.List {
-		w.Buf = w.appendValue(w.Buf, f, v)
-	} else {
-		w.Buf = w.appendField(w.Buf, &outer, f, v)
-		in.State = int(outer)
-	}
 	if len(meta) > 0 {
 		w.note(in, n, meta)
 	}
+	switch f := w.Field(n); {
+	case in.List:
+		w.Buf = w.appendValue(w.Buf, f, v)
+	case f.Kind == idl.Unsigned && f.Wrappers == nil:
+		w.Buf = binary.AppendVarint(appendHeader(w.Buf, follow(&in.State, f.Number), f.Number, f.Wire), int64(v.Value.Uint()))
+	case f.Kind == idl.Text && f.Wrappers == nil:
+		w.Buf = idl.AppendBytes(appendHeader(w.Buf, follow(&in.State, f.Number), f.Number, typeBinary), v.Value.Bytes())
+	case f.Wire == typeTrue:
+		w.key(in, f, boolType(f, v))
+		w.endMember(f)
+	default:
+		w.key(in, f, f.Wire)
+		w.Buf = w.appendValue(w.Buf, f, v)
+		w.endMember(f)
+	}
 }
 
-func (w *writer) appendField(buf []byte, in *state, f *idl.Field, v *schema.Typed) []byte {
+// appendField appends an annotation or the member of a union.
+func (w *writer) appendField(buf []byte, state *int, f *idl.Field, v *schema.Typed) []byte {
 	if f.Wire == typeTrue {
-		return appendStops(in.appendKey(buf, f, boolType(f, v)), f)
+		return appendStops(appendKey(buf, state, f, boolType(f, v)), f)
 	}
-	return appendStops(w.appendValue(in.appendKey(buf, f, f.Wire), f, v), f)
+	return appendStops(w.appendValue(appendKey(buf, state, f, f.Wire), f, v), f)
 }
 
 func boolType(f *idl.Field, v *schema.Typed) uint8 {
@@ -137,19 +179,18 @@ func boolType(f *idl.Field, v *schema.Typed) uint8 {
 func (w *writer) appendValue(buf []byte, f *idl.Field, v *schema.Typed) []byte {
 	switch f.Wire {
 	case typeBinary:
-		text := v.Value.Bytes()
-		return append(binary.AppendUvarint(buf, uint64(len(text))), text...)
+		return idl.AppendBytes(buf, v.Value.Bytes())
 	case typeTrue:
 		return append(buf, boolType(f, v))
 	case typeStruct:
-		return append(w.appendField(buf, new(state), w.Member(f, v), v), typeStop)
+		return append(w.appendField(buf, new(int), w.Member(f, v), v), typeStop)
 	}
 	return binary.AppendVarint(buf, int64(w.Number(f.Kind, v)))
 }
 
-func (w *writer) appendMetadata(buf []byte, in *state, f *idl.Field, meta []bind.Annotation) []byte {
-	buf = in.appendKey(buf, f, typeStruct)
-	start, own := len(buf), state(0)
+func (w *writer) appendMetadata(buf []byte, state *int, f *idl.Field, meta []bind.Annotation) []byte {
+	buf = appendKey(buf, state, f, typeStruct)
+	start, own := len(buf), 0
 	for i := range meta {
 		buf = w.appendField(buf, &own, &w.Annotations.Members[meta[i].Node.Position], &meta[i].Value)
 	}
@@ -161,12 +202,12 @@ func (w *writer) appendMetadata(buf []byte, in *state, f *idl.Field, meta []bind
 
 // note keeps the annotations of a leaf for the end of its parent.
 func (w *writer) note(in *bind.Span, n *bind.Node, meta []bind.Annotation) {
-	fields, own := w.Note.Members, state(0)
-	buf := own.appendKey(w.Notes, &fields[idl.NoteLeaf], typeBinary)
+	fields, own := w.Note.Members, 0
+	buf := appendKey(w.Notes, &own, &fields[idl.NoteLeaf], typeBinary)
 	buf = append(binary.AppendUvarint(buf, uint64(len(n.MemberName))), n.MemberName...)
 	if index := &fields[idl.NoteIndex]; in.List {
-		buf = binary.AppendVarint(own.appendKey(buf, index, index.Wire), int64(in.Count))
+		buf = binary.AppendVarint(appendKey(buf, &own, index, index.Wire), int64(in.Count))
 	}
 	w.Notes = append(w.appendMetadata(buf, &own, &fields[idl.NoteMetadata], meta), typeStop)
-	w.NoteCount++
+	w.NoteCount, w.Held = w.NoteCount+1, len(w.Notes)
 }

@@ -3,6 +3,7 @@ package idl
 import (
 	"io"
 
+	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/bind"
 )
 
@@ -19,6 +20,28 @@ func (d *Decoder) Input() *Input { return &d.reader.Input }
 func (d *Decoder) Init(l *Layout, s Scanner, skipUnknown bool) {
 	d.reader.Init(l, s, skipUnknown)
 	d.Decoder.Init(l.Model, &d.reader)
+}
+
+// Next implements [ncwire.Decoder]. It gives a plain leaf, or the end of a node,
+// straight from the slots, and leaves all else to the binder, which calls Read.
+func (d *Decoder) Next(ev *ncwire.Event) error {
+	r := &d.reader
+	switch {
+	case !d.Ready() || r.unused > 0:
+	case int(r.next) < len(r.Slots):
+		s := &r.Slots[r.next]
+		if f := s.Field; !f.Repeated && f.Kind <= Binary {
+			if v, ok := r.plain(s); ok && d.Take(ev, f.Node, r.isLast(f)) {
+				ev.Value, r.Offset = v, s.End
+				r.next++
+				return nil
+			}
+		}
+	case d.Leave(ev):
+		r.pop()
+		return nil
+	}
+	return d.Decoder.Next(ev)
 }
 
 // Reset implements [ncwire.Decoder].
@@ -50,6 +73,6 @@ func (e *Encoder) Init(l *Layout, w bind.Writer) {
 
 // Reset implements [ncwire.Encoder].
 func (e *Encoder) Reset(w io.Writer) {
-	e.stack.Notes = Trim(e.stack.Notes, true)
+	e.stack.Notes, e.Held = Trim(e.stack.Notes, w == nil), 0
 	e.Encoder.Reset(w)
 }

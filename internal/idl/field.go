@@ -2,6 +2,7 @@ package idl
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 	"sync/atomic"
 
@@ -58,21 +59,28 @@ type Field struct {
 	Wire   uint8
 	Zigzag bool
 
+	index  int32  // in [Message.Members]
+	mark   uint64 // its bit in Marks
+	max    uint64 // of an integer
+	labels *schema.Labels
+
 	// Node is nil unless the field is a member of one of the binder's tables.
-	Node *bind.Node
-	Type *schema.Type // of a scalar or a union
+	Node    *bind.Node
+	Type    *schema.Type // of a scalar or a union
+	message atomic.Pointer[Message]
 	// Wrappers holds the numbers of the fields that lead from the message of the
 	// node's parent to the one that has this field.
 	Wrappers []int32
-
-	index   int32  // in [Message.Members], or the member of a union less one
-	name    string // if it has no Node, and is in no union
-	max     uint64 // of an integer
-	message atomic.Pointer[Message]
+	name     string // if it has no Node, and is in no union
 }
 
+// Inner returns the message of a wrapper.
+func (f *Field) Inner() *Message { return f.message.Load() }
+
 // setType makes f a field for values of type t.
-func (f *Field) setType(t *schema.Type) { f.Type, f.Kind, f.max = t, kinds[t.Base], t.Base.Max() }
+func (f *Field) setType(t *schema.Type) {
+	f.Type, f.Kind, f.max, f.labels = t, kinds[t.Base], t.Base.Max(), t.Labels
+}
 
 // A Message is a protobuf message or a Thrift struct.
 type Message struct {
@@ -82,41 +90,55 @@ type Message struct {
 	// Metadata and LeafMetadata are nil where there can be none.
 	Metadata, LeafMetadata *Field
 
-	fields  []*Field // what the message itself has, in order of number
-	dense   []*Field // the first of them, indexed by number
-	table   *bind.Members
-	wrapper bool
-	what    string // for errors, if there is no node to name
+	fields   []*Field // what the message itself has, in order of number
+	byNumber []*Field // open-addressed, with a power of two for its length
+	table    *bind.Members
+	wrapper  bool
+	what     string // for errors, if there is no node to name
 }
 
 // Field returns the field with that number, or nil.
-func (m *Message) Field(number uint64) *Field {
-	if number < uint64(len(m.dense)) {
-		return m.dense[number]
-	}
-	return m.search(number)
-}
+func (m *Message) Field(number uint64) *Field { return *m.slot(number) }
 
-func (m *Message) search(number uint64) *Field {
-	i, found := slices.BinarySearchFunc(m.fields, number, func(f *Field, n uint64) int { return cmp.Compare(uint64(f.Number), n) })
-	if !found {
-		return nil
+func (m *Message) slot(number uint64) **Field {
+	for i := number; ; i++ {
+		if p := &m.byNumber[i&uint64(len(m.byNumber)-1)]; *p == nil || uint64((*p).Number) == number {
+			return p
+		}
 	}
-	return m.fields[i]
 }
 
 // seal makes the fields of a message and of its wrappers ready for look-up.
 func (m *Message) seal() {
 	slices.SortFunc(m.fields, func(a, b *Field) int { return cmp.Compare(a.Number, b.Number) })
+	m.byNumber = make([]*Field, 2<<bits.Len(uint(len(m.fields))))
 	for _, f := range m.fields {
-		if gap := int(f.Number) - len(m.dense); int(f.Number) < 64+8*len(m.fields) {
-			m.dense = append(append(m.dense, make([]*Field, gap)...), f)
-		}
-		if f.Kind == Wrapper {
-			f.message.Load().seal()
+		*m.slot(uint64(f.Number)) = f
+		switch f.Kind {
+		case Wrapper:
+			f.Inner().seal()
+		case Metadata, LeafMetadata:
+			f.mark = metadataMark << (f.Kind - Metadata)
+		default:
+			f.mark = 1 << (f.index % memberMarks)
 		}
 	}
 }
+
+// Marks is a hashed set of the fields that a scanner has met in one message. It
+// spares most messages a closer look for metadata and for fields that come twice.
+type Marks struct{ met, again uint64 }
+
+// The members share the low bits, and each kind of metadata has one above.
+const (
+	memberMarks  = 62
+	metadataMark = 1 << memberMarks
+)
+
+// With returns the set with one more field.
+func (m Marks) With(f *Field) Marks { return Marks{m.met | f.mark, m.again | m.met&f.mark} }
+
+func (m Marks) annotated() bool { return m.met >= metadataMark }
 
 // String names the message for an error.
 func (m *Message) String() string {

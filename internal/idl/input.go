@@ -16,8 +16,9 @@ type Scanner interface {
 	Reset(idle bool)
 	// Begin reads the input and appends a slot for each part of the root message.
 	Begin(r io.Reader) error
-	// Scan appends a slot for each field of the message that s holds.
-	Scan(m *Message, s *Slot) error
+	// Scan appends a slot for each field of the message that s holds, and for a
+	// wrapper those of its fields. It adds them to marks.
+	Scan(m *Message, s Slot, marks Marks) (Marks, error)
 	// Entry moves the first entry of a repeated field from run to entry.
 	Entry(run, entry *Slot) error
 	// Position turns an offset in [Input.Data] into one in the input.

@@ -230,8 +230,10 @@ func (l *Layout) addMetadata(m *Message, leaves bool) {
 	}
 	if owner != l.Model.Root && !owner.IsOutput() && m.table.Generic != nil {
 		m.Metadata = l.add(m, messageField("metadata", Metadata, l.Annotations), metadataNumber)
+		m.Metadata.index = int32(len(m.Members))
 	}
 	if leaves {
 		m.LeafMetadata = l.add(m, messageField("leaf-metadata", LeafMetadata, l.Note), l.numbers.leafMetadata)
+		m.LeafMetadata.index = int32(len(m.Members)) + 1
 	}
 }

@@ -14,7 +14,7 @@ import (
 type note struct {
 	member int32 // the leaf's index
 	entry  uint64
-	slot   Slot
+	slot   [1]Slot
 }
 
 func compareNotes(a, b note) int {
@@ -24,8 +24,8 @@ func compareNotes(a, b note) int {
 // takeMetadata removes the slots for metadata from the innermost level. It
 // keeps the annotations of leaves as notes, and returns the node's own.
 func (r *Reader) takeMetadata(m *Message) (meta []bind.Annotation, err error) {
-	kept := r.base
-	for i := r.base; i < len(r.Slots) && err == nil; i++ {
+	kept := int(r.base)
+	for i := kept; i < len(r.Slots) && err == nil; i++ {
 		switch s := r.Slots[i]; s.Field.Kind {
 		case Metadata:
 			parts := r.parts(i)
@@ -38,22 +38,29 @@ func (r *Reader) takeMetadata(m *Message) (meta []bind.Annotation, err error) {
 			kept++
 		}
 	}
-	notes := r.notes[r.level.notes:]
+	if r.Slots = r.Slots[:kept]; err != nil || int(r.firstNote) == len(r.notes) {
+		return meta, err
+	}
+	return meta, r.sortNotes(m)
+}
+
+func (r *Reader) sortNotes(m *Message) error {
+	notes := r.notes[r.firstNote:]
 	slices.SortFunc(notes, compareNotes)
-	r.Slots, r.unused = r.Slots[:kept], len(notes)
-	for i := 1; i < len(notes) && err == nil; i++ {
+	r.unused = int32(len(notes))
+	for i := 1; i < len(notes); i++ {
 		if compareNotes(notes[i-1], notes[i]) == 0 {
-			err = r.Fail(int(notes[i].slot.Start), fault.Malformed("leaf-metadata names %v twice", &m.Members[notes[i].member]))
+			return r.Fail(int(notes[i].slot[0].Start), fault.Malformed("leaf-metadata names %v twice", &m.Members[notes[i].member]))
 		}
 	}
-	return meta, err
+	return nil
 }
 
 // annotations reads a field of the kind Metadata.
 func (r *Reader) annotations(parts []Slot) ([]bind.Annotation, error) {
 	base := len(r.Slots)
 	r.meta, r.text = r.meta[:0], r.text[:0]
-	if _, err := r.scan(r.layout.Annotations, &parts[0], parts[1:]); err != nil {
+	if _, err := r.scan(r.layout.Annotations, parts); err != nil {
 		return nil, err
 	}
 	for i := base; i < len(r.Slots); {
@@ -63,7 +70,7 @@ func (r *Reader) annotations(parts []Slot) ([]bind.Annotation, error) {
 		parts := r.parts(i)
 		r.meta = append(r.meta, bind.Annotation{Node: parts[0].Field.Node})
 		v := &r.meta[len(r.meta)-1].Value
-		if err := r.value(&parts[0], parts[1:], v); err != nil {
+		if err := r.value(parts, v); err != nil {
 			return nil, err
 		}
 		r.keep(v)
@@ -85,13 +92,13 @@ func (r *Reader) keep(v *schema.Typed) {
 // addNotes reads whom each entry of a run of LeafMetadata is for.
 func (r *Reader) addNotes(m *Message, run int) error {
 	for base := len(r.Slots); r.Slots[run].Start < r.Slots[run].End; r.Slots = r.Slots[:base] {
-		if err := r.scanner.Entry(&r.Slots[run], &r.part); err != nil {
+		if err := r.scanner.Entry(&r.Slots[run], &r.noted[0]); err != nil {
 			return err
 		}
-		if _, err := r.scan(r.layout.Note, &r.part, nil); err != nil {
+		if _, err := r.scan(r.layout.Note, r.noted[:]); err != nil {
 			return err
 		}
-		n, name := note{slot: r.part}, []byte(nil)
+		n, name := note{slot: r.noted}, []byte(nil)
 		for i := base; i < len(r.Slots); i++ {
 			switch s := &r.Slots[i]; s.Field.index {
 			case NoteLeaf:
@@ -102,7 +109,7 @@ func (r *Reader) addNotes(m *Message, run int) error {
 		}
 		leaf := m.table.ByMemberName(name, nil)
 		if leaf == nil || leaf.Type == nil {
-			return r.Fail(int(n.slot.Start), fault.Schema("leaf-metadata names %.100q, which is no leaf of %v", name, m))
+			return r.Fail(int(n.slot[0].Start), fault.Schema("leaf-metadata names %.100q, which is no leaf of %v", name, m))
 		}
 		if len(r.notes) >= Room[note](&r.Input) {
 			return r.Full()
@@ -118,14 +125,20 @@ func (r *Reader) annotateLeaf(it *bind.Item, f *Field) error {
 	if r.count++; r.counted != f {
 		r.counted, r.count = f, 0
 	}
-	notes := r.notes[r.level.notes:]
+	// The same field may come next in another node, and must then count anew.
+	if int(r.next) == len(r.Slots) || r.Slots[r.next].Field != f {
+		r.counted = nil
+	}
+	notes := r.notes[r.firstNote:]
 	i, found := slices.BinarySearchFunc(notes, note{member: f.index, entry: r.count}, compareNotes)
 	if !found {
 		return nil
 	}
-	r.unused--
+	if r.unused--; r.unused == 0 {
+		r.counted = nil
+	}
 	base, offset := len(r.Slots), r.Offset
-	_, err := r.scan(r.layout.Note, &notes[i].slot, nil)
+	_, err := r.scan(r.layout.Note, notes[i].slot[:])
 	if i := slices.IndexFunc(r.Slots[base:], func(s Slot) bool { return s.Field.Kind == Metadata }); i >= 0 && err == nil {
 		it.Meta, err = r.annotations(r.parts(base + i))
 	}

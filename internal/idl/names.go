@@ -85,7 +85,7 @@ func typeNames(holder *Message, f *Field) []string {
 	}
 	switch {
 	case f.Kind == Wrapper:
-		return []string{wrapperName(owner, f.message.Load())}
+		return []string{wrapperName(owner, f.Inner())}
 	case f.Type != nil && f.Type.Typedef != "":
 		return []string{typeName(f.Type.Typedef), typeName(f.Type.Module.Name + "-" + f.Type.Typedef)}
 	case f.Node == nil:

@@ -163,7 +163,7 @@ func (o *outliner) fill(t *Type, m *Message) {
 func sourceName(m *Message, f *Field) string {
 	switch {
 	case f.Kind == Wrapper:
-		modules := modulesOf(f.message.Load())
+		modules := modulesOf(f.Inner())
 		if m.wrapper && slices.Equal(modules, modulesOf(m)) {
 			return "inner"
 		}
@@ -182,7 +182,7 @@ func sourceName(m *Message, f *Field) string {
 func modulesOf(m *Message) (names []string) {
 	for _, f := range m.fields {
 		if f.Kind == Wrapper {
-			names = append(names, modulesOf(f.message.Load())...)
+			names = append(names, modulesOf(f.Inner())...)
 		} else {
 			names = append(names, f.Node.Module.Name)
 		}

@@ -16,21 +16,23 @@ import (
 // fields scanned into slots. The slots of the open nodes form a stack.
 type Reader struct {
 	Input
-	level // of the innermost open node
+	*level // of the innermost open node
 
-	layout  *Layout
-	scanner Scanner
-	source  io.Reader // until it has been read
-	outer   []level
-	entry   Slot
-	part    Slot
-	begun   bool
+	layout       *Layout
+	scanner      Scanner
+	source       io.Reader // until it has been read
+	unopened     level     // the outermost, which has no slots
+	entry, noted [1]Slot   // one entry of a list, and of LeafMetadata
 
 	// seen holds, by a field's index, the last round of scanning that met it.
 	seen  []uint64
 	round uint64
 
-	notes  []note
+	notes []note
+	// Notes name the entries of a leaf-list by counting them.
+	counted *Field
+	count   uint64
+
 	meta   []bind.Annotation
 	parser schema.Parser
 	text   []byte // values that the parser rewrote
@@ -38,15 +40,13 @@ type Reader struct {
 
 // A level is the progress through the slots of one node.
 type level struct {
-	base, next int    // the first slot, and the one to read
-	last       *Field // that of the last slot
-	end        int32  // of the node's bytes
-
-	// notes is where the node's own start, and unused how many of them have yet
-	// to meet their leaf. They name the entries of a leaf-list by counting.
-	notes, unused int
-	counted       *Field
-	count         uint64
+	base, next int32 // the first slot, and the one to read
+	end        int32 // of the node's bytes
+	// firstNote is where the node's notes start, and unused how many of them have
+	// yet to meet their leaf.
+	firstNote, unused int32
+	// The levels form a chain, which is kept for reuse.
+	outer, inner *level
 }
 
 // Init readies a reader, whose scanner must fill its Input.
@@ -59,7 +59,8 @@ func (r *Reader) Init(l *Layout, s Scanner, skipUnknown bool) {
 func (r *Reader) Reset(source io.Reader) {
 	idle := source == nil
 	r.Data, r.Slots, r.notes, r.text = Trim(r.Data, idle), Trim(r.Slots, idle), Trim(r.notes, idle), Trim(r.text, idle)
-	r.source, r.begun, r.level, r.outer, r.Offset, r.held = source, false, level{}, r.outer[:0], 0, 0
+	r.source, r.level, r.Offset, r.held = source, &r.unopened, 0, 0
+	r.counted = nil
 	clear(r.meta[:cap(r.meta)])
 	r.parser.Trim()
 	r.scanner.Reset(idle)
@@ -69,47 +70,39 @@ func (r *Reader) Reset(source io.Reader) {
 func (r *Reader) Locate() (offset int64, line, column int) { return r.scanner.Position(r.Offset), 0, 0 }
 
 // Read implements [bind.Reader].
-func (r *Reader) Read(it *bind.Item) error {
-	if r.next >= len(r.Slots) {
+func (r *Reader) Read(it *bind.Item) (err error) {
+	if int(r.next) >= len(r.Slots) {
 		return r.leave(it)
 	}
-	s := &r.Slots[r.next]
+	s, parts := &r.Slots[r.next], r.entry[:]
 	f := s.Field
-	it.Kind, it.Node, it.Last, it.Foreign, it.Meta = bind.Leaf, f.Node, f == r.last, bind.NotForeign, nil
-	if f.Repeated {
-		if err := r.scanner.Entry(s, &r.entry); err != nil {
-			return err
-		}
-		if s.Start == s.End {
-			r.next++
-		}
-		s = &r.entry
-	} else if f.Kind.IsMessage() {
-		return r.readParts(it, f)
-	} else {
+	it.Kind, it.Node, it.Last, it.Foreign, it.Meta = bind.Leaf, f.Node, r.isLast(f), bind.NotForeign, nil
+	if !f.Repeated {
+		parts = r.parts(int(r.next))
+		r.next += int32(len(parts))
+	} else if err := r.scanner.Entry(s, &parts[0]); err != nil {
+		return err
+	} else if s.Start == s.End {
 		r.next++
 	}
-	if f.Kind == Struct {
-		return r.readNode(it, f, s, nil)
+	if f.Kind != Struct {
+		if err := r.value(parts, &it.Value); err != nil || r.unused == 0 {
+			return err
+		}
+		return r.annotateLeaf(it, f)
 	}
-	if err := r.value(s, nil, &it.Value); err != nil || r.unused == 0 {
+	if it.Meta, err = r.enter(r.layout.Message(f), parts); err != nil {
 		return err
 	}
-	return r.annotateLeaf(it, f)
+	if int(r.next) < len(r.Slots) {
+		it.Kind, r.Offset = bind.Open, parts[0].Start
+		return nil
+	}
+	it.Value = schema.Typed{}
+	return r.close()
 }
 
-// readParts reads a node or a union that is not repeated.
-func (r *Reader) readParts(it *bind.Item, f *Field) error {
-	parts := r.parts(r.next)
-	r.next += len(parts)
-	if f.Kind == Struct {
-		return r.readNode(it, f, &parts[0], parts[1:])
-	}
-	if err := r.value(&parts[0], parts[1:], &it.Value); err != nil || r.unused == 0 {
-		return err
-	}
-	return r.annotateLeaf(it, f)
-}
+func (r *Reader) isLast(f *Field) bool { return f == r.Slots[len(r.Slots)-1].Field }
 
 // parts returns the slots from i on that have the same field.
 func (r *Reader) parts(i int) []Slot {
@@ -120,65 +113,52 @@ func (r *Reader) parts(i int) []Slot {
 	return r.Slots[i:end]
 }
 
-// readNode opens the node that s and any more parts hold.
-func (r *Reader) readNode(it *bind.Item, f *Field, s *Slot, more []Slot) (err error) {
-	start := s.Start
-	r.outer = append(r.outer, r.level)
-	if it.Meta, err = r.enter(r.layout.Message(f), s, more); err != nil {
-		return err
-	}
-	if r.next < len(r.Slots) {
-		it.Kind, r.Offset = bind.Open, start
-		return nil
-	}
-	it.Value = schema.Typed{}
-	return r.pop()
-}
-
 // enter makes a message the innermost level, and returns its annotations.
-func (r *Reader) enter(m *Message, s *Slot, more []Slot) (meta []bind.Annotation, err error) {
-	base := len(r.Slots)
-	r.level = level{base: base, next: base, end: s.End, notes: len(r.notes)}
-	if len(more) > 0 {
-		r.end = more[len(more)-1].End
+func (r *Reader) enter(m *Message, parts []Slot) ([]bind.Annotation, error) {
+	if r.inner == nil {
+		r.inner = &level{outer: r.level}
 	}
-	annotated, err := r.scan(m, s, more)
-	if annotated && err == nil {
-		meta, err = r.takeMetadata(m)
+	l, base := r.inner, len(r.Slots)
+	l.base, l.next, l.end, l.firstNote, l.unused = int32(base), int32(base), parts[len(parts)-1].End, int32(len(r.notes)), 0
+	r.level = l
+	if marks, err := r.scan(m, parts); err != nil || !marks.annotated() {
+		return nil, err
 	}
-	if len(r.Slots) > base {
-		r.last = r.Slots[len(r.Slots)-1].Field
-	}
-	return meta, err
+	return r.takeMetadata(m)
 }
 
 // leave closes the innermost level, unless the message has yet to begin.
 func (r *Reader) leave(it *bind.Item) error {
-	if r.begun {
+	if r.outer != nil {
 		it.Kind = bind.Close
-		return r.pop()
-	}
-	if r.source == nil {
-		return io.ErrUnexpectedEOF
+		return r.close()
 	}
 	source := r.source
-	r.source, r.begun = nil, true
+	if r.source = nil; source == nil {
+		return io.ErrUnexpectedEOF
+	}
 	if err := r.scanner.Begin(source); err != nil {
 		return err
 	}
-	r.MaxSlots, r.outer = Room[Slot](&r.Input), append(r.outer, level{})
-	if _, err := r.enter(r.layout.Root, &r.Slots[0], r.Slots[1:]); err != nil {
+	r.MaxSlots = Room[Slot](&r.Input)
+	if _, err := r.enter(r.layout.Root, r.Slots); err != nil {
 		return err
 	}
 	r.end = int32(len(r.Data))
 	return r.Read(it)
 }
 
-func (r *Reader) pop() error {
-	if r.Offset = r.end; r.unused > 0 {
-		return fault.Malformed("leaf-metadata names a leaf or an entry that is absent")
+var errUnusedNote = fault.Malformed("leaf-metadata names a leaf or an entry that is absent")
+
+func (r *Reader) close() error {
+	if r.unused > 0 {
+		return r.Fail(int(r.end), errUnusedNote)
 	}
-	r.Slots, r.notes = r.Slots[:r.base], r.notes[:r.level.notes]
-	r.level, r.outer = r.outer[len(r.outer)-1], r.outer[:len(r.outer)-1]
+	r.pop()
 	return nil
+}
+
+func (r *Reader) pop() {
+	r.Offset, r.Slots, r.notes = r.end, r.Slots[:r.base], r.notes[:r.firstNote]
+	r.level = r.outer
 }

@@ -1,6 +1,8 @@
 package idl
 
 import (
+	"encoding/binary"
+
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/schema"
 )
@@ -49,6 +51,11 @@ func (s *Stack) Pop() (notes []byte) {
 	notes, s.Notes = s.Notes[f.notes:], s.Notes[:f.notes]
 	s.Top, s.NoteCount, s.frames = f.top, f.noteCount, s.frames[:len(s.frames)-1]
 	return notes
+}
+
+// AppendBytes appends a string as both formats write it, after its length.
+func AppendBytes(buf, text []byte) []byte {
+	return append(binary.AppendUvarint(buf, uint64(len(text))), text...)
 }
 
 // WholeWriter has the methods of [bind.Writer] that neither format has a use for.

@@ -15,68 +15,65 @@ func (s *Slot) number() uint64 {
 	return s.Number
 }
 
-// value reads a scalar, or the union that s and any more parts hold.
-func (r *Reader) value(s *Slot, more []Slot, v *schema.Typed) error {
-	f := s.Field
-	v.Type, r.Offset = f.Type, s.End
-	switch f.Kind {
+// plain returns a value that needs no more than its slot, if it is valid.
+func (r *Reader) plain(s *Slot) (ncwire.Value, bool) {
+	switch f, n := s.Field, s.number(); f.Kind {
 	case Unsigned:
-		if v.Value = ncwire.UintValue(s.number()); s.number() > f.max {
-			return r.misfit(s)
-		}
+		return ncwire.UintValue(n), n <= f.max
 	case Signed:
-		n := int64(s.number())
-		if v.Value = ncwire.IntValue(n); uint64(n^n>>63) > f.max {
-			return r.misfit(s)
-		}
+		return ncwire.IntValue(int64(n)), n^uint64(int64(n)>>63) <= f.max
 	case Decimal:
-		v.Value = ncwire.DecimalValue(int64(s.number()), f.Type.FractionDigits)
+		return ncwire.DecimalValue(int64(n), f.Type.FractionDigits), true
 	case Enum:
-		if v.Enum = f.Type.Labels.ByValue(int64(s.number())); v.Enum == nil {
-			return r.misfit(s)
+		if label := f.labels.ByValue(int64(n)); label != nil {
+			return ncwire.StringValue(label.Name), true
 		}
-		v.Value = ncwire.StringValue(v.Enum.Name)
 	case Identity:
-		if v.Identity = r.layout.numbers.identity(s.number()); v.Identity == nil || !v.Identity.DerivedFrom(f.Type.Bases) {
-			return r.misfit(s)
+		if id := r.layout.numbers.identity(n); id != nil {
+			return ncwire.QNameValue(id.Name), id.DerivedFrom(f.Type.Bases)
 		}
-		v.Value = ncwire.QNameValue(v.Identity.Name)
 	case Bool:
-		v.Value = ncwire.BoolValue(s.Number != 0)
+		return ncwire.BoolValue(n != 0), true
 	case Empty:
-		if v.Value = (ncwire.Value{}); s.Number == 0 {
-			return r.Fail(int(s.Start), fault.Schema("%v is of the type empty, so its field must be true or absent", f))
-		}
-	case Union:
-		return r.union(s, more, v)
-	default:
+		return ncwire.Value{}, n != 0
+	case Text:
 		text := r.Data[s.Start:s.End]
-		if v.Value = ncwire.TextValue(text); f.Kind != Text || len(text) > r.Limits.ValueSize || !bind.IsUTF8(text) {
-			return r.otherString(s, v)
-		}
+		return ncwire.TextValue(text), len(text) <= r.Limits.ValueSize && bind.IsUTF8(text)
+	case Binary:
+		return ncwire.BinaryValue(r.Data[s.Start:s.End]), int(s.End-s.Start) <= r.Limits.ValueSize
 	}
-	return nil
+	return ncwire.Value{}, false
 }
 
-// otherString reads any string but text that is in order.
-func (r *Reader) otherString(s *Slot, v *schema.Typed) error {
-	f, text := s.Field, r.Data[s.Start:s.End]
-	switch {
+// value reads a scalar, or a union that may be in several parts.
+func (r *Reader) value(parts []Slot, v *schema.Typed) error {
+	s, ok := &parts[0], false
+	f := s.Field
+	if f.Kind == Union {
+		return r.union(parts, v)
+	}
+	v.Type, r.Offset = f.Type, s.End
+	if v.Value, ok = r.plain(s); ok {
+		return nil
+	}
+	switch text := r.Data[s.Start:s.End]; {
+	case f.Kind == Empty:
+		return r.Fail(int(s.Start), fault.Schema("%v is of the type empty, so its field must be true or absent", f))
+	case f.Kind.IsNumber():
+		return r.misfit(s)
 	case len(text) > r.Limits.ValueSize:
 		return r.Fail(int(s.Start), fault.Limit(ncwire.LimitValueSize, r.Limits.ValueSize))
-	case f.Kind == Binary:
-		v.Value = ncwire.BinaryValue(text)
-		return nil
 	case !bind.IsUTF8(text):
 		return r.Fail(int(s.Start), fault.Malformed("the text of %v is not UTF-8", f))
 	case f.Kind == Path:
-		return nil // the binder reads it
+		v.Value = ncwire.TextValue(text) // the binder reads it
+		return nil
+	default:
+		if *v, ok = r.parser.Parse(f.Type, nil, ncwire.TextValue(text)); !ok {
+			return r.Fail(int(s.Start), fault.Schema("%.100q is no value of %v, whose type is %v", text, f, f.Type.Base))
+		}
+		return nil
 	}
-	var ok bool
-	if *v, ok = r.parser.Parse(f.Type, nil, ncwire.TextValue(text)); !ok {
-		return r.Fail(int(s.Start), fault.Schema("%.100q is no value of %v, whose type is %v", text, f, f.Type.Base))
-	}
-	return nil
 }
 
 func (r *Reader) misfit(s *Slot) error {
@@ -87,19 +84,21 @@ func (r *Reader) misfit(s *Slot) error {
 	return r.Fail(int(s.Start), fault.Schema("%v is no value of %v, whose type is %v", n, f, f.Type.Base))
 }
 
-func (r *Reader) union(s *Slot, more []Slot, v *schema.Typed) error {
-	base := len(r.Slots)
-	if err := r.scanParts(r.layout.Message(s.Field), s, more); err != nil {
-		return err
+func (r *Reader) union(parts []Slot, v *schema.Typed) error {
+	base, s := len(r.Slots), &parts[0]
+	for i := range parts {
+		if _, err := r.scanner.Scan(r.layout.Message(s.Field), parts[i], Marks{}); err != nil {
+			return err
+		}
 	}
 	members := r.Slots[base:]
 	if len(members) == 0 || len(members) > 1 && !r.layout.format.Merges {
 		return r.Fail(int(s.Start), fault.Malformed("the union of %v has %d members set, not one", s.Field, len(members)))
 	}
-	member := &members[len(members)-1]
-	if err := r.value(member, nil, v); err != nil {
+	last := members[len(members)-1:]
+	if err := r.value(last, v); err != nil {
 		return err
 	}
-	v.Value, r.Slots, r.Offset = v.Value.WithMember(int(member.Field.index)+1), r.Slots[:base], s.End
+	v.Value, r.Slots, r.Offset = v.Value.WithMember(int(last[0].Field.index)+1), r.Slots[:base], s.End
 	return nil
 }

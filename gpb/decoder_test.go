@@ -98,7 +98,7 @@ func TestRefuses(t *testing.T) {
 		{Name: "nothing", Cause: cut},
 		{Name: "cut between fields", Input: shop(number(open, 1), number(floor, 1))[:12], Cause: cut},
 		{Name: "huge length", Input: []byte("\x0a\xff\xff\xff\xff\xff\xff\xff\xff\x7f"), Cause: cut},
-		{Name: "unknown field", Input: shop(number(open, 1), number(99, 1)), Cause: schema, Want: "offset 12: schema mismatch: /shop:shop has no field 99"},
+		{Name: "unknown field", Input: shop(number(open, 1), number(99, 1)), Cause: schema, Want: "offset 12, in /shop: schema mismatch: /shop:shop has no field 99"},
 		{Name: "unknown module", Input: message(1, message(1<<28+2)), Cause: schema, Want: "the top level has no field 268435458"},
 		{Name: "unknown beside the body", Input: number(2, 1), Cause: schema, Want: "Message has no field 2"},
 		{Name: "body is a number", Input: number(1, 1), Cause: schema, Want: "VARINT"},

@@ -1,6 +1,7 @@
 package gpb
 
 import (
+	"cmp"
 	"errors"
 	"io"
 
@@ -16,7 +17,7 @@ type scanner struct{ in *idl.Input }
 // packed is the Number of a slot whose run is numbers without tags.
 const packed = 1
 
-var errOverrun = fault.Malformed("a field runs past the end of the message that holds it")
+var errNoField = fault.Malformed("not a protobuf field: its number, wire type or varint is invalid")
 
 func (s scanner) Position(offset int32) int64 { return int64(offset) }
 
@@ -29,30 +30,43 @@ func (s scanner) Begin(r io.Reader) (err error) {
 	if in.Data, err = in.ReadAll(in.Data, r); err != nil {
 		return err
 	}
-	for at, data := 0, in.Data; at < len(data); {
-		number, wire, size := protowire.ConsumeField(data[at:])
-		switch {
-		case size < 0:
-			err = in.Fail(at, parseError(size, io.ErrUnexpectedEOF))
-		case number != bodyNumber:
-			err = in.Unknown(at, "Message", int64(number))
-		case wire != protowire.BytesType:
-			err = in.Fail(at, fault.Schema("field %d of Message cannot be of the type %s", number, wireName(wire)))
-		case len(in.Slots) >= idl.Room[idl.Slot](in):
-			err = in.Full()
-		default:
-			_, start := idl.Uvarint(data, at)
-			_, start = idl.Uvarint(data, start)
-			in.Slots = append(in.Slots, idl.Slot{Start: int32(start), End: int32(at + size)})
-		}
-		if at += size; err != nil {
-			return err
-		}
+	for at := 0; at < len(in.Data) && err == nil; {
+		at, err = s.part(at)
 	}
 	if len(in.Slots) == 0 {
-		return io.ErrUnexpectedEOF
+		return cmp.Or(err, io.ErrUnexpectedEOF)
+	}
+	if err != nil {
+		in.Cut(int(in.Slots[len(in.Slots)-1].End), int(in.Offset), err)
 	}
 	return nil
+}
+
+// part takes a field of the outermost message, and returns its end.
+func (s scanner) part(at int) (end int, err error) {
+	in, data := s.in, s.in.Data
+	tag, start := idl.Uvarint(data, at)
+	length, start := idl.Uvarint(data, start)
+	if tag == bodyNumber<<3|uint64(delimited) && start <= len(data) {
+		if len(in.Slots) >= idl.Room[idl.Slot](in) {
+			return 0, in.Fail(at, in.Full())
+		}
+		if end = start + int(length); length > uint64(len(data)-start) {
+			end, err = len(data), in.Fail(len(data), io.ErrUnexpectedEOF)
+		}
+		in.Slots = append(in.Slots, idl.Slot{Start: int32(start), End: int32(end)})
+		return end, err
+	}
+	switch number, wire, size := protowire.ConsumeField(data[at:]); {
+	case size < 0 && isCutShort(size):
+		return 0, in.Fail(len(data), io.ErrUnexpectedEOF)
+	case size < 0:
+		return 0, in.Fail(at, errNoField)
+	case number == bodyNumber:
+		return 0, in.Fail(at, fault.Schema("field %d of Message cannot be of the type %s", number, wireName(wire)))
+	default:
+		return at + size, in.Unknown(at, "Message", int64(number))
+	}
 }
 
 func (s scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl.Marks, err error) {
@@ -75,10 +89,12 @@ func (s scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl.
 			continue
 		}
 		if end = start; wire == delimited {
-			if value > uint64(len(data)-start) {
-				return marks, in.Fail(at, errOverrun)
+			if end += int(value); value > uint64(len(data)-start) {
+				// What there is of a node that has been cut is still read.
+				if end = len(data); in.Reached(end) == nil || f.Kind != idl.Struct && f.Kind != idl.Wrapper {
+					return marks, s.overrun(data, at)
+				}
 			}
-			end += int(value)
 		}
 		switch {
 		case f.Kind == idl.Wrapper:
@@ -102,7 +118,7 @@ func (s scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl.
 		in.Slots = append(in.Slots, idl.Slot{Field: f, Number: value, Start: int32(start), End: int32(end)})
 		marks = marks.With(f)
 	}
-	return marks, nil
+	return marks, in.Reached(len(data))
 }
 
 // extend adds an entry to a run of the same field that ends where it starts.
@@ -117,8 +133,10 @@ func extend(run *idl.Slot, f *idl.Field, start, end int) bool {
 // skip returns the end of a field that Scan could not take, or why it matters.
 func (s scanner) skip(m *idl.Message, data []byte, at int) (int, error) {
 	number, wire, size := protowire.ConsumeField(data[at:])
-	if size < 0 {
-		return 0, s.in.Fail(at, parseError(size, errOverrun))
+	if size < 0 && isCutShort(size) {
+		return 0, s.overrun(data, at)
+	} else if size < 0 {
+		return 0, s.in.Fail(at, errNoField)
 	}
 	if f := m.Field(uint64(number)); f != nil {
 		return 0, s.in.Mistyped(at, m, f, wireName(wire))
@@ -137,19 +155,22 @@ func (s scanner) Entry(run, entry *idl.Slot) error {
 	}
 	end := start
 	if run.Field.Wire == delimited {
-		end += int(value)
+		end += int(min(value, uint64(len(data)-start))) // the last may have been cut
 	}
 	*entry, run.Start = idl.Slot{Field: run.Field, Number: value, Start: int32(start), End: int32(end)}, int32(end)
 	return nil
 }
 
-// parseError explains a negative length from protowire.
-func parseError(code int, cutShort error) error {
-	if errors.Is(protowire.ParseError(code), io.ErrUnexpectedEOF) {
-		return cutShort
+// overrun returns the error for a field that runs past the end of data.
+func (s scanner) overrun(data []byte, at int) error {
+	if err := s.in.Reached(len(data)); err != nil {
+		return err
 	}
-	return fault.Malformed("not a protobuf field: its number, wire type or varint is invalid")
+	return s.in.Fail(at, fault.Malformed("a field runs past the end of the message that holds it"))
 }
+
+// isCutShort explains a negative length from protowire.
+func isCutShort(code int) bool { return errors.Is(protowire.ParseError(code), io.ErrUnexpectedEOF) }
 
 func wireName(wire protowire.Type) string {
 	return [...]string{"VARINT", "I64", "LEN", "SGROUP", "EGROUP", "I32"}[wire]

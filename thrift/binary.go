@@ -32,7 +32,7 @@ type copier struct {
 	src, dst   transport
 	fromBinary bool
 	limits     *ncwire.Limits
-	copied     func() error // called after each value
+	copied     func() error // called after each value, and as a struct starts
 }
 
 func newCopier(fromBinary bool, limits *ncwire.Limits, copied func() error) *copier {
@@ -122,7 +122,7 @@ func (c *copier) borrow(ctx context.Context) (text []byte, err error) {
 
 func (c *copier) fields(ctx context.Context, depth int) error {
 	_, err := c.from.ReadStructBegin(ctx)
-	for err = cmp.Or(err, c.to.WriteStructBegin(ctx, "")); err == nil; {
+	for err = cmp.Or(err, c.to.WriteStructBegin(ctx, ""), c.copied()); err == nil; {
 		var typ apache.TType
 		var number int16
 		if _, typ, number, err = c.from.ReadFieldBegin(ctx); err != nil {
@@ -231,16 +231,27 @@ func (s *binaryScanner) Begin(r io.Reader) (err error) {
 	if err = c.copy(s.input); err == nil && c.src.Len() > 0 {
 		err = errTrailing
 	}
-	if err != nil {
-		s.copier, s.marks = nil, s.marks[:0]
-		return s.in.Fail(len(s.input)-c.src.Len(), explain(err))
-	}
+	offset := len(s.input) - c.src.Len()
 	s.in.Data = c.dst.Bytes()
-	*c.src.Buffer, *c.dst.Buffer = bytes.Buffer{}, bytes.Buffer{}
-	if err := cmp.Or(idl.Hold(s.in, s.in.Data), idl.Hold(s.in, s.marks)); err != nil {
+	if *c.src.Buffer, *c.dst.Buffer = (bytes.Buffer{}), (bytes.Buffer{}); err != nil {
+		s.copier = nil
+	}
+	// One past the end of the copy stands for the place where copying stopped.
+	past := len(s.in.Data) + 1
+	s.marks = append(s.marks, mark{int32(past), int32(offset)})
+	if errors.Is(err, ncwire.ErrLimit) {
+		return s.in.Fail(past, err)
+	}
+	if err == errTrailing { //nolint:errorlint // set above, and never wrapped
+		s.in.Data = s.in.Data[:past-2] // without the struct's stop
+	}
+	if err := cmp.Or(idl.Hold(s.in, s.in.Data), idl.Hold(s.in, s.marks), s.index()); err != nil {
 		return err
 	}
-	return s.index()
+	if err != nil {
+		s.in.Cut(len(s.in.Data), past, explain(err))
+	}
+	return nil
 }
 
 func (s *binaryScanner) mark() error {
@@ -256,7 +267,7 @@ func (s *binaryScanner) Position(offset int32) int64 {
 	if len(s.marks) == 0 {
 		return int64(offset)
 	}
-	i, _ := slices.BinarySearchFunc(s.marks, offset+1, func(m mark, end int32) int { return cmp.Compare(m.compact, end) })
+	i, _ := slices.BinarySearchFunc(s.marks, offset, func(m mark, at int32) int { return cmp.Or(cmp.Compare(m.compact, at), -1) })
 	if i == 0 {
 		return 0
 	}
@@ -266,7 +277,7 @@ func (s *binaryScanner) Position(offset int32) int64 {
 // explain gives an error of the library one of our causes.
 func explain(err error) error {
 	switch {
-	case errors.Is(err, ncwire.ErrMalformed) || errors.Is(err, ncwire.ErrLimit):
+	case errors.Is(err, ncwire.ErrMalformed):
 		return err
 	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 		return io.ErrUnexpectedEOF

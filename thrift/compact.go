@@ -93,9 +93,10 @@ func listHeader(data []byte, at int) (count uint64, typ uint8, end int) {
 // A walker finds the ends of values without a schema, and checks their form.
 // Its methods return an offset past the end of data once they have failed.
 type walker struct {
-	data []byte
-	err  error
-	at   int // the place of err
+	data  []byte
+	err   error
+	at    int // the place of err
+	sound int // the start of the innermost field or entry that has it
 
 	// extents gets the containers that are at least minExtent long, in the
 	// order of their starts, while it has fewer than maxExtents.
@@ -130,6 +131,12 @@ func (w *walker) fail(at int, err error) int {
 	if w.err == nil {
 		w.at, w.err = min(at, len(w.data)), err
 	}
+	return len(w.data) + 1
+}
+
+// stop ends a walk that has failed at a field or an entry that starts at at.
+func (w *walker) stop(at int) int {
+	w.sound = max(w.sound, at)
 	return len(w.data) + 1
 }
 
@@ -203,8 +210,10 @@ func (w *walker) fields(at, depth int) int {
 	if !w.allows(depth) {
 		return w.pastLimit(at, depth)
 	}
-	for data, own := w.data, w.open(at, -1); uint(at) < uint(len(data)); {
+	data, own, field := w.data, w.open(at, -1), at
+	for uint(at) < uint(len(data)) {
 		head := data[at]
+		field = at
 		if at++; head == typeStop {
 			if own, depth = w.close(own, at), depth-1; own < 0 {
 				return at
@@ -219,7 +228,7 @@ func (w *walker) fields(at, depth int) int {
 			}
 		}
 		switch typ := head & 0x0f; {
-		case typ == typeTrue || typ == typeFalse:
+		case typ == typeTrue || typ == typeFalse || at > len(data):
 		case typ == typeStruct && w.allows(depth+1):
 			own, depth = w.open(at, own), depth+1
 		case typ == typeI32 || typ == typeI64:
@@ -234,7 +243,10 @@ func (w *walker) fields(at, depth int) int {
 			at = w.value(at, typ, depth+1)
 		}
 	}
-	return len(w.data) + 1
+	if at == len(data) {
+		field = at
+	}
+	return w.stop(field)
 }
 
 // shortVarint returns the length of a varint of one or two bytes that is not at
@@ -267,30 +279,43 @@ func (w *walker) entries(at int, typ uint8, depth int) int {
 			key, value, end = w.data[end]>>4, w.data[end]&0x0f, end+1
 		}
 	}
-	if end > len(w.data)+1 {
+	switch {
+	case end > len(w.data)+1:
 		return w.fail(at, errLongVarint)
+	case end > len(w.data):
+		return end
 	}
 	// Every entry takes a byte, so a false count soon meets the end.
-	for ; count > 0 && end <= len(w.data); count-- {
-		if end == len(w.data) {
-			return end + 1
-		}
-		if typ == typeMap {
+	for ; count > 0; count-- {
+		if at = end; typ == typeMap {
 			end = w.value(end, key, depth+1)
 		}
-		end = w.value(end, value, depth+1)
+		if end = w.value(end, value, depth+1); end > len(w.data) {
+			return w.stop(at)
+		}
 	}
 	w.close(own, end)
 	return end
 }
 
-// check walks all of data, which must be one struct.
+// check walks all of data, which must be one struct. After a fault, the
+// containers around it end where data is no longer sound.
 func (w *walker) check() {
-	switch end := w.fields(0, 0); {
-	case end > len(w.data):
-		w.fail(end, io.ErrUnexpectedEOF)
-	case end < len(w.data):
+	w.sound = 0
+	end := w.fields(0, 0)
+	if end == len(w.data) {
+		return
+	}
+	if end < len(w.data) {
 		w.fail(end, errTrailing)
+		w.sound = end - 1 // without the struct's stop
+		return
+	}
+	w.fail(end, io.ErrUnexpectedEOF)
+	for i := range w.extents {
+		if e := &w.extents[i]; e.end == 0 {
+			e.end, e.after = int32(w.sound), int32(len(w.extents))
+		}
 	}
 }
 

@@ -64,12 +64,11 @@ func TestCompact(t *testing.T) {
 		{Name: "nothing", Cause: cut},
 		{Name: "huge string", Input: compact("48 ffffffffffffffff7f"), Cause: cut},
 		{Name: "huge list", Input: compact("79 f5 ffffffffffffffff7f"), Cause: cut},
-		{Name: "huge map", Input: compact("5b ffffffffffffffff7f 55"), Cause: cut},
 		{Name: "trailing byte", Input: append(compact(""), 0), Cause: malformed, Want: "offset 11: malformed input: bytes follow"},
 		{Name: "long varint", Input: compact("55 ffffffffffffffffff02"), Cause: malformed, Want: "64 bits"},
 		{Name: "long count", Input: compact("79 f5 ffffffffffffffffff02"), Cause: malformed, Want: "64 bits"},
 		{Name: "no such type", Input: compact("3e 00"), Cause: malformed, Want: "no type 14"},
-		{Name: "unknown field", Input: compact("61 05 c601 00"), Cause: schema, Want: "offset 8: schema mismatch: /shop:shop has no field 99"},
+		{Name: "unknown field", Input: compact("61 05 c601 00"), Cause: schema, Want: "offset 8, in /shop: schema mismatch: /shop:shop has no field 99"},
 		{Name: "negative field", Input: compact("05 05 00"), Cause: schema, Want: "no field -3"},
 		{Name: "wrong type", Input: compact("56 02"), Cause: schema, Want: "floor, cannot be of the type i64"},
 		{Name: "scalar for a list", Input: compact("75 02"), Cause: schema, Want: "size, cannot be of the type i32"},
@@ -86,10 +85,10 @@ func TestBinary(t *testing.T) {
 	malformed, cut := ncwire.ErrMalformed, io.ErrUnexpectedEOF
 	idltest.Decode(t, newCodec(t, thrift.Options{SIDs: idltest.SIDs(t), Binary: true}), []idltest.Case{
 		{Name: "any order", Input: binary("02 0006 01  08 0005 00000001"), Want: `<open>true</open><floor>1</floor>`},
-		{Name: "unknown field", Input: binary("02 0006 01  08 0063 00000001"), Cause: ncwire.ErrSchema, Want: "offset 13: schema mismatch: /shop:shop has no field 99"},
+		{Name: "unknown field", Input: binary("02 0006 01  08 0063 00000001"), Cause: ncwire.ErrSchema, Want: "offset 13, in /shop: schema mismatch: /shop:shop has no field 99"},
 		{Name: "huge string", Input: binary("0b 0002 7fffffff"), Cause: cut},
 		{Name: "negative length", Input: binary("0b 0002 ffffffff"), Cause: malformed, Want: "length -1"},
-		{Name: "negative count", Input: binary("0f 0005 08 ffffffff"), Cause: malformed},
+		{Name: "negative count", Input: binary("0f 0007 08 ffffffff"), Cause: malformed},
 		{Name: "no such type", Input: binary("05 0003 00"), Cause: malformed, Want: "no type 5"},
 		{Name: "no boolean", Input: binary("02 0004 02"), Cause: malformed, Want: "offset 12: malformed input: 2 is not a boolean"},
 		{Name: "trailing byte", Input: append(binary(""), 0), Cause: malformed, Want: "bytes follow"},
@@ -102,6 +101,7 @@ func TestSkipUnknown(t *testing.T) {
 	idltest.Decode(t, newCodec(t, thrift.Options{SIDs: idltest.SIDs(t), SkipUnknown: true}), []idltest.Case{
 		{Name: "every type", Want: want, Input: compact("55 02  f1 13 ff 14 8101 17 0000000000000000 1d" + uuid +
 			"1a 2c 00 11 00  1b 00  1b 01 8c 01 61 19 13 07 00  0c 12 c1 00")},
+		{Name: "huge unknown map", Input: compact("0b c601 ffffffffffffffff7f 55"), Cause: io.ErrUnexpectedEOF},
 		{Name: "wrong type", Input: compact("56 02"), Cause: ncwire.ErrSchema},
 	})
 	idltest.Decode(t, newCodec(t, thrift.Options{SIDs: idltest.SIDs(t), SkipUnknown: true, Binary: true}), []idltest.Case{

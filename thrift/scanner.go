@@ -1,8 +1,10 @@
 package thrift
 
 import (
+	"errors"
 	"io"
 
+	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/internal/idl"
 )
@@ -35,8 +37,10 @@ func (s *scanner) index() error {
 	in := s.in
 	s.data, s.limits, s.minExtent, s.maxExtents = in.Data, &in.Limits, min(len(in.Data)>>16, 128), idl.Room[extent](in)
 	s.maxDepth = maxContainers(s.limits)
-	if s.check(); s.err != nil {
+	if s.check(); errors.Is(s.err, ncwire.ErrLimit) {
 		return in.Fail(s.at, s.err)
+	} else if s.err != nil {
+		in.Cut(s.sound, s.at, s.err)
 	}
 	s.trust()
 	in.Slots = append(in.Slots, idl.Slot{Number: 1, End: int32(len(in.Data))})
@@ -54,7 +58,17 @@ func (s *scanner) extent(at int, next uint64) *extent {
 func (s *scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl.Marks, err error) {
 	in := s.in
 	data, next := in.Data, message.Number
-	for at, end, number := int(message.Start), 0, int64(0); data[at] != typeStop; at = end {
+	for at, end, number := int(message.Start), 0, int64(0); ; at = end {
+		if uint(at) >= uint(len(data)) {
+			return marks, in.Reached(at)
+		}
+		if data[at] == typeStop && m.Outer == nil {
+			return marks, nil
+		}
+		if data[at] == typeStop {
+			m, number, end = m.Outer, int64(m.Number), at+1
+			continue
+		}
 		start, typ, value := at+1, data[at]&0x0f, uint64(0)
 		if delta := data[at] >> 4; delta != 0 {
 			number += int64(delta)
@@ -86,9 +100,7 @@ func (s *scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl
 				continue
 			}
 		case f.Kind == idl.Wrapper:
-			if marks, err = s.Scan(f.Inner(), idl.Slot{Number: value, Start: int32(start)}, marks); err != nil {
-				return marks, err
-			}
+			m, number, end, next = f.Inner(), 0, start, value
 			continue
 		}
 		if len(in.Slots) >= in.MaxSlots {
@@ -97,7 +109,6 @@ func (s *scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl
 		in.Slots = append(in.Slots, idl.Slot{Field: f, Number: value, Start: int32(start), End: int32(end)})
 		marks = marks.With(f)
 	}
-	return marks, nil
 }
 
 // entries returns where the entries of a field start. Any field but a list of

@@ -114,7 +114,7 @@ type Members struct {
 	rest int32
 }
 
-func (m *Members) index() {
+func (m *Members) index(distinct bool) {
 	m.byNumber = make([]*Node, 2<<bits.Len(uint(len(m.All))))
 	m.byMember = make(map[string]*Node, len(m.All))
 	m.byName = make(map[ncwire.Name]*Node, len(m.All))
@@ -125,7 +125,7 @@ func (m *Members) index() {
 				n.rankAfter++
 			}
 		}
-		n.simple = n.role == plainRole && (n.Repeated || n.bit != 0) && !n.IsAnyXML() && !someMember(n.Type, needsPrefixes)
+		n.simple = n.role == plainRole && (n.Repeated || n.bit != 0 || distinct) && !n.IsAnyXML() && !someMember(n.Type, needsPrefixes)
 		n.scoped = someMember(n.Type, func(t *schema.Type) bool { return needsPrefixes(t) || t.Base == schema.IdentityRef })
 		if n.Numbered {
 			*m.numberSlot(n.Number) = n

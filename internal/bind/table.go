@@ -74,7 +74,7 @@ func (m *Model) finish(t *Members) *Members {
 	if m.format.Prepare != nil {
 		m.format.Prepare(t)
 	}
-	t.index()
+	t.index(m.format.Distinct)
 	return t
 }
 

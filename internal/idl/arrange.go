@@ -7,22 +7,25 @@ import (
 	"github.com/ncwire/ncwire/internal/fault"
 )
 
-// scan pushes the slots of a message that is given in parts. It leaves the slots
-// of one field side by side, and one slot at most for a scalar.
-func (r *Reader) scan(m *Message, parts []Slot) (marks Marks, err error) {
-	base := len(r.Slots)
-	for i := range parts {
-		if marks, err = r.scanner.Scan(m, parts[i], marks); err != nil {
-			return marks, err
-		}
-	}
-	if marks.again != 0 {
-		err = r.arrange(m, base)
+// scanParts pushes the slots of a message that is given in parts.
+func (r *Reader) scanParts(m *Message, parts []Slot, marks Marks) (_ Marks, err error) {
+	for i := 0; i < len(parts) && err == nil; i++ {
+		marks, err = r.scanner.Scan(m, parts[i], marks)
 	}
 	return marks, err
 }
 
-// arrange looks for the fields that come more than once.
+// scan pushes and arranges the slots of a message that is not a node.
+func (r *Reader) scan(m *Message, parts []Slot) error {
+	base := len(r.Slots)
+	if marks, err := r.scanParts(m, parts, Marks{}); err != nil || marks.again == 0 {
+		return err
+	}
+	return r.arrange(m, base)
+}
+
+// arrange deals with fields that come more than once. It leaves the slots of one
+// field side by side, and one slot at most for a scalar.
 func (r *Reader) arrange(m *Message, base int) error {
 	// The two kinds of metadata count as further members.
 	if size := len(m.Members) + 2; len(r.seen) < size {

@@ -68,10 +68,13 @@ func TestContract(t *testing.T) {
 		c, events := newCodec(idltest.SIDs(t)), codectest.Parse(t, idltest.Message)
 		encoded, property := codectest.Encode(t, c, events), codectest.NewProperty(c, yangtest.Exact)
 		codectest.Same(t, events, codectest.Decode(t, c, encoded), yangtest.Exact)
+		shown := 0
 		for i := range encoded {
-			if _, err := property.Check(t, encoded[:i]); !errors.Is(err, io.ErrUnexpectedEOF) {
-				t.Fatalf("the first %d bytes gave %v", i, err)
+			before, err := property.Check(t, encoded[:i])
+			if !errors.Is(err, io.ErrUnexpectedEOF) || len(before) < shown || i == len(encoded)-1 && len(before) < len(events)-10 {
+				t.Fatalf("the first %d bytes gave %d events, after %d, and %v", i, len(before), shown, err)
 			}
+			shown = len(before)
 			for _, flip := range []byte{1, 8, 0x80} {
 				damaged := bytes.Clone(encoded)
 				damaged[i] ^= flip

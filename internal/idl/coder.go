@@ -37,7 +37,7 @@ func (d *Decoder) Next(ev *ncwire.Event) error {
 				return nil
 			}
 		}
-	case d.Leave(ev):
+	case r.fault == nil && d.Leave(ev):
 		r.pop()
 		return nil
 	}

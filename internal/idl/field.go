@@ -89,11 +89,13 @@ type Message struct {
 	Members []Field
 	// Metadata and LeafMetadata are nil where there can be none.
 	Metadata, LeafMetadata *Field
+	// Outer is nil unless this is a wrapper, which is then its field Number.
+	Outer  *Message
+	Number int32
 
 	fields   []*Field // what the message itself has, in order of number
 	byNumber []*Field // open-addressed, with a power of two for its length
 	table    *bind.Members
-	wrapper  bool
 	what     string // for errors, if there is no node to name
 }
 

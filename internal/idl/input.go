@@ -17,7 +17,8 @@ type Scanner interface {
 	// Begin reads the input and appends a slot for each part of the root message.
 	Begin(r io.Reader) error
 	// Scan appends a slot for each field of the message that s holds, and for a
-	// wrapper those of its fields. It adds them to marks.
+	// wrapper those of its fields. It adds them to marks. With an error, it leaves
+	// the slots of what came before.
 	Scan(m *Message, s Slot, marks Marks) (Marks, error)
 	// Entry moves the first entry of a repeated field from run to entry.
 	Entry(run, entry *Slot) error
@@ -45,6 +46,9 @@ type Input struct {
 	Offset int32
 	Limits ncwire.Limits
 
+	// cut is why Data ends before the message does, and cutAt where that was found.
+	cut         error
+	cutAt       int
 	skipUnknown bool
 	held        int // bytes that count against Limits.Memory
 }
@@ -122,6 +126,20 @@ func (in *Input) growth(have int, r io.Reader) int {
 func (in *Input) Fail(offset int, err error) error {
 	in.Offset = int32(offset)
 	return err
+}
+
+// Cut records a fault that leaves only the first bytes of a message sound. They
+// are still read, so that whoever looks into a broken message sees all before it.
+func (in *Input) Cut(sound, offset int, err error) {
+	in.Data, in.cutAt, in.cut = in.Data[:sound], offset, err
+}
+
+// Reached returns the fault that has cut the message, if it has done so at end.
+func (in *Input) Reached(end int) error {
+	if in.cut == nil || end != len(in.Data) {
+		return nil
+	}
+	return in.Fail(in.cutAt, in.cut)
 }
 
 // Unknown returns the error for a field that a message lacks, or nil if it is to be skipped.

@@ -47,7 +47,7 @@ const (
 func NewLayout(format Format, opts bind.Options) (*Layout, error) {
 	// Neither format allows a message of 2 GiB, so an offset fits in 32 bits.
 	opts.Limits.Memory = min(opts.Limits.Memory, math.MaxInt32-1)
-	model, err := bind.NewModel(bind.Format{Name: format.Name, SIDs: true, Whole: true, Prepare: excludeVastUnions}, opts)
+	model, err := bind.NewModel(bind.Format{Name: format.Name, SIDs: true, Whole: true, Distinct: true, Prepare: excludeVastUnions}, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -199,7 +199,7 @@ func (l *Layout) newTable(table *bind.Members) *Message {
 		for _, digit := range f.Wrappers {
 			to := step{holder, digit}
 			if wrappers[to] == nil {
-				wrappers[to] = &Message{table: table, what: m.what, wrapper: true}
+				wrappers[to] = &Message{table: table, what: m.what, Outer: holder, Number: digit}
 				l.add(holder, messageField("a wrapper", Wrapper, wrappers[to]), digit)
 			}
 			holder = wrappers[to]

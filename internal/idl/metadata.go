@@ -32,7 +32,9 @@ func (r *Reader) takeMetadata(m *Message) (meta []bind.Annotation, err error) {
 			meta, err = r.annotations(parts)
 			i += len(parts) - 1
 		case LeafMetadata:
-			err = r.addNotes(m, i)
+			if r.Reached(int(s.End)) == nil { // else the node's end reports the fault
+				err = r.addNotes(m, i)
+			}
 		default:
 			r.Slots[kept] = s
 			kept++
@@ -60,7 +62,7 @@ func (r *Reader) sortNotes(m *Message) error {
 func (r *Reader) annotations(parts []Slot) ([]bind.Annotation, error) {
 	base := len(r.Slots)
 	r.meta, r.text = r.meta[:0], r.text[:0]
-	if _, err := r.scan(r.layout.Annotations, parts); err != nil {
+	if err := r.scan(r.layout.Annotations, parts); err != nil {
 		return nil, err
 	}
 	for i := base; i < len(r.Slots); {
@@ -95,7 +97,7 @@ func (r *Reader) addNotes(m *Message, run int) error {
 		if err := r.scanner.Entry(&r.Slots[run], &r.noted[0]); err != nil {
 			return err
 		}
-		if _, err := r.scan(r.layout.Note, r.noted[:]); err != nil {
+		if err := r.scan(r.layout.Note, r.noted[:]); err != nil {
 			return err
 		}
 		n, name := note{slot: r.noted}, []byte(nil)
@@ -138,7 +140,7 @@ func (r *Reader) annotateLeaf(it *bind.Item, f *Field) error {
 		r.counted = nil
 	}
 	base, offset := len(r.Slots), r.Offset
-	_, err := r.scan(r.layout.Note, notes[i].slot[:])
+	err := r.scan(r.layout.Note, notes[i].slot[:])
 	if i := slices.IndexFunc(r.Slots[base:], func(s Slot) bool { return s.Field.Kind == Metadata }); i >= 0 && err == nil {
 		it.Meta, err = r.annotations(r.parts(base + i))
 	}

@@ -164,7 +164,7 @@ func sourceName(m *Message, f *Field) string {
 	switch {
 	case f.Kind == Wrapper:
 		modules := modulesOf(f.Inner())
-		if m.wrapper && slices.Equal(modules, modulesOf(m)) {
+		if m.Outer != nil && slices.Equal(modules, modulesOf(m)) {
 			return "inner"
 		}
 		return strings.Join(modules[:min(len(modules), 3)], "-or-")

@@ -1,6 +1,7 @@
 package idl
 
 import (
+	"cmp"
 	"io"
 
 	"github.com/ncwire/ncwire/internal/bind"
@@ -45,6 +46,9 @@ type level struct {
 	// firstNote is where the node's notes start, and unused how many of them have
 	// yet to meet their leaf.
 	firstNote, unused int32
+	// fault has ended the node's slots early, and is reported after them.
+	faultAt int32
+	fault   error
 	// The levels form a chain, which is kept for reuse.
 	outer, inner *level
 }
@@ -60,7 +64,7 @@ func (r *Reader) Reset(source io.Reader) {
 	idle := source == nil
 	r.Data, r.Slots, r.notes, r.text = Trim(r.Data, idle), Trim(r.Slots, idle), Trim(r.notes, idle), Trim(r.text, idle)
 	r.source, r.level, r.Offset, r.held = source, &r.unopened, 0, 0
-	r.counted = nil
+	r.counted, r.cut = nil, nil
 	clear(r.meta[:cap(r.meta)])
 	r.parser.Trim()
 	r.scanner.Reset(idle)
@@ -121,8 +125,17 @@ func (r *Reader) enter(m *Message, parts []Slot) ([]bind.Annotation, error) {
 	l, base := r.inner, len(r.Slots)
 	l.base, l.next, l.end, l.firstNote, l.unused = int32(base), int32(base), parts[len(parts)-1].End, int32(len(r.notes)), 0
 	r.level = l
-	if marks, err := r.scan(m, parts); err != nil || !marks.annotated() {
-		return nil, err
+	marks, err := r.scanner.Scan(m, parts[0], Marks{})
+	if err == nil && len(parts) > 1 {
+		marks, err = r.scanParts(m, parts[1:], marks)
+	}
+	if l.fault, l.faultAt = err, r.Offset; marks.again != 0 {
+		if twice := r.arrange(m, base); twice != nil {
+			return nil, cmp.Or(err, twice)
+		}
+	}
+	if !marks.annotated() {
+		return nil, nil
 	}
 	return r.takeMetadata(m)
 }
@@ -151,7 +164,10 @@ func (r *Reader) leave(it *bind.Item) error {
 var errUnusedNote = fault.Malformed("leaf-metadata names a leaf or an entry that is absent")
 
 func (r *Reader) close() error {
-	if r.unused > 0 {
+	switch {
+	case r.fault != nil:
+		return r.Fail(int(r.faultAt), r.fault)
+	case r.unused > 0:
 		return r.Fail(int(r.end), errUnusedNote)
 	}
 	r.pop()

@@ -86,10 +86,8 @@ func (r *Reader) misfit(s *Slot) error {
 
 func (r *Reader) union(parts []Slot, v *schema.Typed) error {
 	base, s := len(r.Slots), &parts[0]
-	for i := range parts {
-		if _, err := r.scanner.Scan(r.layout.Message(s.Field), parts[i], Marks{}); err != nil {
-			return err
-		}
+	if _, err := r.scanParts(r.layout.Message(s.Field), parts, Marks{}); err != nil {
+		return err
 	}
 	members := r.Slots[base:]
 	if len(members) == 0 || len(members) > 1 && !r.layout.format.Merges {

@@ -91,8 +91,7 @@ func TestEveryFormat(t *testing.T) {
 			if !errors.Is(err, io.ErrUnexpectedEOF) {
 				t.Fatalf("half of the message gave %v", err)
 			}
-			checksFirst := format == transcode.GPB || format == transcode.Thrift
-			if checkHolds(t, half, "FAULT: "); !checksFirst && len(leafRow.FindAllString(half, -1)) < len(rows)/8 {
+			if checkHolds(t, half, "FAULT: "); len(leafRow.FindAllString(half, -1)) < len(rows)/8 {
 				t.Errorf("half of the message shows too few of its %d leaves:\n%s", len(rows), half)
 			}
 		})

@@ -6,6 +6,7 @@ package json
 //   - scan.go reads tokens, and value.go gives them their types;
 //   - this file follows objects and arrays down the schema;
 //   - scout.go and annotation.go find annotations that come after their node;
+//   - survey.go finds out whether a generic list is the last of its object;
 //   - decoder.go takes a short cut past all of that for what is plain.
 //
 // The structure is read here, not by a jsontext.Decoder, which can neither look
@@ -40,6 +41,7 @@ type reader struct {
 	lists   []*bind.Node // the lists that they have had
 	notes   []note       // and the annotations that have been found in them
 	scout   scout
+	survey  survey
 	// guesses holds the Position of the member that came last time: at a node's
 	// Number, after it, and at the next index, first within it. Any guess is safe.
 	guesses [guessCount]uint16
@@ -65,6 +67,7 @@ type object struct {
 	begun     bool // it has had a member
 	inList    bool // the array of previous is open
 	listBegun bool // and has had an entry
+	listLast  bool // and is known to be the last member
 }
 
 func (r *reader) reset(source io.Reader) {
@@ -73,6 +76,7 @@ func (r *reader) reset(source io.Reader) {
 	r.objects, r.lists, r.notes, r.scratch = r.objects[:0], r.lists[:0], r.notes[:0], emptied(r.scratch)
 	clear(r.meta[:cap(r.meta)])
 	r.scout.reset()
+	r.survey.reset()
 	r.parser.Trim()
 }
 
@@ -224,6 +228,10 @@ func (r *reader) openList(o *object, n *bind.Node) (err error) {
 
 func (r *reader) enterList(o *object, n *bind.Node) {
 	r.lists, o.inList, o.listBegun, o.listNote = append(r.lists, n), true, false, 0
+	if o.listLast = n.IsGeneric(); o.listLast {
+		r.readAhead()
+		o.listLast = r.survey.isLast(&r.input, r.model.Window)
+	}
 }
 
 // entry reads the next entry or the end of an array, and reports whether that
@@ -242,6 +250,7 @@ func (r *reader) entry(o *object, it *bind.Item) (done bool, err error) {
 			return false, err
 		}
 	}
+	it.Last = o.listLast
 	return true, r.node(o.previous, it)
 }
 

@@ -30,8 +30,8 @@ type Options struct {
 	// such as "/ietf-system:system/ntp". The default is the top level.
 	Parent string
 	// Window is how many bytes the encoder holds back to gather the entries of
-	// a list, and the decoder reads ahead for a node's annotations. The default
-	// is 4 MiB.
+	// a list, and the decoder reads ahead for a node's annotations, which is
+	// also the most that an annotated leaf-list may take. The default is 4 MiB.
 	Window int
 	// Indent makes the encoder put members and entries on lines of their own.
 	Indent bool
@@ -47,7 +47,7 @@ type Codec struct {
 
 // NewCodec returns a codec with the given options.
 func NewCodec(options Options) (*Codec, error) {
-	model, err := bind.NewModel(bind.Format{Name: "json", Prepare: new(preparer).prepare}, bind.Options{
+	model, err := bind.NewModel(bind.Format{Name: "json", Untagged: true, Prepare: new(preparer).prepare}, bind.Options{
 		Schema: options.Schema, Parent: options.Parent, Strict: options.StrictSchema,
 		Window: options.Window, Limits: options.Limits,
 	})
@@ -75,7 +75,7 @@ func (*Codec) MediaType() string { return "application/yang-data+json" }
 // NewEncoder returns an encoder that writes one message to w.
 func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
 	e := new(encoder)
-	e.writer = writer{Output: &e.Output, indent: c.indent}
+	e.writer = writer{Output: &e.Output, model: c.model, indent: c.indent}
 	e.Init(c.model, &e.writer)
 	e.Reset(w)
 	return e

@@ -58,6 +58,10 @@ func TestBothWays(t *testing.T) {
 		`<any n:format="json">{"a":1}</any>`:                          `"any":{"a":1}`,
 		`<any n:format="json">{}</any>`:                               `"@any":{"ncwire:format":"json"},"any":{"ncwire:xml":[{"text":"{}"}]}`,
 		`<any n:format="json">[1,</any>`:                              `"@any":{"ncwire:format":"json"},"any":{"ncwire:xml":[{"text":"[1,"}]}`,
+		`<loose>s:apple</loose><loose>shop:fruit</loose>`:             `"loose":["shop:apple","shop:fruit"]`,
+		`<loose>shop:apple</loose>`:                                   `"ncwire:xml":[{"name":"loose","text":"shop:apple"}]`,
+		`<loose>/shop:top</loose>`:                                    `"ncwire:xml":[{"name":"loose","text":"/shop:top"}]`,
+		`<short>s:apple</short>`:                                      `"ncwire:xml":[{"name":"short","attributes":"xmlns:s=\"urn:shop\"","text":"s:apple"}]`,
 		`<any/>`:                                                      `"any":{}`,
 	} {
 		if got := codectest.Encode(t, codec, codectest.Parse(t, topXML(xml))); string(got) != topJSON(members) {
@@ -101,16 +105,47 @@ func TestInterleavedAnnotatedEntries(t *testing.T) {
 	events := codectest.Parse(t, topXML(content.String()))
 	for window := 100; window < 20_000; window += 397 {
 		var out bytes.Buffer
-		if err := codectest.WriteAll(shop(json.Options{Window: window, Indent: window%2 == 0}).NewEncoder(&out), events); err != nil {
+		codec := shop(json.Options{Window: window, Indent: window%2 == 0})
+		if err := codectest.WriteAll(codec.NewEncoder(&out), events); err != nil {
 			wantError(t, err, "--window")
 			continue
 		}
-		codectest.Same(t, events, codectest.Decode(t, shop(json.Options{}), out.Bytes()), codectest.YANG)
+		codectest.Same(t, events, codectest.Decode(t, codec, out.Bytes()), codectest.YANG)
 	}
 
 	events = codectest.Parse(t, topXML(strings.Repeat(`<tag s:rank="1"/>`, 10_000)))
-	limited := shop(json.Options{Window: 100, Limits: ncwire.Limits{Memory: 100_000}})
+	limited := shop(json.Options{Limits: ncwire.Limits{Memory: 100_000}})
 	wantError(t, codectest.WriteAll(limited.NewEncoder(new(bytes.Buffer)), events), "--max-memory")
+}
+
+func TestWhatIsWrittenCanBeRead(t *testing.T) {
+	const annotated = `<tag s:rank="1">a</tag>`
+	tags, others := strings.Repeat(`<tag>b</tag>`, 20), strings.Repeat(`<mix>1</mix>`, 300)
+	for content, enough := range map[string]int{ // a window that must do
+		annotated + tags:                        260,
+		tags + annotated:                        260,
+		annotated + `<i8>1</i8><tag/>` + others: 100,
+		`<data s:rank="1"><top><i8 s:rank="2">1</i8></top></data>`: 20,
+	} {
+		events := codectest.Parse(t, topXML(content))
+		for _, indent := range []bool{false, true} {
+			for window := 1; window <= enough; window++ {
+				var out bytes.Buffer
+				codec := shop(json.Options{Window: window, Indent: indent})
+				if err := codectest.WriteAll(codec.NewEncoder(&out), events); err == nil {
+					codectest.Same(t, events, codectest.Decode(t, codec, out.Bytes()), codectest.YANG)
+				} else if window == enough || !strings.Contains(err.Error(), "--window") {
+					t.Errorf("%.40s, window %d: %v", content, window, err)
+				}
+			}
+		}
+	}
+
+	shallow := shop(json.Options{Limits: ncwire.Limits{Depth: 3}})
+	for _, value := range []string{`[[["[["]]]`, `[[[{}]]]`} {
+		events := codectest.Parse(t, topXML(`<any n:format="json">`+value+`</any>`))
+		codectest.Same(t, events, codectest.Decode(t, shallow, codectest.Encode(t, shallow, events)), codectest.YANG)
+	}
 }
 
 func TestParent(t *testing.T) {

@@ -1,6 +1,7 @@
 package json_test
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -37,6 +38,34 @@ func TestWhatPeersMaySend(t *testing.T) {
 	wantEvents(t, codec, `{"ncwire:rpc":{"shop:order":{"second":"2","first":"1"},"@":{"ncwire:message-id":"9"}}}`,
 		`<rpc message-id="9" xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"><order xmlns="urn:shop"><first>1</first><second>2</second></order></rpc>`)
 	wantEvents(t, codec, "{}", "")
+}
+
+func TestGenericMembersInAnyOrder(t *testing.T) {
+	const text = `{"ncwire:xml":[{"name":"a","xml":[
+		{"name":"b","xml":[{"name":"c","text":"]}\"]}\\"}] ,"namespace":"urn:b"},
+		{"name":"d","xml":[{"xml":[{"name":"f"}],"name":"e"}] }]}]}`
+	const xml = `<a><b xmlns="urn:b"><c>]}"]}\</c></b><d><e><f/></e></d></a>`
+	wantEvents(t, shop(json.Options{}), text, xml)
+	// Some arrays are cut by the end of the window.
+	many := `{"ncwire:xml":[{"name":"r","xml":[` + strings.Repeat(text[len(`{"ncwire:xml":[`):len(text)-len("]}")]+",", 30) + `{"name":"z"}]}]}`
+	for window := 1000; window < 1200; window += 7 {
+		wantEvents(t, shop(json.Options{Window: window}), many, "<r>"+strings.Repeat(xml, 30)+"<z/></r>")
+	}
+}
+
+func TestGenericFormIsNotHeldBack(t *testing.T) {
+	codec := shop(json.Options{})
+	text := codectest.Encode(t, codec, codectest.Parse(t, "<a>"+strings.Repeat("<b><c>1</c></b>", 10_000)+"</a>"))
+	source, ev := new(bytes.Reader), new(ncwire.Event)
+	dec := codec.NewDecoder(source)
+	allocations := testing.AllocsPerRun(2, func() {
+		source.Reset(text)
+		for dec.Reset(source); dec.Next(ev) == nil; {
+		}
+	})
+	if err := dec.Next(ev); allocations > 0 || !errors.Is(err, io.EOF) {
+		t.Errorf("%v allocations, and then %v", allocations, err)
+	}
 }
 
 func TestFilesAsPeopleHaveThem(t *testing.T) {

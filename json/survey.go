@@ -55,20 +55,6 @@ func (s *survey) run(in *input, text []byte) {
 	slices.Sort(s.followed)
 }
 
-// closingQuote returns the index of the end of the string that holds text[i],
-// or one beyond text.
-func closingQuote(text []byte, i int) int {
-	for ; i < len(text); i++ {
-		if i += plainLen(text[i:]); i == len(text) || text[i] == '"' {
-			break
-		}
-		if text[i] == '\\' {
-			i++
-		}
-	}
-	return i
-}
-
 func closesObject(text []byte) bool {
 	for _, c := range text {
 		if c > ' ' {

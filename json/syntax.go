@@ -55,6 +55,36 @@ var isPlain = func() (plain [256]bool) {
 	return plain
 }()
 
+// closingQuote returns the index of the end of the string that holds text[i],
+// or one beyond text.
+func closingQuote(text []byte, i int) int {
+	for ; i < len(text); i++ {
+		if i += plainLen(text[i:]); i == len(text) || text[i] == '"' {
+			break
+		}
+		if text[i] == '\\' {
+			i++
+		}
+	}
+	return i
+}
+
+// nesting returns how deep the arrays and objects of a value go.
+func nesting(text []byte) (deepest int) {
+	for i, depth := 0, 0; i < len(text); i++ {
+		switch text[i] {
+		case '"':
+			i = closingQuote(text, i+1)
+		case '[', '{':
+			depth++
+			deepest = max(deepest, depth)
+		case ']', '}':
+			depth--
+		}
+	}
+	return deepest
+}
+
 // appendString quotes UTF-8. It escapes the ">" of "]]>", so that a message
 // never holds the end mark of NETCONF 1.0.
 func appendString(dst, text []byte) []byte {

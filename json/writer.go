@@ -8,44 +8,42 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/internal/schema"
 )
 
 // A writer implements [bind.Writer].
 type writer struct {
 	*bind.Output
+	model  *bind.Model
 	indent bool
 	// gathered holds the annotated leaf-lists of the open nodes, outermost first.
 	gathered []entryAnnotations
 }
 
 // entryAnnotations is the array that annotates the entries of a leaf-list. It
-// follows the leaf-list, unless other members came between the entries: it then
-// waits for the end of their parent, so that it is not written over and over.
+// follows the leaf-list, and is kept until their parent ends, since the leaf-list
+// may be closed again with more entries.
 type entryAnnotations struct {
-	node    *bind.Node
-	depth   int    // of the leaf-list's span
-	count   int    // of the elements in text
-	text    []byte // without the brackets
-	written bool
+	node  *bind.Node
+	depth int    // of the leaf-list's span
+	count int    // of the elements in text
+	text  []byte // without the brackets
 }
-
-// closedBefore is the State of a leaf-list that has been closed at least once.
-const closedBefore = 1
 
 func (w *writer) reset() {
 	all := w.gathered[:cap(w.gathered)]
 	for i := range all {
 		all[i].text = emptied(all[i].text)
 	}
-	w.gathered, w.Held = all[:0], 0
+	w.gathered, w.Held, w.Refusal = all[:0], 0, nil
 }
 
 func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 	switch {
 	case in == nil:
 	case len(meta) > 0 && s.Node.IsAnyXML():
-		w.Buf = w.appendSibling(w.Buf, items(in), in.Depth, s.Node)
+		w.startSibling(len(w.Buf), items(in), in.Depth, s.Node)
 		w.Buf = w.appendAnnotations(w.Buf, in.Depth+1, meta)
 		w.Buf, meta = w.appendKey(w.Buf, 1, in.Depth, s.Node), nil
 	default:
@@ -56,7 +54,8 @@ func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 		return
 	}
 	if w.Reserve(s, '{'); len(meta) > 0 {
-		w.Buf = w.appendSpace(append(w.appendBreak(w.Buf, 0, s.Depth), `"@":`...))
+		w.startNote(s.Body, 0, s.Depth, s.Node)
+		w.Buf = w.appendSpace(append(w.Buf, `":`...))
 		w.Buf, s.State = w.appendAnnotations(w.Buf, s.Depth+1, meta), 1
 	}
 }
@@ -70,11 +69,7 @@ func (w *writer) Close(s *bind.Span) {
 		return
 	}
 	for n := len(w.gathered); n > 0 && w.gathered[n-1].depth > s.Depth; n-- {
-		g := &w.gathered[n-1]
-		if !g.written {
-			w.writeGathered(g)
-		}
-		w.gathered, w.Held = w.gathered[:n-1], w.Held-len(g.text)
+		w.gathered, w.Held = w.gathered[:n-1], w.Held-len(w.gathered[n-1].text)
 	}
 	if items(s) > 0 {
 		w.Buf = w.appendBreak(w.Buf, 0, s.Depth-1)
@@ -86,12 +81,16 @@ func (w *writer) Close(s *bind.Span) {
 
 func (w *writer) closeList(s *bind.Span) {
 	w.Buf = append(w.appendBreak(w.Buf, 0, s.Depth-1), ']')
-	if g := w.gatheredFor(s); g != nil {
-		if g.written = s.State != closedBefore; g.written {
-			w.writeGathered(g)
-		}
+	g := w.gatheredFor(s)
+	if g == nil {
+		return
 	}
-	s.State = closedBefore
+	if s.Sealed { // its start has left the window
+		w.refuse(s.Node)
+	}
+	w.startSibling(s.Body, 1, s.Depth-1, s.Node)
+	w.Buf = append(append(w.Buf, '['), g.text...)
+	w.Buf = append(w.appendBreak(w.Buf, 0, s.Depth-1), ']')
 }
 
 // Seal has nothing to do: JSON has no counts.
@@ -106,7 +105,8 @@ func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.
 
 // Foreign takes only the JSON that a reader would give back as it is.
 func (w *writer) Foreign(in *bind.Span, n *bind.Node, syntax bind.Foreign, text []byte, meta []bind.Annotation) bool {
-	if syntax != bind.ForeignJSON || holdsMembers(n, text) || bytes.Contains(text, []byte("]]>")) {
+	if syntax != bind.ForeignJSON || holdsMembers(n, text) || bytes.Contains(text, []byte("]]>")) ||
+		nesting(text) > w.model.Limits.Depth {
 		return false
 	}
 	buf := w.appendLead(w.Buf, in, n)
@@ -123,8 +123,12 @@ func (w *writer) Foreign(in *bind.Span, n *bind.Node, syntax bind.Foreign, text 
 // annotate writes or gathers the annotations of what has just been written.
 func (w *writer) annotate(in *bind.Span, n *bind.Node, meta []bind.Annotation) {
 	if !in.List {
-		w.Buf = w.appendAnnotations(w.appendSibling(w.Buf, 1, in.Depth, n), in.Depth+1, meta)
+		w.startSibling(len(w.Buf), 1, in.Depth, n)
+		w.Buf = w.appendAnnotations(w.Buf, in.Depth+1, meta)
 		return
+	}
+	if in.Sealed {
+		w.refuse(n)
 	}
 	g := w.gatheredFor(in)
 	if g == nil {
@@ -149,9 +153,26 @@ func (w *writer) gatheredFor(list *bind.Span) *entryAnnotations {
 	return nil
 }
 
-func (w *writer) writeGathered(g *entryAnnotations) {
-	w.Buf = append(append(w.appendSibling(w.Buf, 1, g.depth-1, g.node), '['), g.text...)
-	w.Buf = append(w.appendBreak(w.Buf, 0, g.depth-1), ']')
+// startNote begins the name of the member that annotates n, in an object that has
+// some depth and count members so far. A reader looks for it within one window of Buf[from].
+func (w *writer) startNote(from, count, depth int, n *bind.Node) {
+	if w.Buf = w.appendBreak(w.Buf, count, depth); len(w.Buf)-from >= w.model.Window {
+		w.refuse(n)
+	}
+	w.Buf = append(w.Buf, `"@`...)
+}
+
+// startSibling is startNote with the rest of the key, for annotations beside their node.
+func (w *writer) startSibling(from, count, depth int, n *bind.Node) {
+	w.startNote(from, count, depth, n)
+	w.Buf = w.appendSpace(append(w.Buf, n.Key[len(`,"`):]...))
+}
+
+func (w *writer) refuse(n *bind.Node) {
+	if w.Refusal == nil {
+		w.Refusal = fault.Event("the annotations of %s would follow it by more than the window of %d bytes, too far to be read back (raise Window or --window)",
+			n.Schema.Path(), w.model.Window)
+	}
 }
 
 // appendLead appends what comes before the value of a span's next item.
@@ -168,12 +189,6 @@ func (w *writer) appendKey(dst []byte, count, depth int, n *bind.Node) []byte {
 		return append(dst, n.Key...)
 	}
 	return w.appendSpace(append(w.appendBreak(dst, count, depth), n.Key[len(`,`):]...))
-}
-
-// appendSibling is appendKey for the member that annotates n.
-func (w *writer) appendSibling(dst []byte, count, depth int, n *bind.Node) []byte {
-	dst = append(w.appendBreak(dst, count, depth), `"@`...)
-	return w.appendSpace(append(dst, n.Key[len(`,"`):]...))
 }
 
 // appendBreak parts the next item from the count before it.

@@ -19,6 +19,7 @@ var errNotUTF8 = errors.New("text that is not UTF-8")
 // valueScratch holds the value and the attributes of the element being written.
 type valueScratch struct {
 	parser     schema.Parser
+	readBack   schema.Parser // of text as a decoder sees it, with no scope
 	names      names.Cache
 	identities identityCache
 	attrSet    attrSet
@@ -35,6 +36,7 @@ func (e *Encoder) resetValues(keep int) {
 		e.valueScratch = valueScratch{}
 	}
 	e.parser.Trim()
+	e.readBack.Trim()
 	e.names.Trim()
 	e.parser.Schema, e.parser.Scope, e.typed = e.model.Schema, &e.scope, schema.Typed{}
 }
@@ -147,7 +149,31 @@ func (e *Encoder) typeValue(n *Node, v ncwire.Value) (fits bool, err error) {
 	case t.Base == schema.String:
 		e.carryFor(e.typed.Value)
 	}
-	return fits, nil
+	return fits && (member < 2 || !e.model.format.Untagged || !e.isMistakable(n)), nil
+}
+
+// isMistakable reports whether an earlier member of a union would take the text
+// of e.typed, and so make a name of mere text, or the reverse.
+func (e *Encoder) isMistakable(n *Node) bool {
+	v, base := e.typed.Value, e.typed.Type.Base
+	if base == schema.IdentityRef {
+		e.rendered = e.typed.Identity.AppendQualified(e.rendered[:0])
+		v = ncwire.TextValue(e.rendered)
+	}
+	if v.Kind() != ncwire.KindText {
+		return false
+	}
+	namesModules := func(b schema.Base) bool { return b == schema.IdentityRef || b == schema.InstanceIdentifier }
+	e.readBack.Schema = e.model.Schema
+	for i, m := range n.Type.Members[:e.typed.Value.Member()-1] {
+		if namesModules(m.Base) == namesModules(base) {
+			continue
+		}
+		if _, fits := e.readBack.Member(n.Type, i+1, n.Module, v); fits {
+			return true
+		}
+	}
+	return false
 }
 
 // isBareName reports whether a value is a name that passes for a path, as one

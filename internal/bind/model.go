@@ -24,6 +24,8 @@ type Format struct {
 	// Whole says that lengths come first, so that no output can be written
 	// before the message ends. There is then no window, only Limits.Memory.
 	Whole bool
+	// Untagged says that an identity or a path in a union looks like any text.
+	Untagged bool
 	// Distinct says that the reader never gives a member twice, unless it is repeated.
 	Distinct bool
 	// Prepare is called once for each table, under the model's lock, to set the

@@ -259,6 +259,9 @@ func (e *Encoder) sealSpan(s *Span, cut int) {
 
 // flush writes out the first n bytes of Buf.
 func (e *Encoder) flush(n int) error {
+	if e.Refusal != nil {
+		return e.Refusal
+	}
 	written, err := e.w.Write(e.Buf[:n])
 	if err == nil && written < n {
 		err = io.ErrShortWrite

@@ -47,6 +47,8 @@ type Output struct {
 	Buf []byte
 	// Held is how many bytes the writer keeps elsewhere, for Limits.Memory.
 	Held int
+	// Refusal, once the writer sets it, fails the message before any more is written out.
+	Refusal error
 }
 
 // Reserve appends a head of one byte, which most spans need no more than.

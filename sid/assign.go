@@ -70,10 +70,15 @@ func (f *File) Update(s *yang.Schema, opts AssignOptions) (*File, error) {
 	switch {
 	case next.Revision != f.Revision:
 		next.Version = 0
-	case !slices.Equal(next.Items, f.Items) || len(opts.Ranges) > 0 || next.Unpublished != f.Unpublished:
+	case !slices.Equal(next.Items, f.Items) || len(opts.Ranges) > 0 || next.Unpublished != f.Unpublished || !sameDependencies(&next, f):
 		next.Version++
 	}
 	return &next, nil
+}
+
+func sameDependencies(a, b *File) bool {
+	return len(a.Dependencies) == len(b.Dependencies) &&
+		!slices.ContainsFunc(a.Dependencies, func(d Dependency) bool { return !slices.Contains(b.Dependencies, d) })
 }
 
 func (f *File) setModule(m *schema.Module) {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire/sid"
+	"github.com/ncwire/ncwire/yang"
 )
 
 func ranges(first, size uint64) sid.AssignOptions {
@@ -96,4 +97,13 @@ func TestBadRanges(t *testing.T) {
 	f := file("m", "", 10, "/m:x")
 	f.Items[0].SID = 30
 	wantError(t, f.Check(s), "30, is in no assignment range")
+}
+
+func TestNewDependencyMakesANewVersion(t *testing.T) {
+	with := func(revision string) *yang.Schema {
+		return load(module("lib", "revision "+revision+";"), module("m", "import lib { prefix l; }"))
+	}
+	f := must(sid.Generate(with("2020-01-01"), "m", ranges(1, 1)))
+	equal(t, 0, must(f.Update(with("2020-01-01"), sid.AssignOptions{})).Version)
+	equal(t, 1, must(f.Update(with("2021-01-01"), sid.AssignOptions{})).Version)
 }

@@ -30,6 +30,7 @@ func (e *entry) isBranch() bool { return e.identifiers[withoutChoices] == "" }
 
 // A catalog lists a module's entries, and finds them from a file's items.
 type catalog struct {
+	module  *schema.Module
 	entries []*entry
 	exact   [styles]map[itemKey]*entry
 	// loose is by path without module names, and nil where two share one.
@@ -37,7 +38,7 @@ type catalog struct {
 }
 
 func newCatalog(m *schema.Module) *catalog {
-	c := &catalog{exact: [styles]map[itemKey]*entry{{}, {}}}
+	c := &catalog{module: m, exact: [styles]map[itemKey]*entry{{}, {}}}
 	named := func(namespace Namespace, name string, it schema.Item) {
 		c.add(&entry{namespace, [styles]string{name, name}, it})
 	}
@@ -160,7 +161,35 @@ func (c *catalog) lookUp(it Item, s style) *entry {
 	if c.loose[s] == nil {
 		c.indexLoosely(s)
 	}
-	return c.loose[s][withoutModules(it.Identifier)]
+	if e := c.loose[s][withoutModules(it.Identifier)]; e != nil && !c.contradicts(it.Identifier, e.identifiers[s]) {
+		return e
+	}
+	return nil
+}
+
+// contradicts reports whether a path, as a file has it, names a module that an
+// entry's path does not: it is then that of a namesake under another module's
+// node, which a deviation or a new revision has removed.
+func (c *catalog) contradicts(written, own string) bool {
+	if strings.HasPrefix(written, "/"+c.module.Name+":/") {
+		return false // the rest has prefixes, not module names
+	}
+	for step := range strings.SplitSeq(written, "/") {
+		if qualifier, _, qualified := strings.Cut(step, ":"); qualified && !strings.Contains(own, "/"+c.moduleOf(qualifier)+":") {
+			return true
+		}
+	}
+	return false
+}
+
+// moduleOf returns the name of a module, for which tools also write that of a submodule.
+func (c *catalog) moduleOf(qualifier string) string {
+	for _, m := range append([]*schema.Module{c.module}, c.module.Imports...) {
+		if slices.Contains(m.Submodules, qualifier) {
+			return m.Name
+		}
+	}
+	return qualifier
 }
 
 func (c *catalog) indexLoosely(s style) {
@@ -185,8 +214,10 @@ func (c *catalog) indexLoosely(s style) {
 // templateName returns the name of the yang-data statement that n is in, or "".
 func templateName(n *schema.Node) string {
 	for ; n != nil; n = n.Parent {
-		if n.Template && n.Branch != nil && n.Branch.Template {
-			return n.Branch.Name
+		for b := n.Branch; b != nil; b = b.Outer {
+			if b.Template {
+				return b.Name
+			}
 		}
 	}
 	return ""

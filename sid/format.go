@@ -73,8 +73,11 @@ func (n *number) UnmarshalJSON(text []byte) error {
 // Load reads files, and the files that end in ".sid" at any depth of folders.
 func Load(paths ...string) ([]*File, error) { return LoadFS(nil, paths...) }
 
-// LoadFS is like [Load] within a file system.
+// LoadFS is like [Load] within a file system. With no paths, the whole of it is searched.
 func LoadFS(fsys fs.FS, paths ...string) ([]*File, error) {
+	if fsys != nil && len(paths) == 0 {
+		paths = []string{"."}
+	}
 	tree := files.Tree{FS: fsys}
 	var loaded []*File
 	for _, path := range paths {
@@ -144,6 +147,9 @@ func describe(err error, data []byte) string {
 func (c *content) file() (*File, error) {
 	if c.Module == "" {
 		return nil, errors.New("not a .sid file: it has no module-name")
+	}
+	if c.Status != "" && c.Status != "published" && c.Status != "unpublished" {
+		return nil, fmt.Errorf("the sid-file-status %.100q is neither published nor unpublished", c.Status)
 	}
 	f := &File{
 		Module: c.Module, Revision: c.Revision, Version: c.Version,

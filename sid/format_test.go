@@ -56,7 +56,7 @@ func TestEveryFormReadsAlike(t *testing.T) {
 			{"type": "node", "label": "/c/x", "sid": 12}]}`,
 	} {
 		t.Run(name, func(t *testing.T) {
-			files := must(sid.LoadFS(fstest.MapFS{"deep/m.sid": {Data: []byte(text)}}, "."))
+			files := must(sid.LoadFS(fstest.MapFS{"deep/m.sid": {Data: []byte(text)}}))
 			equal(t, standard, string(must(files[0].Marshal())))
 		})
 	}
@@ -70,6 +70,7 @@ func TestFaults(t *testing.T) {
 		{`"module-name"`, `"name"`, "it has no module-name"},
 		{`"m",`, `"../m",`, `"../m" is not a YANG identifier`},
 		{`"m",`, `"m", "module-revision": "/",`, `"/" is not a date`},
+		{`"m",`, `"m", "sid-file-status": "draft",`, "neither published nor unpublished"},
 		{`"12"`, `"-12"`, `"-12" is not a SID`},
 		{`"12"`, `"9223372036854775808"`, "needs a SID from 1"},
 		{`"12"`, `"11"`, "has the SID of another"},

@@ -93,7 +93,9 @@ func file(module, revision string, first uint64, paths ...string) *sid.File {
 func TestPathStyles(t *testing.T) {
 	s := load(metadata, base, addOn,
 		module("ietf-restconf", "extension yang-data { argument name; }"),
-		module("y", "import ietf-restconf { prefix rc; } rc:yang-data form { container c { anyxml x; } } choice same { anyxml same; }"))
+		module("whole", "include part;"), "submodule part { belongs-to whole { prefix w; } anyxml x; }",
+		module("y", "import ietf-restconf { prefix rc; } rc:yang-data form { container c { anyxml x; } } choice same { anyxml same; }"+
+			"rc:yang-data either { choice one { container d; } }"))
 	for _, tt := range []struct{ module, written, path string }{
 		{"a", "/a:top/z", "/a:top/z"},
 		{"a", "/a:top/c/z/z", "/a:top/z"},
@@ -102,6 +104,8 @@ func TestPathStyles(t *testing.T) {
 		{"b", "/a:top/x", "/a:top/b:x"},
 		{"b", "/b:/p:top/x", "/a:top/b:x"},
 		{"y", "/y:form/c/x", "/y:c/x"},
+		{"y", "/y:either/d", "/y:d"},
+		{"whole", "/part:x", "/whole:x"},
 		{"y", "/y:same", "/y:same"},
 		{"y", "/y:same/same/same", "/y:same"},
 	} {
@@ -158,4 +162,15 @@ func ExampleNewTable() {
 	}
 	fmt.Println(table.SID("/lamp:lamp/on"))
 	// Output: 70002 true
+}
+
+func TestNamesakeUnderAnotherModuleKeepsItsSID(t *testing.T) {
+	s := load(metadata, base, addOn) // an earlier b added x to old:top as well
+	f := file("b", "", 7, "/old:top/b:x", "/a:top/b:x")
+	table := must(sid.NewTable(s, sid.Options{Files: []*sid.File{f}}))
+	equal(t, 8, sidOf(table, "/a:top/b:x"))
+	if it, known := table.Item(7); known {
+		t.Errorf("the SID of the lost node stands for %v", it)
+	}
+	equal(t, sid.Obsolete, must(f.Update(s, sid.AssignOptions{})).Items[0].Status)
 }

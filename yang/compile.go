@@ -62,11 +62,11 @@ func compile(lib *library, chosen []string) (*Schema, error) {
 		return nil, err
 	}
 	c.resolveIdentities()
-	c.resolveAnnotations()
 	root := c.flattenRoot(c.expandModules())
 	for _, leaf := range c.referrers {
 		c.resolveLeaf(leaf)
 	}
+	c.resolveAnnotations(root)
 	if c.err != nil {
 		return nil, c.err
 	}

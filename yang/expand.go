@@ -77,7 +77,7 @@ func (c *compiler) expand(at site, s *statement, keyword string) {
 	if !definesNode || c.err != nil {
 		return
 	}
-	if !at.parent.holds(kind) || !isIdentifier(s.Argument) {
+	if !at.parent.holds(kind) || kind != kindYANGData && !isIdentifier(s.Argument) {
 		c.fail(s, "%s %q is not allowed here", s.Keyword, s.Argument)
 	}
 	if at.parent.kind == kindChoice && kind != kindCase {

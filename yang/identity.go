@@ -69,7 +69,7 @@ func (c *compiler) bases(u *unit, s *statement) (bases []*identity) {
 	return bases
 }
 
-func (c *compiler) resolveAnnotations() {
+func (c *compiler) resolveAnnotations(root *schema.Node) {
 	for _, m := range c.ordered {
 		found := map[string]*schema.Annotation{}
 		for _, u := range m.units {
@@ -80,8 +80,12 @@ func (c *compiler) resolveAnnotations() {
 				if found[s.Argument] != nil || !isIdentifier(s.Argument) {
 					c.fail(s, "an annotation needs an identifier of its own, not %q", s.Argument)
 				}
-				// With no leaf to start from, a leafref stays a string.
-				found[s.Argument] = &schema.Annotation{Name: c.qualify(s, m, s.Argument), Module: m.out, Type: c.typeIn(s, u.scope)}
+				// A leafref starts at the root, so only an absolute path leads anywhere.
+				holder := *root
+				holder.Module, holder.Type = m.out, c.typeIn(s, u.scope)
+				c.noteLeafrefs(&holder)
+				c.resolveLeaf(&holder)
+				found[s.Argument] = &schema.Annotation{Name: c.qualify(s, m, s.Argument), Module: m.out, Type: holder.Type}
 			}
 		}
 		for _, name := range slices.Sorted(maps.Keys(found)) {

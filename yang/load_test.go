@@ -138,3 +138,19 @@ func TestSubset(t *testing.T) {
 	_, err := whole.Subset("z")
 	wantError(t, err, "module z not found in the schema")
 }
+
+func TestLinkedFolders(t *testing.T) {
+	models, elsewhere := t.TempDir(), t.TempDir()
+	if err := os.WriteFile(filepath.Join(elsewhere, "a.yang"), []byte(module("a", "")), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for link, target := range map[string]string{
+		filepath.Join(models, "vendor"): elsewhere, filepath.Join(models, "broken"): "nowhere",
+		filepath.Join(elsewhere, "back"): models, filepath.Join(elsewhere, "self"): ".",
+	} {
+		if err := os.Symlink(target, link); err != nil {
+			t.Skip(err)
+		}
+	}
+	equal(t, 1, len(load(t, yang.Options{Paths: []string{models}}).Modules()))
+}

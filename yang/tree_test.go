@@ -248,3 +248,22 @@ func TestDeref(t *testing.T) {
 	equal(t, schema.String, (*schema.Schema)(s).Find("/a:loop").Type.Base)
 	equal(t, 1, len(s.Warnings()))
 }
+
+func TestAnnotationThatIsALeafref(t *testing.T) {
+	s := loadTexts(t, module("ietf-yang-metadata", ""), module("a", `import ietf-yang-metadata { prefix md; }
+		md:annotation absolute { type leafref { path /a:ref; } }
+		md:annotation member { type union { type boolean; type leafref { path /n; } } }
+		md:annotation relative { type leafref { path ../n; } }
+		leaf ref { type leafref { path ../n; } } leaf n { type uint8; }`))
+	var types []string
+	for _, a := range s.Annotations() {
+		types = append(types, describeType(a.Type))
+	}
+	equal(t, []string{"uint8", "boolean|uint8", "string"}, types)
+	equal(t, 1, len(s.Origin().Warnings))
+}
+
+func TestTemplateNameIsAnyString(t *testing.T) {
+	s := loadTexts(t, module("ietf-restconf", ""), module("a", `import ietf-restconf { prefix rc; } rc:yang-data "error info" { container c; }`))
+	equal(t, []string{"/a:c container"}, dump(s))
+}

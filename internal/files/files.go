@@ -8,6 +8,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/ncwire/ncwire"
@@ -29,7 +30,7 @@ func (t Tree) Find(paths []string, extension string) ([]string, error) {
 		}
 		if !info.IsDir() {
 			found = append(found, name)
-		} else if found, err = t.walk(found, name, extension, true); err != nil {
+		} else if found, err = t.walk(found, name, extension, &[]fs.FileInfo{info}); err != nil {
 			return nil, err
 		}
 	}
@@ -38,23 +39,36 @@ func (t Tree) Find(paths []string, extension string) ([]string, error) {
 
 // List returns the files with the extension in one folder, if it can be read.
 func (t Tree) List(folder, extension string) []string {
-	found, _ := t.walk(nil, folder, extension, false)
+	found, _ := t.walk(nil, folder, extension, nil)
 	return found
 }
 
-// walk follows no link to a folder, so it cannot loop.
-func (t Tree) walk(found []string, folder, extension string, deep bool) ([]string, error) {
+// walk goes into subfolders unless linked is nil. That holds where it started and
+// what it has reached by links, each only once, so that it cannot loop.
+func (t Tree) walk(found []string, folder, extension string, linked *[]fs.FileInfo) ([]string, error) {
 	entries, err := t.readDir(folder)
 	for _, entry := range entries {
 		switch name := t.Join(folder, entry.Name()); {
 		case err != nil, strings.HasPrefix(entry.Name(), "."):
-		case entry.IsDir() && deep:
-			found, err = t.walk(found, name, extension, deep)
+		case linked != nil && (entry.IsDir() || entry.Type()&fs.ModeSymlink != 0 && t.follow(name, linked)):
+			found, err = t.walk(found, name, extension, linked)
 		case !entry.IsDir() && strings.HasSuffix(name, extension):
 			found = append(found, name)
 		}
 	}
 	return found, err
+}
+
+// follow reports whether a link leads to a folder that is new, and records it.
+func (t Tree) follow(link string, linked *[]fs.FileInfo) bool {
+	info, err := t.stat(link)
+	same := func(other fs.FileInfo) bool { return os.SameFile(info, other) }
+	// Only the operating system's folders can be told apart.
+	if err != nil || !info.IsDir() || !same(info) || slices.ContainsFunc(*linked, same) {
+		return false
+	}
+	*linked = append(*linked, info)
+	return true
 }
 
 // Read returns the content of a file of at most limits.ValueSize bytes.

@@ -290,7 +290,12 @@ func (w *walker) entries(at int, typ uint8, depth int) int {
 		if at = end; typ == typeMap {
 			end = w.value(end, key, depth+1)
 		}
-		if end = w.value(end, value, depth+1); end > len(w.data) {
+		if value == typeStruct && end < len(w.data) {
+			end = w.fields(end, depth+1)
+		} else {
+			end = w.value(end, value, depth+1)
+		}
+		if end > len(w.data) {
 			return w.stop(at)
 		}
 	}

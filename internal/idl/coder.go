@@ -28,14 +28,19 @@ func (d *Decoder) Next(ev *ncwire.Event) error {
 	r := &d.reader
 	switch {
 	case !d.Ready() || r.unused > 0:
-	case int(r.next) < len(r.Slots):
+	case r.next < len(r.Slots):
 		s := &r.Slots[r.next]
-		if f := s.Field; !f.Repeated && f.Kind <= Binary {
-			if v, ok := r.plain(s); ok && d.Take(ev, f.Node, r.isLast(f)) {
-				ev.Value, r.Offset = v, s.End
-				r.next++
-				return nil
-			}
+		f, ok := s.Field, false
+		switch {
+		case f.Repeated || f.Kind > Binary:
+		case f.Kind == Unsigned:
+			ev.Value, ok = ncwire.UintValue(s.number()), s.number() <= f.max
+		default:
+			ev.Value, ok = r.plain(s)
+		}
+		if ok && d.Take(ev, f.Node, r.isLast(f)) {
+			r.next, r.Offset = r.next+1, s.End
+			return nil
 		}
 	case r.fault == nil && d.Leave(ev):
 		r.pop()

@@ -74,7 +74,7 @@ type Field struct {
 	name     string // if it has no Node, and is in no union
 }
 
-// Inner returns the message of a wrapper.
+// Inner returns the field's message if it has been built, as a wrapper's always has.
 func (f *Field) Inner() *Message { return f.message.Load() }
 
 // setType makes f a field for values of type t.

@@ -104,9 +104,10 @@ func (in *Input) ReadAll(buf []byte, r io.Reader) ([]byte, error) {
 			return buf, over
 		case err == io.EOF: //nolint:errorlint // a reader ends with io.EOF itself
 			return buf, nil
+		case err == nil:
 		case errors.Is(err, io.EOF):
 			return buf, io.ErrUnexpectedEOF
-		case err != nil:
+		default:
 			return buf, err
 		}
 	}

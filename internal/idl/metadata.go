@@ -24,7 +24,7 @@ func compareNotes(a, b note) int {
 // takeMetadata removes the slots for metadata from the innermost level. It
 // keeps the annotations of leaves as notes, and returns the node's own.
 func (r *Reader) takeMetadata(m *Message) (meta []bind.Annotation, err error) {
-	kept := int(r.base)
+	kept := r.base
 	for i := kept; i < len(r.Slots) && err == nil; i++ {
 		switch s := r.Slots[i]; s.Field.Kind {
 		case Metadata:
@@ -40,7 +40,7 @@ func (r *Reader) takeMetadata(m *Message) (meta []bind.Annotation, err error) {
 			kept++
 		}
 	}
-	if r.Slots = r.Slots[:kept]; err != nil || int(r.firstNote) == len(r.notes) {
+	if r.Slots = r.Slots[:kept]; err != nil || r.firstNote == len(r.notes) {
 		return meta, err
 	}
 	return meta, r.sortNotes(m)
@@ -49,7 +49,7 @@ func (r *Reader) takeMetadata(m *Message) (meta []bind.Annotation, err error) {
 func (r *Reader) sortNotes(m *Message) error {
 	notes := r.notes[r.firstNote:]
 	slices.SortFunc(notes, compareNotes)
-	r.unused = int32(len(notes))
+	r.unused = len(notes)
 	for i := 1; i < len(notes); i++ {
 		if compareNotes(notes[i-1], notes[i]) == 0 {
 			return r.Fail(int(notes[i].slot[0].Start), fault.Malformed("leaf-metadata names %v twice", &m.Members[notes[i].member]))
@@ -128,7 +128,7 @@ func (r *Reader) annotateLeaf(it *bind.Item, f *Field) error {
 		r.counted, r.count = f, 0
 	}
 	// The same field may come next in another node, and must then count anew.
-	if int(r.next) == len(r.Slots) || r.Slots[r.next].Field != f {
+	if r.next == len(r.Slots) || r.Slots[r.next].Field != f {
 		r.counted = nil
 	}
 	notes := r.notes[r.firstNote:]

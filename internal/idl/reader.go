@@ -17,7 +17,9 @@ import (
 // fields scanned into slots. The slots of the open nodes form a stack.
 type Reader struct {
 	Input
-	*level // of the innermost open node
+	*level     // the innermost
+	next   int // the slot to read
+	unused int // how many of the level's notes have yet to meet their leaf
 
 	layout       *Layout
 	scanner      Scanner
@@ -39,13 +41,12 @@ type Reader struct {
 	text   []byte // values that the parser rewrote
 }
 
-// A level is the progress through the slots of one node.
+// A level is an open node.
 type level struct {
-	base, next int32 // the first slot, and the one to read
-	end        int32 // of the node's bytes
-	// firstNote is where the node's notes start, and unused how many of them have
-	// yet to meet their leaf.
-	firstNote, unused int32
+	base, firstNote int // where its slots and its notes start
+	// outerNext and outerUnused are those of the Reader, when it comes back.
+	outerNext, outerUnused int
+	end                    int32 // of the node's bytes
 	// fault has ended the node's slots early, and is reported after them.
 	faultAt int32
 	fault   error
@@ -64,7 +65,7 @@ func (r *Reader) Reset(source io.Reader) {
 	idle := source == nil
 	r.Data, r.Slots, r.notes, r.text = Trim(r.Data, idle), Trim(r.Slots, idle), Trim(r.notes, idle), Trim(r.text, idle)
 	r.source, r.level, r.Offset, r.held = source, &r.unopened, 0, 0
-	r.counted, r.cut = nil, nil
+	r.next, r.unused, r.counted, r.cut = 0, 0, nil, nil
 	clear(r.meta[:cap(r.meta)])
 	r.parser.Trim()
 	r.scanner.Reset(idle)
@@ -75,15 +76,15 @@ func (r *Reader) Locate() (offset int64, line, column int) { return r.scanner.Po
 
 // Read implements [bind.Reader].
 func (r *Reader) Read(it *bind.Item) (err error) {
-	if int(r.next) >= len(r.Slots) {
+	if r.next >= len(r.Slots) {
 		return r.leave(it)
 	}
 	s, parts := &r.Slots[r.next], r.entry[:]
 	f := s.Field
 	it.Kind, it.Node, it.Last, it.Foreign, it.Meta = bind.Leaf, f.Node, r.isLast(f), bind.NotForeign, nil
 	if !f.Repeated {
-		parts = r.parts(int(r.next))
-		r.next += int32(len(parts))
+		parts = r.parts(r.next)
+		r.next += len(parts)
 	} else if err := r.scanner.Entry(s, &parts[0]); err != nil {
 		return err
 	} else if s.Start == s.End {
@@ -95,11 +96,15 @@ func (r *Reader) Read(it *bind.Item) (err error) {
 		}
 		return r.annotateLeaf(it, f)
 	}
-	if it.Meta, err = r.enter(r.layout.Message(f), parts); err != nil {
+	m, start := f.Inner(), parts[0].Start
+	if m == nil {
+		m = r.layout.Message(f)
+	}
+	if it.Meta, err = r.enter(m, parts); err != nil {
 		return err
 	}
-	if int(r.next) < len(r.Slots) {
-		it.Kind, r.Offset = bind.Open, parts[0].Start
+	if r.next < len(r.Slots) {
+		it.Kind, r.Offset = bind.Open, start
 		return nil
 	}
 	it.Value = schema.Typed{}
@@ -123,8 +128,8 @@ func (r *Reader) enter(m *Message, parts []Slot) ([]bind.Annotation, error) {
 		r.inner = &level{outer: r.level}
 	}
 	l, base := r.inner, len(r.Slots)
-	l.base, l.next, l.end, l.firstNote, l.unused = int32(base), int32(base), parts[len(parts)-1].End, int32(len(r.notes)), 0
-	r.level = l
+	l.base, l.firstNote, l.outerNext, l.outerUnused, l.end = base, len(r.notes), r.next, r.unused, parts[len(parts)-1].End
+	r.level, r.next, r.unused = l, base, 0
 	marks, err := r.scanner.Scan(m, parts[0], Marks{})
 	if err == nil && len(parts) > 1 {
 		marks, err = r.scanParts(m, parts[1:], marks)
@@ -175,6 +180,7 @@ func (r *Reader) close() error {
 }
 
 func (r *Reader) pop() {
-	r.Offset, r.Slots, r.notes = r.end, r.Slots[:r.base], r.notes[:r.firstNote]
-	r.level = r.outer
+	l := r.level
+	r.Offset, r.Slots, r.notes = l.end, r.Slots[:l.base], r.notes[:l.firstNote]
+	r.level, r.next, r.unused = l.outer, l.outerNext, l.outerUnused
 }

@@ -42,7 +42,9 @@ func (s *Stack) Member(union *Field, v *schema.Typed) *Field {
 // Push opens the message of a field.
 func (s *Stack) Push(f *Field) {
 	s.frames = append(s.frames, frame{s.Top, len(s.Notes), s.NoteCount})
-	s.Top, s.NoteCount = s.Message(f), 0
+	if s.Top, s.NoteCount = f.Inner(), 0; s.Top == nil {
+		s.Top = s.Message(f)
+	}
 }
 
 // Pop closes the innermost message, and returns its notes.

@@ -73,7 +73,8 @@ func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
 // NewEncoder returns an encoder that writes one message to w.
 func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
 	e := new(idl.Encoder)
-	e.Init(c.layout, &writer{Output: &e.Output, Stack: e.Stack()})
+	fields := &writer{Output: &e.Output}
+	e.Init(c.layout, fields, &fields.Stack)
 	e.Reset(w)
 	return e
 }

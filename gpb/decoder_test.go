@@ -142,6 +142,18 @@ func TestSkipUnknown(t *testing.T) {
 	})
 }
 
+func TestSkippingAllocatesNothing(t *testing.T) {
+	input, r, ev := shop(number(99, 1)), new(bytes.Reader), new(ncwire.Event)
+	dec := newCodec(t, gpb.Options{SIDs: idltest.SIDs(t), SkipUnknown: true}).NewDecoder(nil)
+	if n := testing.AllocsPerRun(10, func() {
+		r.Reset(input)
+		dec.Reset(r)
+		idltest.Must(t, dec.Next(ev))
+	}); n > 0 && !codectest.Race {
+		t.Errorf("got %v allocations", n)
+	}
+}
+
 func TestLimits(t *testing.T) {
 	limits := ncwire.Limits{Memory: 20_000, ValueSize: 1000, Attributes: 1}
 	idltest.Decode(t, newCodec(t, gpb.Options{SIDs: idltest.SIDs(t), Limits: limits}), []idltest.Case{

@@ -42,6 +42,11 @@ func (s scanner) Begin(r io.Reader) (err error) {
 	return nil
 }
 
+// outermost names the message around the body in errors.
+type outermost struct{}
+
+func (outermost) String() string { return "Message" }
+
 // part takes a field of the outermost message, and returns its end.
 func (s scanner) part(at int) (end int, err error) {
 	in, data := s.in, s.in.Data
@@ -65,14 +70,15 @@ func (s scanner) part(at int) (end int, err error) {
 	case number == bodyNumber:
 		return 0, in.Fail(at, fault.Schema("field %d of Message cannot be of the type %s", number, wireName(wire)))
 	default:
-		return at + size, in.Unknown(at, "Message", int64(number))
+		return at + size, in.Unknown(at, outermost{}, int64(number))
 	}
 }
 
 func (s scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl.Marks, err error) {
 	in := s.in
 	data, base := in.Data[:message.End], len(in.Slots)
-	for at, end := int(message.Start), 0; at < len(data); at = end {
+	var end int
+	for at := int(message.Start); at < len(data); at = end {
 		var tag, value uint64
 		start := at + 2
 		if start <= len(data) && data[at]|data[at+1] < 0x80 {
@@ -141,7 +147,7 @@ func (s scanner) skip(m *idl.Message, data []byte, at int) (int, error) {
 	if f := m.Field(uint64(number)); f != nil {
 		return 0, s.in.Mistyped(at, m, f, wireName(wire))
 	}
-	return at + size, s.in.Unknown(at, m.String(), int64(number))
+	return at + size, s.in.Unknown(at, m, int64(number))
 }
 
 func (s scanner) Entry(run, entry *idl.Slot) error {

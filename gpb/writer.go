@@ -16,7 +16,7 @@ import (
 type writer struct {
 	idl.WholeWriter
 	*bind.Output
-	*idl.Stack
+	idl.Stack
 	head []byte
 }
 

@@ -79,7 +79,8 @@ func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
 // NewEncoder returns an encoder that writes one message to w.
 func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
 	compact := new(idl.Encoder)
-	compact.Init(c.layout, &writer{Output: &compact.Output, Stack: compact.Stack()})
+	fields := &writer{Output: &compact.Output}
+	compact.Init(c.layout, fields, &fields.Stack)
 	var e ncwire.Encoder = compact
 	if c.binary {
 		e = &binaryEncoder{Encoder: compact}

@@ -58,7 +58,8 @@ func (s *scanner) extent(at int, next uint64) *extent {
 func (s *scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl.Marks, err error) {
 	in := s.in
 	data, next := in.Data, message.Number
-	for at, end, number := int(message.Start), 0, int64(0); ; at = end {
+	var end int
+	for at, number := int(message.Start), int64(0); ; at = end {
 		if uint(at) >= uint(len(data)) {
 			return marks, in.Reached(at)
 		}
@@ -69,7 +70,8 @@ func (s *scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl
 			m, number, end = m.Outer, int64(m.Number), at+1
 			continue
 		}
-		start, typ, value := at+1, data[at]&0x0f, uint64(0)
+		var value uint64
+		start, typ := at+1, data[at]&0x0f
 		if delta := data[at] >> 4; delta != 0 {
 			number += int64(delta)
 		} else {
@@ -116,7 +118,7 @@ func (s *scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl
 func (s *scanner) entries(m *idl.Message, f *idl.Field, at int, number int64, typ uint8, start int) (int, error) {
 	switch {
 	case f == nil:
-		return 0, s.in.Unknown(at, m.String(), number)
+		return 0, s.in.Unknown(at, m, number)
 	case !f.Repeated || typ != typeList:
 		return 0, s.in.Mistyped(at, m, f, typeNames[typ])
 	}
@@ -128,8 +130,8 @@ func (s *scanner) entries(m *idl.Message, f *idl.Field, at int, number int64, ty
 }
 
 func (s *scanner) Entry(run, entry *idl.Slot) error {
-	start := int(run.Start)
-	value, end := uint64(0), start+1
+	var value uint64
+	start, end := int(run.Start), int(run.Start)+1
 	switch run.Field.Wire {
 	case typeStruct:
 		if e := s.extent(start, run.Number); e != nil {

@@ -17,7 +17,7 @@ import (
 type writer struct {
 	idl.WholeWriter
 	*bind.Output
-	*idl.Stack
+	idl.Stack
 	head []byte
 	joiner
 	// wrapped is the last wrapped member, and wrappedEnd its end in Buf. It is nil
@@ -90,7 +90,7 @@ func appendStops(buf []byte, f *idl.Field) []byte {
 func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 	if in == nil {
 		w.Begin()
-		w.joiner.reset()
+		w.reset()
 		return
 	}
 	f := w.Field(s.Node)

@@ -64,15 +64,12 @@ func (d *Decoder) BitOffset() int64 {
 // An Encoder is the [ncwire.Encoder] of both formats.
 type Encoder struct {
 	bind.Encoder
-	stack Stack
+	stack *Stack
 }
 
-// Stack returns what the format's writer is to keep.
-func (e *Encoder) Stack() *Stack { return &e.stack }
-
-// Init readies an encoder for its first Reset.
-func (e *Encoder) Init(l *Layout, w bind.Writer) {
-	e.stack.Layout = l
+// Init readies an encoder, and the stack of its writer, for the first Reset.
+func (e *Encoder) Init(l *Layout, w bind.Writer, stack *Stack) {
+	e.stack, stack.Layout = stack, l
 	e.Encoder.Init(l.Model, w)
 }
 

@@ -2,6 +2,7 @@ package idl
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"unsafe"
@@ -69,20 +70,25 @@ func Trim[T any](buf []T, idle bool) []T {
 	return buf[:0]
 }
 
-// Hold counts a table against the memory limit, until the message ends.
+// Hold counts a buffer or a table against the memory limit, until the message ends.
 func Hold[T any](in *Input, table []T) error {
 	var item T
-	if len(table) > Room[T](in) {
+	size := len(table) * int(unsafe.Sizeof(item))
+	if size > in.free() {
 		return in.Full()
 	}
-	in.held += len(table) * int(unsafe.Sizeof(item))
+	in.held += size
 	return nil
 }
 
-// Room returns how many items of a type the memory limit still allows.
+func (in *Input) free() int { return in.Limits.Memory - in.held }
+
+// Room returns how many items a table may grow to. A message has a few tables,
+// and one that grows is held twice, so each gets only a share of what is free.
 func Room[T any](in *Input) int {
+	const shares = 8
 	var item T
-	return (in.Limits.Memory - in.held) / int(unsafe.Sizeof(item))
+	return in.free() / shares / int(unsafe.Sizeof(item))
 }
 
 // Full returns the error for going past the memory limit.
@@ -94,7 +100,7 @@ func (in *Input) ReadAll(buf []byte, r io.Reader) ([]byte, error) {
 		if len(buf) == cap(buf) {
 			buf = slices.Grow(buf, in.growth(len(buf), r))
 		}
-		n, err := r.Read(buf[len(buf):min(cap(buf), len(buf)+Room[byte](in)+1)])
+		n, err := r.Read(buf[len(buf):min(cap(buf), len(buf)+in.free()+1)])
 		if buf = buf[:len(buf)+n]; n > 0 {
 			idle = 0
 		}
@@ -102,7 +108,7 @@ func (in *Input) ReadAll(buf []byte, r io.Reader) ([]byte, error) {
 		switch over := Hold(in, buf[len(buf)-n:]); {
 		case over != nil:
 			return buf, over
-		case err == io.EOF: //nolint:errorlint // a reader ends with io.EOF itself
+		case err == io.EOF:
 			return buf, nil
 		case err == nil:
 		case errors.Is(err, io.EOF):
@@ -120,7 +126,7 @@ func (in *Input) growth(have int, r io.Reader) int {
 	if sized, ok := r.(interface{ Len() int }); ok {
 		more = max(sized.Len()+1, min(more, firstBuffer))
 	}
-	return min(more, Room[byte](in)+1)
+	return min(more, in.free()+1)
 }
 
 // Fail returns err, and notes where it was met.
@@ -144,7 +150,7 @@ func (in *Input) Reached(end int) error {
 }
 
 // Unknown returns the error for a field that a message lacks, or nil if it is to be skipped.
-func (in *Input) Unknown(offset int, message string, number int64) error {
+func (in *Input) Unknown(offset int, message fmt.Stringer, number int64) error {
 	if in.skipUnknown {
 		return nil
 	}

@@ -70,25 +70,25 @@ func (r *Reader) annotations(parts []Slot) ([]bind.Annotation, error) {
 			return nil, fault.Limit(ncwire.LimitAttributes, r.Limits.Attributes)
 		}
 		parts := r.parts(i)
-		r.meta = append(r.meta, bind.Annotation{Node: parts[0].Field.Node})
-		v := &r.meta[len(r.meta)-1].Value
-		if err := r.value(parts, v); err != nil {
+		r.meta = slices.Grow(r.meta, 1)[:len(r.meta)+1]
+		a := &r.meta[len(r.meta)-1]
+		if err := r.value(parts, &a.Value); err != nil {
 			return nil, err
 		}
-		r.keep(v)
+		if a.Node = parts[0].Field.Node; a.Value.Type.Base == schema.Bits {
+			r.keep(&a.Value)
+		}
 		i += len(parts)
 	}
 	r.Slots = r.Slots[:base]
 	return r.meta, nil
 }
 
-// keep makes an annotation's value outlast the parser's next.
+// keep makes text that the parser has rewritten outlast its next value.
 func (r *Reader) keep(v *schema.Typed) {
-	if v.Type.Base == schema.Bits {
-		start := len(r.text)
-		r.text = append(r.text, v.Value.Bytes()...)
-		v.Value = ncwire.TextValue(r.text[start:]).WithMember(v.Value.Member())
-	}
+	start := len(r.text)
+	r.text = append(r.text, v.Value.Bytes()...)
+	v.Value = ncwire.TextValue(r.text[start:]).WithMember(v.Value.Member())
 }
 
 // addNotes reads whom each entry of a run of LeafMetadata is for.

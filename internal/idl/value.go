@@ -47,8 +47,8 @@ func (r *Reader) plain(s *Slot) (ncwire.Value, bool) {
 
 // value reads a scalar, or a union that may be in several parts.
 func (r *Reader) value(parts []Slot, v *schema.Typed) error {
-	s, ok := &parts[0], false
-	f := s.Field
+	var ok bool
+	s, f := &parts[0], parts[0].Field
 	if f.Kind == Union {
 		return r.union(parts, v)
 	}

@@ -58,12 +58,15 @@ func TestGenericFormIsNotHeldBack(t *testing.T) {
 	text := codectest.Encode(t, codec, codectest.Parse(t, "<a>"+strings.Repeat("<b><c>1</c></b>", 10_000)+"</a>"))
 	source, ev := new(bytes.Reader), new(ncwire.Event)
 	dec := codec.NewDecoder(source)
+	var err error
 	allocations := testing.AllocsPerRun(2, func() {
 		source.Reset(text)
-		for dec.Reset(source); dec.Next(ev) == nil; {
+		dec.Reset(source)
+		for err = nil; err == nil; {
+			err = dec.Next(ev)
 		}
 	})
-	if err := dec.Next(ev); allocations > 0 || !errors.Is(err, io.EOF) {
+	if allocations > 0 || !errors.Is(err, io.EOF) {
 		t.Errorf("%v allocations, and then %v", allocations, err)
 	}
 }

@@ -43,7 +43,6 @@ type modelAttribute struct {
 
 type modelType struct {
 	name       string // with its prefix; empty if anonymous
-	xsd        string // of an anonymous type
 	attributes []modelAttribute
 	anyPrefix  string // of what the attribute wildcard allows
 	simple     *modelSimple
@@ -256,6 +255,7 @@ type author struct {
 	strings.Builder
 	strays bool // from the schema, now and then
 	casts  bool // it may use xsi:type
+	nils   bool // it may use xsi:nil
 	fills  bool // attribute wildcards
 }
 
@@ -284,7 +284,7 @@ func (a *author) element(e *modelElement, declarations string) {
 	if t != e.typ {
 		a.WriteString(` xsi:type="` + t.name + `"`)
 	}
-	if e.nillable && t == e.typ && a.oneIn(3) || a.stray() {
+	if a.nils && (e.nillable && t == e.typ && a.oneIn(3) || a.stray()) {
 		isNil = a.oneIn(2)
 		fmt.Fprintf(a, ` xsi:nil="%t"`, isNil)
 	}

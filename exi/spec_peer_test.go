@@ -46,9 +46,8 @@ func (c specChecker) run(t *testing.T) {
 func specSchema(t *testing.T, content string, others ...string) peer.Settings {
 	t.Helper()
 	dir := t.TempDir()
-	files := append(others, schemaDocument(`targetNamespace="urn:t" elementFormDefault="qualified"`, content))
 	var path string
-	for i, text := range files {
+	for i, text := range append(others, schemaDocument(`targetNamespace="urn:t" elementFormDefault="qualified"`, content)) {
 		path = filepath.Join(dir, fmt.Sprint(i, ".xsd"))
 		peer.Require(t, os.WriteFile(path, []byte(text), 0o600))
 	}

@@ -52,9 +52,10 @@ func (m *model) options(o exi.Options) exi.Options {
 func (m *model) document(o *exi.Options) string {
 	lexical := o.Preserve&exi.PreserveLexicalValues != 0
 	a := &author{
-		model: m,
-		// EXIficient files the text of xsi:nil under two names, if a stray element has one.
-		strays: !o.Strict && !lexical && m.oneIn(2),
+		model:  m,
+		strays: !o.Strict && m.oneIn(2),
+		// EXIficient puts the text of xsi:nil in the partition of xsi:type.
+		nils: !lexical,
 		// Text alone cannot name a type in a stream that has no declarations, and
 		// EXIficient forgets those outside a self-contained element.
 		casts: (!lexical || o.Preserve&exi.PreservePrefixes != 0) && o.SelfContained == nil,

@@ -1,16 +1,22 @@
 package fuzz
 
 import (
+	"bytes"
 	"errors"
 	"slices"
 	"testing"
 	"testing/fstest"
 
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/exi"
+	"github.com/ncwire/ncwire/exi/grammar"
+	"github.com/ncwire/ncwire/internal/codectest"
 	"github.com/ncwire/ncwire/internal/xsd"
 	"github.com/ncwire/ncwire/internal/xsdregexp"
 )
 
-// FuzzXSD checks that a schema either loads whole or fails with its place.
+// FuzzXSD checks that a schema either fails with its place, or loads whole and
+// gives grammars that any document comes back through.
 func FuzzXSD(f *testing.F) {
 	const root = `<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:a="a" targetNamespace="a">`
 	part := []byte(root + `<group name="g"><all><any/></all></group><attributeGroup name="h"><anyAttribute namespace="##other"/></attributeGroup>
@@ -24,7 +30,8 @@ func FuzzXSD(f *testing.F) {
 	f.Add([]byte(root+`<redefine schemaLocation="b"><complexType name="t"><complexContent><extension base="a:t"/></complexContent></complexType></redefine>
 <element name="e" type="a:t" block="#all"/><element name="f" substitutionGroup="a:e"/></schema>`), part)
 	f.Fuzz(func(t *testing.T, a, b []byte) {
-		set, err := xsd.LoadFS(fstest.MapFS{"a": {Data: a}, "b": {Data: b}}, "a")
+		files := fstest.MapFS{"a": {Data: a}, "b": {Data: b}}
+		set, err := xsd.LoadFS(files, "a")
 		if err != nil {
 			if e, ok := errors.AsType[*xsd.Error](err); !ok || e.Line < 1 {
 				t.Fatalf("an error without a place: %v", err)
@@ -41,7 +48,31 @@ func FuzzXSD(f *testing.F) {
 				t.Fatalf("the type of %s does not derive from anyType", e.Name)
 			}
 		}
+		checkGrammars(t, files)
 	})
+}
+
+// checkGrammars takes a document with the seeds' names through a schema. It keeps
+// lexical values, which no type may then respell.
+func checkGrammars(t *testing.T, files fstest.MapFS) {
+	schema, err := grammar.LoadXSDFS(files, "a")
+	if err != nil {
+		t.Fatal(err)
+	}
+	document := codectest.Parse(t, `<a:e xmlns:a="a" a:x="1" xml:lang="en"><a:e/><v xml:lang="en">2000-01-01</v>text<a:f><a:e>1</a:e></a:f><v/></a:e>`)
+	for _, fragment := range []bool{false, true} {
+		codec, err := exi.NewCodec(exi.Options{Schema: schema, Fragment: fragment, Preserve: exi.PreservePrefixes | exi.PreserveLexicalValues})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var stream bytes.Buffer
+		if err := codectest.WriteAll(codec.NewEncoder(&stream), document); errors.Is(err, ncwire.ErrSchema) {
+			continue // the content model is too ambiguous
+		} else if err != nil {
+			t.Fatal(err)
+		}
+		codectest.Same(t, document, codectest.Decode(t, codec, stream.Bytes()), 0)
+	}
 }
 
 // checkParticle checks what building a grammar relies on: a term, bounds in

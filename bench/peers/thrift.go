@@ -21,7 +21,7 @@ func (s *session) addThrift() error {
 		w := &thriftWalker{ctx: context.Background(), protocol: thrift.NewTCompactProtocolConf(buffer, nil), recording: true}
 		read := func() error {
 			buffer.Reset()
-			buffer.Buffer.Write(data)
+			_, _ = buffer.Write(data) // memory does not fail
 			return w.read(thrift.STRUCT)
 		}
 		write := func() error {

@@ -71,7 +71,7 @@ func build(l *loader) (*Set, error) {
 			b.attributeGroup(n)
 		}
 	}
-	for i := 0; i < len(b.unfilled); i++ {
+	for i := 0; i < len(b.unfilled); i++ { //nolint:intrange // the list grows
 		b.fill(b.unfilled[i])
 	}
 	b.addSubstitutes()

@@ -160,7 +160,7 @@ func load(from files, names []string) (*Set, error) {
 // supplyImports settles the imports that no local file answered.
 func (l *loader) supplyImports() error {
 	l.files, l.documents = fsFiles{embedded}, map[string][]*document{}
-	for i := 0; i < len(l.pending); i++ {
+	for i := 0; i < len(l.pending); i++ { //nolint:intrange // the list grows
 		n := l.pending[i]
 		space := n.word("namespace")
 		if n.kind != "import" {

@@ -30,7 +30,7 @@ func (s *Set) gatherLocals(namespaces map[string]bool) {
 	for _, a := range s.Attributes {
 		g.attributes[a] = true
 	}
-	for i := 0; i < len(g.pending); i++ {
+	for i := 0; i < len(g.pending); i++ { //nolint:intrange // the list grows
 		if t := g.pending[i]; firstVisit(g.types, t) {
 			g.visitType(t)
 		}

@@ -307,7 +307,7 @@ func TestBuiltinEqualsPublished(t *testing.T) {
 	text = strings.NewReplacer(
 		`targetNamespace="http://www.w3.org/2001/XMLSchema"`, `targetNamespace="p" xmlns="p"`, `base="xs:anySimpleType"`, `base="xs:anySimpleType"`,
 		`base="xs:decimal"`, `base="xs:integer"`, `="xs:`, `="`, ` xs:`, ` `,
-	).Replace(text[strings.Index(text, "<xs:schema "):])
+	).Replace(text[max(strings.Index(text, "<xs:schema "), 0):])
 	text = strings.ReplaceAll(text, `type="anySimpleType"`, `type="xs:anySimpleType"`)
 	set, err := xsd.LoadFS(fstest.MapFS{"p": {Data: []byte(text)}}, "p")
 	if err != nil {

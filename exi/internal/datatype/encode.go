@@ -181,7 +181,7 @@ func cutDecimal(text []byte) (negative bool, whole, fraction []byte, ok bool) {
 
 func (e *Encoder) decimal(w *bitstream.Writer, text []byte) bool {
 	negative, whole, fraction, ok := cutDecimal(text)
-	w.Bool(negative && !(e.Canonical && len(whole)+len(fraction) == 0))
+	w.Bool(negative && (!e.Canonical || len(whole)+len(fraction) > 0))
 	return ok && e.digits(w, whole) && e.reversedDigits(w, fraction)
 }
 

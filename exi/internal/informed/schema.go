@@ -102,7 +102,7 @@ func (s *Schema) partition(locals map[string][]string) {
 	s.uris = make(map[string]int, len(s.partitions))
 	for i := range s.partitions {
 		p := &s.partitions[i]
-		all := append(locals[p.URI], p.Locals...)
+		all := slices.Concat(locals[p.URI], p.Locals)
 		slices.Sort(all)
 		p.Locals, s.uris[p.URI] = slices.Clone(slices.Compact(all)), i
 	}

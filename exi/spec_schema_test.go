@@ -7,6 +7,11 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
 )
 
@@ -70,4 +75,37 @@ func TestSpecSchemaBombs(t *testing.T) {
 	s := specSchema(t, doubling+root(`<group ref="t:g12"/>`))
 	s.Strict = true
 	specChecker{}.expect(t, s, `<r@>`+strings.Repeat(`<head/>`, 1<<12)+`</r>`)
+}
+
+func TestSpecSchemaFilesAsPeopleHaveThem(t *testing.T) {
+	clean := schemaDocument(`targetNamespace="urn:t"`, "\n"+`<element name="é"><simpleType>`+restriction("string", "enumeration=a", "enumeration=ü")+"\n</simpleType></element>\n")
+	declared := func(name string) string { return `<?xml version="1.0" encoding="` + name + `"?>` + "\n" + clean }
+	recode := func(e encoding.Encoding, text string) string {
+		text, err := e.NewEncoder().String(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return text
+	}
+	for name, text := range map[string]string{
+		"clean":           clean,
+		"byte order mark": "\uFEFF" + declared("UTF-8"),
+		"CRLF":            strings.ReplaceAll(declared("UTF-8"), "\n", "\r\n"),
+		"blank lines":     "\n\n" + declared("UTF-8"),
+		"UTF-16LE":        recode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), declared("UTF-16")),
+		"UTF-16BE":        recode(unicode.UTF16(unicode.BigEndian, unicode.UseBOM), clean),
+		"Latin-1":         recode(charmap.ISO8859_1, declared("ISO-8859-1")),
+		"entities":        `<!DOCTYPE schema SYSTEM "XMLSchema.dtd" [<!ENTITY u "ü">]>` + strings.ReplaceAll(clean, "ü", "&u;"),
+	} {
+		schema, err := grammar.LoadXSDFS(fstest.MapFS{"t.xsd": {Data: []byte(text)}}, "t.xsd")
+		if err != nil {
+			t.Errorf("%s: %v", name, err)
+			continue
+		}
+		// After the header, one bit for the element and one for the value.
+		stream, err := encode(newCodec(t, exi.Options{Schema: schema, Strict: true}), parse(t, `<é xmlns="urn:t">ü</é>`))
+		if string(stream) != "\x80\x40" || err != nil {
+			t.Errorf("%s: got %x, %v", name, stream, err)
+		}
+	}
 }

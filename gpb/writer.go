@@ -37,8 +37,8 @@ func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 	f := w.Field(s.Node)
 	switch {
 	case f.Wrappers != nil && !in.List:
-		s.State, s.Head, s.Body = wrappedHead, len(w.Buf), len(w.Buf)
-	case s.List && f.Wire == delimited:
+		w.openWrapped(s, f)
+	case !hasLength(s, f):
 		s.State, s.Head, s.Body = noHead, len(w.Buf), len(w.Buf)
 	default:
 		w.Buf = appendTag(w.Buf, f.Number, delimited)
@@ -50,6 +50,41 @@ func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 			w.Buf = w.appendMetadata(w.Buf, w.Top.Metadata, meta)
 		}
 	}
+}
+
+// wrapperHead is the size of a wrapper's tag, which has 32 bits, and a short length.
+const wrapperHead = 5 + 1
+
+// hasLength reports whether a span is one field, not a list of them.
+func hasLength(s *bind.Span, f *idl.Field) bool { return !s.List || f.Wire == varint }
+
+func (w *writer) openWrapped(s *bind.Span, f *idl.Field) {
+	buf := w.Buf
+	for _, number := range f.Wrappers {
+		buf = append(appendTag(buf, number, delimited), 0)
+	}
+	if hasLength(s, f) {
+		buf = append(appendTag(buf, f.Number, delimited), 0)
+	}
+	s.State, s.Head, s.Body, w.Buf = wrappedHead, len(w.Buf), len(buf), buf
+}
+
+func (w *writer) closeWrapped(s *bind.Span, f *idl.Field) {
+	size := len(w.Buf) - s.Body
+	if whole := w.Buf[s.Head:]; len(whole) < 0x80 {
+		for i := range f.Wrappers {
+			whole[(i+1)*wrapperHead-1] = byte(len(whole) - (i+1)*wrapperHead)
+		}
+		if hasLength(s, f) {
+			w.Buf[s.Body-1] = byte(size)
+		}
+		return
+	}
+	if w.head = w.head[:0]; hasLength(s, f) {
+		w.head = enclose(w.head, 0, f.Number, size)
+	}
+	w.head = wrap(w.head, 0, f, size)
+	w.SetHead(s, w.head)
 }
 
 func (w *writer) Close(s *bind.Span) {
@@ -65,12 +100,7 @@ func (w *writer) Close(s *bind.Span) {
 		w.head = binary.AppendUvarint(w.head[:0], uint64(size))
 		w.SetHead(s, w.head)
 	case s.State == wrappedHead:
-		f := w.Field(s.Node)
-		if w.head = w.head[:0]; !s.List || f.Wire == varint {
-			w.head = enclose(w.head, 0, f.Number, size)
-		}
-		w.head = wrap(w.head, 0, f, size)
-		w.SetHead(s, w.head)
+		w.closeWrapped(s, w.Field(s.Node))
 	}
 }
 

@@ -67,6 +67,7 @@ func TestGeneratedPythonRewritesCaptures(t *testing.T) {
 	for _, c := range sharedtest.Captures(t) {
 		if c.Bench && (!testing.Short() || c.YANG == "ietf") {
 			t.Run(c.File, func(t *testing.T) {
+				t.Parallel()
 				rewrite(t, thrift.Options{Schema: yangtest.CaptureSchema(t, c)}, codectest.YANG, []string{"compact"}, string(c.XML))
 			})
 		}

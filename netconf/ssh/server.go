@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"os"
 	"sync"
 	"time"
 
@@ -104,7 +105,9 @@ func (c *connection) serve(ctx context.Context, settings *ssh.ServerConfig) erro
 	defer c.unused.Stop()
 	defer context.AfterFunc(ctx, func() { c.update(func() { c.draining = true }) })()
 	transport, offers, requests, err := ssh.NewServerConn(c.conn, settings)
-	if err != nil {
+	if err != nil && !c.unused.Stop() {
+		return fmt.Errorf("no login within %v: %w", c.timeout, os.ErrDeadlineExceeded)
+	} else if err != nil {
 		return err
 	}
 	defer c.drop()

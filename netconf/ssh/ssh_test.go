@@ -37,9 +37,9 @@ func check(t *testing.T, err error) {
 var password = []ssh.AuthMethod{ssh.Password("open sesame")}
 
 // listen starts a listener that admits any user with the password.
-func listen(t *testing.T, timeout time.Duration, hostKeys ...ssh.Signer) netconf.Listener {
+func listen(t *testing.T, hostKeys ...ssh.Signer) netconf.Listener {
 	listener, err := ncssh.Listen(":0", &ncssh.ServerConfig{
-		HostKeys: hostKeys, Timeout: timeout, Logger: slog.New(slog.DiscardHandler),
+		HostKeys: hostKeys, Timeout: time.Hour, Logger: slog.New(slog.DiscardHandler),
 		Password:  func(_, password string) bool { return password == "open sesame" },
 		PublicKey: func(string, ssh.PublicKey) bool { return false },
 	})
@@ -74,7 +74,7 @@ func TestHostKeys(t *testing.T) {
 	certKey, err := ssh.NewCertSigner(cert, edKey)
 	check(t, err)
 
-	listener := listen(t, 0, curveKey, rsaKey, edKey, certKey)
+	listener := listen(t, curveKey, rsaKey, edKey, certKey)
 	line := func(key ssh.Signer) string {
 		return knownhosts.Line([]string{listener.Addr().String()}, key.PublicKey())
 	}
@@ -105,7 +105,7 @@ func TestHostKeys(t *testing.T) {
 
 func TestClientsMustAuthenticate(t *testing.T) {
 	hostKey := newSigner()
-	listener := listen(t, 0, hostKey)
+	listener := listen(t, hostKey)
 	for name, config := range map[string]ncssh.ClientConfig{
 		"nothing":               {User: "ann"},
 		"a wrong password":      {User: "ann", Auth: []ssh.AuthMethod{ssh.Password("")}},
@@ -134,7 +134,7 @@ func login(t *testing.T, listener netconf.Listener, hostKey ssh.Signer) *ssh.Cli
 
 func TestOnlyTheSubsystemIsOffered(t *testing.T) {
 	hostKey := newSigner()
-	listener := listen(t, 0, hostKey)
+	listener := listen(t, hostKey)
 	client := login(t, listener, hostKey)
 	if _, _, err := client.OpenChannel("direct-tcpip", nil); err == nil {
 		t.Error("a tunnel was opened")
@@ -155,14 +155,9 @@ func TestOnlyTheSubsystemIsOffered(t *testing.T) {
 	}
 }
 
-func TestConnectionsWithoutASessionAreDropped(t *testing.T) {
+func TestClosingTheListenerDropsOnlyUnusedConnections(t *testing.T) {
 	hostKey := newSigner()
-	silent, err := net.Dial("tcp", listen(t, 50*time.Millisecond, hostKey).Addr().String())
-	check(t, err)
-	_, err = io.Copy(io.Discard, silent)
-	check(t, errors.Join(err, silent.Close()))
-
-	listener := listen(t, time.Hour, hostKey)
+	listener := listen(t, hostKey)
 	unused := login(t, listener, hostKey)
 	conn, err := ncssh.Dial(t.Context(), listener.Addr().String(), &ncssh.ClientConfig{User: "ann", Auth: password, HostKeyCallback: ssh.FixedHostKey(hostKey.PublicKey())})
 	check(t, err)
@@ -182,6 +177,29 @@ func TestConnectionsWithoutASessionAreDropped(t *testing.T) {
 		t.Errorf("got %q, %v", got, err)
 	}
 	check(t, conn.Close())
+}
+
+// logLines receives each record of a logger.
+type logLines chan string
+
+func (l logLines) Write(p []byte) (int, error) {
+	l <- string(p)
+	return len(p), nil
+}
+
+func TestASlowLoginIsLoggedAsSuch(t *testing.T) {
+	log := make(logLines, 1)
+	listener, err := ncssh.Listen(":0", &ncssh.ServerConfig{
+		HostKeys: []ssh.Signer{newSigner()}, Password: func(string, string) bool { return false },
+		Timeout: 50 * time.Millisecond, Logger: slog.New(slog.NewTextHandler(log, nil)),
+	})
+	check(t, err)
+	silent, err := net.Dial("tcp", listener.Addr().String())
+	check(t, err)
+	if line := <-log; !strings.Contains(line, "no login within 50ms") {
+		t.Errorf("got %s", line)
+	}
+	check(t, errors.Join(silent.Close(), listener.Close()))
 }
 
 func TestDialStopsWithItsContext(t *testing.T) {

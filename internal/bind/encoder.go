@@ -45,6 +45,7 @@ type Encoder struct {
 	flushed int64
 
 	full       int // the length of Buf at which the window is full
+	checkAt    int // and at which to look for output that is settled
 	asideBytes int // in entries that are set aside
 	slotBytes  int
 	spareBytes int // that slots have for such entries
@@ -77,8 +78,8 @@ func (e *Encoder) Reset(w io.Writer) {
 	e.resetValues(keep)
 	e.scope.Reset()
 	e.Buf, e.w, e.err, e.flushed, e.prefixedAt, e.asideBytes = e.Buf[:0], w, nil, 0, 0, 0
-	if e.full = e.model.Window; !e.model.format.Whole {
-		e.full *= 2
+	if e.full, e.checkAt = e.model.Window, e.model.Window; !e.model.format.Whole {
+		e.full, e.checkAt = 2*e.full, e.checkAt+flushStep
 	}
 	e.root.span = Span{Node: e.model.Root}
 	e.writer.Open(nil, &e.root.span, nil)
@@ -88,7 +89,7 @@ func (e *Encoder) Reset(w io.Writer) {
 
 func (e *Encoder) allowQuick() {
 	if e.quickBelow = 0; !e.pending && !e.hasText {
-		e.quickBelow = min(cap(e.Buf)-spareRoom, e.full, e.model.Limits.Memory-e.asideBytes-e.slotBytes)
+		e.quickBelow = min(cap(e.Buf)-spareRoom, e.full, e.checkAt, e.model.Limits.Memory-e.asideBytes-e.slotBytes)
 	}
 }
 

@@ -2,7 +2,7 @@ package bind
 
 import (
 	"bytes"
-	"errors"
+	"encoding/base64"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -14,7 +14,8 @@ import (
 	"github.com/ncwire/ncwire/internal/xmlns"
 )
 
-var errNotUTF8 = errors.New("text that is not UTF-8")
+// strictBase64 refuses stray bits in the last character, as the parser does.
+var strictBase64 = base64.StdEncoding.Strict()
 
 // valueScratch holds the value and the attributes of the element being written.
 type valueScratch struct {
@@ -63,6 +64,11 @@ func (e *Encoder) typeQuickly(s *slot, v ncwire.Value) (fits bool) {
 		truth := v.Bool() || isText && string(text) == "true"
 		*t = schema.Typed{Value: ncwire.BoolValue(truth), Type: n.Type}
 		return truth || v.Kind() == ncwire.KindBool || isText && string(text) == "false"
+	case s.base == schema.Binary && isText:
+		var err error
+		e.rendered, err = strictBase64.AppendDecode(e.rendered[:0], text)
+		*t = schema.Typed{Value: ncwire.BinaryValue(e.rendered), Type: n.Type}
+		return err == nil
 	case s.base == schema.Empty:
 		*t = schema.Typed{Value: ncwire.Value{}, Type: n.Type}
 		return v.IsEmpty()
@@ -187,7 +193,7 @@ func (e *Encoder) checkValue(v ncwire.Value) error {
 	case len(text) > e.valueSize:
 		return fault.Limit(ncwire.LimitValueSize, e.valueSize)
 	case v.Kind() == ncwire.KindText && !IsUTF8(text):
-		return fault.Event("%w", errNotUTF8)
+		return fault.Event("text that is not UTF-8")
 	}
 	return nil
 }

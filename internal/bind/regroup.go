@@ -1,19 +1,10 @@
 package bind
 
-import (
-	"io"
-
-	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
-)
-
 // Entries that follow one another are a run. A list's first run is written in
 // place. A later one is written at the end of Buf too, with no key or head, and
 // is then set aside until the parent closes, when one pass puts every such run
 // behind its list. The generic list belongs last, so all of its runs are set
 // aside, until it is clear that nothing else will follow.
-//
-// Buf grows to twice the window, and then all but one window is written out.
 
 // A list is the state of a repeated node within one instance of its parent.
 // Offsets are into Buf, and negative for what has been written out.
@@ -162,115 +153,3 @@ func (s *slot) shiftRun(by int) {
 }
 
 func (s *Span) shift(by int) { s.Head, s.Body = max(s.Head+by, -1), max(s.Body+by, -1) }
-
-// anchor returns the first offset that adding to a closed list would change.
-func (l *list) anchor() int {
-	if l.Sealed {
-		return l.end
-	}
-	return l.Head
-}
-
-// isLate reports whether an entry would start a run for a list that has been written out.
-func (s *slot) isLate() bool {
-	return s.met == s.parent.visit && s.parent.run != s && s.list.anchor() < 0
-}
-
-func (e *Encoder) checkWindow(s *slot) error {
-	if s.isLate() {
-		return e.lateEntry(s)
-	}
-	return nil
-}
-
-func (e *Encoder) lateEntry(s *slot) error {
-	return fault.Event("the entries of <%s> are interleaved with other elements over more than the window of %d bytes (raise Window or --window)",
-		s.name.Local(), e.model.Window)
-}
-
-// makeRoom writes out the older part of Buf if it is full.
-func (e *Encoder) makeRoom() error {
-	if memory := e.model.Limits.Memory; len(e.Buf) > memory-e.asideBytes-e.slotBytes-e.Held {
-		return fault.Limit(ncwire.LimitMemory, memory)
-	}
-	if len(e.Buf) < e.full || e.model.format.Whole {
-		if len(e.Buf) >= cap(e.Buf)-spareRoom {
-			e.grow()
-		}
-		return nil
-	}
-	for s := e.open; s != nil; s = s.parent {
-		e.merge(s)
-	}
-	cut := len(e.Buf) - e.model.Window
-	if cut <= 0 {
-		return nil
-	}
-	for s := e.open; s != nil; s = s.parent {
-		if err := e.seal(s, cut); err != nil {
-			return err
-		}
-	}
-	if err := e.flush(cut); err != nil {
-		return err
-	}
-	e.shiftWithin(nil, -cut)
-	return nil
-}
-
-// grow makes Buf larger, by more at a time while that cannot waste much.
-func (e *Encoder) grow() {
-	const small = 2 << 20
-	size := len(e.Buf)
-	more := size
-	if size < small {
-		more *= 3
-	}
-	e.Buf = append(make([]byte, 0, size+max(min(more, e.full-size), 0)+4*spareRoom), e.Buf...)
-}
-
-// seal readies an open node for the bytes before cut to be written out.
-func (e *Encoder) seal(in *slot, cut int) error {
-	s := in.run
-	switch {
-	case s == nil || !s.list.loose:
-	case s.node.role != entryRole && s.list.anchor() < cut:
-		return e.lateEntry(s)
-	case s.node.role == entryRole && s.list.from < cut:
-		from := s.list.from
-		tail := e.cutTail(from)
-		e.openList(s)
-		e.shiftWithin(in, len(e.Buf)-from)
-		e.Buf, in.generic = append(e.Buf, tail...), true
-	}
-	if s != nil && !s.list.loose {
-		e.sealSpan(&s.list.Span, cut)
-	}
-	e.sealSpan(&in.span, cut)
-	return nil
-}
-
-func (e *Encoder) sealSpan(s *Span, cut int) {
-	if !s.Sealed && s.Head < cut {
-		e.writer.Seal(s)
-		s.Sealed = true
-	}
-}
-
-// flush writes out the first n bytes of Buf.
-func (e *Encoder) flush(n int) error {
-	if e.Refusal != nil {
-		return e.Refusal
-	}
-	written, err := e.w.Write(e.Buf[:n])
-	if err == nil && written < n {
-		err = io.ErrShortWrite
-	}
-	if err != nil {
-		e.Buf = e.Buf[:max(min(written, n), 0)] // so that the error's offset is right
-		return err
-	}
-	e.flushed += int64(n)
-	e.Buf = append(e.Buf[:0], e.Buf[n:]...)
-	return nil
-}

@@ -23,7 +23,7 @@ func stringOf(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b
 func IsUTF8(text []byte) bool {
 	var bits uint64
 	switch n := len(text); {
-	case n > 32:
+	case n > 64:
 		return utf8.Valid(text)
 	case n >= 8:
 		for i := 0; i < n-8; i += 8 {

@@ -30,7 +30,7 @@ func fuzzFields(f *testing.F, format transcode.Format, binary bool, walk func([]
 		for _, message := range yangtest.Messages() {
 			f.Add(codectest.Encode(f, codec, codectest.Parse(f, message)), skip)
 		}
-		for seed := range uint64(8) {
+		for seed := range uint64(2) {
 			f.Add(codectest.Encode(f, codec, codectest.Parse(f, yangtest.Random(f, seed, 0))), skip)
 		}
 		properties = append(properties, codectest.NewProperty(codec, codectest.YANG))

@@ -229,21 +229,20 @@ func (s *binaryScanner) Begin(r io.Reader) (err error) {
 	c := s.copier
 	*c.dst.Buffer = *bytes.NewBuffer(s.in.Data)
 	if err = c.copy(s.input); err == nil && c.src.Len() > 0 {
-		err = errTrailing
+		err, s.marks = errTrailing, s.marks[:len(s.marks)-1] // as if the struct had no stop
 	}
 	offset := len(s.input) - c.src.Len()
 	s.in.Data = c.dst.Bytes()
 	if *c.src.Buffer, *c.dst.Buffer = (bytes.Buffer{}), (bytes.Buffer{}); err != nil {
-		s.copier = nil
+		// What follows the last mark is a part of the faulty field. The message's
+		// own struct has made one.
+		s.copier, s.in.Data = nil, s.in.Data[:s.marks[len(s.marks)-1].compact]
 	}
 	// One past the end of the copy stands for the place where copying stopped.
 	past := len(s.in.Data) + 1
 	s.marks = append(s.marks, mark{int32(past), int32(offset)})
 	if errors.Is(err, ncwire.ErrLimit) {
 		return s.in.Fail(past, err)
-	}
-	if err == errTrailing { //nolint:errorlint // set above, and never wrapped
-		s.in.Data = s.in.Data[:past-2] // without the struct's stop
 	}
 	if err := cmp.Or(idl.Hold(s.in, s.in.Data), idl.Hold(s.in, s.marks), s.index()); err != nil {
 		return err
@@ -255,10 +254,10 @@ func (s *binaryScanner) Begin(r io.Reader) (err error) {
 }
 
 func (s *binaryScanner) mark() error {
-	if len(s.marks) >= idl.Room[mark](s.in) {
+	s.marks = append(s.marks, mark{int32(s.copier.dst.Len()), int32(len(s.input) - s.copier.src.Len())})
+	if len(s.marks) > idl.Room[mark](s.in) {
 		return s.in.Full()
 	}
-	s.marks = append(s.marks, mark{int32(s.copier.dst.Len()), int32(len(s.input) - s.copier.src.Len())})
 	return nil
 }
 

@@ -68,6 +68,7 @@ func TestCompact(t *testing.T) {
 		{Name: "long varint", Input: compact("55 ffffffffffffffffff02"), Cause: malformed, Want: "64 bits"},
 		{Name: "long count", Input: compact("79 f5 ffffffffffffffffff02"), Cause: malformed, Want: "64 bits"},
 		{Name: "no such type", Input: compact("3e 00"), Cause: malformed, Want: "no type 14"},
+		{Name: "no such type of entry", Input: compact("79 0f"), Cause: malformed, Want: "no type 15"},
 		{Name: "unknown field", Input: compact("61 05 c601 00"), Cause: schema, Want: "offset 8, in /shop: schema mismatch: /shop:shop has no field 99"},
 		{Name: "negative field", Input: compact("05 05 00"), Cause: schema, Want: "no field -3"},
 		{Name: "wrong type", Input: compact("56 02"), Cause: schema, Want: "floor, cannot be of the type i64"},
@@ -90,6 +91,7 @@ func TestBinary(t *testing.T) {
 		{Name: "negative length", Input: binary("0b 0002 ffffffff"), Cause: malformed, Want: "length -1"},
 		{Name: "negative count", Input: binary("0f 0007 08 ffffffff"), Cause: malformed},
 		{Name: "no such type", Input: binary("05 0003 00"), Cause: malformed, Want: "no type 5"},
+		{Name: "no such type at the top", Input: unhex("0c 07d0 30 0000 30"), Cause: malformed, Want: "no type 48"},
 		{Name: "no boolean", Input: binary("02 0004 02"), Cause: malformed, Want: "offset 12: malformed input: 2 is not a boolean"},
 		{Name: "trailing byte", Input: append(binary(""), 0), Cause: malformed, Want: "bytes follow"},
 	})

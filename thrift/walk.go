@@ -214,6 +214,8 @@ func (w *walker) entries(at int, typ uint8, depth int) int {
 		return w.fail(at, errLongVarint)
 	case end > len(w.data):
 		return end
+	case typ != typeMap && value > typeUUID:
+		return w.value(at, value, depth) // which refuses it, even in an empty list
 	}
 	// Every entry takes a byte, so a false count soon meets the end.
 	for ; count > 0; count-- {

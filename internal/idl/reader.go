@@ -162,7 +162,10 @@ func (r *Reader) leave(it *bind.Item) error {
 	if _, err := r.enter(r.layout.Root, r.Slots); err != nil {
 		return err
 	}
-	r.end = int32(len(r.Data))
+	// Whatever a scanner makes of a message that was cut, it must not pass as whole.
+	if r.end = int32(len(r.Data)); r.fault == nil {
+		r.fault, r.faultAt = r.cut, int32(r.cutAt)
+	}
 	return r.Read(it)
 }
 

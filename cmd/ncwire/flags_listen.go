@@ -105,7 +105,10 @@ func (f *listenFlags) serve(cmd *cobra.Command, config *transcode.Config, handle
 		return fmt.Errorf("requests in progress were dropped: %w", err)
 	}
 	select {
-	case <-ended:
+	case err := <-ended:
+		if !errors.Is(err, netconf.ErrClosed) {
+			return err
+		}
 	case <-ctx.Done():
 	}
 	return nil

@@ -216,6 +216,9 @@ func byInstance(changes []*change) map[instance]*change {
 // difference returns what turns one content of a node into another, or nil if
 // they are the same. Both were read as replacements.
 func (r reader) difference(before, after *change) *change {
+	if after.effect == removes { // some servers heed an operation in a copy
+		return after
+	}
 	if !hasChildren(after.node) {
 		if r.content(before) == r.content(after) {
 			return nil

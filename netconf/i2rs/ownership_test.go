@@ -45,6 +45,7 @@ func TestEveryWayToOwnedDataIsBarred(t *testing.T) {
 		"bare attribute":      edit(route(` operation="delete"`, 7, "")),
 		"candidate":           editIn("candidate", "", rib("<mode>b</mode>")),
 		"copy":                "<copy-config><target><running/></target><source><config>" + rib(strings.Replace(owned, ">1<", ">2<", 1)) + "</config></source></copy-config>",
+		"delete in a copy":    "<copy-config><target><running/></target><source><config>" + rib(strings.Replace(owned, "<typed", "<typed"+op("delete"), 1)) + "</config></source></copy-config>",
 		"edit-data":           nmda + "<datastore>ds:running</datastore><config>" + rib("<mode>b</mode>") + "</config></edit-data>",
 	} {
 		t.Run(name, func(t *testing.T) {

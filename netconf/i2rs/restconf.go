@@ -232,7 +232,7 @@ func readJSON(text []byte) (parameters []*tree.Node, err error) {
 	if next("}"); err != nil {
 		return nil, err
 	}
-	if _, err := dec.ReadToken(); err != io.EOF { //nolint:errorlint // only the bare value is the end
+	if _, err := dec.ReadToken(); !atEnd(err) {
 		return nil, errors.New("something follows the object")
 	}
 	return parameters, nil

@@ -14,28 +14,14 @@ var nameEditData = ncwire.NewName("urn:ietf:params:xml:ns:yang:ietf-netconf-nmda
 
 // write serves an operation that may change the running datastore.
 func (a *Agent) write(w netconf.ReplyWriter, r *netconf.Request) error {
-	if passed, err := a.passUnchecked(w, r); passed {
-		return err
+	outcome, err := a.passUnchecked(r)
+	if outcome == nil && err == nil {
+		outcome, err = a.arbitrate(r)
 	}
-	op, err := operation.ReadEdit(r)
-	if err != nil {
-		return err
-	}
-	outcome, err := a.arbitrate(r, op)
 	if err != nil {
 		return err
 	}
 	return outcome.Send(w)
-}
-
-// passUnchecked streams the request of a client without an identifier while nothing is owned.
-func (a *Agent) passUnchecked(w netconf.ReplyWriter, r *netconf.Request) (passed bool, err error) {
-	a.writing.RLock()
-	defer a.writing.RUnlock()
-	if a.writer(r.Session) != nil || !a.owned.isEmpty() {
-		return false, nil
-	}
-	return true, a.next.ServeRPC(w, r)
 }
 
 func (a *Agent) writer(s *netconf.Session) *client {
@@ -53,7 +39,11 @@ type write struct {
 	writer  *client // nil if it has no identifier
 }
 
-func (a *Agent) arbitrate(r *netconf.Request, op *tree.Node) (*operation.Outcome, error) {
+func (a *Agent) arbitrate(r *netconf.Request) (*operation.Outcome, error) {
+	op, err := operation.ReadEdit(r)
+	if err != nil {
+		return nil, err
+	}
 	if a.models() == nil {
 		return nil, netconf.OperationNotSupported.Errorf("the agent has no YANG, so a client with an identifier cannot own data: load the modules (--yang)")
 	}

@@ -17,7 +17,8 @@ import (
 
 // Options configures the server's side.
 type Options struct {
-	// Lists are the lists that take inline actions.
+	// Lists are the lists that take inline actions. With none, the handler
+	// offers no capability and passes every request on.
 	Lists []List
 	// YANG, if not nil, gives the keys and types of the lists that it describes.
 	YANG *yang.Schema
@@ -55,7 +56,9 @@ func NewHandler(next netconf.Handler, opts Options) (netconf.Handler, error) {
 }
 
 func (h *handler) OpenSession(s *netconf.Session) error {
-	s.Capabilities = append(s.Capabilities, Capability)
+	if len(h.lists) > 0 {
+		s.Capabilities = append(s.Capabilities, Capability)
+	}
 	return h.next.OpenSession(s)
 }
 

@@ -124,6 +124,25 @@ func TestConcurrentSessionsLoseNothing(t *testing.T) {
 	}
 }
 
+// In a subtree filter, an empty key selects every entry.
+func TestAnEmptyKeyDoesNotTakeTheRangesOfAnotherEntry(t *testing.T) {
+	before := trunk("", entry("", 0, 1, 9))
+	c, nameless := serve(t, plainXML, newDevice(t, before)).Connect(t, "admin"), []ncwire.Value{{}}
+	wiretest.WantError(t, c.Call(t.Context(), vlans.Split("running", nameless, span(5, 5)), nil), netconf.DataMissing, "no such <interface>")
+	c.Must(vlans.Merge("running", nameless, span(10, 11)))
+	c.Must(vlans.Merge("running", nameless, span(12, 12)))
+	added := "<interface><name/><vlan-id-ranges>" + entry("", 0, 10, 12) + "</vlan-id-ranges></interface>"
+	wantStored(t, c, strings.Replace(before, "</interfaces>", added+"</interfaces>", 1))
+}
+
+func TestWithoutListsTheCapabilityIsNotOffered(t *testing.T) {
+	h, err := inlineaction.NewHandler(newDevice(t, ""), inlineaction.Options{})
+	wiretest.Check(t, err)
+	if plainXML.Serve(t, h).Connect(t, "admin").Hello().Capabilities.Has(inlineaction.Capability) {
+		t.Error("the hello promises actions that nothing would carry out")
+	}
+}
+
 func TestStoredEntries(t *testing.T) {
 	noted := func(entry string) string {
 		return strings.Replace(entry, "</vlan-id-range>", "<note>n</note></vlan-id-range>", 1)

@@ -38,7 +38,7 @@ func (s *site) path() (datapath.Path, error) {
 // stored returns the entries in data, which a filter for path selected.
 func (s *site) stored(data *tree.Node, path datapath.Path) ([]record, error) {
 	for i, step := range path[:len(path)-1] {
-		found := slices.DeleteFunc(slices.Clone(data.Children), func(n *tree.Node) bool { return !step.Matches(n.Name) })
+		found := slices.DeleteFunc(slices.Clone(data.Children), func(n *tree.Node) bool { return !isInstance(n, step) })
 		switch {
 		case len(found) == 1:
 			data = found[0]
@@ -64,6 +64,15 @@ func (s *site) stored(data *tree.Node, path datapath.Path) ([]record, error) {
 	}
 	slices.SortStableFunc(records, func(a, b record) int { return cmp.Compare(a.Lower, b.Lower) })
 	return records, nil
+}
+
+// isInstance reports whether an element that a filter returned is the one that
+// its step names. The server compares the keys, but to it a blank one means any.
+func isInstance(n *tree.Node, step datapath.Step) bool {
+	return step.Matches(n.Name) && !slices.ContainsFunc(step.Keys, func(key datapath.Key) bool {
+		stored := n.Child(key.Leaf.Name.Local())
+		return tree.IsBlank(key.Leaf.Value) && (stored == nil || stored.Value.String() != key.Leaf.Value.String())
+	})
 }
 
 func (s *site) key(entry *tree.Node) (key string) {

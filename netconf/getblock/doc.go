@@ -40,8 +40,6 @@ var (
 	nameReply = netconf.Name("rpc-reply")
 	nameOK    = netconf.Name("ok")
 
-	nameMonitoringState = ncwire.NewName("urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring", "netconf-state")
-
 	attrSetID         = draftName("set-id")
 	attrMessageID     = ncwire.NewName("", "message-id")
 	attrLinkID        = ncwire.NewName("", "link-id")

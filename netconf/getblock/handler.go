@@ -44,7 +44,8 @@ type handler struct {
 // next is paused inside Write while a fragment waits to be fetched, and
 // meanwhile gets the session's later requests; with linked replies, at the same
 // time. So it must not hold a lock across Write that those requests need. When
-// the rest is discarded, Write fails and the request's context ends.
+// the rest is discarded, Write fails and the request's context ends. It runs as
+// a coroutine ([iter.Pull]), so it must not call Write under [runtime.LockOSThread].
 func NewHandler(next netconf.Handler, opts Options) netconf.Handler {
 	opts.MaxSize = cmp.Or(max(opts.MaxSize, 0), 64<<10)
 	opts.Expiry = cmp.Or(max(opts.Expiry, 0), time.Minute)
@@ -95,7 +96,7 @@ func (h *handler) retrieve(w netconf.ReplyWriter, r *netconf.Request, serve netc
 		return err
 	}
 	// A server adds its schemas to this reply, and a client that starts EXI reads it by a plain call.
-	if r.Body = netconf.Events(body...); slices.ContainsFunc(body, func(ev ncwire.Event) bool { return ev.Name == nameMonitoringState }) {
+	if r.Body = netconf.Events(body...); slices.ContainsFunc(body, func(ev ncwire.Event) bool { return ev.Name.Local() == "netconf-state" }) {
 		return serve(w, r)
 	}
 	s, err := h.newSet(r, serve)

@@ -30,9 +30,11 @@ func TestOnlyAClientThatAsksGetsFragments(t *testing.T) {
 		}
 		wiretest.Same(t, users(0, 50), server.Connect(t, "admin", getblock.CapabilityLinkedReplies).Must(get()))
 		wiretest.Same(t, users(0, 50), server.Connect(t, "admin", both...).Must(netconf.XML("<other/>")))
-		state := `<get><filter><netconf-state xmlns="urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring"/></filter></get>`
-		if parts := collect(t, getblock.Fragments(t.Context(), server.Connect(t, "admin", both...).Client, netconf.XML(state))); len(parts) != 1 {
-			t.Errorf("/netconf-state came in %d fragments", len(parts))
+		for _, uri := range []string{"urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring", ""} {
+			state := netconf.XML(`<get><filter><netconf-state xmlns="` + uri + `"/></filter></get>`)
+			if parts := collect(t, getblock.Fragments(t.Context(), server.Connect(t, "admin", both...).Client, state)); len(parts) != 1 {
+				t.Errorf("{%s}netconf-state came in %d fragments", uri, len(parts))
+			}
 		}
 	})
 }

@@ -22,9 +22,26 @@ const (
 	KindQName                    // a resolved name, such as a YANG identity
 )
 
+var valueKindNames = [...]string{
+	KindText: "KindText", KindInt: "KindInt", KindUint: "KindUint", KindBool: "KindBool",
+	KindDecimal: "KindDecimal", KindBinary: "KindBinary", KindQName: "KindQName",
+}
+
+// String returns the name of the kind's constant.
+func (k ValueKind) String() string {
+	if int(k) >= len(valueKindNames) {
+		return "ValueKind(" + strconv.Itoa(int(k)) + ")"
+	}
+	return valueKindNames[k]
+}
+
 // A Value is a scalar with its type, so that a counter can go from one binary
 // encoding to another without becoming text. Making one never allocates or
 // copies: text and binary values borrow the bytes that they were made from.
+//
+// The kind that a decoder yields depends on the encoding: XML has only text, and
+// so has whatever no schema describes. Accessors such as [Value.Uint] do not
+// convert, so check [Value.Kind] first, or use [Value.String].
 //
 // The zero Value is empty text. Compare values with [Value.Equal].
 type Value struct {

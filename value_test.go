@@ -41,6 +41,14 @@ func TestValueText(t *testing.T) {
 	}
 }
 
+func TestValueKindNames(t *testing.T) {
+	for kind, want := range map[ncwire.ValueKind]string{ncwire.KindText: "KindText", ncwire.KindQName: "KindQName", 7: "ValueKind(7)"} {
+		if got := kind.String(); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
 func TestValueOfAnotherKindIsZero(t *testing.T) {
 	text, number := ncwire.StringValue("12"), ncwire.IntValue(12)
 	mantissa, _ := text.Decimal()

@@ -1,6 +1,6 @@
 // Package gpb encodes NETCONF messages as protocol buffers.
 //
-// A message is a real protobuf message of the schema that [Export] writes: each
+// A message is a real protobuf message of the schema that [Codec.Export] writes: each
 // YANG node is a typed field, so stock tools and generated code read and write
 // it by name. The codec itself is driven by the YANG schema at run time, and
 // needs no generated code. What the schema does not describe travels in a

@@ -1,6 +1,6 @@
 // Package thrift encodes NETCONF messages as Apache Thrift structs.
 //
-// A message is one struct of the IDL that [Export] writes, with no service call
+// A message is one struct of the IDL that [Codec.Export] writes, with no service call
 // around it: each YANG node is a typed field, so generated code reads and writes
 // it by name. The codec itself is driven by the YANG schema at run time, and
 // needs no generated code. What the schema does not describe travels in a

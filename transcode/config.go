@@ -17,7 +17,8 @@ import (
 // A Config holds the settings from which the codec of any format is made.
 // The zero Config gives every format its defaults.
 type Config struct {
-	// Schema describes the data, for the formats that YANG drives.
+	// Schema describes the data for JSON, CBOR, protobuf and Thrift. To use it
+	// for EXI too, set EXI.Schema to what grammar.FromYANG makes of it.
 	Schema *yang.Schema
 	// SIDs numbers the items of Schema. Nil means derived SIDs.
 	SIDs *sid.Table
@@ -35,8 +36,10 @@ type Config struct {
 	// Limits applies to every format whose own options set no limit.
 	Limits ncwire.Limits
 
+	// XML and EXI need Fragment for bare data with several top-level nodes.
 	XML xml.Options
-	// EXI is used as it is. NETCONF data needs [exi.PreservePrefixes].
+	// EXI is used as it is. Without [exi.PreservePrefixes] it drops the
+	// declarations that values such as identities and XPath filters depend on.
 	EXI exi.Options
 }
 

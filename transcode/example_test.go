@@ -7,9 +7,11 @@ import (
 	"os"
 	"strings"
 
+	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/xml"
+	"github.com/ncwire/ncwire/yang"
 )
 
 func ExampleCopy() {
@@ -56,4 +58,39 @@ func ExampleUnmarshal() {
 	}
 	fmt.Printf("%+v\n", port)
 	// Output: {Name:eth0 MTU:1500}
+}
+
+// A device writes its counters as typed events, once for all formats.
+func Example_counters() {
+	schema, err := yang.Load(yang.Options{Texts: []string{
+		`module box { namespace "urn:box"; prefix b; container port { leaf octets { type uint64; } } }`,
+	}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	events := []ncwire.Event{
+		{Kind: ncwire.Start, Name: ncwire.NewName("urn:box", "port")},
+		{Kind: ncwire.Leaf, Name: ncwire.NewName("urn:box", "octets"), Value: ncwire.UintValue(1500)},
+		{Kind: ncwire.End},
+	}
+	config := transcode.Config{Schema: schema}
+	for _, format := range []transcode.Format{transcode.XML, transcode.JSON, transcode.CBOR} {
+		codec, err := config.Codec(format)
+		if err != nil {
+			log.Fatal(err)
+		}
+		var wire bytes.Buffer
+		enc := codec.NewEncoder(&wire)
+		for i := range events {
+			_ = enc.Write(&events[i]) // Close returns the first error again
+		}
+		if err := enc.Close(); err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%#q\n", wire.Bytes())
+	}
+	// Output:
+	// `<port xmlns="urn:box"><octets>1500</octets></port>`
+	// `{"box:port":{"octets":"1500"}}`
+	// "\xa1hbox:port\xa1foctets\x19\x05\xdc"
 }

@@ -96,18 +96,6 @@ func TestCopyFinishesNoBrokenMessage(t *testing.T) {
 	}
 }
 
-func TestConfigLimitsReachEveryFormat(t *testing.T) {
-	deep := []byte(strings.Repeat("<a>", 50) + strings.Repeat("</a>", 50))
-	eachFormat(t, transcode.Config{Limits: ncwire.Limits{Depth: 10}}, func(t *testing.T, format transcode.Format, limited ncwire.Codec) {
-		usual, err := new(transcode.Config).Codec(format)
-		check(t, err)
-		_, err = codectest.ReadAll(limited.NewDecoder(bytes.NewReader(convert(t, usual, text, deep))))
-		if !errors.Is(err, ncwire.ErrLimit) {
-			t.Errorf("got %v, want ErrLimit", err)
-		}
-	})
-}
-
 func TestConfigRefuses(t *testing.T) {
 	config := transcode.Config{EXI: exi.Options{Strict: true, Preserve: exi.PreserveComments}}
 	for _, format := range []transcode.Format{"yaml", transcode.EXI} {

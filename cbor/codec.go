@@ -33,7 +33,7 @@ type Options struct {
 	// Parent makes a message the children of the node with this path, such as
 	// "/ietf-system:system/ntp". The default is the top level.
 	Parent string
-	// StrictSchema makes it an error, [ncwire.ErrSchema], if a message needs the
+	// StrictSchema makes it an error, [ncwire.ErrSchema], to encode or decode the
 	// generic form.
 	StrictSchema bool
 	// Window is how many bytes a coder looks back, to gather list entries that

@@ -32,7 +32,8 @@ type Options struct {
 	Schema *yang.Schema
 	// SIDs is where field numbers come from. Whatever it lacks is derived.
 	SIDs *sid.Table
-	// StrictSchema makes it an error to encode what the schema does not describe.
+	// StrictSchema makes it an error, [ncwire.ErrSchema], to encode or decode the
+	// generic form.
 	StrictSchema bool
 	// SkipUnknown makes the decoder drop fields that the schema lacks. They are
 	// otherwise an error.

@@ -22,9 +22,9 @@ import (
 type Options struct {
 	// Schema describes the data. Without one, all data takes the generic form.
 	Schema *yang.Schema
-	// StrictSchema makes it an error to encode what the schema does not
-	// describe, and to decode a number in quotes where RFC 7951 wants none, or
-	// the reverse.
+	// StrictSchema makes it an error, [ncwire.ErrSchema], to encode or decode the
+	// generic form, and to decode a number in quotes where RFC 7951 wants none,
+	// or the reverse.
 	StrictSchema bool
 	// Parent is the path of the node whose children the outermost object holds,
 	// such as "/ietf-system:system/ntp". The default is the top level.

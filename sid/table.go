@@ -31,9 +31,10 @@ type Options struct {
 type Table schema.SIDs
 
 // NewTable numbers the items of a schema. An item that its module's file does
-// not list gets no SID. It is an error if two files use the same SID.
+// not list gets no SID. It is an error if two files use the same SID. A nil
+// schema has no modules.
 func NewTable(s *yang.Schema, opts Options) (*Table, error) {
-	compiled := (*schema.Schema)(s)
+	compiled := schema.OrEmpty((*schema.Schema)(s))
 	byModule := map[string][]*File{}
 	for _, f := range opts.Files {
 		byModule[f.Module] = append(byModule[f.Module], f)

@@ -14,7 +14,9 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/corpus"
 	"github.com/ncwire/ncwire/exi"
+	"github.com/ncwire/ncwire/exi/grammar"
 	"github.com/ncwire/ncwire/internal/codectest"
+	"github.com/ncwire/ncwire/sid"
 	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/xml"
 	"github.com/ncwire/ncwire/yang"
@@ -166,4 +168,16 @@ func TestXMLDecoderStreams(t *testing.T) {
 			t.Fatalf("got %v, %v, want <%s>", token, err, want)
 		}
 	}
+}
+
+func TestANilSchemaHasNoModules(t *testing.T) {
+	table, err := sid.NewTable(nil, sid.Options{})
+	check(t, err)
+	if files, err := grammar.ExportXSD(nil); err != nil || files["schema.xsd"] == nil {
+		t.Errorf("exported %d files, %v", len(files), err)
+	}
+	message := corpus.Message{Kind: corpus.OK}.Bytes()
+	eachFormat(t, transcode.Config{SIDs: table, EXI: exi.Options{Schema: grammar.FromYANG(nil)}}, func(t *testing.T, _ transcode.Format, codec ncwire.Codec) {
+		codectest.Same(t, codectest.Parse(t, message), codectest.Decode(t, codec, convert(t, codec, text, message)), codectest.Prefixes)
+	})
 }

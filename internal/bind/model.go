@@ -108,7 +108,7 @@ func (m *Model) settleSchema() error {
 	case m.Schema == nil && m.SIDs != nil:
 		m.Schema = m.SIDs.Schema()
 	case m.Schema == nil:
-		m.Schema = schema.New(nil, new(schema.Node), schema.Origin{})
+		m.Schema = schema.OrEmpty(nil)
 	case m.SIDs != nil && m.SIDs.Schema() != m.Schema:
 		return errors.New("the SID table was made for another schema")
 	}

@@ -198,3 +198,11 @@ func (s *Schema) Find(path string) *Node {
 	}
 	return n
 }
+
+// OrEmpty returns s, or for nil a schema of no modules.
+func OrEmpty(s *Schema) *Schema {
+	if s == nil {
+		return New(nil, new(Node), Origin{})
+	}
+	return s
+}

@@ -57,6 +57,7 @@ func exiVariants(schema *grammar.Schema, alignments ...exi.Alignment) (variants 
 }
 
 func exiCodecs(f *testing.F, variants []exi.Options) (codecs []*exi.Codec) {
+	f.Helper()
 	for _, options := range variants {
 		codec, err := exi.NewCodec(options)
 		if err != nil {
@@ -69,6 +70,7 @@ func exiCodecs(f *testing.F, variants []exi.Options) (codecs []*exi.Codec) {
 
 // eachEXISeed yields the documents that a codec takes, encoded.
 func eachEXISeed(f *testing.F, codec *exi.Codec, yield func([]byte)) {
+	f.Helper()
 	for _, document := range [][]byte{[]byte(exiDocuments[0]), []byte(exiDocuments[1]), corpus.Message{Kind: corpus.EditConfig}.Bytes()} {
 		var stream bytes.Buffer
 		if codectest.WriteAll(codec.NewEncoder(&stream), codectest.Parse(f, document)) == nil {
@@ -87,6 +89,7 @@ func newEXIProperty(codec *exi.Codec) *codectest.Property {
 }
 
 func fuzzEXI(f *testing.F, schema *grammar.Schema, alignments ...exi.Alignment) {
+	f.Helper()
 	var properties []*codectest.Property
 	for i, codec := range exiCodecs(f, exiVariants(schema, alignments...)) {
 		properties = append(properties, newEXIProperty(codec))
@@ -99,6 +102,7 @@ func fuzzEXI(f *testing.F, schema *grammar.Schema, alignments ...exi.Alignment) 
 }
 
 func datatypeSchema(f *testing.F) *grammar.Schema {
+	f.Helper()
 	schema, err := grammar.LoadXSDFS(fstest.MapFS{"t.xsd": {Data: []byte(everyDatatype)}}, "t.xsd")
 	if err != nil {
 		f.Fatal(err)

@@ -9,6 +9,8 @@ import (
 	"github.com/ncwire/ncwire/exi"
 )
 
+// About one schema in 500 meets a fault of EXIficient 1.0.7, which then allows one
+// occurrence too many.
 var specSchemas = flag.Uint64("schemas", 80, "how many random schemas TestSpec tries")
 
 // random tries random schemas, documents and options (EXI 8.5).

@@ -77,6 +77,10 @@ func NewListener(inner net.Listener, config *ServerConfig) (netconf.Listener, er
 	}
 	settings, timeout := config.TLS.Clone(), accept.Timeout(config.Timeout)
 	users := directory{config.TLS.ClientCAs, slices.Clone(config.Users)}
+	if len(config.Users) > 0 {
+		// Told the authorities, a client would keep back a certificate that is known by its fingerprint alone.
+		settings.ClientCAs = nil
+	}
 	// The handshake proves that the client holds the key, and users judges the certificate.
 	settings.ClientAuth, settings.MinVersion = tls.RequireAnyClientCert, max(settings.MinVersion, tls.VersionTLS12)
 	settings.VerifyConnection = func(state tls.ConnectionState) error {

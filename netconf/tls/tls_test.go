@@ -108,6 +108,26 @@ func TestUsernames(t *testing.T) {
 	}
 }
 
+// A client keeps back a certificate whose issuer is not among those that the server names.
+func TestAPinnedCertificateNeedsNoAuthority(t *testing.T) {
+	authority, pinned := peertest.NewAuthority(t), peertest.NewAuthority(t).IssueUser(t, "eve")
+	names, err := asn1.Marshal(pkix.Name{CommonName: "another"}.ToRDNSequence())
+	check(t, err)
+	others := x509.NewCertPool()
+	others.AddCert(&x509.Certificate{Raw: names, RawSubject: names})
+	listener := listen(t, authority, nctls.ServerConfig{
+		TLS:   &tls.Config{ClientCAs: others},
+		Users: []nctls.Mapping{{Fingerprint: sha256.Sum256(pinned.Leaf.Raw), Type: nctls.CommonName}},
+	})
+	conn, err := nctls.Dial(t.Context(), listener.Addr().String(),
+		&tls.Config{RootCAs: authority.Pool(), Certificates: []tls.Certificate{pinned.Certificate}})
+	check(t, err)
+	if name, err := io.ReadAll(conn); string(name) != "eve" {
+		t.Errorf("got %q, %v", name, err)
+	}
+	check(t, conn.Close())
+}
+
 func TestTheCallersHooksCannotAdmitAStranger(t *testing.T) {
 	authority := peertest.NewAuthority(t)
 	lax := &tls.Config{Certificates: []tls.Certificate{authority.IssueLoopback(t).Certificate}}

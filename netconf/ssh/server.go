@@ -173,6 +173,13 @@ type session struct {
 	ssh.Channel
 	connection *connection
 	closed     chan struct{} // both ends have closed the channel
+	writing    sync.Mutex    // a channel's Write and CloseWrite must not overlap
+}
+
+func (s *session) Write(p []byte) (int, error) {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	return s.Channel.Write(p)
 }
 
 // Close waits for the client to confirm, since only that ends a pending read
@@ -180,7 +187,10 @@ type session struct {
 func (s *session) Close() error {
 	defer time.AfterFunc(closeGrace, s.connection.drop).Stop()
 	_, _ = s.SendRequest("exit-status", false, ssh.Marshal(struct{ Status uint32 }{}))
-	_ = s.CloseWrite()
+	if s.writing.TryLock() {
+		_ = s.CloseWrite()
+		s.writing.Unlock()
+	}
 	_ = s.Channel.Close()
 	<-s.closed
 	return nil

@@ -179,6 +179,25 @@ func TestClosingTheListenerDropsOnlyUnusedConnections(t *testing.T) {
 	check(t, conn.Close())
 }
 
+func TestASessionCanBeClosedWhileItIsWritten(t *testing.T) {
+	hostKey := newSigner()
+	listener := listen(t, hostKey)
+	conn, err := ncssh.Dial(t.Context(), listener.Addr().String(), &ncssh.ClientConfig{User: "ann", Auth: password, HostKeyCallback: ssh.FixedHostKey(hostKey.PublicKey())})
+	check(t, err)
+	session, _, err := listener.Accept()
+	check(t, err)
+	written := make(chan error)
+	go func() {
+		_, err := session.Write(make([]byte, 8<<20)) // more than the window
+		written <- err
+	}()
+	time.Sleep(10 * time.Millisecond) // waiting on the write would hide a race from the detector
+	if check(t, session.Close()); <-written == nil {
+		t.Error("a write that nobody read succeeded")
+	}
+	check(t, conn.Close())
+}
+
 // logLines receives each record of a logger.
 type logLines chan string
 

@@ -38,11 +38,14 @@ func ReadEdit(r *netconf.Request) (*tree.Node, error) {
 	if err != nil {
 		return nil, err
 	}
+	seen := map[string]bool{}
 	for _, parameter := range op.Children {
 		// Middleware and the handler behind it might each heed a different one.
-		if local := parameter.Name.Local(); op.Child(local) != parameter {
+		local := parameter.Name.Local()
+		if seen[local] {
 			return nil, netconf.BadElement.Errorf("<%.80s> is given twice", local).WithInfo("bad-element", local)
 		}
+		seen[local] = true
 	}
 	return op, mend(op)
 }

@@ -322,7 +322,7 @@ func (c *Client) match(m *message) (*Pending, error) {
 		return nil, fault.Malformed("a reply has the message-id %.80q, which no request had", id)
 	}
 	p := c.pending[i]
-	if next, ok := m.attr(attrNextMessageID); ok && p.linked {
+	if next, ok := m.attr(attrNextMessageID); ok && p.linked && !p.abandoned {
 		p.id, p.continued = next, true
 	} else {
 		c.pending = slices.Delete(c.pending, i, i+1)

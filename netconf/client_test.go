@@ -271,6 +271,26 @@ func TestLinkedReplies(t *testing.T) {
 	wantText(t, got, `next-message-id="2"><a/></rpc-reply><rpc-reply message-id="2" link-id="L"><b/>`)
 }
 
+func TestALinkedCallThatIsDroppedBeforeItsFirstReplyIsForgotten(t *testing.T) {
+	client, server := rawServer(t, nil, base11)
+	last := make(chan string)
+	go func() {
+		server.receive()
+		server.receive()
+		server.send(`<rpc-reply message-id="1" link-id="L" next-message-id="2"><a/></rpc-reply>`)
+		server.send(reply(2, "<ok/>"))
+		request := server.receive()
+		server.send(reply(3, "<ok/>"))
+		last <- request
+	}()
+	pending, err := client.Send(t.Context(), netconf.XML("<get/>"), ncwire.Attr{Name: ncwire.NewName("", "link-id"), Value: ncwire.StringValue("L")})
+	check(t, err)
+	pending.Close()
+	wantText(t, call(t, client, "<rpc-cancel/>"), "<ok")
+	check(t, client.Close())
+	wantText(t, <-last, "<close-session")
+}
+
 func TestClientProbesAServerThatLosesRequests(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		near, far := net.Pipe()

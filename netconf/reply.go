@@ -17,8 +17,9 @@ type Pending struct {
 	linkID string
 	over   bool // the last reply has been taken
 
-	id        string // of the next reply; guarded by client.mu, as is continued
+	id        string // of the next reply; guarded by client.mu, as are the next two
 	continued bool   // the next reply is not the first
+	abandoned bool   // no reply is wanted
 	// intercept, if set, takes the reply on the reading goroutine, before the
 	// next message is decoded. An error from it ends the session.
 	intercept func(*envelope) error
@@ -74,6 +75,7 @@ func (p *Pending) Close() {
 	// A call keeps its place until its first reply, which may lack a message-id.
 	c.mu.Lock()
 	continued := p.continued
+	p.abandoned = true
 	c.mu.Unlock()
 	if continued {
 		c.forget(p)

@@ -10,14 +10,14 @@ import (
 	"github.com/ncwire/ncwire"
 )
 
-// A composer is a message that writes its own bytes to out, with an encoder
+// A composer is a reply that writes its own bytes to out, with an encoder
 // that it may reset as often as it likes.
 type composer interface {
 	Compose(enc ncwire.Encoder, out io.Writer) error
 }
 
 func (m *outgoing) compose(f func(ncwire.Encoder, io.Writer) error) error {
-	m.enc = m.coders.encoder(m.link.out)
+	m.enc, m.isReply = m.coders.encoder(m.link.out), true
 	if err := f(m.enc, m.link.out); err != nil {
 		return err
 	}

@@ -160,9 +160,10 @@ func (w *watchdog) watch(p []byte) (int, error) {
 
 // An outgoing is the turn to write, and the message being written in it.
 type outgoing struct {
-	link   *link
-	coders *coders // may be replaced before the first event
-	enc    ncwire.Encoder
+	link    *link
+	coders  *coders // may be replaced before the first event
+	enc     ncwire.Encoder
+	isReply bool
 }
 
 // begin waits for the turn to write. The caller must release it.
@@ -186,7 +187,7 @@ func (l *link) begin(ctx context.Context) (*outgoing, error) {
 
 func (m *outgoing) Write(ev *ncwire.Event) error {
 	if m.enc == nil {
-		m.enc = m.coders.encoder(m.link.out)
+		m.enc, m.isReply = m.coders.encoder(m.link.out), isBase(ev.Name, "rpc-reply")
 	}
 	return m.enc.Write(ev)
 }

@@ -1,11 +1,9 @@
 package netconf
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/ncwire/ncwire"
 )
@@ -15,22 +13,11 @@ func (s *Session) serve() error {
 	if err := s.greet(); err != nil {
 		return err
 	}
-	idleTimeout := cmp.Or(s.server.IdleTimeout, time.Hour)
-	if idleTimeout < 0 {
-		idleTimeout = never
-	}
-	idle := time.AfterFunc(never, func() {
-		if !s.pushes.Load() {
-			_ = s.link.fail(timeoutError("a request"))
-		}
-	})
-	defer idle.Stop()
 	for s.setBusy(false) == nil {
-		idle.Reset(idleTimeout)
 		if err := s.link.await(); err != nil {
 			return err
 		}
-		if idle.Stop(); s.setBusy(true) != nil {
+		if s.setBusy(true) != nil {
 			break
 		}
 		if err := s.answer(); err != nil {
@@ -121,7 +108,7 @@ func (s *Session) dispatch(w *replyWriter, r *Request) error {
 		}
 		err := s.server.handler().ServeRPC(w, r)
 		if err == nil {
-			s.pushes.Store(true)
+			s.update(func() { s.subscribed = true })
 		}
 		return err
 	}

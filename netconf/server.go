@@ -115,6 +115,8 @@ func (srv *Server) ServeConn(conn io.ReadWriteCloser, user string) (err error) {
 	l := newLink(conn, srv.Limits, cmp.Or(srv.Timeout, 30*time.Second))
 	s := &Session{User: user, Capabilities: srv.capabilities(), server: srv, link: l, ready: make(chan struct{})}
 	s.ctx, s.cancel = context.WithCancelCause(l.ctx)
+	s.idle = l.failAfter(never, "a request")
+	defer s.idle.Stop()
 	if !srv.admit(func() {
 		srv.lastID = srv.lastID%math.MaxUint32 + 1
 		s.ID, srv.sessions[s] = srv.lastID, struct{}{}

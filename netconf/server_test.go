@@ -304,6 +304,20 @@ func TestSubscribersAndSlowHandlersDoNotTimeOut(t *testing.T) {
 	})
 }
 
+func TestANotificationCountsAsASubscription(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		client := rawClient(t, &netconf.Server{Handler: netconf.HandlerFunc(func(_ netconf.ReplyWriter, r *netconf.Request) error {
+			context.AfterFunc(r.Context(), func() { _ = r.Session.Notify(r.Session.Context(), time.Now(), netconf.XML("<event/>")) })
+			return nil
+		})}, base11)
+		for range 2 {
+			wantText(t, client.call("<watch/>"), "<ok/>")
+			wantText(t, client.receive(), "<notification")
+			time.Sleep(48 * time.Hour)
+		}
+	})
+}
+
 const subscribe = `<create-subscription xmlns="` + netconf.NotificationNamespace + `"/>`
 
 // A pipeListener accepts connections in memory.

@@ -27,17 +27,18 @@ type Session struct {
 	cancel context.CancelCauseFunc
 	ready  chan struct{} // closed once the hellos have passed
 	exi    exiState
-	// pushes is set once the server may speak unasked, so silence is not idleness.
-	pushes atomic.Bool
 	hello  atomic.Pointer[Hello]
 
-	mu       sync.Mutex
-	busy     bool  // a request is being answered
-	stopping error // why the session is to end when it is not busy
-	ended    bool
-	onHello  []func(*Hello) error
-	onClose  []func()
-	values   sync.Map // *SessionValue[T] to T
+	mu         sync.Mutex
+	idle       *time.Timer // runs while the next three are zero
+	busy       bool        // a request is being answered
+	sending    int         // calls to Send under way
+	subscribed bool        // notifications may come, so silence is not idleness
+	stopping   error       // why the session is to end when it is not busy
+	ended      bool
+	onHello    []func(*Hello) error
+	onClose    []func()
+	values     sync.Map // *SessionValue[T] to T
 }
 
 // Context returns a context that ends with the session. Its cause says why,
@@ -79,10 +80,8 @@ func (s *Session) OnClose(f func()) {
 // end ends the session for handlers, leaving the connection open.
 func (s *Session) end(cause error) {
 	s.cancel(cause)
-	s.mu.Lock()
-	hooks := s.onClose
-	s.ended, s.onClose = true, nil
-	s.mu.Unlock()
+	var hooks []func()
+	s.update(func() { hooks, s.onClose, s.ended = s.onClose, nil, true })
 	for _, f := range slices.Backward(hooks) {
 		f()
 	}
@@ -106,11 +105,21 @@ func (s *Session) Shutdown(cause error) {
 }
 
 // setBusy marks the start or end of a request, and returns the cause of a Shutdown.
-func (s *Session) setBusy(busy bool) error {
+func (s *Session) setBusy(busy bool) (stopping error) {
+	s.update(func() { s.busy, stopping = busy, s.stopping })
+	return stopping
+}
+
+// update applies a change, and if the session is then idle times its silence anew.
+func (s *Session) update(change func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.busy = busy
-	return s.stopping
+	timeout := cmp.Or(s.server.IdleTimeout, time.Hour)
+	if change(); s.busy || s.sending > 0 || s.subscribed || s.ended || timeout < 0 {
+		s.idle.Stop()
+	} else {
+		s.idle.Reset(timeout)
+	}
 }
 
 // stop closes the connection, letting a notification that is being sent finish first.
@@ -123,12 +132,15 @@ func (s *Session) stop(cause error) error {
 
 // Send sends a whole message, such as a <notification> or a further
 // <rpc-reply> to an earlier request. ctx bounds only the wait for its turn.
+// After any message but a reply, the session counts as having a subscription.
 //
 // A reply has the turn from its first Write, and the reply to a subscription
 // from the start, so that no notification overtakes it. A handler must
 // therefore not wait for Send at those times.
 func (s *Session) Send(ctx context.Context, message Reader) error {
-	s.pushes.Store(true)
+	notified := false
+	s.update(func() { s.sending++ })
+	defer s.update(func() { s.sending, s.subscribed = s.sending-1, s.subscribed || notified })
 	select {
 	case <-s.ready:
 	case <-ctx.Done():
@@ -143,7 +155,9 @@ func (s *Session) Send(ctx context.Context, message Reader) error {
 	if s.ctx.Err() != nil {
 		return context.Cause(s.ctx)
 	}
-	return m.sendOrAbandon(message)
+	err = m.sendOrAbandon(message)
+	notified = err == nil && !m.isReply
+	return err
 }
 
 // Notify sends a <notification> (RFC 5277) of an event that happened at the

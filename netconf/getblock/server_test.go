@@ -131,6 +131,29 @@ func TestExpiry(t *testing.T) {
 	})
 }
 
+func TestLinkedRepliesPutOffTheIdleTimeoutButDoNotLiftIt(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := connect(t, plainXML, netconf.HandlerFunc(func(w netconf.ReplyWriter, _ *netconf.Request) error {
+			for _, ev := range wiretest.All(t, netconf.XML(users(0, 2000))) {
+				time.Sleep(time.Second)
+				if err := w.Write(&ev); err != nil {
+					return err
+				}
+			}
+			return nil
+		}), getblock.Options{MaxSize: 500})
+		wiretest.Same(t, users(0, 2000), wiretest.All(t, getblock.NewDecoder(getblock.LinkedReplies(t.Context(), c.Client, get()), nil)))
+		start := time.Now()
+		select {
+		case <-c.Ended:
+		case <-time.After(24 * time.Hour):
+		}
+		if silence := time.Since(start); silence != time.Hour {
+			t.Errorf("the session lasted through %v of silence", silence)
+		}
+	})
+}
+
 func TestSetsAreCappedAndPrivate(t *testing.T) {
 	server := plainXML.Serve(t, getblock.NewHandler(device(t, users(0, 50)), getblock.Options{YANG: models(), MaxSize: 500, MaxSets: 2}))
 	c, other := server.Connect(t, "admin", both...), server.Connect(t, "admin", both...)

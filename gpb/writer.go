@@ -108,15 +108,26 @@ func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.
 	if len(meta) > 0 {
 		w.note(in, n, meta)
 	}
-	switch f := w.Field(n); {
-	case in.List && f.Wire == varint: // packed
-		w.Buf = binary.AppendUvarint(w.Buf, w.number(f, v))
-	case !in.List && f.Wrappers != nil:
+	switch number := int32(n.Number); {
+	case number == 0 || n.Repeated:
+		w.anyLeaf(in, w.Field(n), v)
+	case n.Base.IsUnsigned():
+		w.Buf = binary.AppendUvarint(appendTag(w.Buf, number, varint), v.Value.Uint())
+	case n.Base == schema.String:
+		w.Buf = idl.AppendBytes(appendTag(w.Buf, number, delimited), v.Value.Bytes())
+	case n.Base == schema.Enumeration:
+		w.Buf = binary.AppendUvarint(appendTag(w.Buf, number, varint), uint64(v.Enum.Value))
+	default:
+		w.Buf = w.appendField(w.Buf, w.Field(n), v)
+	}
+}
+
+func (w *writer) anyLeaf(in *bind.Span, f *idl.Field, v *schema.Typed) {
+	switch {
+	case !in.List:
 		w.Buf = wrap(w.appendField(w.Buf, f, v), len(w.Buf), f, 0)
-	case f.Kind == idl.Unsigned:
-		w.Buf = binary.AppendUvarint(appendTag(w.Buf, f.Number, varint), v.Value.Uint())
-	case f.Kind == idl.Text:
-		w.Buf = idl.AppendBytes(appendTag(w.Buf, f.Number, delimited), v.Value.Bytes())
+	case f.Wire == varint: // packed
+		w.Buf = binary.AppendUvarint(w.Buf, w.number(f, v))
 	default:
 		w.Buf = w.appendField(w.Buf, f, v)
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/ncwire/ncwire/internal/idl"
+	"github.com/ncwire/ncwire/internal/schema"
 )
 
 // The types of the compact protocol. A field has its boolean value as its type,
@@ -30,7 +31,7 @@ var typeNames = [16]string{
 	"stop", "bool", "bool", "i8", "i16", "i32", "i64", "double", "string", "list", "set", "map", "struct", "uuid", "14", "15",
 }
 
-// wireType returns the type of a field's values. Thrift has no unsigned types.
+// wireType returns the type of a field's values.
 func wireType(f *idl.Field) uint8 {
 	switch {
 	case f.Kind.IsMessage():
@@ -39,7 +40,16 @@ func wireType(f *idl.Field) uint8 {
 		return typeBinary
 	case f.Kind == idl.Bool || f.Kind == idl.Empty:
 		return typeTrue
-	case f.Kind != idl.Identity && f.Type.Base.Max() <= math.MaxInt32:
+	case f.Kind == idl.Identity:
+		return typeI64
+	}
+	return integerType(f.Type.Base)
+}
+
+// integerType returns the type that holds any value of an integer, a decimal64 or
+// an enumeration. Thrift has no unsigned types.
+func integerType(base schema.Base) uint8 {
+	if base.Max() <= math.MaxInt32 {
 		return typeI32
 	}
 	return typeI64

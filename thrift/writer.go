@@ -124,7 +124,7 @@ func (w *writer) Close(s *bind.Span) {
 	if w.Buf = append(w.Buf, typeStop); s.State&mustJoin != 0 {
 		w.Buf = w.join(w.Buf, s.Body)
 	}
-	if s.State&inList == 0 && w.Top != nil {
+	if s.Node.Number == 0 && s.State&inList == 0 && w.Top != nil {
 		w.endMember(w.Field(s.Node))
 	}
 }
@@ -144,13 +144,24 @@ func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.
 	if len(meta) > 0 {
 		w.note(in, n, meta)
 	}
-	switch f := w.Field(n); {
+	switch number := int32(n.Number); {
+	case number == 0 || n.Repeated:
+		w.anyLeaf(in, w.Field(n), v)
+	case n.Base.IsUnsigned():
+		w.Buf = binary.AppendVarint(appendHeader(w.Buf, follow(&in.State, number), number, integerType(n.Base)), int64(v.Value.Uint()))
+	case n.Base == schema.String:
+		w.Buf = idl.AppendBytes(appendHeader(w.Buf, follow(&in.State, number), number, typeBinary), v.Value.Bytes())
+	case n.Base == schema.Enumeration:
+		w.Buf = binary.AppendVarint(appendHeader(w.Buf, follow(&in.State, number), number, typeI32), v.Enum.Value)
+	default:
+		w.anyLeaf(in, w.Field(n), v)
+	}
+}
+
+func (w *writer) anyLeaf(in *bind.Span, f *idl.Field, v *schema.Typed) {
+	switch {
 	case in.List:
 		w.Buf = w.appendValue(w.Buf, f, v)
-	case f.Kind == idl.Unsigned && f.Wrappers == nil:
-		w.Buf = binary.AppendVarint(appendHeader(w.Buf, follow(&in.State, f.Number), f.Number, f.Wire), int64(v.Value.Uint()))
-	case f.Kind == idl.Text && f.Wrappers == nil:
-		w.Buf = idl.AppendBytes(appendHeader(w.Buf, follow(&in.State, f.Number), f.Number, typeBinary), v.Value.Bytes())
 	case f.Wire == typeTrue:
 		w.key(in, f, boolType(f, v))
 		w.endMember(f)

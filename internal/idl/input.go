@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"unsafe"
 
 	"github.com/ncwire/ncwire"
@@ -98,7 +97,8 @@ func (in *Input) Full() error { return fault.Limit(ncwire.LimitMemory, in.Limits
 func (in *Input) ReadAll(buf []byte, r io.Reader) ([]byte, error) {
 	for idle := 0; idle < 100; idle++ {
 		if len(buf) == cap(buf) {
-			buf = slices.Grow(buf, in.growth(len(buf), r))
+			// Unlike append, make leaves fresh pages untouched until they are filled.
+			buf = append(make([]byte, 0, len(buf)+in.growth(len(buf), r)), buf...)
 		}
 		n, err := r.Read(buf[len(buf):min(cap(buf), len(buf)+in.free()+1)])
 		if buf = buf[:len(buf)+n]; n > 0 {
@@ -124,7 +124,7 @@ func (in *Input) ReadAll(buf []byte, r io.Reader) ([]byte, error) {
 func (in *Input) growth(have int, r io.Reader) int {
 	more := max(have, firstBuffer)
 	if sized, ok := r.(interface{ Len() int }); ok {
-		more = max(sized.Len()+1, min(more, firstBuffer))
+		more = max(sized.Len()+1, have/4, firstBuffer)
 	}
 	return min(more, in.free()+1)
 }

@@ -163,6 +163,8 @@ func (l *Layout) newUnion(t *schema.Type) *Message {
 	return l.numberInOrder(m)
 }
 
+// newTable also sets the Number of each node that has no wrappers, from which a
+// writer can write a common leaf without fetching its field.
 func (l *Layout) newTable(table *bind.Members) *Message {
 	m := &Message{table: table, Members: make([]Field, len(table.All))}
 	switch table.Owner {
@@ -204,7 +206,9 @@ func (l *Layout) newTable(table *bind.Members) *Message {
 			}
 			holder = wrappers[to]
 		}
-		l.add(holder, f, number)
+		if l.add(holder, f, number); holder == m {
+			n.Number = int64(number)
+		}
 	}
 	l.addMetadata(m, leaves)
 	m.seal()

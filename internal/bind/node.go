@@ -32,6 +32,7 @@ type Node struct {
 	Unusable bool
 	// Number and Key are the codec's, to set in [Format.Prepare]: what
 	// [Members.ByNumber] finds the member by, and the bytes that introduce it.
+	// Without Numbered the binder reads neither, so they may be set later.
 	Number int64
 	// Members are decoded in the order of their ranks. rankAfter is the lowest
 	// that may follow this one.

@@ -3,6 +3,7 @@ package getblock_test
 import (
 	"context"
 	"errors"
+	"os"
 	"runtime"
 	"slices"
 	"strings"
@@ -145,7 +146,10 @@ func TestLinkedRepliesPutOffTheIdleTimeoutButDoNotLiftIt(t *testing.T) {
 		wiretest.Same(t, users(0, 2000), wiretest.All(t, getblock.NewDecoder(getblock.LinkedReplies(t.Context(), c.Client, get()), nil)))
 		start := time.Now()
 		select {
-		case <-c.Ended:
+		case err := <-c.Ended:
+			if !errors.Is(err, os.ErrDeadlineExceeded) {
+				t.Errorf("the session ended with %v", err)
+			}
 		case <-time.After(24 * time.Hour):
 		}
 		if silence := time.Since(start); silence != time.Hour {

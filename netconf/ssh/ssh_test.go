@@ -180,18 +180,26 @@ func TestClosingTheListenerDropsOnlyUnusedConnections(t *testing.T) {
 }
 
 func TestASessionCanBeClosedWhileItIsWritten(t *testing.T) {
+	closeWhileWriting(t, 0)
+	closeWhileWriting(t, 200*time.Millisecond)
+}
+
+func closeWhileWriting(t *testing.T, pause time.Duration) {
 	hostKey := newSigner()
 	listener := listen(t, hostKey)
 	conn, err := ncssh.Dial(t.Context(), listener.Addr().String(), &ncssh.ClientConfig{User: "ann", Auth: password, HostKeyCallback: ssh.FixedHostKey(hostKey.PublicKey())})
 	check(t, err)
 	session, _, err := listener.Accept()
 	check(t, err)
+	// One write is stuck past the window, or the next begins after Close. Only
+	// sleeping orders them, since anything else would hide a race from the detector.
 	written := make(chan error)
 	go func() {
-		_, err := session.Write(make([]byte, 8<<20)) // more than the window
+		time.Sleep(pause)
+		_, err := session.Write(make([]byte, 8<<20))
 		written <- err
 	}()
-	time.Sleep(10 * time.Millisecond) // waiting on the write would hide a race from the detector
+	time.Sleep(10 * time.Millisecond)
 	if check(t, session.Close()); <-written == nil {
 		t.Error("a write that nobody read succeeded")
 	}

@@ -205,7 +205,7 @@ func TestCompressingCodersAreSmall(t *testing.T) {
 func TestBoundsKeepMemoryFlat(t *testing.T) {
 	events := codectest.Parse(t, corpus.Message{Kind: corpus.Unique, Size: 3 << 20}.Bytes())
 	for _, alignment := range alignments {
-		options := exi.Options{Alignment: alignment, Preserve: exi.PreservePrefixes, Limits: ncwire.Limits{Memory: 256 << 10}}
+		options := exi.Options{Alignment: alignment, Preserve: exi.PreservePrefixes, Limits: ncwire.Limits{Memory: 768 << 10}}
 		_, err := encode(newCodec(t, options), events)
 		wantError(t, "without bounds", err, ncwire.ErrLimit, "--max-memory")
 

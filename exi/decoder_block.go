@@ -7,6 +7,7 @@ package exi
 import (
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/bitstream"
@@ -28,6 +29,10 @@ type extra struct {
 	prefix            string
 	attrs, namespaces span
 	docType           *ncwire.DocType
+}
+
+func (x *extra) isOnly(prefix string) bool {
+	return x.prefix == prefix && x.attrs.from == x.attrs.to && x.namespaces.from == x.namespaces.to
 }
 
 type span struct{ from, to int }
@@ -109,7 +114,7 @@ func (d *decoder) startBlocks() {
 func (d *decoder) putOff(q *qname, t *datatype.Type) ncwire.Value {
 	b := &d.block
 	at := len(b.values)
-	b.values = append(b.values, ncwire.Value{})
+	b.values = append(quota.Grown(b.values, 1), ncwire.Value{})
 	if b.add(q, slot{typ: t, at: uint32(at)}); b.count == d.blockSize {
 		d.readChannels()
 	}
@@ -137,7 +142,7 @@ func (d *decoder) readChannels() {
 }
 
 func (d *decoder) holdInBlock(n int) {
-	if d.memory.Take(n) {
+	if n = min(n, math.MaxInt/quota.Overhead) * quota.Overhead; d.memory.Take(n) {
 		d.block.taken += n
 	} else {
 		d.r.Fail(d.memory.Err())
@@ -219,7 +224,7 @@ func (d *decoder) record(ev *ncwire.Event) {
 			r.value = int32(ev.Value.Uint())
 			cost += valueCost + slotCost
 		} else if !ev.Value.IsEmpty() {
-			b.fixed = append(b.fixed, b.keep(ev.Value))
+			b.fixed = append(quota.Grown(b.fixed, 1), b.keep(ev.Value))
 			r.value = absent - int32(len(b.fixed))
 			cost += valueCost + len(ev.Value.Bytes())
 		}
@@ -228,21 +233,31 @@ func (d *decoder) record(ev *ncwire.Event) {
 		cost += 2*extraCost + len(ev.DocType.Name) + len(ev.DocType.PublicID) + len(ev.DocType.SystemID) + len(ev.DocType.Subset)
 	}
 	if (ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf) && len(ev.Prefix)+len(ev.Attrs)+len(ev.Namespaces) > 0 {
-		x := extra{
-			prefix:     ev.Prefix,
-			attrs:      span{len(b.attrs), len(b.attrs) + len(ev.Attrs)},
-			namespaces: span{len(b.namespaces), len(b.namespaces) + len(ev.Namespaces)},
+		if last := len(b.extras) - 1; last >= 0 && len(ev.Attrs)+len(ev.Namespaces) == 0 && b.extras[last].isOnly(ev.Prefix) {
+			r.extra = int32(last)
+		} else {
+			r.extra = int32(len(b.extras))
+			cost += b.addExtra(ev)
 		}
-		for _, a := range ev.Attrs {
-			b.attrs = append(b.attrs, ncwire.Attr{Name: a.Name, Prefix: a.Prefix, Value: b.keep(a.Value)})
-			cost += len(a.Value.Bytes())
-		}
-		b.namespaces = append(b.namespaces, ev.Namespaces...)
-		r.extra, b.extras = int32(len(b.extras)), append(b.extras, x)
-		cost += (1 + 2*len(ev.Attrs) + len(ev.Namespaces)) * extraCost
 	}
-	b.records = append(b.records, r)
+	b.records = append(quota.Grown(b.records, 1), r)
 	d.holdInBlock(cost)
+}
+
+// addExtra records the rest of a start tag, and returns what that takes.
+func (b *blockReader) addExtra(ev *ncwire.Event) (cost int) {
+	x := extra{
+		prefix:     ev.Prefix,
+		attrs:      span{len(b.attrs), len(b.attrs) + len(ev.Attrs)},
+		namespaces: span{len(b.namespaces), len(b.namespaces) + len(ev.Namespaces)},
+	}
+	for _, a := range ev.Attrs {
+		b.attrs = append(b.attrs, ncwire.Attr{Name: a.Name, Prefix: a.Prefix, Value: b.keep(a.Value)})
+		cost += len(a.Value.Bytes())
+	}
+	b.namespaces = append(b.namespaces, ev.Namespaces...)
+	b.extras = append(quota.Grown(b.extras, 1), x)
+	return cost + (1+2*len(ev.Attrs)+len(ev.Namespaces))*extraCost
 }
 
 // keep copies text that came with the structure, which the next event would overwrite.

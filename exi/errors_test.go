@@ -200,7 +200,7 @@ func TestHostileStreamsMeetALimit(t *testing.T) {
 		{"a huge declared name", aligned, octets(t, "80 01 ffffffffff01"), "--max-name-size"},
 		{"a huge declared comment", exi.Options{Alignment: exi.ByteAligned, Preserve: exi.PreserveComments}, octets(t, "80 01 ffffffffff01"), "--max-value-size"},
 		{"one long string referenced endlessly", aligned, repeated, "--max-expansion"},
-		{"endless new names", exi.Options{Alignment: exi.ByteAligned, Limits: ncwire.Limits{Memory: 200_000}}, names, "--max-memory"},
+		{"endless new names", exi.Options{Alignment: exi.ByteAligned, Limits: ncwire.Limits{Memory: 500_000}}, names, "--max-memory"},
 		{"nesting that takes no bits", strictly(exi.BitPacked, `<element name="a"><complexType><sequence><element ref="t:a"/></sequence></complexType></element>`), []byte{0x80, 0}, "--max-depth"},
 		{"a loop that takes no bits", strictly(exi.BitPacked, endless), []byte{0x80, 0}, "--max-expansion"},
 		{"the same loop in a block", strictly(exi.PreCompression, endless), []byte{0x80, 0}, "--max-memory"},

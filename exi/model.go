@@ -66,7 +66,11 @@ func newModel(f *format, q *quota.Quota) *model {
 		types:        map[*xsd.Type]*datatype.Type{},
 	}
 	m.learned, m.nextURI, m.uriWidth = []*edge{{}}, &m.firstURI, m.width(m.uriCount()+1)
-	m.values.Init(f.valueMaxLength, f.valueCapacity, q)
+	weight := 1
+	if f.alignment == Compressed {
+		weight = quota.Overhead - 1
+	}
+	m.values.Init(f.valueMaxLength, f.valueCapacity, weight, q)
 	m.start = m.firstState()
 	return m
 }
@@ -77,7 +81,7 @@ func (m *model) reset() *model {
 	if m == nil {
 		return nil
 	}
-	if m.quota.Rewind(m.mark) > 2*quota.Keep || m.values.Reset() > quota.Keep || m.kept > quota.Keep {
+	if m.quota.Rewind(m.mark) > 2*quota.Overhead*quota.Keep || m.values.Reset() > quota.Keep || m.kept > quota.Keep {
 		return nil
 	}
 	for _, ns := range m.addedURIs {

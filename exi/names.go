@@ -6,6 +6,7 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/informed"
+	"github.com/ncwire/ncwire/exi/internal/quota"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
 	"github.com/ncwire/ncwire/internal/xmlns"
 )
@@ -104,7 +105,7 @@ func (m *model) addURI(ns *namespace) {
 		ns.id = m.uriCount()
 	}
 	m.addedURIs = append(m.addedURIs, ns)
-	m.quota.Take(namespaceCost + 2*len(ns.uri))
+	m.quota.Take(quota.Overhead * (namespaceCost + 2*len(ns.uri)))
 	m.uriWidth = m.width(m.uriCount() + 1)
 	*m.nextURI, m.nextURI = ns, &ns.successor
 }
@@ -131,8 +132,8 @@ func (m *model) qnameIn(ns *namespace, local string) *qname {
 		}
 		q.local = q.name.Local()
 		ns.qnames[q.local] = q
-		q.cost = qnameCost + 2*stateCost + 2*len(local)
-		m.kept += q.cost - 2*stateCost
+		q.cost = quota.Overhead * (qnameCost + stateCost + 2*len(local))
+		m.kept += qnameCost + 2*len(local)
 	}
 	return q
 }
@@ -188,7 +189,7 @@ func (m *model) addPrefix(ns *namespace, prefix string) {
 	ns.prefixes = append(ns.prefixes, prefix)
 	ns.prefixed = prefix != "" || len(ns.prefixes) > 1
 	m.grow(ns)
-	m.quota.Take(64 + len(prefix))
+	m.quota.Take(quota.Overhead * (64 + len(prefix)))
 }
 
 func (m *model) grow(ns *namespace) {

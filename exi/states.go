@@ -185,7 +185,7 @@ func (m *model) learn(st *state, p *edge) {
 	st.edges = append(st.edges, p)
 	p.rank = int32(len(st.edges))
 	st.head = head{m.width(len(st.edges) + st.escapes), p.kind}
-	m.quota.Take(edgeCost)
+	m.quota.Take(quota.Overhead * edgeCost)
 }
 
 // forget undoes all that the edge's state has learned, but for other edges' ranks.

@@ -39,7 +39,8 @@ type Options struct {
 	// otherwise an error.
 	SkipUnknown bool
 
-	// Limits.Memory bounds the length of a message, which is always below 2 GiB.
+	// Limits.Memory, capped at 2 GiB, bounds the length of a message. The encoder
+	// needs three times that length.
 	Limits ncwire.Limits
 }
 

@@ -40,7 +40,8 @@ type Options struct {
 	// the default, the compact protocol.
 	Binary bool
 
-	// Limits.Memory bounds the length of a message, which is always below 2 GiB.
+	// Limits.Memory, capped at 2 GiB, bounds the length of a message. The encoder
+	// needs three times that length.
 	Limits ncwire.Limits
 }
 

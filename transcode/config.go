@@ -6,6 +6,7 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/cbor"
 	"github.com/ncwire/ncwire/exi"
+	"github.com/ncwire/ncwire/exi/grammar"
 	"github.com/ncwire/ncwire/gpb"
 	"github.com/ncwire/ncwire/json"
 	"github.com/ncwire/ncwire/sid"
@@ -17,8 +18,8 @@ import (
 // A Config holds the settings from which the codec of any format is made.
 // The zero Config gives every format its defaults.
 type Config struct {
-	// Schema describes the data for JSON, CBOR, protobuf and Thrift. To use it
-	// for EXI too, set EXI.Schema to what grammar.FromYANG makes of it.
+	// Schema describes the data for JSON, CBOR, protobuf and Thrift, and for EXI
+	// unless that has options of its own.
 	Schema *yang.Schema
 	// SIDs numbers the items of Schema. Nil means derived SIDs.
 	SIDs *sid.Table
@@ -38,9 +39,10 @@ type Config struct {
 
 	// XML and EXI need Fragment for bare data with several top-level nodes.
 	XML xml.Options
-	// EXI is used as it is. Without [exi.PreservePrefixes] it drops the
-	// declarations that values such as identities and XPath filters depend on.
-	EXI exi.Options
+	// EXI is used as it is. Nil suits NETCONF: it preserves the prefixes that
+	// values depend on, writes its options into the header, and takes its grammars
+	// from Schema.
+	EXI *exi.Options
 }
 
 // Codec returns the codec of a format. Make it once and share it.
@@ -102,7 +104,12 @@ func (c *Config) thrift() (ncwire.Codec, error) {
 }
 
 func (c *Config) exi() (ncwire.Codec, error) {
-	options := c.EXI
+	options := exi.Options{Preserve: exi.PreservePrefixes, HeaderOptions: true}
+	if c.EXI != nil {
+		options = *c.EXI
+	} else if c.Schema != nil {
+		options.Schema = grammar.FromYANG(c.Schema)
+	}
 	options.Limits = cmp.Or(options.Limits, c.Limits)
 	return exi.NewCodec(options)
 }

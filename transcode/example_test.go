@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/xml"
 	"github.com/ncwire/ncwire/yang"
@@ -16,7 +15,7 @@ import (
 
 func ExampleCopy() {
 	const message = `<ports><port>eth0</port><port>eth1</port></ports>`
-	config := transcode.Config{EXI: exi.Options{Preserve: exi.PreservePrefixes}}
+	config := transcode.Config{}
 	binary, err := config.CodecFor("application/exi")
 	if err != nil {
 		log.Fatal(err)
@@ -32,7 +31,7 @@ func ExampleCopy() {
 		log.Fatal(err)
 	}
 	// Output:
-	// 49 bytes became 26
+	// 49 bytes became 28
 	// <ports>
 	//   <port>eth0</port>
 	//   <port>eth1</port>

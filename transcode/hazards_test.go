@@ -13,7 +13,6 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
-	"github.com/ncwire/ncwire/exi/grammar"
 	"github.com/ncwire/ncwire/internal/codectest"
 	"github.com/ncwire/ncwire/internal/yangtest"
 	"github.com/ncwire/ncwire/sid"
@@ -46,7 +45,7 @@ func TestDeclarationsAreNeitherDoubledNorLost(t *testing.T) {
 }
 
 func TestAReusedEncoderForgetsPrefixes(t *testing.T) {
-	eachFormat(t, transcode.Config{EXI: keepPrefixes}, func(t *testing.T, _ transcode.Format, codec ncwire.Codec) {
+	eachFormat(t, transcode.Config{}, func(t *testing.T, _ transcode.Format, codec ncwire.Codec) {
 		enc := codec.NewEncoder(io.Discard)
 		check(t, codectest.WriteAll(enc, codectest.Parse(t, `<p:a xmlns:p="urn:p"/>`)))
 		var reused bytes.Buffer
@@ -72,7 +71,7 @@ func TestAnExternalEntityReachesNoFormat(t *testing.T) {
 func withModules(t *testing.T, texts ...string) transcode.Config {
 	t.Helper()
 	schema := yangtest.Load(t, texts...)
-	return transcode.Config{Schema: schema, StrictSchema: true, EXI: exi.Options{Schema: grammar.FromYANG(schema), HeaderOptions: true}}
+	return transcode.Config{Schema: schema, StrictSchema: true}
 }
 
 func TestANodeAddedOnOneSideIsNeverMisread(t *testing.T) {
@@ -129,7 +128,7 @@ func TestManySmallCompressedDocuments(t *testing.T) {
 	if testing.Short() {
 		t.Skip("compresses 200,000 documents")
 	}
-	codec := codecOf(t, transcode.EXI, transcode.Config{EXI: exi.Options{Alignment: exi.Compressed}})
+	codec := codecOf(t, transcode.EXI, transcode.Config{EXI: &exi.Options{Alignment: exi.Compressed}})
 	enc, events := codec.NewEncoder(nil), codectest.Parse(t, "<a>1</a>")
 	total := allocated(func() {
 		for range 200_000 {
@@ -150,7 +149,7 @@ func TestAMillionDistinctValues(t *testing.T) {
 		t.Skip("encodes 36 MB")
 	}
 	const count, size = 1_000_000, 36
-	enc := codecOf(t, transcode.EXI, transcode.Config{}).NewEncoder(io.Discard)
+	enc := codecOf(t, transcode.EXI, transcode.Config{EXI: &exi.Options{}}).NewEncoder(io.Discard)
 	check(t, enc.Write(&ncwire.Event{Kind: ncwire.Start, Name: ncwire.NewName("", "list")}))
 	leaf, value := ncwire.Event{Kind: ncwire.Leaf, Name: ncwire.NewName("", "id")}, bytes.Repeat([]byte("0"), size)
 	total := allocated(func() {

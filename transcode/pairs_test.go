@@ -21,7 +21,7 @@ type codecs map[transcode.Format]ncwire.Codec
 func newCodecs(t *testing.T, schema *yang.Schema) codecs {
 	t.Helper()
 	config := transcode.Config{
-		Schema: schema, XML: xml.Options{Fragment: true}, EXI: exi.Options{Fragment: true, Preserve: exi.PreservePrefixes},
+		Schema: schema, XML: xml.Options{Fragment: true}, EXI: &exi.Options{Fragment: true, Preserve: exi.PreservePrefixes},
 	}
 	if schema != nil {
 		config.EXI.Schema = grammar.FromYANG(schema)

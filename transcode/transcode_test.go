@@ -24,7 +24,7 @@ import (
 
 var (
 	text         = xml.NewCodec(xml.Options{Fragment: true})
-	keepPrefixes = exi.Options{Preserve: exi.PreservePrefixes}
+	keepPrefixes = &exi.Options{Preserve: exi.PreservePrefixes}
 	corpusSchema = sync.OnceValues(func() (*yang.Schema, error) { return yang.Load(yang.Options{FS: corpus.YANG()}) })
 )
 
@@ -99,7 +99,7 @@ func TestCopyFinishesNoBrokenMessage(t *testing.T) {
 }
 
 func TestConfigRefuses(t *testing.T) {
-	config := transcode.Config{EXI: exi.Options{Strict: true, Preserve: exi.PreserveComments}}
+	config := transcode.Config{EXI: &exi.Options{Strict: true, Preserve: exi.PreserveComments}}
 	for _, format := range []transcode.Format{"yaml", transcode.EXI} {
 		if codec, err := config.Codec(format); codec != nil || err == nil {
 			t.Errorf("Codec(%s) gave %v, %v", format, codec, err)
@@ -177,7 +177,7 @@ func TestANilSchemaHasNoModules(t *testing.T) {
 		t.Errorf("exported %d files, %v", len(files), err)
 	}
 	message := corpus.Message{Kind: corpus.OK}.Bytes()
-	eachFormat(t, transcode.Config{SIDs: table, EXI: exi.Options{Schema: grammar.FromYANG(nil)}}, func(t *testing.T, _ transcode.Format, codec ncwire.Codec) {
+	eachFormat(t, transcode.Config{SIDs: table, EXI: &exi.Options{Schema: grammar.FromYANG(nil)}}, func(t *testing.T, _ transcode.Format, codec ncwire.Codec) {
 		codectest.Same(t, codectest.Parse(t, message), codectest.Decode(t, codec, convert(t, codec, text, message)), codectest.Prefixes)
 	})
 }

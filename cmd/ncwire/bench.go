@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ncwire/ncwire/corpus"
+	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/internal/compare"
 	"github.com/ncwire/ncwire/internal/compare/render"
 	"github.com/ncwire/ncwire/transcode"
@@ -64,7 +65,7 @@ func (b *benchmark) run(cmd *cobra.Command, args []string) error {
 	if err := b.checkFlags(); err != nil {
 		return err
 	}
-	config := transcode.Config{Limits: b.limits.Limits}
+	config := transcode.Config{EXI: new(exi.Options), Limits: b.limits.Limits}
 	if err := b.schema.apply(&config); err != nil {
 		return err
 	}

@@ -33,7 +33,7 @@ func (f *codecFlags) register(flags *pflag.FlagSet) {
 
 // config loads the schemas that the flags name.
 func (f *codecFlags) config() (*transcode.Config, error) {
-	config := &transcode.Config{Parent: f.parent, EXI: f.exi.options, Limits: f.limits.Limits}
+	config := &transcode.Config{Parent: f.parent, EXI: new(f.exi.options), Limits: f.limits.Limits}
 	if err := f.schema.apply(config); err != nil {
 		return nil, err
 	}
@@ -41,7 +41,7 @@ func (f *codecFlags) config() (*transcode.Config, error) {
 	if config.Schema != nil && config.EXI.Schema == nil && !slices.Contains([]string{"none", "builtin", "base:1.1"}, f.exi.schemaID) {
 		config.EXI.Schema = grammar.FromYANG(config.Schema)
 	}
-	if err := f.exi.applySchemaID(&config.EXI); err != nil {
+	if err := f.exi.applySchemaID(config.EXI); err != nil {
 		return nil, err
 	}
 	return config, nil

@@ -33,7 +33,7 @@ func (f *wireFlags) register(flags *pflag.FlagSet) {
 }
 
 func (f *wireFlags) config() (*transcode.Config, error) {
-	config := &transcode.Config{Limits: f.limits.Limits}
+	config := &transcode.Config{EXI: new(exi.Options), Limits: f.limits.Limits}
 	return config, f.schema.apply(config)
 }
 

@@ -89,7 +89,7 @@ func (e *Encoder) Reset(w io.Writer) {
 
 func (e *Encoder) allowQuick() {
 	if e.quickBelow = 0; !e.pending && !e.hasText {
-		e.quickBelow = min(cap(e.Buf)-spareRoom, e.full, e.checkAt, e.model.Limits.Memory-e.asideBytes-e.slotBytes)
+		e.quickBelow = min(cap(e.Buf)-spareRoom, e.full, e.checkAt, e.model.maxHeld-e.asideBytes-e.slotBytes)
 	}
 }
 

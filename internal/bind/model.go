@@ -58,6 +58,7 @@ type Model struct {
 	Window      int
 
 	format   Format
+	maxHeld  int // by an encoder
 	strict   bool
 	envelope *envelope
 	closed   error // the state of an encoder whose message is whole
@@ -81,8 +82,9 @@ func NewModel(format Format, opts Options) (*Model, error) {
 		format: format, strict: opts.Strict, envelope: env, tables: map[tableKey]*Members{},
 		closed: &ncwire.Error{Format: format.Name, Err: fault.Event("the encoder is closed")},
 	}
-	if m.Window = min(m.Window, max(m.Limits.Memory/4, 1)); format.Whole {
-		m.Window = m.Limits.Memory
+	if m.Window, m.maxHeld = min(m.Window, max(m.Limits.Memory/4, 1)), m.Limits.Memory; format.Whole {
+		// A buffer that doubles takes three times its content while it does.
+		m.Window, m.maxHeld = m.Limits.Memory, m.Limits.Memory/3
 	}
 	if err := m.settleSchema(); err != nil {
 		return nil, err

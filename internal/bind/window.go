@@ -43,7 +43,7 @@ func (e *Encoder) lateEntry(s *slot) error {
 
 // makeRoom checks the memory limit, and leaves room in Buf for an event.
 func (e *Encoder) makeRoom() error {
-	if memory := e.model.Limits.Memory; len(e.Buf) > memory-e.asideBytes-e.slotBytes-e.Held {
+	if memory := e.model.Limits.Memory; len(e.Buf) > e.model.maxHeld-e.asideBytes-e.slotBytes-e.Held {
 		return fault.Limit(ncwire.LimitMemory, memory)
 	}
 	if len(e.Buf) >= min(e.full, e.checkAt) && !e.model.format.Whole {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/corpus"
+	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
 	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/yang"
@@ -26,7 +27,7 @@ func corpusConfig(t *testing.T) transcode.Config {
 
 func TestRun(t *testing.T) {
 	config, done := corpusConfig(t), []float64{}
-	config.EXI.Schema = grammar.NETCONF()
+	config.EXI = &exi.Options{Schema: grammar.NETCONF()}
 	inputs := Corpus(corpus.Message{Kind: corpus.Ping}, corpus.Message{Kind: corpus.Routes, Size: 2000})
 	r, err := Comparison{Config: config, Progress: func(d float64) { done = append(done, d) }}.Run(inputs)
 	check(t, err)

@@ -37,7 +37,7 @@ func Encodings(config transcode.Config, fragment bool) ([]Encoding, error) {
 		for _, m := range modes {
 			var err error
 			own := config
-			m.Format, own.EXI = format, m.options
+			m.Format, own.EXI = format, &m.options
 			if m.Codec, err = own.Codec(format); err != nil {
 				return nil, fmt.Errorf("%s: %w", m.Name, err)
 			}
@@ -65,7 +65,7 @@ func exiModes(config transcode.Config, fragment bool) (modes []mode) {
 	}
 	add(Encoding{Name: "exi"}, nil)
 	add(Encoding{Name: "exi,base:1.1", Fidelity: SameData}, grammar.NETCONF())
-	if config.EXI.Schema != nil {
+	if config.EXI != nil && config.EXI.Schema != nil {
 		add(Encoding{Name: "exi,xsd", Fidelity: SameData}, config.EXI.Schema)
 	}
 	if config.Schema != nil {

@@ -49,6 +49,7 @@ type listing struct {
 func NewReport(w io.Writer, config transcode.Config) *Report {
 	r := &Report{out: bufio.NewWriter(w), config: config, decoders: map[transcode.Format]decoder{}}
 	r.config.XML.Fragment, r.config.XML.EntityRefs, r.config.XML.SkipBlank = true, true, false
+	r.config.EXI = new(*cmp.Or(config.EXI, &exi.Options{}))
 	r.config.EXI.AcceptHeader = r.listOptions
 	return r
 }
@@ -164,7 +165,7 @@ func (r *Report) listEvent(ev *ncwire.Event, end int64) {
 func (r *Report) listPlainHeader() {
 	const noOptions = 0x80
 	if rest := bytes.TrimPrefix(r.data, []byte("$EXI")); len(rest) > 0 && rest[0] == noOptions {
-		r.listHeader(8*int64(len(r.data)-len(rest)+1), "no options, taken as ", r.config.EXI)
+		r.listHeader(8*int64(len(r.data)-len(rest)+1), "no options, taken as ", *r.config.EXI)
 	}
 }
 

@@ -63,7 +63,7 @@ func TestEveryFormat(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	config := transcode.Config{Schema: schema, EXI: exi.Options{Preserve: exi.PreservePrefixes, HeaderOptions: true}}
+	config := transcode.Config{Schema: schema, EXI: &exi.Options{Preserve: exi.PreservePrefixes, HeaderOptions: true}}
 	events := codectest.Parse(t, corpus.Message{Kind: corpus.Interfaces, Size: 5000}.Bytes())
 	for _, format := range transcode.Formats() {
 		t.Run(string(format), func(t *testing.T) {
@@ -101,7 +101,7 @@ func TestEveryFormat(t *testing.T) {
 func TestInputCannotDriveTheTerminal(t *testing.T) {
 	const nasty = "\x1b[2J\r\u009b\u202e\x7f"
 	name, value := ncwire.NewName(nasty, nasty), ncwire.StringValue(nasty)
-	config := transcode.Config{EXI: exi.Options{Preserve: exi.PreservePrefixes | exi.PreserveComments | exi.PreservePIs, HeaderOptions: true}}
+	config := transcode.Config{EXI: &exi.Options{Preserve: exi.PreservePrefixes | exi.PreserveComments | exi.PreservePIs, HeaderOptions: true}}
 	codec, err := config.Codec(transcode.EXI)
 	if err != nil {
 		t.Fatal(err)

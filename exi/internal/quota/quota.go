@@ -11,6 +11,19 @@ import (
 // Keep is the most bytes that one part of a coder keeps for the next message.
 const Keep = 4 << 20
 
+// Overhead is how many times its size counts what a few bits of input can make
+// a coder hold. Growing leaves garbage, which the process has to hold too.
+const Overhead = 4
+
+// Grown makes room for n more elements. It doubles, where append would copy a
+// large slice five times over.
+func Grown[E any](s []E, n int) []E {
+	if n <= cap(s)-len(s) {
+		return s
+	}
+	return append(make([]E, 0, max(2*cap(s), len(s)+n, 64)), s...)
+}
+
 // A Quota enforces [ncwire.Limits.Memory].
 type Quota struct {
 	left, limit int64

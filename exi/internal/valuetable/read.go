@@ -4,6 +4,7 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/exi/internal/quota"
 	"github.com/ncwire/ncwire/internal/fault"
 )
 
@@ -46,14 +47,14 @@ func (t *Table) Read(r *bitstream.Reader, p *Partition, charset *datatype.Charse
 
 // addRead gives IDs to the last size bytes of the arena.
 func (t *Table) addRead(r *bitstream.Reader, p *Partition, size int) {
-	if !t.quota.Take(size + entryCost) {
+	if !t.quota.Take(t.cost(size)) {
 		r.Fail(t.quota.Err())
 		return
 	}
 	t.use(p)
 	s, id := span{uint32(len(t.arena) - size), uint32(size)}, len(t.spans)
 	if id < t.capacity {
-		if t.spans = append(grown(t.spans, 1), s); t.capacity != Unbounded {
+		if t.spans = append(quota.Grown(t.spans, 1), s); t.capacity != Unbounded {
 			t.owners = append(t.owners, p.serial)
 		}
 	} else {
@@ -77,7 +78,7 @@ const trustedLength = 4 << 10
 func (t *Table) readLiteral(r *bitstream.Reader, p *Partition, chars int, charset *datatype.Charset, scratch *datatype.Decoder) []byte {
 	admitted, buf := t.admits(chars), &scratch.Buf
 	if admitted {
-		t.arena, buf = grown(t.arena, min(chars, trustedLength)+8), &t.arena
+		t.arena, buf = quota.Grown(t.arena, min(chars, trustedLength)+8), &t.arena
 	}
 	start := len(*buf)
 	if charset == nil {

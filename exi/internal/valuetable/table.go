@@ -56,6 +56,7 @@ type Table struct {
 	owners []uint32
 
 	maxLength, capacity int
+	weight              int
 	oldest              int // the ID that a full table gives out next
 	garbage             int // bytes evicted since the arena was compacted
 	quota               *quota.Quota
@@ -63,12 +64,12 @@ type Table struct {
 }
 
 // Init sets the bounds of an empty table: the most characters in an entry, and
-// the most entries.
-func (t *Table) Init(maxLength, capacity int, q *quota.Quota) {
+// the most entries. An entry counts weight times against the quota.
+func (t *Table) Init(maxLength, capacity, weight int, q *quota.Quota) {
 	if capacity == 0 {
 		maxLength = 0
 	}
-	t.maxLength, t.capacity, t.quota = maxLength, capacity, q
+	t.maxLength, t.capacity, t.weight, t.quota = maxLength, capacity, weight, q
 }
 
 // Reset empties the table and its partitions, in time proportional to what
@@ -88,6 +89,8 @@ func (t *Table) Reset() (kept int) {
 
 func (t *Table) text(s span) []byte { return t.arena[s.start : s.start+s.size] }
 
+func (t *Table) cost(size int) int { return (size + entryCost) * t.weight }
+
 // admits reports whether a string of so many characters gets an entry.
 func (t *Table) admits(chars int) bool { return uint(chars-1) < uint(t.maxLength) }
 
@@ -100,15 +103,6 @@ func (t *Table) use(p *Partition) {
 	}
 }
 
-// grown makes room for n more elements. It doubles, where append would copy a
-// large slice five times over.
-func grown[E any](s []E, n int) []E {
-	if n <= cap(s)-len(s) {
-		return s
-	}
-	return append(make([]E, 0, max(2*cap(s), len(s)+n, 64)), s...)
-}
-
 // evict gives up the oldest string, which has the given size and owner.
 func (t *Table) evict(size, owner uint32) {
 	p := t.partitions[owner-1]
@@ -116,7 +110,7 @@ func (t *Table) evict(size, owner uint32) {
 		p.ids = p.ids[1:]
 	}
 	t.oldest = (t.oldest + 1) % t.capacity
-	t.quota.Give(int(size) + entryCost)
+	t.quota.Give(t.cost(int(size)))
 	if t.garbage += int(size); t.garbage > max(len(t.arena)/2, t.capacity, 64<<10) {
 		t.compact()
 	}

@@ -58,8 +58,8 @@ func TestTableEqualsThePlainOne(t *testing.T) {
 		var memory quota.Quota
 		var writer, reader Table
 		var written, read [names]Partition
-		writer.Init(bounds[0], bounds[1], &memory)
-		reader.Init(bounds[0], bounds[1], &memory)
+		writer.Init(bounds[0], bounds[1], 1, &memory)
+		reader.Init(bounds[0], bounds[1], 1, &memory)
 		for seed := range uint64(2) { // the second time after Reset
 			memory.Reset(1 << 30)
 			plain := plainTable{maxLength: bounds[0], capacity: bounds[1], at: map[string]plainEntry{}, counts: map[int]int{}}

@@ -3,6 +3,7 @@ package valuetable
 import (
 	"github.com/ncwire/ncwire/exi/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
+	"github.com/ncwire/ncwire/exi/internal/quota"
 	"github.com/ncwire/ncwire/internal/fault"
 )
 
@@ -58,17 +59,17 @@ func (t *Table) writeLiteral(w *bitstream.Writer, p *Partition, text []byte, cha
 		return ErrUTF8
 	case !t.admits(chars):
 		return nil
-	case !t.quota.Take(len(text) + entryCost):
+	case !t.quota.Take(t.cost(len(text))):
 		return t.quota.Err()
 	}
 	s := span{uint32(len(t.arena)), uint32(len(text))}
 	if len(text) > wholeSize {
-		t.arena = append(grown(t.arena, len(text)), text...)
+		t.arena = append(quota.Grown(t.arena, len(text)), text...)
 	}
 	t.use(p)
 	e, id := entry{endsOf(text), s, p.serial, p.count}, len(t.entries)
 	if id < t.capacity {
-		t.entries = append(grown(t.entries, 1), e)
+		t.entries = append(quota.Grown(t.entries, 1), e)
 	} else {
 		id = t.replaceOldest(e)
 	}

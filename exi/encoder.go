@@ -6,7 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/qualify"
 	"github.com/ncwire/ncwire/exi/internal/quota"
@@ -419,20 +419,20 @@ func (e *encoder) send(b []byte) {
 		err = io.ErrShortWrite
 	}
 	if e.flushed += int64(n); err != nil {
-		e.fail(nil, err).Offset = e.flushed
+		e.err, e.detour = &ncwire.Error{Format: formatName, Offset: e.flushed, Path: pathOf(e.frames, nil), Err: err}, true
 	}
 }
 
 // fail stops the encoder, unless it has stopped already. leaf is the element
 // at fault if that has no frame. The event in hand may be written to its end,
 // but nothing more is sent.
-func (e *encoder) fail(leaf *qname, cause error) *ncwire.Error {
+func (e *encoder) fail(leaf *qname, cause error) {
+	if e.err != nil {
+		return
+	}
 	if len(e.frames) > 0 && e.top().q == leaf {
 		leaf = nil
 	}
-	err := &ncwire.Error{Format: formatName, Offset: e.flushed + int64(e.w.Len()), Path: pathOf(e.frames, leaf), Err: cause}
-	if e.err == nil {
-		e.err, e.detour = err, true
-	}
-	return err
+	e.err = &ncwire.Error{Format: formatName, Offset: e.flushed + int64(e.w.Len()), Path: pathOf(e.frames, leaf), Err: cause}
+	e.detour = true
 }

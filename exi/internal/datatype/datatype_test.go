@@ -9,7 +9,7 @@ import (
 	"testing/fstest"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/internal/xmlns"
 	"github.com/ncwire/ncwire/internal/xsd"
 )

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitstream"
 )
 
 func TestShortcutsAgreeWithTheLongWay(t *testing.T) {

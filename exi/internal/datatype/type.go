@@ -8,7 +8,7 @@ import (
 	"math/big"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/internal/xmlns"
 	"github.com/ncwire/ncwire/internal/xsd"

@@ -1,7 +1,7 @@
 package valuetable
 
 import (
-	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/quota"
 	"github.com/ncwire/ncwire/internal/fault"

@@ -12,7 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/ncwire/ncwire/exi/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitstream"
 )
 
 // A model writes a stream as a string of ones and zeros, straight from EXI 7.1.

@@ -250,10 +250,10 @@ func (d *decoder) endDocument() error {
 	}
 	if d.r.Align(); d.r.OK() {
 		var probe [1]byte
-		switch _, err := d.r.Read(probe[:]); err { //nolint:errorlint // io.EOF is never wrapped
-		case nil:
+		switch _, err := d.r.Read(probe[:]); {
+		case err == nil:
 			d.r.Fail(fault.Malformed("more data follows the end of the document"))
-		case io.EOF:
+		case err == io.EOF: //nolint:errorlint // io.EOF is never wrapped
 			d.err = io.EOF
 		default:
 			d.r.Fail(err)

@@ -182,11 +182,12 @@ func (e *encoder) leaf(st *state, q *qname, v ncwire.Value) {
 	switch p := &st.text; {
 	case v.IsEmpty():
 	case p.form == plainForm && !e.watching && (p.rank != 0 || st.learns):
-		if st.zero == text {
+		switch {
+		case st.zero == text:
 			e.w.Bits(0, st.width)
-		} else if p.rank != 0 {
+		case p.rank != 0:
 			e.w.NBit(st.code(p), st.width)
-		} else {
+		default:
 			e.teach(p)
 		}
 		text := v.Bytes()

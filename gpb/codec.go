@@ -40,7 +40,7 @@ type Options struct {
 	SkipUnknown bool
 
 	// Limits.Memory, capped at 2 GiB, bounds the length of a message. The encoder
-	// needs three times that length.
+	// needs four times that length.
 	Limits ncwire.Limits
 }
 

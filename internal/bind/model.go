@@ -83,8 +83,8 @@ func NewModel(format Format, opts Options) (*Model, error) {
 		closed: &ncwire.Error{Format: format.Name, Err: fault.Event("the encoder is closed")},
 	}
 	if m.Window, m.maxHeld = min(m.Window, max(m.Limits.Memory/4, 1)), m.Limits.Memory; format.Whole {
-		// A buffer that doubles takes three times its content while it does.
-		m.Window, m.maxHeld = m.Limits.Memory, m.Limits.Memory/3
+		// The buffers that doubling leaves behind count too.
+		m.Window, m.maxHeld = m.Limits.Memory, m.Limits.Memory/4
 	}
 	if err := m.settleSchema(); err != nil {
 		return nil, err

@@ -114,7 +114,7 @@ func (e *Encoder) grow() {
 	if size < small {
 		more *= 3
 	}
-	e.Buf = append(make([]byte, 0, size+max(min(more, min(e.full, e.checkAt)-size), 0)+4*spareRoom), e.Buf...)
+	e.Buf = append(make([]byte, 0, size+max(min(more, min(e.full, e.checkAt, e.model.maxHeld)-size), 0)+4*spareRoom), e.Buf...)
 }
 
 // seal makes an open node give up the bytes before cut.

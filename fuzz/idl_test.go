@@ -22,6 +22,7 @@ import (
 // fuzzFields checks the property of every codec, with and without SkipUnknown,
 // and that another implementation can walk what we accept.
 func fuzzFields(f *testing.F, format transcode.Format, binary bool, walk func([]byte) error) {
+	f.Helper()
 	var properties []*codectest.Property
 	for _, skip := range []bool{false, true} {
 		config := transcode.Config{Schema: yangtest.Schema(f), SkipUnknown: skip, ThriftBinary: binary, Limits: ncwire.Limits{Depth: 32}}

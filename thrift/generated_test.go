@@ -19,6 +19,9 @@ import (
 // generate has the Thrift compiler turn an export into code, in a new folder.
 func generate(t *testing.T, options thrift.Options, language string) (folder string) {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("compiles generated code")
+	}
 	folder = idltest.Folder(t, newCodec(t, options).Export())
 	if warnings := idltest.Run(t, folder, nil, "thrift", "-strict", "--gen", language, "ncwire.thrift"); len(warnings) > 0 {
 		t.Fatalf("%.2000s", warnings)
@@ -65,7 +68,7 @@ func TestGeneratedPythonRewritesEveryType(t *testing.T) {
 
 func TestGeneratedPythonRewritesCaptures(t *testing.T) {
 	for _, c := range sharedtest.Captures(t) {
-		if c.Bench && (!testing.Short() || c.YANG == "ietf") {
+		if c.Bench && !testing.Short() {
 			t.Run(c.File, func(t *testing.T) {
 				t.Parallel()
 				rewrite(t, thrift.Options{Schema: yangtest.CaptureSchema(t, c)}, codectest.YANG, []string{"compact"}, string(c.XML))
@@ -76,9 +79,6 @@ func TestGeneratedPythonRewritesCaptures(t *testing.T) {
 
 // Go's compiler also shows that no mangled name clashes with another or a method.
 func TestGeneratedGoReadsAndWritesByName(t *testing.T) {
-	if testing.Short() {
-		t.Skip("compiles generated code")
-	}
 	options := thrift.Options{SIDs: idltest.SIDs(t)}
 	codec, folder := newCodec(t, options), generate(t, options, "go")
 	for name, source := range map[string]string{"go.mod": "../go.mod", "go.sum": "../go.sum", "main.go": "testdata/byname.go.txt"} {

@@ -68,14 +68,17 @@ func TestContract(t *testing.T) {
 		c, events := newCodec(idltest.SIDs(t)), codectest.Parse(t, idltest.Message)
 		encoded, property := codectest.Encode(t, c, events), codectest.NewProperty(c, yangtest.Exact)
 		codectest.Same(t, events, codectest.Decode(t, c, encoded), yangtest.Exact)
-		shown := 0
+		shown, flips := 0, []byte{1, 8, 0x80}
+		if testing.Short() {
+			flips = flips[:1]
+		}
 		for i := range encoded {
 			before, err := property.Check(t, encoded[:i])
 			if !errors.Is(err, io.ErrUnexpectedEOF) || len(before) < shown || i == len(encoded)-1 && len(before) < len(events)-10 {
 				t.Fatalf("the first %d bytes gave %d events, after %d, and %v", i, len(before), shown, err)
 			}
 			shown = len(before)
-			for _, flip := range []byte{1, 8, 0x80} {
+			for _, flip := range flips {
 				damaged := bytes.Clone(encoded)
 				damaged[i] ^= flip
 				_, _ = property.Check(t, damaged) // it may or may not be a message

@@ -5,7 +5,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/schema"
 )
 
@@ -78,14 +77,10 @@ func remark(parts ...string) string {
 
 // typeNames returns names for the type of a field, the best first: its own, and
 // then with those of the nearest nodes above it.
-func typeNames(holder *Message, f *Field) []string {
-	var owner *bind.Node
-	if holder.table != nil {
-		owner = holder.table.Owner
-	}
+func typeNames(f *Field) []string {
 	switch {
 	case f.Kind == Wrapper:
-		return []string{wrapperName(owner, f.Inner())}
+		return []string{wrapperName(f.Inner())}
 	case f.Type != nil && f.Type.Typedef != "":
 		return []string{typeName(f.Type.Typedef), typeName(f.Type.Module.Name + "-" + f.Type.Typedef)}
 	case f.Node == nil:
@@ -110,20 +105,23 @@ func typeNames(holder *Message, f *Field) []string {
 	return names
 }
 
-// wrapperName returns "IetfIpInInterface", and for the wrappers around that one
-// "IetfIpInInterfaceWrapper".
-func wrapperName(owner *bind.Node, m *Message) string {
-	name := modulesOf(m)[0]
-	switch {
-	case owner == nil:
-		name += "-annotations"
-	case owner.Schema.Kind == schema.Root:
-		name += "-nodes"
-	default:
-		name += "-in-" + owner.Schema.Name.Local()
+// wrapperName returns "IetfIpInInterface" or "IetfInterfacesNodes", with
+// "Wrapper" added for the wrappers around that one.
+func wrapperName(m *Message) string {
+	f, suffix := m.fields[0], ""
+	for f.Kind == Wrapper {
+		f, suffix = f.Inner().fields[0], "-wrapper"
 	}
-	if m.fields[0].Kind == Wrapper {
-		name += "-wrapper"
+	what := "nodes"
+	switch n := f.Node.Schema; {
+	case n == nil:
+		what = "annotations"
+	case f.Node.IsOutput():
+		what = "outputs"
+	case n.Parent.Kind != schema.Root:
+		what = "in-" + m.table.Owner.Schema.Name.Local()
+	case m.table.Owner.Schema.Kind == schema.Container && n.Kind == schema.RPC:
+		what = "operations"
 	}
-	return typeName(name)
+	return typeName(f.Node.Module.Name + "-" + what + suffix)
 }

@@ -99,7 +99,7 @@ func (o *outliner) nameEnvelope(holder *Message) {
 			continue
 		}
 		if m := o.Message(f); o.builtIn[m] == "" && !holdsData(f, m) {
-			names := typeNames(holder, f)
+			names := typeNames(f)
 			if f.Node.Schema.Parent.Kind == schema.Input {
 				names = names[1:] // every operation has its own source and target
 			}
@@ -155,7 +155,7 @@ func (o *outliner) fill(t *Type, m *Message) {
 	}
 	for i, f := range m.fields {
 		d := &t.Fields[i]
-		d.Of, d.Comment = o.typeOf(m, f), remark(d.Comment, describe(f))
+		d.Of, d.Comment = o.typeOf(f), remark(d.Comment, describe(f))
 	}
 }
 
@@ -208,10 +208,10 @@ func describe(f *Field) string {
 	return remark(role, typ)
 }
 
-func (o *outliner) typeOf(holder *Message, f *Field) *Type {
+func (o *outliner) typeOf(f *Field) *Type {
 	switch {
 	case f.Kind == Enum:
-		return o.enumeration(holder, f)
+		return o.enumeration(f)
 	case !f.Kind.IsMessage():
 		return nil
 	case f.Kind == Struct && f.Node.IsGeneric():
@@ -229,7 +229,7 @@ func (o *outliner) typeOf(holder *Message, f *Field) *Type {
 		}
 		o.fill(t, m)
 		if t.Name = o.builtIn[m]; t.Name == "" {
-			t, _ = o.share(t, typeNames(holder, f))
+			t, _ = o.share(t, typeNames(f))
 		} else {
 			o.out.Types = append(o.out.Types, t)
 		}
@@ -238,12 +238,12 @@ func (o *outliner) typeOf(holder *Message, f *Field) *Type {
 	return o.byMessage[m]
 }
 
-func (o *outliner) enumeration(holder *Message, f *Field) *Type {
+func (o *outliner) enumeration(f *Field) *Type {
 	t := new(Type)
 	for _, label := range f.Type.Labels.All {
 		t.Values = append(t.Values, Constant{Name: label.Name, Value: label.Value})
 	}
-	t, isNew := o.share(t, typeNames(holder, f))
+	t, isNew := o.share(t, typeNames(f))
 	if !isNew {
 		return t
 	}

@@ -475,20 +475,20 @@ struct OddMessage {
   29: optional Either either;
 }
 
-struct OddInErrorInfo {
+struct OddNodes {
   4: optional OddMessage message;
 }
 
-struct OddInErrorInfoWrapper {
-  1032: optional OddInErrorInfo inner;
+struct OddNodesWrapper {
+  1032: optional OddNodes inner;
 }
 
-struct OddInErrorInfoWrapper2 {
-  1277: optional OddInErrorInfoWrapper inner;
+struct OddNodesWrapper2 {
+  1277: optional OddNodesWrapper inner;
 }
 
-struct OddInErrorInfoWrapper3 {
-  1678: optional OddInErrorInfoWrapper2 inner;
+struct OddNodesWrapper3 {
+  1678: optional OddNodesWrapper2 inner;
 }
 
 // /shop:shop/item
@@ -567,12 +567,12 @@ struct Shop {
   1824: optional ShopInShopWrapper shop;
 }
 
-struct ShopInErrorInfo {
+struct ShopNodes {
   13: optional Shop shop;
 }
 
-struct ShopInErrorInfoWrapper {
-  1025: optional ShopInErrorInfo inner;
+struct ShopNodesWrapper {
+  1025: optional ShopNodes inner;
 }
 
 // /ncwire:rpc-reply/rpc-error/error-info
@@ -587,8 +587,8 @@ struct ErrorInfo {
   8: optional list<string> err_element;
   9: optional list<string> noop_element;
   10: optional list<string> bad_namespace;
-  1175: optional OddInErrorInfoWrapper3 odd;
-  2000: optional ShopInErrorInfoWrapper shop;
+  1175: optional OddNodesWrapper3 odd;
+  2000: optional ShopNodesWrapper shop;
 }
 
 // /ncwire:rpc-reply/rpc-error
@@ -621,8 +621,8 @@ struct Notification {
   2: optional list<LeafMetadata> leaf_metadata;
   3: optional list<Xml> xml;
   4: optional string eventTime;
-  1175: optional OddInErrorInfoWrapper3 odd;
-  2000: optional ShopInErrorInfoWrapper shop;
+  1175: optional OddNodesWrapper3 odd;
+  2000: optional ShopNodesWrapper shop;
 }
 
 // /ncwire:hello/capabilities
@@ -646,14 +646,14 @@ struct Hello {
 struct Data {
   1: optional Metadata metadata;
   3: optional list<Xml> xml;
-  1175: optional OddInErrorInfoWrapper3 odd;
-  2000: optional ShopInErrorInfoWrapper shop;
+  1175: optional OddNodesWrapper3 odd;
+  2000: optional ShopNodesWrapper shop;
 }
 
 // /ncwire:xml/data
 struct XmlData {
-  1175: optional OddInErrorInfoWrapper3 odd;
-  2000: optional ShopInErrorInfoWrapper shop;
+  1175: optional OddNodesWrapper3 odd;
+  2000: optional ShopNodesWrapper shop;
 }
 
 // The generic form: an element or text that no module describes.
@@ -692,8 +692,8 @@ struct Message {
   24: optional Data config;
   25: optional Data plain_data;
   26: optional Data plain_config;
-  1175: optional OddInErrorInfoWrapper3 odd;
-  2000: optional ShopInErrorInfoWrapper shop;
+  1175: optional OddNodesWrapper3 odd;
+  2000: optional ShopNodesWrapper shop;
 }
 
 // The SIDs of the identities:

@@ -81,7 +81,7 @@ func (s *session) run() (err error) {
 			return fmt.Errorf("%s: %w", step.name, err)
 		}
 	}
-	fmt.Fprintln(s.out, "skipped OpenEXI: Maven Central does not have it")
+	fmt.Fprintln(s.out, "skipped OpenEXI: no package of it could be installed, so there is no driver for it")
 	if err := s.sample(); err != nil {
 		return err
 	}

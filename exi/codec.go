@@ -11,9 +11,9 @@ package exi
 
 // The plan of the package: a format (format.go) holds what both ends agree on,
 // and header.go writes and reads it. Each coder has a model (model.go, names.go,
-// states.go) of the string table and the grammars under that format. encoder.go
-// and decoder.go hold the paths that nearly every event takes, and the files
-// named after them hold start tags, values, and the blocks of compression.
+// states.go, edges.go) of the string table and the grammars under that format.
+// encoder.go and decoder.go hold the paths that nearly every event takes, and the
+// files named after them hold start tags, values, and the blocks of compression.
 
 import (
 	"fmt"

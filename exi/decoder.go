@@ -1,6 +1,7 @@
 package exi
 
 import (
+	"errors"
 	"io"
 
 	"github.com/ncwire/ncwire"
@@ -253,7 +254,7 @@ func (d *decoder) endDocument() error {
 		switch _, err := d.r.Read(probe[:]); {
 		case err == nil:
 			d.r.Fail(fault.Malformed("more data follows the end of the document"))
-		case err == io.EOF: //nolint:errorlint // io.EOF is never wrapped
+		case errors.Is(err, io.EOF):
 			d.err = io.EOF
 		default:
 			d.r.Fail(err)

@@ -16,6 +16,7 @@ type replyWriter struct {
 	out     *outgoing // nil until the reply has the turn
 	started bool      // root has been written
 	depth   int       // of the handler's open elements
+	refused bool      // the last of its outermost elements is an <rpc-error>
 	err     error
 	// composed is set once ComposeReply has sent the reply.
 	composed bool
@@ -57,6 +58,9 @@ func (w *replyWriter) Write(ev *ncwire.Event) error {
 	}
 	if w.err != nil {
 		return w.err
+	}
+	if w.depth == 0 && (ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf) {
+		w.refused = ev.Name == nameError
 	}
 	if w.depth += nesting(ev); w.depth < 0 {
 		w.err = fault.Event("the handler ended an element that it did not start")

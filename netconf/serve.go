@@ -107,7 +107,7 @@ func (s *Session) dispatch(w *replyWriter, r *Request) error {
 			return err
 		}
 		err := s.server.handler().ServeRPC(w, r)
-		if err == nil {
+		if err == nil && !w.refused {
 			s.update(func() { s.subscribed = true })
 		}
 		return err

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -130,12 +131,11 @@ func TestExpiryWaitsForALock(t *testing.T) {
 // A fussy device changes only through its candidate, and will not remove its mode.
 type fussy struct {
 	netconf.Handler
-	down *int // sessions to refuse
+	down *atomic.Int32 // sessions to refuse
 }
 
 func (f fussy) OpenSession(s *netconf.Session) error {
-	if *f.down > 0 {
-		*f.down--
+	if f.down.Add(-1) >= 0 {
 		return errors.New("out of reach")
 	}
 	err := f.Handler.OpenSession(s)
@@ -153,11 +153,11 @@ func (f fussy) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
 
 func TestExpiryRemovesWhatItCan(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		device := fussy{newDevice(t, ""), new(int)}
+		device := fussy{newDevice(t, ""), new(atomic.Int32)}
 		r := newRig(t, plainXML, device)
 		c := r.as("app", 1)
 		wiretest.Check(t, errors.Join(c.Try(editIn("candidate", "", rib("<mode>a</mode><tag>t</tag>"))), c.Try("<commit/>"), c.Close()))
-		*device.down = 2
+		device.down.Store(2)
 		pass(holdTime + 10*time.Second)
 		r.wantIdentifiers("[]")
 		r.wantData("<mode>a</mode>")

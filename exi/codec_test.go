@@ -156,6 +156,7 @@ func heapInUse() int {
 }
 
 func TestOutsizedMessagesAreNotKept(t *testing.T) {
+	skipLarge(t)
 	var wide strings.Builder
 	for i := range 100_000 {
 		fmt.Fprintf(&wide, "<n%d>%d</n%[1]d>", i, i)
@@ -201,8 +202,16 @@ func TestCompressingCodersAreSmall(t *testing.T) {
 	runtime.KeepAlive(encoders)
 }
 
+func skipLarge(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it takes messages of many megabytes")
+	}
+}
+
 // With a bounded table and small blocks, a stream of any length fits in little memory.
 func TestBoundsKeepMemoryFlat(t *testing.T) {
+	skipLarge(t)
 	events := codectest.Parse(t, corpus.Message{Kind: corpus.Unique, Size: 3 << 20}.Bytes())
 	for _, alignment := range alignments {
 		options := exi.Options{Alignment: alignment, Preserve: exi.PreservePrefixes, Limits: ncwire.Limits{Memory: 768 << 10}}

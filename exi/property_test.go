@@ -114,7 +114,11 @@ func TestRandomDocumentsSurviveRandomOptions(t *testing.T) {
 	schema := schemaOf(t, propertySchema)
 	// One decoder meets every stream that describes itself, in whatever format.
 	versatile := newCodec(t, exi.Options{Schema: schema}).NewDecoder(nil)
-	for seed := range uint64(1200) {
+	seeds := uint64(1200)
+	if testing.Short() {
+		seeds = 60
+	}
+	for seed := range seeds {
 		g := &generator{Rand: rand.New(rand.NewPCG(seed, 0))}
 		options := g.options(schema)
 		options.DeclareSchemaless = true

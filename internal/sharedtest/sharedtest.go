@@ -89,13 +89,19 @@ type Capture struct {
 	XML        []byte   `json:"-"`
 }
 
-// Captures returns the captures that are well-formed documents.
+// shortCapture is the size of the largest capture in a run with -short.
+const shortCapture = 32 << 10
+
+// Captures returns the captures that are well-formed documents. With -short it
+// leaves out the large ones, which take minutes under the race detector.
 func Captures(tb testing.TB) []Capture {
 	tb.Helper()
 	var captures []Capture
 	for _, c := range Lines[Capture](tb, "captures", "index.jsonl") {
-		if c.WellFormed {
-			c.XML = Read(tb, "captures", c.File)
+		if !c.WellFormed {
+			continue
+		}
+		if c.XML = Read(tb, "captures", c.File); !testing.Short() || len(c.XML) <= shortCapture {
 			captures = append(captures, c)
 		}
 	}

@@ -116,6 +116,9 @@ func payloadOf(t *testing.T, c sharedtest.Capture) []byte {
 }
 
 func TestSizeOfCaptures(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs the large captures")
+	}
 	sizes := map[string]int{
 		"cisco-xr/ipv4-bgp-oper_bgp.xml": 11_789, "cisco-xr/wdsysmon-fd-oper_system-monitoring.xml": 41_209,
 		"cisco-xr/pfi-im-cmd-oper_interfaces.xml": 1_823,

@@ -202,7 +202,7 @@ func (f *listenFlags) listenTLS(address string, logger *slog.Logger) (_ netconf.
 
 func (f *listenFlags) listenSSH(address string, stderr io.Writer, logger *slog.Logger) (netconf.Listener, error) {
 	if len(f.authorizedKeys) == 0 && f.passwords == "" {
-		return nil, usagef("clients must authenticate: give --authorized-keys or --passwords")
+		return nil, usagef("clients must authenticate: give --authorized-keys or --passwords for SSH, or --listen tls://[HOST]:PORT with --ca")
 	}
 	users, err := loadAccounts(f.authorizedKeys, f.passwords)
 	if err != nil {

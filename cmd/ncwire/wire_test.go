@@ -199,6 +199,7 @@ func TestWrongWireCalls(t *testing.T) {
 		{"serve --stdio --data -", 2, "standard input"},
 		{"serve --stdio --data " + peertest.File(t, "<a>"), 1, "line 1"},
 		{"serve --listen :0", 2, "must authenticate"},
+		{"serve --listen :0 --cert " + cert.File + " --ca " + cert.File, 2, "--listen tls://"},
 		{"serve --listen tls://:0 --cert " + cert.File, 2, "must authenticate"},
 		{"serve --listen tls://:0 --cert " + cert.File + " --ca " + key.PublicFile, 1, "no PEM certificate"},
 		{"serve --listen http://:0", 2, "ssh:// or tls://"},

@@ -112,10 +112,12 @@ func (h *handler) retrieve(w netconf.ReplyWriter, r *netconf.Request, serve netc
 
 // newSet prepares to run serve beyond the life of the request, whose body must be in memory.
 func (h *handler) newSet(r *netconf.Request, serve netconf.HandlerFunc) (*set, error) {
-	ctx, cancel := context.WithCancel(r.Session.Context())
+	wanted, cancel := context.WithCancel(r.Session.Context())
+	ctx, cancelProducer := context.WithCancel(wanted)
 	attrs := slices.DeleteFunc(slices.Clone(r.Attrs), func(a ncwire.Attr) bool { return a.Name == attrLinkID })
 	request, err := netconf.NewRequest(ctx, r.Session, r.Body, attrs...)
 	if err != nil {
+		cancelProducer()
 		cancel()
 		return nil, err
 	}
@@ -130,7 +132,8 @@ func (h *handler) newSet(r *netconf.Request, serve netconf.HandlerFunc) (*set, e
 		return serve(w, request)
 	}
 	return &set{
-		options: &h.Options, session: r.Session, owner: h.sets.Get(r.Session), cancel: cancel,
+		options: &h.Options, session: r.Session, owner: h.sets.Get(r.Session),
+		wanted: wanted, cancel: cancel, cancelProducer: cancelProducer,
 		fragmenter: h.newFragmenter(ctx, r.Session, produce),
 	}, nil
 }

@@ -271,6 +271,29 @@ func TestProducerFailures(t *testing.T) {
 	}
 }
 
+func TestFailedReplyGivesUpItsPlaceFirst(t *testing.T) {
+	unwritable := ncwire.Event{Kind: ncwire.Text, Value: ncwire.StringValue("\x00")}
+	events := wiretest.All(t, netconf.XML(users(0, 40)))
+	events = slices.Insert(events, len(events)/2, unwritable)
+	slowToStop := netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {
+		err := netconf.Copy(w, netconf.Events(events...))
+		<-r.Context().Done()
+		time.Sleep(time.Second)
+		return err
+	})
+	eachMechanism(t, func(t *testing.T, fetch mechanism) {
+		synctest.Test(t, func(t *testing.T) {
+			c := connect(t, plainXML, slowToStop, getblock.Options{MaxSize: 400, MaxSets: 1})
+			for range 2 {
+				_, err := netconf.Text(getblock.NewDecoder(fetch(t.Context(), c.Client, get()), nil))
+				if err == nil || !strings.Contains(err.Error(), "cannot encode") {
+					t.Errorf("got %v, want the encoder's error", err)
+				}
+			}
+		})
+	})
+}
+
 func TestPanicUnderTheTimerEndsOnlyItsSession(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		c := connect(t, plainXML, netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {

@@ -79,8 +79,11 @@ type set struct {
 	options *Options
 	session *netconf.Session
 	owner   *sets
-	cancel  context.CancelFunc
 	expiry  *time.Timer // runs while a <get-block> is awaited
+
+	// wanted outlasts the producer's context, so that a failure can still be sent.
+	wanted                 context.Context
+	cancel, cancelProducer context.CancelFunc
 
 	mu sync.Mutex // held while the fragmenter is in use
 	*fragmenter
@@ -229,20 +232,38 @@ func (s *set) push() {
 func (s *set) pushNext() (more bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.ctx.Err() != nil {
+	if s.wanted.Err() != nil {
 		return false
 	}
 	s.prepare()
-	err := s.session.Send(s.ctx, s)
-	if err != nil && s.ctx.Err() == nil {
-		// Nothing of that fragment has left, and the client is waiting for one.
-		failure, _ := netconf.ReadAll(netconf.ErrorContent(err), ncwire.Limits{})
-		message := slices.Concat([]ncwire.Event{s.envelope("", true)}, failure, []ncwire.Event{{Kind: ncwire.End}})
-		if err := s.session.Send(s.ctx, netconf.Events(message...)); err != nil && s.ctx.Err() == nil {
-			s.session.Shutdown(err)
-		}
+	err := s.session.Send(s.wanted, s)
+	if err != nil && s.wanted.Err() == nil {
+		s.pushFailure(err)
 	}
 	return err == nil && !s.ended
+}
+
+// pushFailure ends a linked reply with an error, in place of a fragment of which nothing has left.
+func (s *set) pushFailure(cause error) {
+	s.cancelProducer()
+	s.stop()
+	content, _ := netconf.ReadAll(netconf.ErrorContent(cause), ncwire.Limits{})
+	message := slices.Concat([]ncwire.Event{s.envelope("", true)}, content, []ncwire.Event{{Kind: ncwire.End}})
+	if err := s.session.Send(s.wanted, farewell{s, netconf.Events(message...)}); err != nil && s.wanted.Err() == nil {
+		s.session.Shutdown(err)
+	}
+}
+
+// A farewell is a message that gives up its set's place once it has the turn to
+// write: before the client can ask again, yet ahead of the reply to an <rpc-cancel>.
+type farewell struct {
+	set     *set
+	message netconf.Reader
+}
+
+func (f farewell) Next(ev *ncwire.Event) error {
+	f.set.owner.forget(f.set)
+	return f.message.Next(ev)
 }
 
 // Next makes a set a message for [netconf.Session.Send], which calls Compose in its place.

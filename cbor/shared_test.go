@@ -174,7 +174,7 @@ func TestCapturesTakeNoAllocations(t *testing.T) {
 		t.Skip("the race detector allocates")
 	}
 	for _, c := range sharedtest.Captures(t) {
-		if !c.Bench || testing.Short() && len(c.XML) > 30_000 {
+		if !c.Bench {
 			continue
 		}
 		codec, events := newCodec(t, cbor.Options{Schema: yangtest.CaptureSchema(t, c)}), codectest.Parse(t, c.XML)

@@ -171,9 +171,7 @@ func TestPeersAgreeOnCorpus(t *testing.T) {
 func TestPeersAgreeOnCaptures(t *testing.T) {
 	var documents [][]byte
 	for _, c := range sharedtest.Captures(t) {
-		if !testing.Short() || len(c.XML) < 50_000 {
-			documents = append(documents, c.XML)
-		}
+		documents = append(documents, c.XML)
 	}
 	comparePeers(t, documents)
 }

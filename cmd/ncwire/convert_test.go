@@ -74,9 +74,6 @@ func TestSecondTopLevelElementFarIntoTheInput(t *testing.T) {
 
 func TestCapturesSurviveEXI(t *testing.T) {
 	for _, c := range sharedtest.Captures(t) {
-		if testing.Short() && len(c.XML) > 20_000 {
-			continue
-		}
 		for _, schema := range []string{"none", "base:1.1"} {
 			back := mustConvert(t, mustConvert(t, c.XML, "--to", "exi", "--schema-id", schema), "--to", "xml")
 			if diff := codectest.Diff(codectest.Parse(t, c.XML), codectest.Parse(t, back), codectest.Comments|codectest.Blanks); diff != "" {

@@ -222,7 +222,7 @@ func (s Suite) window(t *testing.T) {
 
 func (s Suite) captures(t *testing.T) {
 	for _, c := range sharedtest.Captures(t) {
-		if testing.Short() && (len(c.XML) > 20_000 || c.YANG != "" && c.YANG != "ietf") {
+		if testing.Short() && c.YANG != "" && c.YANG != "ietf" {
 			continue
 		}
 		t.Run(c.File, func(t *testing.T) {

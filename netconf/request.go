@@ -6,11 +6,14 @@ import (
 	"fmt"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 )
 
 // answer reads the message that has begun and replies to it. An error ends the session.
 func (s *Session) answer() error {
-	ctx, cancel := context.WithCancel(s.ctx)
+	account := s.server.openAccount()
+	defer account.Close()
+	ctx, cancel := context.WithCancel(budget.With(s.ctx, account))
 	defer cancel()
 	coders := s.link.coders.Load()
 	body, w := new(requestBody), newReplyWriter(s.link)

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/yang"
 )
 
@@ -43,6 +44,11 @@ type Server struct {
 	YANG *yang.Schema
 	// Limits bounds XML and EXI messages and what handlers buffer. Codecs have their own.
 	Limits ncwire.Limits
+	// MaxMemory, if positive, is the most bytes that all requests together may
+	// make the server hold; past it they get resource-denied. An eighth of it is
+	// kept for small requests. Limits.Memory then bounds the sum of all that one
+	// request holds, and not only each part; past that it gets too-big.
+	MaxMemory int64
 	// Timeout is how long a client may take over its hello, and to send or
 	// take the next few kilobytes of a message. Zero means 30 seconds, and a
 	// negative value no limit.
@@ -56,6 +62,8 @@ type Server struct {
 	grammars grammarCache
 	listOnce sync.Once
 	list     []yang.Module
+	poolOnce sync.Once
+	pool     *budget.Pool // nil without MaxMemory
 
 	mu        sync.Mutex
 	closing   bool
@@ -100,6 +108,18 @@ func (srv *Server) admit(f func()) bool {
 		f()
 	}
 	return !srv.closing
+}
+
+// openAccount returns an account for one request, or nil if memory is not counted.
+func (srv *Server) openAccount() *budget.Account {
+	srv.poolOnce.Do(func() {
+		if srv.MaxMemory > 0 {
+			denied := ResourceDenied.Errorf("the server has no room in the %d bytes that it may hold for all requests "+
+				"(try again, or raise Server.MaxMemory or --max-server-memory)", srv.MaxMemory)
+			srv.pool = budget.NewPool(srv.MaxMemory, denied)
+		}
+	})
+	return srv.pool.Open(srv.Limits.WithDefaults().Memory)
 }
 
 func (srv *Server) isClosing() bool {

@@ -13,6 +13,7 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 )
 
 // Blanks are the characters that XML counts as white space.
@@ -102,15 +103,22 @@ func (n *Node) Write(write func(*ncwire.Event) error) error {
 	return n.write(write, new(ncwire.Event))
 }
 
-func (n *Node) write(write func(*ncwire.Event) error, ev *ncwire.Event) error {
+// opening sets ev to the node's first event, which for a node without children is its only one.
+func (n *Node) opening(ev *ncwire.Event) {
 	*ev = ncwire.Event{Kind: ncwire.Leaf, Name: n.Name, Prefix: n.Prefix, Value: n.Value, Attrs: n.Attrs, Namespaces: n.Namespaces}
-	if n.Name == (ncwire.Name{}) {
+	switch {
+	case len(n.Children) > 0:
+		ev.Kind = ncwire.Start
+	case n.Name == (ncwire.Name{}):
 		ev.Kind = ncwire.Text
 	}
+}
+
+func (n *Node) write(write func(*ncwire.Event) error, ev *ncwire.Event) error {
+	n.opening(ev)
 	if len(n.Children) == 0 {
 		return write(ev)
 	}
-	ev.Kind = ncwire.Start
 	if err := write(ev); err != nil {
 		return err
 	}
@@ -137,7 +145,13 @@ func Events(nodes ...*Node) []ncwire.Event {
 
 // Read returns a nameless node whose children are all that next yields.
 func Read(next func(*ncwire.Event) error, limits ncwire.Limits) (*Node, error) {
+	return ReadCharged(next, limits, nil)
+}
+
+// ReadCharged is like [Read], and charges the nodes to an account.
+func ReadCharged(next func(*ncwire.Event) error, limits ncwire.Limits, account *budget.Account) (*Node, error) {
 	b := NewBuilder(limits)
+	b.Account = account
 	for ev := new(ncwire.Event); ; {
 		err := next(ev)
 		if err == io.EOF { //nolint:errorlint // a failure that wraps io.EOF is not the end
@@ -172,6 +186,9 @@ func Size(ev *ncwire.Event) int {
 // A Builder makes nodes of events. It drops comments, processing instructions
 // and blank text between elements.
 type Builder struct {
+	// Account, if not nil, is charged for the nodes.
+	Account *budget.Account
+
 	limits ncwire.Limits
 	size   int64
 	open   []*Node        // the root, then the open elements
@@ -200,6 +217,9 @@ func (b *Builder) Root() (*Node, error) {
 func (b *Builder) Write(ev *ncwire.Event) error {
 	if b.size += int64(Size(ev)); b.size > int64(b.limits.Memory) {
 		return fault.Limit(ncwire.LimitMemory, b.limits.Memory)
+	}
+	if err := b.Account.Charge(eventCost(ev)); err != nil {
+		return err
 	}
 	switch ev.Kind {
 	case ncwire.Start, ncwire.Leaf:

@@ -151,6 +151,8 @@ func (c *Client) Close() error {
 
 // Call sends an operation and waits for all of its reply. Unless result is
 // nil, the reply's first element is stored in it as by [Unmarshal].
+//
+// An error does not always mean that the operation failed: see [ErrOutcomeUnknown].
 func (c *Client) Call(ctx context.Context, operation Reader, result any) error {
 	reply, err := c.Do(ctx, operation)
 	if err != nil {
@@ -245,9 +247,15 @@ func (c *Client) sendRPC(m *outgoing, p *Pending, operation Reader, attrs []ncwi
 	id := ncwire.Attr{Name: attrMessageID, Value: ncwire.StringValue(p.id)}
 	c.pending = append(c.pending, p)
 	c.mu.Unlock()
-	err := m.sendOrAbandon(enclose(ncwire.Event{Name: nameRPC, Namespaces: baseDeclaration, Attrs: setAttr(attrs, id)}, operation))
-	if err != nil {
-		c.forget(p)
+	request := enclose(ncwire.Event{Name: nameRPC, Namespaces: baseDeclaration, Attrs: setAttr(attrs, id)}, operation)
+	err := m.sendOrAbandon(request)
+	if err == nil {
+		return nil
+	}
+	c.forget(p)
+	if request.ended && c.link.err() != nil {
+		// A write that fails does not tell how much the server received.
+		return &outcomeError{err}
 	}
 	return err
 }

@@ -97,21 +97,35 @@ func declare(ev *ncwire.Event, more []ncwire.Namespace) {
 	}
 }
 
-// enclose returns a reader of an element with the given tag and content.
-func enclose(root ncwire.Event, content Reader) Reader {
+// An enclosure reads as an element with a given tag and content.
+type enclosure struct {
+	root    ncwire.Event
+	content Reader
+	begun   bool // the tag has been read
+	ended   bool // and so has the element's end
+}
+
+func enclose(root ncwire.Event, content Reader) *enclosure {
 	root.Kind = ncwire.Start
-	ended := false
-	return unread(&root, readerFunc(func(ev *ncwire.Event) error {
-		if ended {
-			return io.EOF
-		}
-		err := content.Next(ev)
-		if ended = atEnd(err); ended {
-			*ev = ncwire.Event{Kind: ncwire.End, Name: root.Name}
-			return nil
-		}
+	return &enclosure{root: root, content: content}
+}
+
+func (e *enclosure) Next(ev *ncwire.Event) error {
+	switch {
+	case !e.begun:
+		e.begun = true
+		*ev = e.root
+		return nil
+	case e.ended:
+		return io.EOF
+	}
+	err := e.content.Next(ev)
+	if !atEnd(err) {
 		return err
-	}))
+	}
+	e.ended = true
+	*ev = ncwire.Event{Kind: ncwire.End, Name: e.root.Name}
+	return nil
 }
 
 // setAttr returns attrs with a added or replaced, leaving the original as it was.

@@ -200,6 +200,9 @@ func rpcErrors(err error) []*Error {
 		}
 		return all
 	}
+	if errors.Is(err, ErrOutcomeUnknown) {
+		return []*Error{outcomeRPCError(err)}
+	}
 	if e, ok := errors.AsType[*Error](err); ok {
 		return []*Error{e}
 	}

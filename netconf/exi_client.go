@@ -19,6 +19,8 @@ import (
 
 // StartEXI switches the session to EXI. Other calls wait meanwhile, and
 // notifications are not disturbed. If the server refuses, nothing changes.
+// If ctx ends while the reply is awaited, the error matches [ErrOutcomeUnknown],
+// and the session follows the reply when it comes.
 //
 // With SchemasDynamic it goes on as [Client.EnableModules] does, and an error
 // from that leaves the session in EXI.
@@ -101,7 +103,7 @@ func (c *Client) switchEXI(ctx context.Context, op *tree.Node, change func(exiSt
 			select {
 			case err = <-answered:
 			case <-c.link.ctx.Done():
-				err = c.link.err()
+				err = &outcomeError{c.link.err()}
 			}
 		}
 		result <- err
@@ -110,7 +112,8 @@ func (c *Client) switchEXI(ctx context.Context, op *tree.Node, change func(exiSt
 	case err := <-result:
 		return err
 	case <-ctx.Done():
-		return context.Cause(ctx)
+		// The call goes on without its caller.
+		return &outcomeError{context.Cause(ctx)}
 	}
 }
 

@@ -2,6 +2,7 @@ package netconf
 
 import (
 	"context"
+	"errors"
 	"io"
 	"time"
 
@@ -48,11 +49,11 @@ func (p *Pending) Reply(ctx context.Context) (*Reply, error) {
 	defer c.inbox.needProgress(-1)
 	m, err := c.inbox.take(ctx, &p.box, timeout)
 	if err != nil {
-		return nil, err
+		return nil, &outcomeError{err}
 	}
 	_, more := m.root.Attr(attrNextMessageID)
 	p.over = !more || !p.linked
-	return &Reply{Attrs: m.root.Attrs, message: m, content: errorFilter{content: m, limits: c.link.limits}}, nil
+	return &Reply{Attrs: m.root.Attrs, message: m, content: errorFilter{content: m, limits: c.link.limits, awaited: true}}, nil
 }
 
 func (c *Client) replyTimeout(ctx context.Context) (timeout <-chan time.Time, stop func() bool) {
@@ -116,6 +117,7 @@ func (r *Reply) Message() Reader {
 // Close discards the rest of the reply.
 func (r *Reply) Close() {
 	r.content.peeked = false
+	r.content.awaited = false
 	r.message.close()
 }
 
@@ -125,6 +127,7 @@ type errorFilter struct {
 	content Reader
 	limits  ncwire.Limits
 	raw     bool
+	awaited bool // a caller takes its request's outcome from this reply
 	depth   int
 	inError bool
 	builder *tree.Builder // one for all errors, so that they share a limit
@@ -140,10 +143,8 @@ func (f *errorFilter) Next(ev *ncwire.Event) error {
 		return nil
 	}
 	for f.err == nil {
-		if f.err = f.content.Next(ev); f.err != nil {
-			if err := joinErrors(f.errors); err != nil && atEnd(f.err) && !f.raw {
-				f.err = err
-			}
+		if err := f.content.Next(ev); err != nil {
+			f.end(err)
 			break
 		}
 		if f.depth == 0 {
@@ -152,11 +153,29 @@ func (f *errorFilter) Next(ev *ncwire.Event) error {
 		if f.depth += nesting(ev); !f.inError {
 			return nil
 		}
-		if f.err = f.collect(ev); f.raw {
-			break
+		if err := f.collect(ev); err != nil {
+			f.end(err)
+		} else if f.raw {
+			return nil
 		}
 	}
 	return f.err
+}
+
+// end settles how the content ends, given why no more of it can be read.
+func (f *errorFilter) end(cause error) {
+	failure := joinErrors(f.errors)
+	switch {
+	case atEnd(cause) && failure != nil && !f.raw:
+		f.err = failure
+	case atEnd(cause) || !f.awaited:
+		f.err = cause
+	case failure != nil:
+		// The verdict came before the reply broke off.
+		f.err = errors.Join(failure, cause)
+	default:
+		f.err = &outcomeError{cause}
+	}
 }
 
 func (f *errorFilter) collect(ev *ncwire.Event) error {

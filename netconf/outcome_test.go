@@ -103,7 +103,12 @@ func TestAnUnknownOutcomePassesThroughServers(t *testing.T) {
 		err := fmt.Errorf("upstream: %w", netconf.ErrOutcomeUnknown)
 		for range 2 {
 			cause := err
-			client := connect(t, newServer(netconf.HandlerFunc(func(netconf.ReplyWriter, *netconf.Request) error { return cause })), e.config)
+			client := connect(t, newServer(netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {
+				if r.Operation.Local() == "commit" {
+					return cause
+				}
+				return echo(w, r)
+			})), e.config)
 			err = client.Call(t.Context(), netconf.XML("<commit/>"), nil)
 			wantOutcome(t, err, netconf.OperationFailed, true)
 			wantText(t, err.Error(), "(outcome-unknown): upstream", "may have been carried out")

@@ -1,0 +1,73 @@
+// Package expansion applies Limits.Expansion to what a message says once and a
+// coder repeats: entities, long names and namespaces, and deep indentation.
+//
+// The limit itself is generous, because honest data compresses well. No honest
+// message consists mostly of such repeats, so they get a hundredth of it.
+package expansion
+
+import (
+	"fmt"
+
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/fault"
+)
+
+const (
+	// weight is how many bytes a repeated byte counts for.
+	weight = 100
+	// usual is how long a name, the declarations of one element or the indentation
+	// of one line may be without counting as repeated.
+	usual = 256
+)
+
+// free is how many bytes any message may repeat.
+var free = ncwire.Limits{}.MaxOutput(0)
+
+// Excess returns how much of a name, of the declarations of one element or of
+// the indentation of one line counts as repeated, if it is n bytes long.
+func Excess(n int) int { return max(n-usual, 0) }
+
+// Check returns an error if input bytes may not give rise to so many repeated ones.
+func Check(limits *ncwire.Limits, repeated, input int64) error {
+	if repeated <= free || repeated <= limits.MaxOutput((input+weight-1)/weight) {
+		return nil
+	}
+	return fmt.Errorf("%w, with repeated entities, long names and deep nesting counted %d times",
+		fault.Limit(ncwire.LimitExpansion, limits.Expansion), weight)
+}
+
+// A Source is a decoder that tells how much input it has read.
+type Source interface{ BitOffset() int64 }
+
+// A Sink is an encoder that can measure its output against the input of a
+// Source, until its next Reset.
+type Sink interface{ MeasureAgainst(Source) }
+
+// A Meter counts what an encoder repeats in one message. The zero Meter is ready to use.
+type Meter struct {
+	// Source is where the events come from, or nil if that is not known.
+	Source   Source
+	repeated int64
+}
+
+// Add counts n repeated bytes.
+func (m *Meter) Add(n int) { m.repeated += int64(n) }
+
+// Check returns an error if too much is repeated in an output of the given length.
+func (m *Meter) Check(limits *ncwire.Limits, output int64) error {
+	if m.repeated <= free {
+		return nil
+	}
+	return m.check(limits, output)
+}
+
+func (m *Meter) check(limits *ncwire.Limits, output int64) error {
+	if m.Source != nil {
+		return Check(limits, m.repeated, m.Source.BitOffset()/8)
+	}
+	// The rest of the output stands for the input, which is taken to have been
+	// well compressed. By default, repeats may then be twice that rest.
+	const compression = 50
+	rest := max(output-m.repeated, 0)
+	return Check(limits, m.repeated, rest/compression+1)
+}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/xml"
 )
 
@@ -36,6 +37,7 @@ func (c *coders) decoder(r io.Reader) ncwire.Decoder {
 
 func (c *coders) putDecoder(dec ncwire.Decoder) {
 	dec.Reset(nil)
+	budget.Attach(dec, nil)
 	c.decoders.Put(dec)
 }
 
@@ -49,6 +51,7 @@ func (c *coders) encoder(w io.Writer) ncwire.Encoder {
 
 func (c *coders) putEncoder(enc ncwire.Encoder) {
 	enc.Reset(nil)
+	budget.Attach(enc, nil)
 	c.encoders.Put(enc)
 }
 

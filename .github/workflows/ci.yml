@@ -15,6 +15,8 @@ jobs:
     timeout-minutes: 40
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # the release checks build the last release
       # The checkout belongs to another user than the container's, and Go asks
       # Git for the version that it stamps into the command.
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"

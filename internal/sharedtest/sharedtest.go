@@ -34,7 +34,7 @@ func Missing(tb testing.TB, what string) {
 	tb.Skip("missing " + what)
 }
 
-// ModuleRoot returns the folder that holds go.mod.
+// ModuleRoot returns the folder of the main module, also from a module inside it.
 func ModuleRoot(tb testing.TB) string {
 	tb.Helper()
 	dir, err := os.Getwd()
@@ -42,7 +42,8 @@ func ModuleRoot(tb testing.TB) string {
 		tb.Fatal(err)
 	}
 	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
-		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+		module, _ := os.ReadFile(filepath.Join(dir, "go.mod")) // most folders have none
+		if bytes.HasPrefix(module, []byte("module github.com/ncwire/ncwire\n")) {
 			return dir
 		}
 	}

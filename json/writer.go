@@ -8,6 +8,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/expansion"
 	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/internal/schema"
 )
@@ -197,10 +198,16 @@ func (w *writer) appendBreak(dst []byte, count, depth int) []byte {
 		dst = append(dst, ',')
 	}
 	if w.indent {
-		dst = append(dst, '\n')
-		for range depth + 1 {
-			dst = append(dst, "  "...)
-		}
+		return w.appendIndent(dst, depth)
+	}
+	return dst
+}
+
+func (w *writer) appendIndent(dst []byte, depth int) []byte {
+	w.Repeats.Add(expansion.Excess(2 * (depth + 1)))
+	dst = append(dst, '\n')
+	for range depth + 1 {
+		dst = append(dst, "  "...)
 	}
 	return dst
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/expansion"
 	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/internal/xmlns"
@@ -77,6 +78,7 @@ func (e *Encoder) Reset(w io.Writer) {
 	e.resetHeld(keep)
 	e.resetValues(keep)
 	e.scope.Reset()
+	e.Repeats = expansion.Meter{}
 	e.Buf, e.w, e.err, e.flushed, e.prefixedAt, e.asideBytes = e.Buf[:0], w, nil, 0, 0, 0
 	if e.full, e.checkAt = e.model.Window, e.model.Window; !e.model.format.Whole {
 		e.full, e.checkAt = 2*e.full, e.checkAt+flushStep

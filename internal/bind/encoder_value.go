@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/expansion"
 	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/internal/names"
 	"github.com/ncwire/ncwire/internal/schema"
@@ -366,6 +367,11 @@ func (e *Encoder) looseAttribute(a *ncwire.Attr) error {
 	} else if a.Name.Local() == "xmlns" {
 		return fault.Event("xmlns is not an attribute: declarations go in Namespaces")
 	}
+	// One element can have thousands of attributes with the same long prefix.
+	e.Repeats.Add(expansion.Excess(len(prefix) + len(a.Name.Local())))
+	if err := e.Repeats.Check(&e.model.Limits, e.flushed+int64(len(e.Buf)+len(e.loose))); err != nil {
+		return err
+	}
 	text, err := e.textOf(a.Value, true)
 	e.carryFor(a.Value)
 	e.loose = appendQuoted(appendQualified(append(e.loose, ' '), prefix, a.Name), text)
@@ -392,6 +398,7 @@ func (e *Encoder) attributeText() ([]byte, error) {
 		}
 		e.tag = appendQuoted(e.tag, bytesOf(ns.URI))
 	}
+	e.Repeats.Add(expansion.Excess(len(e.tag)))
 	e.tag = append(e.tag, e.loose...)
 	return e.tag[1:], e.checkValue(ncwire.TextValue(e.tag[1:]))
 }

@@ -41,8 +41,11 @@ func (e *Encoder) lateEntry(s *slot) error {
 		s.name.Local(), e.model.Window)
 }
 
-// makeRoom checks the memory limit, and leaves room in Buf for an event.
+// makeRoom checks the limits, and leaves room in Buf for an event.
 func (e *Encoder) makeRoom() error {
+	if err := e.Repeats.Check(&e.model.Limits, e.flushed+int64(len(e.Buf))); err != nil {
+		return err
+	}
 	if memory := e.model.Limits.Memory; len(e.Buf) > e.model.maxHeld-e.asideBytes-e.slotBytes-e.Held {
 		return fault.Limit(ncwire.LimitMemory, memory)
 	}

@@ -3,6 +3,7 @@ package bind
 import (
 	"slices"
 
+	"github.com/ncwire/ncwire/internal/expansion"
 	"github.com/ncwire/ncwire/internal/schema"
 )
 
@@ -49,6 +50,8 @@ type Output struct {
 	Held int
 	// Refusal, once the writer sets it, fails the message before any more is written out.
 	Refusal error
+	// Repeats counts long names, namespaces and indentation, for Limits.Expansion.
+	Repeats expansion.Meter
 }
 
 // Reserve appends a head of one byte, which most spans need no more than.

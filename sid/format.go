@@ -101,6 +101,10 @@ func LoadFS(fsys fs.FS, paths ...string) ([]*File, error) {
 
 func read(tree files.Tree, name string) (*File, error) {
 	data, err := tree.Read(name, ncwire.Limits{})
+	if limit, ok := errors.AsType[*ncwire.LimitError](err); ok {
+		// Its own text would name a flag that does not reach this far.
+		return nil, fault.Reworded(limit, "a .sid file longer than %d bytes", limit.Max)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -7,28 +7,47 @@ import (
 	"github.com/ncwire/ncwire/internal/fault"
 )
 
-// What each piece of work counts against [ncwire.Limits.Memory], in bytes.
-// Work that holds no memory counts too, so that the limit also bounds time.
+// The bytes that each piece holds while modules are compiled.
 const (
-	statementCost   = 256 // parsing a statement
-	visitCost       = 48  // looking at one again, where its grouping is used
-	nodeCost        = 512
-	partCost        = 128 // an enum, bit, interval, pattern or member of a type
-	instructionCost = 32  // of a pattern, with its repeats written out
+	statementSize   = 192 // with its share of the types and scopes made from it
+	nodeSize        = 224 // with what is left of its draft
+	patternByteSize = 512 // for each byte of a pattern, while it is parsed
+	instructionSize = 32  // of a pattern, with its repeats written out
 )
 
-// A budget is what is left of the limits. Files are parsed in parallel, so it
-// is safe for concurrent use.
+// The work that each step counts as, in units of one byte copied.
+const (
+	visitCost = 48  // looking at a statement again, where its grouping is used
+	partCost  = 128 // spelling out an enum, bit, interval, pattern or member of a type
+)
+
+// A budget counts what compiling holds, and the work that it does. Groupings
+// can double either one without the other, so [ncwire.Limits.Memory] bounds
+// each. Files are parsed in parallel, so a budget is safe for concurrent use.
 type budget struct {
-	limits ncwire.Limits
-	spent  atomic.Int64
+	limits     ncwire.Limits
+	held, work atomic.Int64
 }
 
-func (b *budget) spend(bytes int64) error {
-	if b.spent.Add(bytes) > int64(b.limits.Memory) {
-		return fault.Limit(ncwire.LimitMemory, b.limits.Memory)
+// hold counts bytes that stay in memory.
+func (b *budget) hold(bytes int64) error {
+	if b.held.Add(bytes) > int64(b.limits.Memory) {
+		return b.pastMemory("compiling the modules needs more than %d bytes of memory")
 	}
 	return nil
+}
+
+// spend counts work that leaves little behind.
+func (b *budget) spend(work int64) error {
+	if b.work.Add(work) > int64(b.limits.Memory) {
+		return b.pastMemory("with their groupings, types and paths written out, the modules are longer than %d bytes")
+	}
+	return nil
+}
+
+func (b *budget) pastMemory(format string) error {
+	limit := &ncwire.LimitError{Limit: ncwire.LimitMemory, Max: b.limits.Memory}
+	return fault.Reworded(limit, format+" (raise Limits.Memory or --max-memory)", limit.Max)
 }
 
 func (b *budget) checkDepth(depth int) error {

@@ -16,8 +16,8 @@ import (
 	"github.com/ncwire/ncwire/internal/xsdregexp"
 )
 
-// A compiler keeps its first error. From then on enter and spend report false,
-// which unwinds whatever is under way.
+// A compiler keeps its first error. From then on enter, hold and spend report
+// false, which unwinds whatever is under way.
 type compiler struct {
 	lib      *library
 	err      error
@@ -100,8 +100,12 @@ func (c *compiler) warn(at *statement, format string, args ...any) {
 	}
 }
 
-func (c *compiler) spend(at *statement, bytes int64) bool {
-	return c.check(at, c.lib.budget.spend(bytes))
+func (c *compiler) hold(at *statement, bytes int64) bool {
+	return c.check(at, c.lib.budget.hold(bytes))
+}
+
+func (c *compiler) spend(at *statement, work int64) bool {
+	return c.check(at, c.lib.budget.spend(work))
 }
 
 // visit pays for reading a statement and its substatements.

@@ -83,7 +83,7 @@ func (c *condenser) statement() (opened bool, err error) {
 		return false, nil
 	}
 	c.pos, c.out = c.pos+1, append(c.out, end)
-	return end == '{', c.budget.spend(statementCost)
+	return end == '{', c.budget.hold(statementSize)
 }
 
 func (c *condenser) syncLines() {

@@ -106,7 +106,8 @@ func (c *compiler) addDraft(at site, s *statement, kind schema.Kind, name string
 	if d.pathSize = at.parent.pathSize + int64(len(name)); at.module != at.parent.module {
 		d.pathSize += int64(len(at.module.name))
 	}
-	c.spend(s, nodeCost+d.pathSize) // SIDs spell out each node's path
+	c.hold(s, nodeSize)
+	c.spend(s, d.pathSize) // SIDs spell out each node's path
 	c.check(s, c.lib.budget.checkDepth(int(d.depth)))
 	at.parent.children = append(at.parent.children, d)
 	return d

@@ -129,7 +129,7 @@ func (l *library) readText(src *source) error {
 	if src.text = string(data); !utf8.Valid(data) {
 		src.text = strings.ToValidUTF8(src.text, string(utf8.RuneError))
 	}
-	return l.budget.spend(2 * int64(len(data)))
+	return l.budget.hold(int64(len(src.text)))
 }
 
 func (l *library) parse(src *source) {

@@ -73,14 +73,14 @@ func (c *compiler) addPattern(t *schema.Type, s *statement, u *unit) error {
 		text = strings.ReplaceAll(text[1:len(text)-1], "$|^", "|")
 	}
 	if c.patterns[text] == nil {
-		if !c.spend(s, 4*partCost*int64(len(text))) {
+		if !c.hold(s, patternByteSize*int64(len(text))) {
 			return nil
 		}
 		re, err := xsdregexp.Compile(text)
 		if err != nil {
 			return err
 		}
-		c.spend(s, instructionCost*int64(re.Size()))
+		c.hold(s, instructionSize*int64(re.Size()))
 		c.patterns[text] = re
 	}
 	t.Patterns = append(t.Patterns, schema.Pattern{Regexp: c.patterns[text], Invert: argument(s, "modifier") == "invert-match"})

@@ -29,7 +29,9 @@ type Options struct {
 	// What they import is compiled too, except that its deviations do not apply.
 	Modules []string
 	// Limits bounds how deeply statements, groupings and types nest, by Depth,
-	// and the work of compiling, by Memory.
+	// and the length of a file, by ValueSize. Memory bounds what compiling
+	// holds, and also its time, as the length of the modules with every
+	// grouping, type and path written out.
 	Limits ncwire.Limits
 }
 

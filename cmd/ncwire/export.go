@@ -45,6 +45,7 @@ var exporters = map[string]func(*transcode.Config) (map[string][]byte, error){
 type export struct {
 	language, folder string
 	schema           schemaFlags
+	limits           limitFlags
 }
 
 func newExportCommand() *cobra.Command {
@@ -70,6 +71,7 @@ Give the same --yang, --module and --sid as when converting.`,
 	flags.Var(funcFlag{"xsd|proto|thrift", "", e.setLanguage}, "to", "the schema language")
 	flags.StringVarP(&e.folder, "output", "o", "", "write the files into this `DIR`, which is made if need be")
 	e.schema.registerModules(flags)
+	e.limits.registerForModules(flags)
 	return cmd
 }
 
@@ -87,7 +89,7 @@ func (e *export) run(cmd *cobra.Command, _ []string) error {
 	case e.folder == "" || e.folder == "-":
 		return usagef("-o is required: the folder for the files")
 	}
-	var config transcode.Config
+	config := transcode.Config{Limits: e.limits.Limits}
 	if err := e.schema.apply(&config); err != nil {
 		return err
 	}

@@ -55,8 +55,52 @@ func (f *limitFlags) register(flags *pflag.FlagSet) {
 	flags.Var(sizeFlag{&f.ValueSize}, "max-value-size", "the longest value")
 	flags.Var(sizeFlag{&f.NameSize}, "max-name-size", "the longest name, prefix or namespace")
 	flags.Var(countFlag{&f.Attributes}, "max-attributes", "the most attributes on one element")
-	flags.Var(sizeFlag{&f.Memory}, "max-memory", "the most that a coder holds for one message")
+	flags.Var(sizeFlag{&f.Memory}, "max-memory", "the most that a coder holds for one message; above the default, also what compiling YANG holds")
 	flags.Var(countFlag{&f.Expansion}, "max-expansion", "how many times its encoding a message past 64 MiB may be")
+}
+
+// registerForModules registers the limits that compiling YANG can run into,
+// for a subcommand that handles no messages.
+func (f *limitFlags) registerForModules(flags *pflag.FlagSet) {
+	f.Limits = f.WithDefaults()
+	flags.Var(countFlag{&f.Depth}, "max-depth", "raise how deeply statements may nest")
+	flags.Var(sizeFlag{&f.ValueSize}, "max-value-size", "raise the length of the longest YANG file")
+	flags.Var(sizeFlag{&f.Memory}, "max-memory", "raise the most that compiling the modules holds")
+}
+
+// moduleLimits returns the limits for compiling the user's own modules. The
+// flags can only raise them: who lowers a limit means it for messages.
+func moduleLimits(flags ncwire.Limits) ncwire.Limits {
+	limits := ncwire.Limits{}.WithDefaults()
+	limits.Depth = max(limits.Depth, flags.Depth)
+	limits.ValueSize = max(limits.ValueSize, flags.ValueSize)
+	limits.Memory = max(limits.Memory, flags.Memory)
+	return limits
+}
+
+// overriddenFlags returns the names of the flags that take one value, and to
+// which the arguments give several.
+func overriddenFlags(flags *pflag.FlagSet, args []string) []string {
+	var overridden []string
+	given := map[string]string{}
+	// A set of its own, since parsing changes the arguments that a set reports.
+	again := pflag.NewFlagSet("", pflag.ContinueOnError)
+	again.AddFlagSet(flags)
+	_ = again.ParseAll(args, func(flag *pflag.Flag, value string) error { // they have been parsed once
+		earlier, repeated := given[flag.Name]
+		given[flag.Name] = value
+		if repeated && value != earlier && !accumulates(flag) && !slices.Contains(overridden, flag.Name) {
+			overridden = append(overridden, flag.Name)
+		}
+		return nil
+	})
+	return overridden
+}
+
+// accumulates reports whether each occurrence of a flag adds to the others.
+func accumulates(flag *pflag.Flag) bool {
+	_, isSlice := flag.Value.(pflag.SliceValue)
+	return isSlice || flag.Value.Type() == "LIST" || strings.Contains(flag.Usage, "(repeatable")
 }
 
 // A countFlag is a number of 1 or more.

@@ -74,7 +74,7 @@ func (f *schemaFlags) loadYANG(config *transcode.Config) (err error) {
 	case len(f.yang) == 0:
 		return nil
 	}
-	if config.Schema, err = yang.Load(yang.Options{Paths: f.yang, Modules: f.modules}); err != nil {
+	if config.Schema, err = yang.Load(yang.Options{Paths: f.yang, Modules: f.modules, Limits: moduleLimits(config.Limits)}); err != nil {
 		return err
 	}
 	if len(f.sids) == 0 && !f.noDerive {

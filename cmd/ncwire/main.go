@@ -61,7 +61,12 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) (code int) {
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	started := false
-	onStart(root, func() { started = true })
+	onStart(root, func(cmd *cobra.Command) {
+		started = true
+		for _, name := range overriddenFlags(cmd.Flags(), args) {
+			report(stderr, fmt.Sprintf("warning: --%s is given more than once, and only the last counts", name))
+		}
+	})
 
 	cmd, err := root.ExecuteC()
 	if err == nil {
@@ -76,10 +81,10 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) (code int) {
 }
 
 // onStart has f called when cobra has accepted the call and hands over to a subcommand.
-func onStart(cmd *cobra.Command, f func()) {
+func onStart(cmd *cobra.Command, f func(*cobra.Command)) {
 	if runE := cmd.RunE; runE != nil {
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
-			f()
+			f(cmd)
 			return runE(cmd, args)
 		}
 	}

@@ -20,9 +20,10 @@ import (
 
 // A sidCall is one call of a subcommand of "ncwire sid".
 type sidCall struct {
-	yang, sids     []string
-	module, output string
-	assign         sid.AssignOptions
+	yang, sids, modules []string
+	output              string
+	assign              sid.AssignOptions
+	limits              limitFlags
 }
 
 func newSIDCommand() *cobra.Command {
@@ -55,7 +56,7 @@ module already has is never replaced: update it instead.`,
 		RunE: c.generate,
 	}
 	c.registerAssigning(cmd.Flags(), "the current folder")
-	cmd.Flags().StringVar(&c.module, "module", "", "the module's `NAME` or NAME@REVISION, if there are several")
+	cmd.Flags().StringArrayVar(&c.modules, "module", nil, "the module's `NAME` or NAME@REVISION, if there are several")
 	return cmd
 }
 
@@ -94,11 +95,12 @@ modules share a range. The exit code is 1 if anything is amiss.`,
 func (c *sidCall) registerYANG(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	flags.StringArrayVar(&c.yang, "yang", nil, "look for the module and its imports in this `DIR|FILE` (repeatable; default: beside the argument)")
+	c.limits.registerForModules(flags)
 }
 
 func (c *sidCall) registerReading(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&c.sids, "sid", nil, "a .sid `FILE`, like an argument")
-	flags.StringVar(&c.module, "module", "", "take only the files of the module `NAME`; NAME@REVISION chooses its revision too")
+	flags.StringArrayVar(&c.modules, "module", nil, "take only the files of the module `NAME`; NAME@REVISION chooses its revision too (repeatable)")
 }
 
 func (c *sidCall) registerAssigning(flags *pflag.FlagSet, defaultFolder string) {
@@ -124,6 +126,8 @@ func (c *sidCall) generate(cmd *cobra.Command, args []string) error {
 	switch {
 	case len(args) == 0 && len(c.yang) == 0:
 		return usagef("name the module's file, or give --yang and --module")
+	case len(c.modules) > 1:
+		return usagef("a range belongs to one module: give --module once, and run this for each")
 	case len(c.assign.Ranges) == 0:
 		return usagef("--range is required, such as 70000:500; SIDs from 60000 to 99999 need no registration")
 	}
@@ -144,10 +148,10 @@ func (c *sidCall) generate(cmd *cobra.Command, args []string) error {
 
 // onlyModule loads the module that generate was asked for.
 func (c *sidCall) onlyModule(args []string) (s *yang.Schema, name string, err error) {
-	opts := yang.Options{Paths: slices.Concat(args, c.yang)}
+	opts := yang.Options{Paths: slices.Concat(args, c.yang), Limits: moduleLimits(c.limits.Limits)}
 	switch {
-	case c.module != "":
-		opts.Modules = []string{c.module}
+	case len(c.modules) == 1 && c.modules[0] != "":
+		opts.Modules = c.modules
 	case len(args) > 0 && len(c.yang) > 0:
 		opts.Modules = []string{strings.TrimSuffix(filepath.Base(args[0]), ".yang")}
 	}
@@ -258,6 +262,9 @@ func writeSIDFile(cmd *cobra.Command, path string, f *sid.File) error {
 	}
 	if path == "-" {
 		return write(cmd.OutOrStdout())
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
 	}
 	if err := writeFile(path, write); err != nil {
 		return err

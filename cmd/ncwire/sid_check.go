@@ -1,9 +1,9 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -32,27 +32,43 @@ func (c *sidCall) read(args []string) ([]sidFile, error) {
 		return nil, err
 	}
 	var found []sidFile
-	module, _, _ := strings.Cut(c.module, "@")
+	wanted := c.wantedModules()
 	for _, path := range paths {
 		loaded, err := sid.Load(path)
 		if err != nil {
 			return nil, err
 		}
-		if module == "" || loaded[0].Module == module {
+		if len(wanted) == 0 || wanted[loaded[0].Module] != "" {
 			found = append(found, sidFile{loaded[0], path})
 		}
 	}
+	for _, module := range slices.Sorted(maps.Keys(wanted)) {
+		if !slices.ContainsFunc(found, func(f sidFile) bool { return f.Module == module }) {
+			return nil, fmt.Errorf("no .sid file of %s found in %s", module, strings.Join(given, ", "))
+		}
+	}
 	if len(found) == 0 {
-		return nil, fmt.Errorf("no .sid file of %s found in %s", cmp.Or(module, "any module"), strings.Join(given, ", "))
+		return nil, fmt.Errorf("no .sid file of any module found in %s", strings.Join(given, ", "))
 	}
 	return found, nil
 }
 
+// wantedModules returns the arguments of --module, by the name of the module.
+func (c *sidCall) wantedModules() map[string]string {
+	wanted := map[string]string{}
+	for _, module := range c.modules {
+		if name, _, _ := strings.Cut(module, "@"); name != "" {
+			wanted[name] = module
+		}
+	}
+	return wanted
+}
+
 // load compiles the module of a file alone, so that no deviation hides its items.
 func (c *sidCall) load(f sidFile, module string) (*yang.Schema, error) {
-	opts := yang.Options{Paths: c.yang, Modules: []string{module}}
-	if strings.Contains(c.module, "@") {
-		opts.Modules[0] = c.module
+	opts := yang.Options{Paths: c.yang, Modules: []string{module}, Limits: moduleLimits(c.limits.Limits)}
+	if wanted := c.wantedModules()[f.Module]; strings.Contains(wanted, "@") {
+		opts.Modules[0] = wanted
 	}
 	if len(opts.Paths) == 0 {
 		opts.Paths = []string{filepath.Dir(f.path)}

@@ -52,6 +52,14 @@ func TestSIDLifeCycle(t *testing.T) {
 
 		{"generate v1/other.yang --range 24:5", 0, "other.sid"},
 		{"check .", exitFailure, "other.sid: the range 24:5 overlaps one in m@2021-01-01.sid"},
+		{"check . --yang v1 --yang v2 --module other --module m", exitFailure, "other.sid: the range 24:5 overlaps"},
+		{"check . --yang v1 --module absent --module other", exitFailure, "no .sid file of absent found"},
+
+		{"generate --yang v1 --module m --module other --range 40:5", exitUsage, "give --module once"},
+		{"generate v1/other.yang --range 40:5 -o new/deeper/", 0, "other.sid: 1 of 5"},
+		{"check new/deeper/other.sid --yang v1", 0, "ok"},
+		{"update other.sid --yang v1 --publish -o newer/x.sid", 0, "x.sid: 1 of 5"},
+		{"check newer/x.sid --yang v1", 0, "ok"},
 	} {
 		var out strings.Builder
 		code := run(strings.Fields("sid "+step.args), strings.NewReader(""), &out, &out)

@@ -103,7 +103,7 @@ func (d *decoder) startBlocks() {
 	if d.alignment == Compressed {
 		d.r, b.compressed = b.compressed, d.r
 		b.inflater = deflate.NewReader(&b.compressed)
-		d.r.Reset(b.inflater)
+		d.r.Reset(d.memory.Watch(b.inflater))
 		d.r.SetAligned(true)
 	}
 	d.startBody()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/meter"
 	"github.com/ncwire/ncwire/internal/names"
 )
 
@@ -33,6 +34,7 @@ type decoder struct {
 	dtd      *dtd
 	frames   []frame // the open entities
 	expanded int64   // bytes that entities and defaults have added
+	meter    meter.Meter
 }
 
 func newDecoder(options Options, r io.Reader) *decoder {

@@ -81,7 +81,7 @@ func (d *decoder) hold(n int) error {
 		return fault.Limit(ncwire.LimitMemory, d.Limits.Memory)
 	}
 	d.dtd.size += n
-	return nil
+	return d.coverExpansions()
 }
 
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")

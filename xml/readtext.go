@@ -41,7 +41,7 @@ func (d *decoder) checkRun(r *run) error {
 	case len(d.scratch) > d.Limits.Memory:
 		return fault.Limit(ncwire.LimitMemory, d.Limits.Memory)
 	}
-	return nil
+	return d.coverExpansions()
 }
 
 // replaceSpace consumes a white space character, or a CR LF pair, and puts c in

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/meter"
 )
 
 // A Decoder implements the Next of [ncwire.Decoder] on a [Reader]. It must not be copied.
@@ -30,6 +31,7 @@ type Decoder struct {
 	entry   entry
 	dataBit uint64 // of ncwire:xml/data
 	tagScratch
+	meter meter.Meter
 }
 
 // A frame is an open node. The frames form a chain, which is kept for reuse.

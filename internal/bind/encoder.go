@@ -7,6 +7,7 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/expansion"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/meter"
 	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/internal/xmlns"
 )
@@ -54,6 +55,7 @@ type Encoder struct {
 
 	heldEvents
 	valueScratch
+	meter meter.Meter
 }
 
 // Init prepares a new encoder. Reset must follow.

@@ -197,6 +197,9 @@ func (d *Decoder) record() error {
 	if memory := d.model.Limits.Memory; d.tape.size() > memory/2 { // an item takes up to twice its cost
 		return fault.Limit(ncwire.LimitMemory, memory)
 	}
+	if err := d.meter.Cover(2 * d.tape.size()); err != nil {
+		return err
+	}
 	err := d.reader.Read(&d.item)
 	if err == nil {
 		d.tape.add(&d.item)

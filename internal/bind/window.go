@@ -56,9 +56,13 @@ func (e *Encoder) makeRoom() error {
 		e.checkAt = len(e.Buf) + max(len(e.Buf)/4, flushStep)
 	}
 	if len(e.Buf) >= cap(e.Buf)-spareRoom {
+		// Buf is about to double, and is held twice while it does.
+		if err := e.meter.Cover(int(min(3*int64(len(e.Buf)), math.MaxInt32))); err != nil {
+			return err
+		}
 		e.grow()
 	}
-	return nil
+	return e.meter.Cover(cap(e.Buf) + cap(e.tail) + e.asideBytes + e.slotBytes + e.Held)
 }
 
 // slide moves the window up to the end of Buf, and writes out what is settled

@@ -20,6 +20,7 @@ func (d *Decoder) Input() *Input { return &d.reader.Input }
 func (d *Decoder) Init(l *Layout, s Scanner, skipUnknown bool) {
 	d.reader.Init(l, s, skipUnknown)
 	d.Decoder.Init(l.Model, &d.reader)
+	d.reader.meter = d.MemoryMeter()
 }
 
 // Next implements [ncwire.Decoder]. It gives a plain leaf, or the end of a node,

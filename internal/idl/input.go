@@ -8,6 +8,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/meter"
 )
 
 // A Scanner finds the fields in a format's bytes, one message at a time.
@@ -51,6 +52,7 @@ type Input struct {
 	cutAt       int
 	skipUnknown bool
 	held        int // bytes that count against Limits.Memory
+	meter       *meter.Meter
 }
 
 const (
@@ -88,6 +90,12 @@ func Room[T any](in *Input) int {
 	const shares = 8
 	var item T
 	return in.free() / shares / int(unsafe.Sizeof(item))
+}
+
+// coverSlots charges the meter for the slots that the message may need, at one
+// for every two bytes. Whoever gave the decoder its input charges for Data.
+func (in *Input) coverSlots() error {
+	return in.meter.Cover(min(len(in.Data)/2, in.MaxSlots) * int(unsafe.Sizeof(Slot{})))
 }
 
 // Full returns the error for going past the memory limit.

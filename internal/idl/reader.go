@@ -159,6 +159,9 @@ func (r *Reader) leave(it *bind.Item) error {
 		return err
 	}
 	r.MaxSlots = Room[Slot](&r.Input)
+	if err := r.coverSlots(); err != nil {
+		return err
+	}
 	if _, err := r.enter(r.layout.Root, r.Slots); err != nil {
 		return err
 	}

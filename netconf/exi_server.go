@@ -10,6 +10,7 @@ import (
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 
@@ -51,7 +52,7 @@ func (o *EXIOffer) accept(header exi.Options) error {
 
 // serveEXI answers the operations of the :exi capability.
 func (s *Session) serveEXI(w *replyWriter, r *Request) error {
-	doc, err := tree.Read(r.Body.Next, controlLimits(s.link.limits))
+	doc, err := tree.ReadCharged(r.Body.Next, controlLimits(s.link.limits), budget.From(r.Context()))
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 
@@ -33,7 +34,12 @@ func (h *Hello) events() Reader {
 }
 
 func parseHello(r Reader, limits ncwire.Limits) (*Hello, error) {
-	doc, err := tree.Read(r.Next, controlLimits(limits))
+	return parseChargedHello(r, limits, nil)
+}
+
+func parseChargedHello(r Reader, limits ncwire.Limits, account *budget.Account) (*Hello, error) {
+	// The session keeps its hello, as events.
+	doc, err := tree.ReadCharged(chargeCopies(r, account).Next, controlLimits(limits), account)
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +96,9 @@ func (l *link) readHello() (h *Hello, err error) {
 	if err = l.in.Next(); err == nil {
 		dec := l.xml.decoder(l.in)
 		defer l.xml.putDecoder(dec)
-		h, err = parseHello(dec, l.limits)
+		account := budget.From(l.ctx)
+		budget.Attach(dec, account)
+		h, err = parseChargedHello(dec, l.limits, account)
 	}
 	if err == nil {
 		err = l.in.Skip()

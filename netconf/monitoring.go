@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 	"github.com/ncwire/ncwire/yang"
 )
@@ -82,7 +83,8 @@ func (s *Session) serveMonitoring(w ReplyWriter, r *Request) error {
 		return handler.ServeRPC(w, r)
 	}
 	limits := controlLimits(s.link.limits)
-	events, err := ReadAll(r.Body, limits)
+	account := budget.From(r.Context())
+	events, err := ReadAll(chargeCopies(r.Body, account), limits)
 	if err != nil {
 		return err
 	}
@@ -90,7 +92,7 @@ func (s *Session) serveMonitoring(w ReplyWriter, r *Request) error {
 	if r.Operation == nameGet && !slices.ContainsFunc(events, func(ev ncwire.Event) bool { return ev.Name.Local() == nameState.Local() }) {
 		return handler.ServeRPC(w, r)
 	}
-	doc, err := tree.Read(Events(events...).Next, limits)
+	doc, err := tree.ReadCharged(Events(events...).Next, limits, account)
 	if err != nil {
 		return err
 	}
@@ -109,12 +111,27 @@ func (s *Session) serveMonitoring(w ReplyWriter, r *Request) error {
 	return err
 }
 
+// chargeCopies returns a reader that charges for a copy of each event of r, in
+// a slice that is held twice while it grows.
+func chargeCopies(r Reader, account *budget.Account) Reader {
+	if account == nil {
+		return r
+	}
+	return readerFunc(func(ev *ncwire.Event) error {
+		if err := r.Next(ev); err != nil {
+			return err
+		}
+		return account.Charge(2 * tree.Size(ev))
+	})
+}
+
 func (s *Session) getSchemaList(w ReplyWriter, r *Request, filter *tree.Node) error {
 	handler := s.server.handler()
 	if filter.Child(nameState.Local()) == nil {
 		return handler.ServeRPC(w, r)
 	}
 	merger := &stateMerger{ReplyWriter: w, session: s, filter: filter, state: tree.NewBuilder(s.link.limits)}
+	merger.state.Account = budget.From(r.Context())
 	err := handler.ServeRPC(merger, r)
 	if !merger.written && (err == nil || errors.Is(err, OperationNotSupported)) {
 		return merger.Write(&ncwire.Event{Kind: ncwire.Leaf, Name: nameData})

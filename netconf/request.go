@@ -7,6 +7,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
+	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 
 // answer reads the message that has begun and replies to it. An error ends the session.
@@ -19,15 +20,20 @@ func (s *Session) answer() error {
 	body, w := new(requestBody), newReplyWriter(s.link)
 	defer w.release()
 
-	dec := coders.decoder(s.link.in)
-	r, err := body.open(dec, w)
+	dec := coders.decoder(body.input.Open(s.link.in, account))
+	budget.Attach(dec, account)
+	r, err := body.open(dec, w, account)
 	if err == nil {
 		r.Session, r.ctx = s, ctx
 		err = s.dispatch(w, r)
-		_ = Copy(discard, body)
+		// Decoding the rest of a request that is too large would only hold the pool longer.
+		if !account.Refused(err) {
+			_ = Copy(discard, body)
+		}
 	}
 	refusal := body.close()
 	coders.putDecoder(dec)
+	body.input.Close()
 	if err := s.link.in.Skip(); err != nil {
 		return s.link.failRead(err)
 	}
@@ -70,6 +76,7 @@ func (s *Session) dispatch(w *replyWriter, r *Request) error {
 // wrong with the message, which then outweighs whatever the handler says.
 type requestBody struct {
 	envelope
+	input    budget.Input
 	elements int
 	fault    error
 }
@@ -77,12 +84,18 @@ type requestBody struct {
 var errRequestOver = errors.New("netconf: the request was used after ServeRPC returned")
 
 // open reads as far as the operation's tag, and has w echo the <rpc>.
-func (b *requestBody) open(dec Reader, w *replyWriter) (*Request, error) {
+func (b *requestBody) open(dec Reader, w *replyWriter, account *budget.Account) (*Request, error) {
 	if b.fault = b.envelope.open(dec); b.fault != nil {
 		return nil, b.fault
 	}
 	if !isBase(b.root.Name, "rpc") && b.root.Name != nameMistakenRPC {
 		return nil, b.refuse(UnknownElement.Errorf("the message is %s, not an <rpc>", b.root.Name), b.root.Name.Local())
+	}
+	// The tag is held here, and by the encoder that echoes it.
+	b.fault = account.Charge(2 * tree.Size(&b.root))
+	if b.fault != nil {
+		w.echo(&ncwire.Event{Attrs: messageID(&b.root)})
+		return nil, b.fault
 	}
 	w.echo(&b.root)
 	if _, ok := b.root.Attr(attrMessageID); !ok {
@@ -97,12 +110,26 @@ func (b *requestBody) open(dec Reader, w *replyWriter) (*Request, error) {
 	if first.Kind == ncwire.Leaf {
 		// Handlers have no reason to read an operation such as <commit/>, so
 		// check the rest of the message for them.
+		if err := account.Charge(tree.Size(first)); err != nil {
+			return nil, err
+		}
 		*first = first.Clone()
 		if err := Copy(discard, b); err != nil {
 			return nil, err
 		}
 	}
 	return &Request{Attrs: b.root.Attrs, Operation: first.Name, Body: unread(first, b)}, nil
+}
+
+// messageID returns the one attribute that a client needs to match a reply,
+// unless it is too long to echo without charge.
+func messageID(rpc *ncwire.Event) []ncwire.Attr {
+	const longest = 4095 // by the schema of RFC 6241
+	id, ok := rpc.Attr(attrMessageID)
+	if !ok || len(id.Bytes()) > longest {
+		return nil
+	}
+	return []ncwire.Attr{{Name: attrMessageID, Value: id}}
 }
 
 func (b *requestBody) refuse(e *Error, element string) error {
@@ -116,6 +143,7 @@ func (b *requestBody) Next(ev *ncwire.Event) error {
 		return b.fault
 	}
 	top := b.depth == 1
+	b.input.Yielded()
 	switch err := b.envelope.Next(ev); {
 	case atEnd(err):
 		return err

@@ -44,6 +44,9 @@ type Server struct {
 	YANG *yang.Schema
 	// Limits bounds XML and EXI messages and what handlers buffer. Codecs have their own.
 	Limits ncwire.Limits
+	// MaxSessions, if positive, is the most sessions at once. One more gets a
+	// resource-denied error in place of the hello.
+	MaxSessions int
 	// MaxMemory, if positive, is the most bytes that all requests together may
 	// make the server hold; past it they get resource-denied. An eighth of it is
 	// kept for small requests. Limits.Memory then bounds the sum of all that one
@@ -135,14 +138,14 @@ func (srv *Server) ServeConn(conn io.ReadWriteCloser, user string) (err error) {
 	l := newLink(conn, srv.Limits, cmp.Or(srv.Timeout, 30*time.Second))
 	s := &Session{User: user, Capabilities: srv.capabilities(), server: srv, link: l, ready: make(chan struct{})}
 	s.ctx, s.cancel = context.WithCancelCause(l.ctx)
+	// The client's hello is charged to an account that lasts as long as the session.
+	account := srv.openAccount()
+	defer account.Close()
+	l.ctx = budget.With(l.ctx, account)
 	s.idle = l.failAfter(never, "a request")
 	defer s.idle.Stop()
-	if !srv.admit(func() {
-		srv.lastID = srv.lastID%math.MaxUint32 + 1
-		s.ID, srv.sessions[s] = srv.lastID, struct{}{}
-		srv.running.Add(1)
-	}) {
-		return l.fail(ErrClosed)
+	if err := srv.enrol(s); err != nil {
+		return turnAway(l, err)
 	}
 	defer func() {
 		srv.mu.Lock()
@@ -158,6 +161,52 @@ func (srv *Server) ServeConn(conn io.ReadWriteCloser, user string) (err error) {
 		return nil
 	}
 	return err
+}
+
+// enrol gives a session its ID and its place, or returns why it can have none.
+func (srv *Server) enrol(s *Session) error {
+	var refusal error
+	open := srv.admit(func() {
+		if srv.MaxSessions > 0 && len(srv.sessions) >= srv.MaxSessions {
+			refusal = ResourceDenied.Errorf("the server has its %d sessions (try again, or raise Server.MaxSessions or --max-sessions)", srv.MaxSessions)
+			return
+		}
+		srv.lastID = srv.lastID%math.MaxUint32 + 1
+		s.ID = srv.lastID
+		srv.sessions[s] = struct{}{}
+		srv.running.Add(1)
+	})
+	if !open {
+		return ErrClosed
+	}
+	return refusal
+}
+
+// refusalGrace is how long a client that is turned away has to take the reason.
+const refusalGrace = 2 * time.Second
+
+// turnAway closes a connection that has no session, and returns the reason. An
+// rpc-error is sent to the client first.
+func turnAway(l *link, reason error) error {
+	if errors.Is(reason, ErrClosed) {
+		return l.fail(reason)
+	}
+	defer l.failAfter(refusalGrace, "the client's hello").Stop()
+	// Closing a socket that has unread bytes resets it, which may cost the client the reason.
+	greeted := make(chan struct{})
+	go func() {
+		defer close(greeted)
+		if l.in.Next() == nil {
+			_ = l.in.Skip()
+		}
+	}()
+	if m, err := l.begin(context.Background()); err == nil {
+		_ = m.send(enclose(ncwire.Event{Name: nameReply, Namespaces: baseDeclaration}, ErrorContent(reason)))
+		m.release()
+	}
+	<-greeted
+	_ = l.fail(reason)
+	return fmt.Errorf("netconf: refusing a session: %w", reason)
 }
 
 // contain turns a panic into an error, so that it ends only its own session.

@@ -12,6 +12,7 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 	"github.com/ncwire/ncwire/yang"
 )
@@ -41,15 +42,16 @@ type Options struct {
 // A Device is a [netconf.Handler] with running and candidate datastores. It
 // answers get, get-config (both with subtree filters), edit-config, commit,
 // discard-changes, lock, unlock, kill-session and create-subscription.
-// An edit is all or nothing. Values are not validated.
+// An edit is all or nothing. Values are not validated. What clients store may
+// take half of [netconf.Server.MaxMemory].
 type Device struct {
 	model   model
 	modules netconf.Capabilities
 
 	mu sync.Mutex
 	// Trees are never changed once stored, so replies stream without the lock.
-	running     *tree.Node
-	candidate   *tree.Node // nil while it equals running
+	running     *version
+	candidate   *version // nil while it equals running
 	locks       map[string]*netconf.Session
 	sessions    map[uint32]*netconf.Session
 	subscribers map[*netconf.Session]*subscriber
@@ -58,7 +60,7 @@ type Device struct {
 // NewDevice returns a device. It fails only if opts.Data cannot be read.
 func NewDevice(opts Options) (*Device, error) {
 	d := &Device{
-		running: new(tree.Node), locks: map[string]*netconf.Session{},
+		running: &version{root: new(tree.Node), users: 1}, locks: map[string]*netconf.Session{},
 		sessions: map[uint32]*netconf.Session{}, subscribers: map[*netconf.Session]*subscriber{},
 	}
 	if opts.YANG != nil {
@@ -81,7 +83,7 @@ func NewDevice(opts Options) (*Device, error) {
 	for len(data.Children) == 1 && isWrapper(data.Children[0].Name) {
 		data = data.Children[0]
 	}
-	d.running.Children = data.Children
+	d.running.root.Children = data.Children
 	return d, nil
 }
 
@@ -123,14 +125,15 @@ func (d *Device) release(s *netconf.Session) {
 
 // ServeRPC answers a request.
 func (d *Device) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
-	doc, err := tree.Read(r.Body.Next, r.Session.Limits())
+	account := budget.From(r.Context())
+	doc, err := tree.ReadCharged(r.Body.Next, r.Session.Limits(), account)
 	if err != nil {
 		return err
 	}
 	op, s := doc.Child(r.Operation.Local()), r.Session
 	switch local := r.Operation.Local(); {
 	case r.Operation == ncwire.NewName(netconf.NotificationNamespace, "create-subscription"):
-		return d.subscribe(s, op)
+		return d.subscribe(s, op, account)
 	case !isProtocol(r.Operation):
 	case local == "get", local == "get-config":
 		return d.get(w, op)
@@ -142,13 +145,20 @@ func (d *Device) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
 		if err := context.Cause(s.Context()); err != nil {
 			return err // it was killed, and must take no new lock
 		}
-		return changes[local](d, s, op)
+		return changes[local](d, change{s, op, account})
 	}
 	return netconf.OperationNotSupported.Errorf("the device has no operation %s", r.Operation)
 }
 
+// A change is a request that changes the device.
+type change struct {
+	session *netconf.Session
+	op      *tree.Node
+	account *budget.Account
+}
+
 // changes holds the operations that run under the device's mutex.
-var changes = map[string]func(*Device, *netconf.Session, *tree.Node) error{
+var changes = map[string]func(*Device, change) error{
 	"edit-config": (*Device).editConfig, "commit": (*Device).commit, "discard-changes": (*Device).discardChanges,
 	"lock": (*Device).lockStore, "unlock": (*Device).unlockStore,
 }
@@ -174,7 +184,7 @@ func datastore(op *tree.Node, parameter string) (string, error) {
 	return "", netconf.InvalidValue.Errorf("the %s must be running or candidate", parameter).WithInfo("bad-element", parameter)
 }
 
-func (d *Device) content(store string) *tree.Node {
+func (d *Device) content(store string) *version {
 	if store == candidate && d.candidate != nil {
 		return d.candidate
 	}
@@ -202,8 +212,15 @@ func (d *Device) get(w netconf.ReplyWriter, op *tree.Node) error {
 		return err
 	}
 	d.mu.Lock()
-	data := d.content(store)
+	read := d.content(store)
+	read.users++
 	d.mu.Unlock()
+	defer func() {
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		read.release()
+	}()
+	data := read.root
 	if onlyConfig {
 		data = d.model.withoutState(data)
 	}
@@ -224,47 +241,60 @@ func (d *Device) writable(s *netconf.Session, stores ...string) error {
 	return nil
 }
 
-func (d *Device) editConfig(s *netconf.Session, op *tree.Node) error {
-	store, err := datastore(op, "target")
+func (d *Device) editConfig(c change) error {
+	store, err := datastore(c.op, "target")
 	if err != nil {
 		return err
 	}
-	if err := d.writable(s, store); err != nil {
+	if err := d.writable(c.session, store); err != nil {
 		return err
 	}
-	edited, err := d.model.editConfig(d.content(store), op)
-	switch {
-	case err != nil:
-	case store == candidate:
-		d.candidate = edited
-	default:
-		d.setRunning(s, edited)
+	old := d.content(store)
+	e := editor{account: c.account}
+	edited, err := e.editConfig(d.model, old.root, c.op)
+	if err != nil {
+		return err
 	}
-	return err
+	next := &version{root: edited, grown: old.grown + e.grown, users: 1}
+	if store == candidate {
+		return replace(&d.candidate, next, c.account.Store())
+	}
+	if err := replace(&d.running, next, c.account.Store()); err != nil {
+		return err
+	}
+	d.announceChange(c.session)
+	return nil
 }
 
-func (d *Device) commit(s *netconf.Session, op *tree.Node) error {
-	if len(op.Children) > 0 {
+func (d *Device) commit(c change) error {
+	if len(c.op.Children) > 0 {
 		return netconf.OperationNotSupported.Errorf("the device has no confirmed commit")
 	}
-	err := d.writable(s, running, candidate)
+	err := d.writable(c.session, running, candidate)
 	if err == nil && d.candidate != nil {
-		d.setRunning(s, d.candidate)
+		d.running.release()
+		d.running = d.candidate
 		d.candidate = nil
+		d.announceChange(c.session)
 	}
 	return err
 }
 
-func (d *Device) discardChanges(s *netconf.Session, _ *tree.Node) error {
-	err := d.writable(s, candidate)
+func (d *Device) discardChanges(c change) error {
+	err := d.writable(c.session, candidate)
 	if err == nil {
-		d.candidate = nil
+		d.dropCandidate()
 	}
 	return err
 }
 
-func (d *Device) lockStore(s *netconf.Session, op *tree.Node) error {
-	store, err := datastore(op, "target")
+func (d *Device) dropCandidate() {
+	d.candidate.release()
+	d.candidate = nil
+}
+
+func (d *Device) lockStore(c change) error {
+	store, err := datastore(c.op, "target")
 	switch owner := d.locks[store]; {
 	case err != nil:
 		return err
@@ -273,18 +303,18 @@ func (d *Device) lockStore(s *netconf.Session, op *tree.Node) error {
 	case store == candidate && d.candidate != nil:
 		return netconf.LockDenied.Errorf("the candidate has changes that are not committed").WithInfo("session-id", "0")
 	}
-	d.locks[store] = s
+	d.locks[store] = c.session
 	return nil
 }
 
 func sessionID(s *netconf.Session) string { return strconv.FormatUint(uint64(s.ID), 10) }
 
-func (d *Device) unlockStore(s *netconf.Session, op *tree.Node) error {
-	store, err := datastore(op, "target")
+func (d *Device) unlockStore(c change) error {
+	store, err := datastore(c.op, "target")
 	if err != nil {
 		return err
 	}
-	if d.locks[store] != s {
+	if d.locks[store] != c.session {
 		return netconf.OperationFailed.Errorf("this session does not hold the lock")
 	}
 	d.unlock(store)
@@ -294,7 +324,7 @@ func (d *Device) unlockStore(s *netconf.Session, op *tree.Node) error {
 func (d *Device) unlock(store string) {
 	delete(d.locks, store)
 	if store == candidate {
-		d.candidate = nil
+		d.dropCandidate()
 	}
 }
 

@@ -2,17 +2,47 @@ package netconftest
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 
 var attrOperation = netconf.Name("operation")
 
+// An editor carries out one <edit-config>.
+type editor struct {
+	account *budget.Account
+	path    []ncwire.Name // of the node being edited
+	grown   int64         // bytes that the data has gained
+}
+
+// placeCost is the bytes that one child takes in the tables of editChildren, without its key.
+const placeCost = 128
+
+// where spells the path for an error. Clients choose the names, so long ones are cut.
+func (e *editor) where() string {
+	var path strings.Builder
+	for _, name := range e.path {
+		fmt.Fprintf(&path, "/%.200s", name.Local())
+	}
+	return path.String()
+}
+
+// above returns the name of the element so many levels above the one being edited.
+func (e *editor) above(levels int) ncwire.Name {
+	if levels >= len(e.path) {
+		return ncwire.Name{}
+	}
+	return e.path[len(e.path)-1-levels]
+}
+
 // editConfig returns what <edit-config> makes of data, which it leaves as it was.
-func (m model) editConfig(data, op *tree.Node) (*tree.Node, error) {
+func (e *editor) editConfig(m model, data, op *tree.Node) (*tree.Node, error) {
 	config, operation := op.Child("config"), cmp.Or(op.Child("default-operation").Text(), "merge")
 	switch {
 	case config == nil:
@@ -24,38 +54,62 @@ func (m model) editConfig(data, op *tree.Node) (*tree.Node, error) {
 	case !slices.Contains([]string{"merge", "replace", "none"}, operation):
 		return nil, netconf.InvalidValue.Errorf("%.40q is not a default-operation", operation).WithInfo("bad-element", "default-operation")
 	}
-	children, err := m.editChildren(data.Children, config.Children, operation, "")
+	children, err := e.editChildren(m, data.Children, config.Children, operation)
 	return data.With(children), err
 }
 
-// editChildren applies edits to the children of the node at path.
-func (m model) editChildren(old, edits []*tree.Node, inherited, path string) ([]*tree.Node, error) {
+// editChildren applies edits to the children of the node being edited.
+func (e *editor) editChildren(m model, old, edits []*tree.Node, inherited string) ([]*tree.Node, error) {
+	// The children stay, and the tables go with this call.
+	width := len(old) + len(edits)
+	tables := width * placeCost
+	if err := e.account.Charge(width*tree.ChildCost + tables); err != nil {
+		return nil, err
+	}
+	defer func() { e.account.Refund(tables) }()
+	chargeKey := func(id instance) error {
+		err := e.account.Charge(len(id.key))
+		if err == nil {
+			tables += len(id.key)
+		}
+		return err
+	}
+
 	repeats := repeated(old, edits)
 	children, places := slices.Clone(old), make(map[instance]int, len(old))
 	for i, n := range old {
 		id, _ := m.child(n.Name).identify(n, repeats[n.Name])
+		if err := chargeKey(id); err != nil {
+			return nil, err
+		}
 		places[id] = i
 	}
 	named := make(map[int]bool, len(edits))
 	for _, edit := range edits {
-		child, path := m.child(edit.Name), path+"/"+edit.Name.Local()
+		child := m.child(edit.Name)
+		e.path = append(e.path, edit.Name)
 		id, lacking := child.identify(edit, repeats[edit.Name])
 		if lacking != "" {
-			return nil, netconf.MissingElement.Errorf("%s lacks a key", path).WithInfo("bad-element", lacking)
+			return nil, netconf.MissingElement.Errorf("%s lacks a key", e.where()).WithInfo("bad-element", lacking)
 		}
 		i, exists := places[id]
 		if !exists || edit.Name == (ncwire.Name{}) { // pieces of mixed content are all distinct
+			if err := chargeKey(id); err != nil {
+				return nil, err
+			}
 			i, children = len(children), append(children, nil)
 			places[id] = i
 		}
-		edited, err := child.edit(children[i], edit, inherited, path)
+		edited, err := e.edit(child, children[i], edit, inherited)
 		if err != nil {
 			return nil, err
 		}
+		e.path = e.path[:len(e.path)-1]
 		children[i], named[i] = edited, true
 	}
 	for i, n := range old {
 		if inherited == "replace" && !named[i] && !m.child(n.Name).isState() {
+			e.grown -= treeCost(n, e.above(0))
 			children[i] = nil
 		}
 	}
@@ -76,7 +130,7 @@ func repeated(lists ...[]*tree.Node) map[ncwire.Name]bool {
 }
 
 // edit returns what becomes of old, which is nil if it does not exist, or nil if it goes.
-func (m model) edit(old, edit *tree.Node, operation, path string) (*tree.Node, error) {
+func (e *editor) edit(m model, old, edit *tree.Node, operation string) (*tree.Node, error) {
 	if own, ok := edit.Attr(attrOperation); ok {
 		if operation = own; !slices.Contains([]string{"merge", "replace", "create", "delete", "remove"}, own) {
 			return nil, netconf.BadAttribute.Errorf("%.40q is not an operation", own).
@@ -85,15 +139,24 @@ func (m model) edit(old, edit *tree.Node, operation, path string) (*tree.Node, e
 	}
 	switch {
 	case m.isState():
-		return nil, netconf.InvalidValue.Errorf("%s is not configuration", path).WithInfo("bad-element", edit.Name.Local())
+		return nil, netconf.InvalidValue.Errorf("%s is not configuration", e.where()).WithInfo("bad-element", edit.Name.Local())
 	case operation == "create" && old != nil:
-		return nil, netconf.DataExists.Errorf("%s exists", path)
+		return nil, netconf.DataExists.Errorf("%s exists", e.where())
 	case (operation == "delete" || operation == "none") && old == nil:
-		return nil, netconf.DataMissing.Errorf("%s does not exist", path)
+		return nil, netconf.DataMissing.Errorf("%s does not exist", e.where())
 	case operation == "delete" || operation == "remove":
+		if old != nil {
+			e.grown -= treeCost(old, e.above(1))
+		}
 		return nil, nil
 	case operation == "create":
 		operation = "merge"
+	}
+	if err := e.account.Charge(tree.NodeCost + tree.AttrsCost(edit.Attrs)); err != nil {
+		return nil, err
+	}
+	if old != nil {
+		e.grown -= int64(old.Cost(e.above(1)))
 	}
 	own := edit.With(nil)
 	own.Attrs = slices.DeleteFunc(slices.Clone(edit.Attrs), func(a ncwire.Attr) bool { return a.Name == attrOperation })
@@ -102,6 +165,7 @@ func (m model) edit(old, edit *tree.Node, operation, path string) (*tree.Node, e
 	} else if operation == "none" || operation == "merge" && len(old.Children) > 0 {
 		own = old
 	}
-	children, err := m.editChildren(old.Children, edit.Children, operation, path)
+	e.grown += int64(own.Cost(e.above(1)))
+	children, err := e.editChildren(m, old.Children, edit.Children, operation)
 	return own.With(children), err
 }

@@ -1,16 +1,21 @@
 package netconftest
 
 import (
+	"context"
 	"time"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 
 // backlog is how many notifications may wait for one session before it is
 // closed, which tells it that it has missed some.
 const backlog = 1 << 16
+
+// queuedCost is the bytes of a netconf-config-change that waits for a session.
+const queuedCost = 1 << 10
 
 type notification struct {
 	at    time.Time
@@ -19,9 +24,11 @@ type notification struct {
 
 // A subscriber's queue is guarded by the device's mutex.
 type subscriber struct {
-	filter *tree.Node
-	queue  []notification
-	wake   chan struct{}
+	// account is that of the <create-subscription>. It holds the filter and the queue.
+	account *budget.Account
+	filter  *tree.Node
+	queue   []notification
+	wake    chan struct{}
 }
 
 // Notify queues a notification for every session whose subscription selects it.
@@ -41,7 +48,7 @@ func (d *Device) publish(content *tree.Node) {
 	for s, sub := range d.subscribers {
 		switch {
 		case sub.filter != nil && len(tree.Filter(content, sub.filter, nil)) == 0:
-		case len(sub.queue) >= backlog:
+		case !sub.makeRoom():
 			delete(d.subscribers, s)
 			go s.Close()
 		default:
@@ -54,8 +61,13 @@ func (d *Device) publish(content *tree.Node) {
 	}
 }
 
-func (d *Device) setRunning(s *netconf.Session, data *tree.Node) {
-	d.running = data
+// makeRoom reports whether one more notification may wait, and charges for it.
+func (sub *subscriber) makeRoom() bool {
+	return len(sub.queue) < backlog && sub.account.Charge(queuedCost) == nil
+}
+
+// announceChange publishes that a session has changed the running datastore.
+func (d *Device) announceChange(s *netconf.Session) {
 	name := func(local string) ncwire.Name {
 		return ncwire.NewName("urn:ietf:params:xml:ns:yang:ietf-netconf-notifications", local)
 	}
@@ -63,7 +75,7 @@ func (d *Device) setRunning(s *netconf.Session, data *tree.Node) {
 	d.publish(tree.New(ncwire.Name{}, tree.New(name("netconf-config-change"), by, tree.Leaf(name("datastore"), running))))
 }
 
-func (d *Device) subscribe(s *netconf.Session, op *tree.Node) error {
+func (d *Device) subscribe(s *netconf.Session, op *tree.Node, account *budget.Account) error {
 	filter, err := subtreeFilter(op)
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -79,7 +91,8 @@ func (d *Device) subscribe(s *netconf.Session, op *tree.Node) error {
 	case d.subscribers[s] != nil:
 		return &netconf.Error{Type: netconf.TypeProtocol, Tag: netconf.OperationFailed, Message: "the session has a subscription"}
 	}
-	d.subscribers[s] = &subscriber{filter: filter, wake: make(chan struct{}, 1)}
+	d.subscribers[s] = &subscriber{account: account, filter: filter, wake: make(chan struct{}, 1)}
+	context.AfterFunc(s.Context(), account.Keep())
 	go d.deliver(s, d.subscribers[s])
 	return nil
 }
@@ -96,12 +109,13 @@ func (d *Device) deliver(s *netconf.Session, sub *subscriber) {
 		sub.queue = nil
 		d.mu.Unlock()
 		for _, n := range batch {
-			if err := s.Notify(s.Context(), n.at, netconf.Events(tree.Events(n.event...)...)); err != nil {
+			if err := s.Notify(s.Context(), n.at, tree.NewReader(n.event...)); err != nil {
 				if s.Context().Err() == nil {
 					s.Close()
 				}
 				return
 			}
 		}
+		sub.account.Refund(len(batch) * queuedCost)
 	}
 }

@@ -7,6 +7,7 @@ package budget
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"sync/atomic"
 
@@ -19,7 +20,7 @@ const (
 	reserveShare = 8
 	// A request is small while it holds at most one part in smallShare of the
 	// reserve, so it takes that many at once to use the reserve up.
-	smallShare = 256
+	smallShare = 1024
 	// minSmall is what is small even in a tiny pool.
 	minSmall = 64 << 10
 	// step is how much an account draws ahead, so that few charges take a lock.
@@ -30,6 +31,7 @@ const (
 type Pool struct {
 	size   int64
 	denied error
+	store  *Account
 
 	mu   sync.Mutex
 	used int64
@@ -37,7 +39,9 @@ type Pool struct {
 
 // NewPool returns a pool of size bytes. A charge that it cannot cover fails with denied.
 func NewPool(size int64, denied error) *Pool {
-	return &Pool{size: size, denied: denied}
+	p := &Pool{size: size, denied: denied}
+	p.store = &Account{pool: p, limit: size / 2, holders: 1}
+	return p
 }
 
 // Used returns how many bytes the open accounts have drawn.
@@ -105,6 +109,9 @@ func (a *Account) draw(n int64) error {
 	}
 	if held > a.limit {
 		a.held.Add(-n)
+		if a == a.pool.store {
+			return a.pool.denied
+		}
 		return fault.Limit(ncwire.LimitMemory, int(a.limit))
 	}
 	wanted := min(held+step, a.limit)
@@ -156,6 +163,24 @@ func (a *Account) Sibling() *Account {
 		return nil
 	}
 	return a.pool.Open(int(a.limit))
+}
+
+// Store returns the pool's one account for stored data, which never closes. It
+// may hold half of the pool, so that there is room for the request that deletes the data.
+func (a *Account) Store() *Account {
+	if a == nil {
+		return nil
+	}
+	return a.pool.store
+}
+
+// Refused reports whether err is a charge's failure, or wraps one.
+func (a *Account) Refused(err error) bool {
+	if a == nil || err == nil {
+		return false
+	}
+	limit, ok := errors.AsType[*ncwire.LimitError](err)
+	return (ok && limit.Limit == ncwire.LimitMemory) || errors.Is(err, a.pool.denied)
 }
 
 // Close ends the use that Open or Sibling began. Once nothing keeps the

@@ -3,6 +3,7 @@
 package tree
 
 import (
+	"bytes"
 	"io"
 	"iter"
 	"slices"
@@ -194,6 +195,9 @@ type Builder struct {
 	open   []*Node        // the root, then the open elements
 	text   []ncwire.Value // since the last tag
 	scope  xmlns.Scope
+
+	named   map[ncwire.Name]struct{} // the names that Account has been charged for
+	refusal error                    // of Account
 }
 
 // NewBuilder returns a builder that keeps to the Depth and Memory limits.
@@ -210,6 +214,9 @@ func (b *Builder) Root() (*Node, error) {
 		return nil, io.ErrUnexpectedEOF
 	}
 	b.endText()
+	if b.refusal != nil {
+		return nil, b.refusal
+	}
 	return b.open[0], nil
 }
 
@@ -218,8 +225,8 @@ func (b *Builder) Write(ev *ncwire.Event) error {
 	if b.size += int64(Size(ev)); b.size > int64(b.limits.Memory) {
 		return fault.Limit(ncwire.LimitMemory, b.limits.Memory)
 	}
-	if err := b.Account.Charge(eventCost(ev)); err != nil {
-		return err
+	if !b.chargeEvent(ev) {
+		return b.refusal
 	}
 	switch ev.Kind {
 	case ncwire.Start, ncwire.Leaf:
@@ -241,7 +248,7 @@ func (b *Builder) Write(ev *ncwire.Event) error {
 	case ncwire.EntityRef:
 		return fault.Malformed("a reference to the entity %q", ev.Name.Local())
 	}
-	return nil
+	return b.refusal
 }
 
 func (b *Builder) start(ev *ncwire.Event) {
@@ -251,6 +258,7 @@ func (b *Builder) start(ev *ncwire.Event) {
 	for _, ns := range ev.Namespaces {
 		b.scope.Declare(b.Depth(), ns)
 	}
+	n.Attrs = slices.Grow(n.Attrs, len(ev.Attrs))
 	for _, a := range ev.Attrs {
 		a.Value = a.Value.Clone()
 		n.Attrs = append(n.Attrs, a)
@@ -266,7 +274,7 @@ func (b *Builder) end() {
 		n.Value = b.takeText()
 		b.declareUsed(n, n.Value)
 		// A name without a prefix, such as an identity, is in the default namespace.
-		if uri, _ := b.scope.URI(""); n.Prefix != "" && uri != "" && !n.Value.IsEmpty() {
+		if uri, _ := b.scope.URI(""); n.Prefix != "" && uri != "" && !n.Value.IsEmpty() && b.charge(namespaceCost) {
 			n.Namespaces = append(n.Namespaces, ncwire.Namespace{URI: uri})
 		}
 	}
@@ -276,11 +284,15 @@ func (b *Builder) end() {
 
 // endText keeps the text before a tag as mixed content, unless it is blank.
 func (b *Builder) endText() {
-	if v := b.takeText(); !IsBlank(v) {
-		parent := b.open[b.Depth()]
-		parent.Children = append(parent.Children, &Node{Value: v})
-		b.declareUsed(parent, v)
+	v := b.takeText()
+	if IsBlank(v) {
+		b.Account.Refund(valueCost(v))
+		return
 	}
+	b.charge(NodeCost)
+	parent := b.open[b.Depth()]
+	parent.Children = append(parent.Children, &Node{Value: v})
+	b.declareUsed(parent, v)
 }
 
 func (b *Builder) takeText() ncwire.Value {
@@ -289,10 +301,19 @@ func (b *Builder) takeText() ncwire.Value {
 	if len(pieces) == 1 {
 		return pieces[0]
 	}
-	var joined []byte
+	size := 0
+	for _, v := range pieces {
+		size += len(v.Bytes())
+	}
+	if !b.charge(bytesCost(size)) {
+		return ncwire.Value{}
+	}
+	joined := slices.Grow([]byte(nil), size)
 	for _, v := range pieces {
 		joined = v.Append(joined)
+		b.Account.Refund(valueCost(v))
 	}
+	clear(pieces)
 	return ncwire.TextValue(joined)
 }
 
@@ -301,15 +322,24 @@ func (b *Builder) declareUsed(n *Node, v ncwire.Value) {
 	if v.Kind() != ncwire.KindText || !slices.Contains(v.Bytes(), ':') {
 		return
 	}
-	for before, rest, ok := strings.Cut(v.String(), ":"); ok; before, rest, ok = strings.Cut(rest, ":") {
-		prefix := before[len(strings.TrimRightFunc(before, isNameRune)):]
+	for before, rest, ok := bytes.Cut(v.Bytes(), colon); ok; before, rest, ok = bytes.Cut(rest, colon) {
+		prefix := string(before[len(bytes.TrimRightFunc(before, isNameRune)):])
 		uri, bound := b.scope.URI(prefix)
-		if ns := (ncwire.Namespace{Prefix: strings.Clone(prefix), URI: uri}); bound && prefix != "" && prefix != "xml" &&
-			len(n.Namespaces) < b.limits.Attributes && !slices.Contains(n.Namespaces, ns) {
-			n.Namespaces = append(n.Namespaces, ns)
+		if !bound || prefix == "" || prefix == "xml" {
+			continue
 		}
+		ns := ncwire.Namespace{Prefix: prefix, URI: uri}
+		if slices.Contains(n.Namespaces, ns) {
+			continue
+		}
+		if len(n.Namespaces) >= b.limits.Attributes || !b.charge(namespaceCost+bytesCost(len(prefix))) {
+			return
+		}
+		n.Namespaces = append(n.Namespaces, ns)
 	}
 }
+
+var colon = []byte{':'}
 
 func isNameRune(r rune) bool {
 	return r == '-' || r == '_' || r == '.' || unicode.In(r, unicode.Letter, unicode.Digit, unicode.Mark)

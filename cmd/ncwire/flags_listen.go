@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"math"
 	"os"
 	"os/signal"
 	"slices"
@@ -20,6 +21,8 @@ import (
 	"golang.org/x/crypto/ssh"
 	"golang.org/x/crypto/ssh/knownhosts"
 
+	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/gate"
 	"github.com/ncwire/ncwire/netconf"
 	ncssh "github.com/ncwire/ncwire/netconf/ssh"
 	nctls "github.com/ncwire/ncwire/netconf/tls"
@@ -37,6 +40,9 @@ type listenFlags struct {
 	encodings            []transcode.Format
 	offer                netconf.EXIOffer
 	timeout, idleTimeout time.Duration
+	maxSessions          int
+	maxHandshakes        int
+	maxMemory            int // 0 unless given
 }
 
 // listenHelp ends the help of the subcommands that have listenFlags.
@@ -62,6 +68,30 @@ func (f *listenFlags) register(flags *pflag.FlagSet) {
 	flags.Var(countFlag{&f.offer.MaxSchemas}, "max-exi-schemas", "EXI: the most modules that a session may enable")
 	flags.DurationVar(&f.timeout, "timeout", 30*time.Second, "how long a client may stall in a message; 0 for no limit")
 	flags.DurationVar(&f.idleTimeout, "idle-timeout", time.Hour, "how long a session without a subscription may stay silent; 0 for no limit")
+	f.maxSessions = 1024
+	flags.Var(countFlag{&f.maxSessions}, "max-sessions", "the most sessions at once")
+	f.maxHandshakes = 512
+	flags.Var(countFlag{&f.maxHandshakes}, "max-handshakes", "the most connections that have yet to authenticate; one more displaces an old one")
+	flags.Var(sizeFlag{&f.maxMemory}, "max-server-memory",
+		"the most that all requests together hold, with what they store (default 4GiB, or 4 times a larger --max-memory)")
+}
+
+// serverMemory returns --max-server-memory, whose default leaves room for several
+// requests that each take all of --max-memory.
+func (f *listenFlags) serverMemory(limits ncwire.Limits) int64 {
+	if f.maxMemory > 0 {
+		return int64(f.maxMemory)
+	}
+	const requests = 4
+	each := int64(max(limits.Memory, ncwire.Limits{}.WithDefaults().Memory))
+	// A 32-bit process cannot address as much.
+	return requests * min(each, math.MaxInt/requests)
+}
+
+// connectionLimits leaves room for connections beyond --max-sessions, so that
+// their clients can be told why they get no session.
+func (f *listenFlags) connectionLimits() gate.Limits {
+	return gate.Limits{Handshakes: f.maxHandshakes, Connections: 2 * min(f.maxSessions, math.MaxInt/2)}
 }
 
 func (f *listenFlags) check() error {
@@ -81,6 +111,7 @@ func (f *listenFlags) serve(cmd *cobra.Command, config *transcode.Config, handle
 		return err
 	}
 	server.Logger = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
+	defer paceGarbage(min(int64(server.Limits.WithDefaults().Memory), server.MaxMemory))()
 	interrupt, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	ended := make(chan error, 1)
@@ -118,6 +149,7 @@ func (f *listenFlags) server(config *transcode.Config, handler netconf.Handler) 
 	server := &netconf.Server{
 		Handler: handler, YANG: config.Schema, Limits: config.Limits,
 		Timeout: timeoutOption(f.timeout), IdleTimeout: timeoutOption(f.idleTimeout),
+		MaxSessions: f.maxSessions, MaxMemory: f.serverMemory(config.Limits),
 	}
 	for _, format := range transcode.Formats() {
 		switch {
@@ -197,7 +229,11 @@ func (f *listenFlags) listenTLS(address string, logger *slog.Logger) (_ netconf.
 	if settings.Certificates, settings.ClientCAs, err = f.tls.load(); err != nil {
 		return nil, err
 	}
-	return nctls.Listen(address, &nctls.ServerConfig{TLS: settings, Timeout: f.timeout, Logger: logger})
+	limits := f.connectionLimits()
+	return nctls.Listen(address, &nctls.ServerConfig{
+		TLS: settings, Timeout: f.timeout, Logger: logger,
+		MaxHandshakes: limits.Handshakes, MaxConnections: limits.Connections,
+	})
 }
 
 func (f *listenFlags) listenSSH(address string, stderr io.Writer, logger *slog.Logger) (netconf.Listener, error) {
@@ -208,7 +244,11 @@ func (f *listenFlags) listenSSH(address string, stderr io.Writer, logger *slog.L
 	if err != nil {
 		return nil, err
 	}
-	config := &ncssh.ServerConfig{PublicKey: users.hasKey, Timeout: f.timeout, Logger: logger}
+	limits := f.connectionLimits()
+	config := &ncssh.ServerConfig{
+		PublicKey: users.hasKey, Timeout: f.timeout, Logger: logger,
+		MaxHandshakes: limits.Handshakes, MaxConnections: limits.Connections,
+	}
 	if f.passwords != "" {
 		config.Password = users.hasPassword
 	}

@@ -12,9 +12,13 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ncwire/ncwire/internal/gate"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/i2rs"
 )
+
+// maxHeaderBytes bounds what a connection holds before its client has authenticated.
+const maxHeaderBytes = 64 << 10
 
 // startRESTCONF serves the agent's operations to the users of the NETCONF
 // server: over TLS with --ca by their certificates, and otherwise by --passwords.
@@ -38,8 +42,9 @@ func startRESTCONF(url string, flags *listenFlags, agent *i2rs.Agent, stderr io.
 	}
 	server := &http.Server{
 		Handler: agent.RESTCONF(user), ReadTimeout: flags.timeout, WriteTimeout: flags.timeout, IdleTimeout: time.Minute,
-		ErrorLog:    slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
-		ConnContext: func(ctx context.Context, c net.Conn) context.Context { return context.WithValue(ctx, userConn{}, c) },
+		MaxHeaderBytes: maxHeaderBytes,
+		ErrorLog:       slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
+		ConnContext:    func(ctx context.Context, c net.Conn) context.Context { return context.WithValue(ctx, userConn{}, c) },
 	}
 	go server.Serve(listener) //nolint:errcheck // it returns when it is closed
 	report(stderr, fmt.Sprintf("RESTCONF is at %s://%s/restconf", scheme, listener.Addr()))
@@ -49,7 +54,7 @@ func startRESTCONF(url string, flags *listenFlags, agent *i2rs.Agent, stderr io.
 // An authenticator names the user of a request.
 type authenticator = func(*http.Request, http.Header) (string, bool)
 
-func listenForPasswords(flags *listenFlags, scheme, address string, _ *slog.Logger) (net.Listener, authenticator, error) {
+func listenForPasswords(flags *listenFlags, scheme, address string, logger *slog.Logger) (net.Listener, authenticator, error) {
 	if flags.passwords == "" {
 		return nil, nil, usagef("RESTCONF clients must authenticate: give --passwords, or --ca with https://")
 	}
@@ -62,17 +67,36 @@ func listenForPasswords(flags *listenFlags, scheme, address string, _ *slog.Logg
 		return nil, nil, err
 	}
 	listener, err := net.Listen("tcp", address)
-	if err == nil && scheme == "https" {
+	if err != nil {
+		return nil, nil, err
+	}
+	listener = gate.New(listener, flags.connectionLimits())
+	if scheme == "https" {
 		listener = tls.NewListener(listener, settings)
 	}
 	return listener, func(r *http.Request, response http.Header) (string, bool) {
 		user, password, _ := r.BasicAuth()
-		ok := users.hasPassword(user, password)
-		if !ok {
+		if !users.hasPassword(user, password) {
 			response.Set("WWW-Authenticate", `Basic realm="ncwire", charset="UTF-8"`)
+			return user, false
 		}
-		return user, ok
-	}, err
+		conn := socketOf(r)
+		if err := gate.Authenticated(conn); err != nil {
+			logger.Warn("restconf client refused", "address", r.RemoteAddr, "error", err)
+			_ = conn.Close()
+			return user, false
+		}
+		return user, true
+	}, nil
+}
+
+// socketOf returns the connection of a request, below any TLS.
+func socketOf(r *http.Request) net.Conn {
+	conn, _ := r.Context().Value(userConn{}).(net.Conn)
+	if secure, ok := conn.(*tls.Conn); ok {
+		return secure.NetConn()
+	}
+	return conn
 }
 
 // listenForCertificates names clients exactly as NETCONF over TLS does.

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
+	"github.com/ncwire/ncwire/internal/gate"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/accept"
 )
@@ -27,6 +28,11 @@ type ServerConfig struct {
 	// Timeout is how long a connection may last without a NETCONF session on
 	// it, which includes logging in. Zero means 30 seconds.
 	Timeout time.Duration
+	// MaxHandshakes, if positive, is the most connections that have yet to
+	// authenticate. One more displaces the oldest from the address that has the most.
+	MaxHandshakes int
+	// MaxConnections, if positive, is the most that have authenticated. One more is closed.
+	MaxConnections int
 	// Logger is told of clients that are refused. Nil means [slog.Default].
 	Logger *slog.Logger
 }
@@ -49,6 +55,7 @@ func NewListener(inner net.Listener, config *ServerConfig) (netconf.Listener, er
 		return nil, errors.New("ssh: a server needs a host key, and a check of public keys or passwords")
 	}
 	settings, timeout := config.settings(), accept.Timeout(config.Timeout)
+	inner = gate.New(inner, gate.Limits{Handshakes: config.MaxHandshakes, Connections: config.MaxConnections})
 	return accept.New(inner, config.Logger, func(ctx context.Context, conn net.Conn, deliver accept.Deliver) error {
 		c := &connection{conn: conn, timeout: timeout, deliver: deliver}
 		return c.serve(ctx, settings)
@@ -111,6 +118,9 @@ func (c *connection) serve(ctx context.Context, settings *ssh.ServerConfig) erro
 		return err
 	}
 	defer c.drop()
+	if err := gate.Authenticated(c.conn); err != nil {
+		return err
+	}
 	go ssh.DiscardRequests(requests)
 	var channels sync.WaitGroup
 	defer channels.Wait()

@@ -15,6 +15,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/ncwire/ncwire/internal/gate"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/accept"
 )
@@ -54,6 +55,11 @@ type ServerConfig struct {
 	Users []Mapping
 	// Timeout is how long a handshake may take. Zero means 30 seconds.
 	Timeout time.Duration
+	// MaxHandshakes, if positive, is the most connections that have yet to
+	// authenticate. One more displaces the oldest from the address that has the most.
+	MaxHandshakes int
+	// MaxConnections, if positive, is the most that have authenticated. One more is closed.
+	MaxConnections int
 	// Logger is told of clients that are refused. Nil means [slog.Default].
 	Logger *slog.Logger
 }
@@ -90,6 +96,7 @@ func NewListener(inner net.Listener, config *ServerConfig) (netconf.Listener, er
 		}
 		return err
 	}
+	inner = gate.New(inner, gate.Limits{Handshakes: config.MaxHandshakes, Connections: config.MaxConnections})
 	return accept.New(inner, config.Logger, func(ctx context.Context, raw net.Conn, deliver accept.Deliver) error {
 		ctx, cancel := context.WithTimeout(ctx, timeout)
 		defer cancel()
@@ -99,10 +106,14 @@ func NewListener(inner net.Listener, config *ServerConfig) (netconf.Listener, er
 		}
 		// Asked again, since GetConfigForClient can replace the check above.
 		user, err := users.lookup(conn.ConnectionState().PeerCertificates)
-		if err == nil {
-			deliver(session{conn}, user)
+		if err != nil {
+			return err
 		}
-		return err
+		if err := gate.Authenticated(raw); err != nil {
+			return err
+		}
+		deliver(session{conn}, user)
+		return nil
 	}), nil
 }
 

@@ -13,6 +13,8 @@ import (
 	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/ncwire/ncwire/internal/gate"
 )
 
 // Address completes "host:port": the host defaults to loopback, and the port to the one given.
@@ -80,6 +82,7 @@ func (l *Listener) run(logger *slog.Logger, handshake Handshake) error {
 		}
 		go func() {
 			if err := handshake(l.ctx, conn, l.deliver); err != nil {
+				err = gate.Explain(conn, err)
 				if l.ctx.Err() == nil && !errors.Is(err, io.EOF) {
 					logger.Warn("netconf client refused", "address", conn.RemoteAddr().String(), "error", err)
 				}

@@ -68,7 +68,7 @@ func NewClient(ctx context.Context, conn io.ReadWriteCloser, config *ClientConfi
 	ours := c.config.hello()
 	theirs, err := c.link.exchangeHellos(ours)
 	if err == nil {
-		err = c.start(ctx, ours, theirs)
+		err = startError(c.start(ctx, ours, theirs))
 	}
 	if !stop() {
 		err = context.Cause(ctx)
@@ -83,7 +83,9 @@ func NewClient(ctx context.Context, conn io.ReadWriteCloser, config *ClientConfi
 func newClient(conn io.ReadWriteCloser, config *ClientConfig) *Client {
 	c := &Client{config: *cmp.Or(config, &ClientConfig{}), unasked: mailbox{arrived: newSignal()}}
 	c.link = newLink(conn, c.config.Limits, cmp.Or(c.config.Timeout, 2*time.Minute))
-	c.inbox.link, c.inbox.room = c.link, newSignal()
+	c.inbox.link = c.link
+	c.inbox.room = newSignal()
+	c.unasked.gather = min(maxGathered, c.link.limits.Memory/4)
 	return c
 }
 
@@ -150,7 +152,7 @@ func (c *Client) Close() error {
 }
 
 // Call sends an operation and waits for all of its reply. Unless result is
-// nil, the reply's first element is stored in it as by [Unmarshal].
+// nil, the reply's content is stored in it as by [Unmarshal].
 //
 // An error does not always mean that the operation failed: see [ErrOutcomeUnknown].
 func (c *Client) Call(ctx context.Context, operation Reader, result any) error {
@@ -167,14 +169,15 @@ func (c *Client) Call(ctx context.Context, operation Reader, result any) error {
 
 // Do sends an operation in an <rpc> with the given attributes, and returns the
 // reply as soon as it begins. A reply that begins with errors is returned as
-// an [*Error], or several joined. ctx also bounds the reading of the reply.
+// an [*Error], or several joined; a later or nested error ends the reply's
+// events, so only reading them all shows success. ctx also bounds that reading.
 func (c *Client) Do(ctx context.Context, operation Reader, attrs ...ncwire.Attr) (*Reply, error) {
 	p, err := c.Send(ctx, operation, attrs...)
 	if err != nil {
 		return nil, err
 	}
 	defer p.Close()
-	reply, err := p.Reply(ctx)
+	reply, err := p.reply(ctx, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -247,13 +250,16 @@ func (c *Client) sendRPC(m *outgoing, p *Pending, operation Reader, attrs []ncwi
 	id := ncwire.Attr{Name: attrMessageID, Value: ncwire.StringValue(p.id)}
 	c.pending = append(c.pending, p)
 	c.mu.Unlock()
-	request := enclose(ncwire.Event{Name: nameRPC, Namespaces: baseDeclaration, Attrs: setAttr(attrs, id)}, operation)
-	err := m.sendOrAbandon(request)
-	if err == nil {
-		return nil
+	err := sendRequest(m, enclose(ncwire.Event{Name: nameRPC, Namespaces: baseDeclaration, Attrs: setAttr(attrs, id)}, operation))
+	if err != nil {
+		c.forget(p)
 	}
-	c.forget(p)
-	if request.ended && c.link.err() != nil {
+	return err
+}
+
+func sendRequest(m *outgoing, request *enclosure) error {
+	err := m.sendOrAbandon(request)
+	if err != nil && request.ended && m.link.err() != nil {
 		// A write that fails does not tell how much the server received.
 		return &outcomeError{err}
 	}

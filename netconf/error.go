@@ -93,16 +93,17 @@ type Error struct {
 
 // Error returns one line that is safe to print.
 func (e *Error) Error() string {
-	text := string(e.Tag)
+	text := string(e.Tag) // which some devices leave out
 	if e.AppTag != "" {
 		text += " (" + e.AppTag + ")"
 	}
 	if e.Path != "" {
 		text += " at " + e.Path
 	}
-	if e.Message != "" {
-		text += ": " + e.Message
+	if text != "" && e.Message != "" {
+		text += ": "
 	}
+	text += e.Message
 	return "rpc-error: " + printable(strings.Join(strings.Fields(text), " "))
 }
 
@@ -164,7 +165,7 @@ func parseError(n *tree.Node) *Error {
 	e := &Error{
 		Type:    ErrorType(n.Child("error-type").Text()),
 		Tag:     ErrorTag(n.Child("error-tag").Text()),
-		Warning: n.Child("error-severity").Text() == "warning",
+		Warning: n.Child("error-severity").Text() == "warning" || n.Name.Local() == "warning",
 		AppTag:  n.Child("error-app-tag").Text(),
 	}
 	if path := n.Child("error-path"); path != nil {
@@ -177,6 +178,11 @@ func parseError(n *tree.Node) *Error {
 	}
 	if info := n.Child("error-info"); info != nil {
 		e.Info = tree.Events(info.Children...)
+	}
+	if message := n.Child("message"); message != nil && e.Message == "" {
+		// An <xnm:error> gives its place in the terms of the command line, so not as a Path.
+		parts := []string{n.Child("edit-path").Text(), n.Child("statement").Text(), message.Text()}
+		e.Message = strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ": ")
 	}
 	return e
 }

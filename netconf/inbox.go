@@ -8,6 +8,10 @@ package netconf
 // It runs a bounded distance ahead of the receivers, so that a slow one slows
 // the server down. But a receiver that has stopped must not keep another from
 // its reply, which lies further on: then bytes pile up, to Limits.Memory.
+//
+// A receiver's context can end at any moment, and a decoder that has failed
+// cannot go on. So the context is heeded before a message leaves its mailbox,
+// and after that only while some of the message's bytes have yet to arrive.
 
 import (
 	"bytes"
@@ -28,6 +32,9 @@ const (
 	messagesAhead  = 64            // in one mailbox
 	messageCost    = 512           // memory for a queued message, besides its bytes
 	stoppedReading = 500 * time.Millisecond
+
+	maxGathered = 32 << 20               // bytes of a notification that may wait for the rest
+	lingering   = 500 * time.Millisecond // for a message's last bytes, once its context has ended
 )
 
 var blocks = sync.Pool{New: func() any { return new([blockSize]byte) }}
@@ -97,6 +104,9 @@ type mailbox struct {
 	arrived  signal
 	lastRead time.Time
 	closed   bool // the receiver has gone
+	// gather is how many bytes of a message must be there before it is taken,
+	// unless the message has fewer.
+	gather int
 }
 
 // post queues m, or drops it if the receiver has gone.
@@ -121,8 +131,11 @@ func (in *inbox) post(box *mailbox, m *message) error {
 // take waits for the next message in a mailbox. The caller must close it.
 func (in *inbox) take(ctx context.Context, box *mailbox, timeout <-chan time.Time) (*message, error) {
 	for {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 		ended := in.link.err()
-		if m := in.poll(box); m != nil {
+		if m := in.poll(box, ended != nil); m != nil {
 			m.ctx = ctx
 			if m.dec == nil {
 				if err := m.open(); err != nil {
@@ -137,27 +150,37 @@ func (in *inbox) take(ctx context.Context, box *mailbox, timeout <-chan time.Tim
 		}
 		select {
 		case <-box.arrived:
+			if ctx.Err() != nil {
+				box.arrived.raise() // for another receiver, since this one leaves
+			}
 		case <-in.link.ctx.Done():
 		case <-ctx.Done():
-			return nil, context.Cause(ctx)
 		case <-timeout:
 			return nil, timeoutError("a reply")
 		}
 	}
 }
 
-func (in *inbox) poll(box *mailbox) *message {
+// poll returns the next message if it is ready, or if no more of it can come.
+func (in *inbox) poll(box *mailbox, linkEnded bool) *message {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	if len(box.queue) == 0 {
 		return nil
 	}
 	m := box.queue[0]
-	box.queue[0], box.lastRead = nil, time.Now()
-	if box.queue = box.queue[1:]; len(box.queue) > 0 {
+	box.lastRead = time.Now()
+	in.room.raise()
+	if m.end == nil && m.size < box.gather && !linkEnded {
+		m.gathering = box
+		return nil
+	}
+	m.gathering = nil
+	box.queue[0] = nil
+	box.queue = box.queue[1:]
+	if len(box.queue) > 0 {
 		box.arrived.raise()
 	}
-	in.room.raise()
 	return m
 }
 
@@ -179,7 +202,10 @@ type message struct {
 	inbox  *inbox
 	coders *coders
 	dec    ncwire.Decoder
-	ctx    context.Context // the receiver's
+
+	ctx        context.Context // the receiver's
+	handedOver bool            // the client has read what it needs, and the receiver reads the rest
+	linger     time.Duration   // how long the last bytes may take once ctx has ended
 
 	direct bool   // not yet posted, so Read is on the reading goroutine
 	start  []byte // what was read while direct, if that is little enough to read again
@@ -191,6 +217,8 @@ type message struct {
 	fed      signal
 	lastRead time.Time
 	dropped  bool
+	// gathering is the mailbox whose receiver waits for more of the message before taking it.
+	gathering *mailbox
 }
 
 // receive waits for the next message, and reads its root's tag.
@@ -225,7 +253,7 @@ func (m *message) feed() error {
 	defer blocks.Put(buf)
 	for {
 		n, err := in.link.in.Read(buf[:])
-		in.awaitRoom(func() bool { return n > 0 && len(m.queue) > 0 && m.size >= bytesAhead }, &m.lastRead)
+		in.awaitRoom(func() bool { return n > 0 && m.full() }, &m.lastRead)
 		if n > 0 && !m.dropped {
 			m.queue = append(m.queue, bytes.Clone(buf[:n]))
 			m.size, in.held = m.size+n, in.held+int64(n)
@@ -234,13 +262,33 @@ func (m *message) feed() error {
 		if atEnd(err) {
 			m.end = err
 		}
+		if box := m.gathering; box != nil && (m.end != nil || m.size >= box.gather) {
+			box.arrived.raise()
+		}
 		in.mu.Unlock()
-		if m.fed.raise(); atEnd(err) {
+		m.fed.raise()
+		if atEnd(err) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 	}
+}
+
+// full reports whether the reading goroutine is as far ahead as it may be.
+func (m *message) full() bool {
+	ahead := bytesAhead
+	if m.gathering != nil {
+		ahead = max(ahead, m.gathering.gather)
+	}
+	return len(m.queue) > 0 && m.size >= ahead
+}
+
+// handOver lets the receiver's context stop the reading even while bytes are queued.
+func (m *message) handOver(linger time.Duration) {
+	m.handedOver = true
+	m.linger = linger
 }
 
 func (m *message) Read(p []byte) (int, error) {
@@ -253,6 +301,9 @@ func (m *message) Read(p []byte) (int, error) {
 		return n, err
 	}
 	for {
+		if m.handedOver && m.ctx.Err() != nil && !m.awaitEnd() {
+			return 0, context.Cause(m.ctx)
+		}
 		ended := l.err()
 		if n, err := m.readQueued(p); n > 0 || err != nil || len(p) == 0 {
 			return n, err
@@ -264,15 +315,37 @@ func (m *message) Read(p []byte) (int, error) {
 		case <-m.fed:
 		case <-l.ctx.Done():
 		case <-m.ctx.Done():
-			return 0, context.Cause(m.ctx)
+			if !m.awaitEnd() {
+				return 0, context.Cause(m.ctx)
+			}
+		}
+	}
+}
+
+// awaitEnd reports whether the rest of the message is queued, or comes within
+// the time to linger. It does not wait for more than fits in the queue.
+func (m *message) awaitEnd() bool {
+	var timeout <-chan time.Time
+	for {
+		m.inbox.mu.Lock()
+		whole := m.end != nil
+		full := m.full()
+		m.inbox.mu.Unlock()
+		if whole || full {
+			return whole
+		}
+		if timeout == nil {
+			timeout = time.After(m.linger)
+		}
+		select {
+		case <-m.fed:
+		case <-timeout:
+			return false
 		}
 	}
 }
 
 func (m *message) readQueued(p []byte) (int, error) {
-	if m.ctx.Err() != nil {
-		return 0, context.Cause(m.ctx)
-	}
 	in := m.inbox
 	in.mu.Lock()
 	defer in.mu.Unlock()

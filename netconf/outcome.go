@@ -1,6 +1,9 @@
 package netconf
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+)
 
 // ErrOutcomeUnknown means that a request was sent and no verdict on it came
 // back, so the server may or may not have carried it out. An error that matches
@@ -24,6 +27,15 @@ func (e *outcomeError) Error() string {
 func (e *outcomeError) Unwrap() error { return e.cause }
 
 func (e *outcomeError) Is(target error) bool { return target == ErrOutcomeUnknown }
+
+// startError returns err without its doubt. The calls that start a session are
+// the client's own, and their effects end with the session.
+func startError(err error) error {
+	if e, ok := errors.AsType[*outcomeError](err); ok {
+		return fmt.Errorf("netconf: starting the session: %w", e.cause)
+	}
+	return err
+}
 
 // Is reports whether target is [ErrOutcomeUnknown] and the error's AppTag says so.
 func (e *Error) Is(target error) bool {

@@ -2,7 +2,6 @@ package netconf
 
 import (
 	"context"
-	"errors"
 	"io"
 	"time"
 
@@ -36,9 +35,17 @@ func (c *Client) newPending(attrs Attrs) *Pending {
 // [io.EOF]. ctx also bounds the reading of the reply, which is where any
 // <rpc-error> shows.
 //
+// If ctx ends first, the reply is kept for the next call. If it ends later, a
+// reply that has all arrived, or is about to, can still be read.
+//
 // A request with a link-id attribute can have several replies, of which all
 // but the last have a next-message-id (draft-liu-netconf-fragmentation).
 func (p *Pending) Reply(ctx context.Context) (*Reply, error) {
+	return p.reply(ctx, lingering)
+}
+
+// reply is Reply, with the time that the rest of the reply may take once ctx has ended.
+func (p *Pending) reply(ctx context.Context, linger time.Duration) (*Reply, error) {
 	if p.over {
 		return nil, io.EOF
 	}
@@ -51,6 +58,7 @@ func (p *Pending) Reply(ctx context.Context) (*Reply, error) {
 	if err != nil {
 		return nil, &outcomeError{err}
 	}
+	m.handOver(linger)
 	_, more := m.root.Attr(attrNextMessageID)
 	p.over = !more || !p.linked
 	return &Reply{Attrs: m.root.Attrs, message: m, content: errorFilter{content: m, limits: c.link.limits, awaited: true}}, nil
@@ -93,11 +101,13 @@ type Reply struct {
 }
 
 // Next yields the reply's content, such as <data> or <ok/>, with the namespace
-// declarations of the <rpc-reply> added. It leaves out <rpc-error> elements:
-// if any is not a warning, the content ends with them in place of [io.EOF].
+// declarations of the <rpc-reply> added. It leaves out the reply's own
+// <rpc-error> children. If there is an error that is not a warning, there or
+// anywhere else outside <data>, the content ends with it in place of [io.EOF].
 func (r *Reply) Next(ev *ncwire.Event) error { return r.content.Next(ev) }
 
-// Errors returns the <rpc-error> elements read so far, warnings included.
+// Errors returns the <rpc-error> elements read so far outside <data>, warnings
+// included, and likewise the <xnm:error> and <xnm:warning> elements of Junos.
 func (r *Reply) Errors() []*Error { return r.content.errors }
 
 // Raw returns the content with its <rpc-error> elements left in, to be read
@@ -121,86 +131,6 @@ func (r *Reply) Close() {
 	r.message.close()
 }
 
-// An errorFilter collects the <rpc-error> elements in a reply's content, and
-// unless it is raw takes them out.
-type errorFilter struct {
-	content Reader
-	limits  ncwire.Limits
-	raw     bool
-	awaited bool // a caller takes its request's outcome from this reply
-	depth   int
-	inError bool
-	builder *tree.Builder // one for all errors, so that they share a limit
-	errors  []*Error
-	first   ncwire.Event
-	peeked  bool
-	err     error
-}
-
-func (f *errorFilter) Next(ev *ncwire.Event) error {
-	if f.peeked {
-		*ev, f.peeked = f.first, false
-		return nil
-	}
-	for f.err == nil {
-		if err := f.content.Next(ev); err != nil {
-			f.end(err)
-			break
-		}
-		if f.depth == 0 {
-			f.inError = isTag(ev) && isBase(ev.Name, "rpc-error")
-		}
-		if f.depth += nesting(ev); !f.inError {
-			return nil
-		}
-		if err := f.collect(ev); err != nil {
-			f.end(err)
-		} else if f.raw {
-			return nil
-		}
-	}
-	return f.err
-}
-
-// end settles how the content ends, given why no more of it can be read.
-func (f *errorFilter) end(cause error) {
-	failure := joinErrors(f.errors)
-	switch {
-	case atEnd(cause) && failure != nil && !f.raw:
-		f.err = failure
-	case atEnd(cause) || !f.awaited:
-		f.err = cause
-	case failure != nil:
-		// The verdict came before the reply broke off.
-		f.err = errors.Join(failure, cause)
-	default:
-		f.err = &outcomeError{cause}
-	}
-}
-
-func (f *errorFilter) collect(ev *ncwire.Event) error {
-	if f.builder == nil {
-		f.builder = tree.NewBuilder(controlLimits(f.limits))
-	}
-	if err := f.builder.Write(ev); err != nil || f.depth > 0 {
-		return err
-	}
-	all, err := f.builder.Root()
-	if err == nil {
-		f.errors = append(f.errors, parseError(all.Children[len(f.errors)]))
-	}
-	return err
-}
-
-// peek returns the errors that come before any other content.
-func (f *errorFilter) peek() error {
-	err := f.Next(&f.first)
-	if f.peeked = err == nil; f.peeked || atEnd(err) {
-		return joinErrors(f.errors)
-	}
-	return err
-}
-
 // A Notification is a message that the server sent unasked. Read it to its
 // end or close it.
 type Notification struct {
@@ -214,12 +144,18 @@ type Notification struct {
 
 // Notification waits for the next notification. Those that are not collected
 // hold the server back, or pile up in memory while calls are being made; none
-// is dropped. ctx also bounds the reading of the notification.
+// is dropped.
+//
+// A notification stays queued until all of it has arrived, so ctx can end at
+// any moment without loss, and the notification can be read after it has. Only
+// one above 32 MiB, or a quarter of Limits.Memory, is returned while it is still
+// arriving, and then ctx also bounds its reading.
 func (c *Client) Notification(ctx context.Context) (*Notification, error) {
 	m, err := c.inbox.take(ctx, &c.unasked, nil)
 	if err != nil {
 		return nil, err
 	}
+	defer m.handOver(lingering)
 	n := &Notification{message: m, content: m}
 	first := new(ncwire.Event)
 	switch err = m.Next(first); {

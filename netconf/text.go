@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"cmp"
 	stdxml "encoding/xml"
+	"errors"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/structs"
 	"github.com/ncwire/ncwire/xml"
 )
 
@@ -76,14 +78,26 @@ func Marshal(v any) Reader {
 
 // Unmarshal stores the first element of r in v, as [encoding/xml] does, and
 // reads r to its end.
+//
+// An operation's output has no element around it. So if v is a struct with no
+// field for anything in the first element, its fields take the elements of r
+// themselves. If those hold values and no field takes any, that is an error.
 func Unmarshal(r Reader, v any) error {
-	text := ToXML(r)
-	if err := stdxml.NewDecoder(text).Decode(v); atEnd(err) {
-		return io.ErrUnexpectedEOF
-	} else if err != nil {
-		return err
+	filler := structs.NewFiller(r, v)
+	text := ToXML(filler)
+	err := filler.Fill(text)
+	if err == nil {
+		return nil
 	}
-	_, err := io.Copy(io.Discard, text)
+	if atEnd(err) {
+		return io.ErrUnexpectedEOF
+	}
+	// The content of a reply that reports a failure need not fit v, and the
+	// failure is what the caller must hear of.
+	_, rest := io.Copy(io.Discard, text)
+	if errors.As(rest, new(*Error)) {
+		return rest
+	}
 	return err
 }
 

@@ -28,6 +28,7 @@ type wrapper struct {
 
 func newWrapper(c *Client, ownFraming bool) *wrapper {
 	c.wrapped = true
+	c.unasked.gather = 0 // the stack has no context to end, and its replies must stream
 	w := &wrapper{client: c, ownFraming: ownFraming, serverHello: sync.OnceValues(c.link.readHello), ready: make(chan struct{})}
 	go w.serverHello() //nolint:errcheck // it fails the link
 	return w
@@ -68,7 +69,7 @@ func (w *wrapper) send(text io.Reader) error {
 	if err := w.awaitReady(); err != nil {
 		return err
 	}
-	return w.client.write(l.ctx, func(m *outgoing) error { return m.sendOrAbandon(enclose(message.root, content)) })
+	return w.client.write(l.ctx, func(m *outgoing) error { return sendRequest(m, enclose(message.root, content)) })
 }
 
 // greet sends the stack's hello with our capabilities added, and goes on to
@@ -92,7 +93,7 @@ func (w *wrapper) greet(r Reader) error {
 	go func() {
 		theirs, err := w.serverHello()
 		if err == nil {
-			err = contain(func() error { return c.start(context.Background(), ours, theirs) })
+			err = contain(func() error { return startError(c.start(context.Background(), ours, theirs)) })
 		}
 		if err != nil {
 			_ = l.fail(err)

@@ -18,6 +18,9 @@ var ErrNoPayload = errors.New("the message has no <data> or <config> with elemen
 // as bare data. Each child takes along the namespace declarations in scope,
 // which its values may depend on. The rest of the message is read and dropped.
 // Input that is already bare data passes unchanged.
+//
+// A reply with an <rpc-error> outside its <data> ends with an error that quotes
+// it, since the data may be incomplete. A warning is dropped.
 func Payload(src ncwire.Decoder) ncwire.Decoder { return &payload{src: src} }
 
 type payload struct {
@@ -29,6 +32,7 @@ type payload struct {
 	found   bool     // and a payload in it
 	scope   xmlns.Scope
 	carried []ncwire.Namespace
+	errors  replyErrors
 	err     error
 }
 
@@ -55,6 +59,8 @@ func (p *payload) Next(ev *ncwire.Event) error {
 			p.fail()
 		case err != nil:
 			return err
+		case p.inner == 0 && p.endsError(ev):
+			p.failWithErrors(ev)
 		case p.inner > 0 || p.admit(ev):
 			switch ev.Kind {
 			case ncwire.Start:
@@ -67,6 +73,39 @@ func (p *payload) Next(ev *ncwire.Event) error {
 	}
 	return p.err
 }
+
+// endsError reports whether an event outside the payload's elements completes an error in a reply.
+func (p *payload) endsError(ev *ncwire.Event) bool {
+	inReply := len(p.outer) > 0 && p.outer[0] == "rpc-reply"
+	endsReply := ev.Kind == ncwire.End && len(p.outer) == 1
+	beginsPayload := ev.Kind == ncwire.Start && p.holding
+	if inReply && !endsReply && !beginsPayload {
+		p.errors.take(ev)
+	}
+	return p.errors.count > 0
+}
+
+// failWithErrors reads the rest of a reply that has an error, for any others,
+// and fails with them all. They matter more than a fault in that rest.
+func (p *payload) failWithErrors(ev *ncwire.Event) {
+	offset := p.BitOffset() / 8
+	for p.src.Next(ev) == nil {
+		if ev.Kind == ncwire.End && p.errors.finder.Depth() == 0 {
+			break
+		}
+		p.errors.take(ev)
+	}
+	cause := p.errors.err()
+	if !p.found {
+		cause = noPayloadError{cause}
+	}
+	p.err = &ncwire.Error{Format: "payload", Offset: offset, Path: "/rpc-reply", Err: cause}
+}
+
+// A noPayloadError is the errors that a reply has in place of its data.
+type noPayloadError struct{ error }
+
+func (noPayloadError) Unwrap() error { return ErrNoPayload }
 
 func (p *payload) fail() {
 	path := ""

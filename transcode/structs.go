@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/structs"
 	"github.com/ncwire/ncwire/xml"
 )
 
@@ -26,13 +27,14 @@ func NewXMLDecoder(src ncwire.Decoder) *stdxml.Decoder {
 
 // Unmarshal stores the first element of the message in v, by the rules of
 // [stdxml.Unmarshal]. It reads the rest too, so a broken message is an error.
+//
+// Bare data can have several outermost elements. If v is then a struct with no
+// field for anything in the first, its fields take those elements themselves.
+// If they hold values and no field takes any, that is an error.
 func Unmarshal(src ncwire.Decoder, v any) error {
-	text := newXMLText(src)
-	if err := stdxml.NewDecoder(text).Decode(v); err != nil {
-		return err
-	}
-	_, err := io.Copy(io.Discard, text)
-	return err
+	filler := structs.NewFiller(src, v)
+	filler.Document = true
+	return filler.Fill(newXMLText(filler))
 }
 
 // Marshal writes v as one message, by the rules of [stdxml.Marshal], and closes dst.
@@ -46,14 +48,14 @@ func Marshal(dst ncwire.Encoder, v any) error {
 
 // xmlText reads a message as XML.
 type xmlText struct {
-	src     ncwire.Decoder
+	src     structs.Source
 	encoder ncwire.Encoder
 	ev      ncwire.Event
 	ready   bytes.Buffer
 	err     error
 }
 
-func newXMLText(src ncwire.Decoder) *xmlText {
+func newXMLText(src structs.Source) *xmlText {
 	t := &xmlText{src: src}
 	t.encoder = bridge.NewEncoder(&t.ready)
 	return t

@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
+	"os"
+	"os/signal"
 	"slices"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -38,7 +40,12 @@ print each reply as XML, whatever the encoding on the wire.
 
 FILE, or standard input, holds operations or whole <rpc> messages as XML, in
 which the default namespace starts as NETCONF's. They are sent in order on one
-session. The first reply with an error is the last, and the exit status is 1.`,
+session. The first reply with an error is the last, and the exit status is 1.
+If no reply comes, the request may still have been carried out, and the message
+says so.
+
+With --notifications, the exit status is 0 once that many have come or the
+subscription is complete, and 1 if the session or the subscription is cut short.`,
 		Example: `  echo '<get-config><source><running/></source></get-config>' | ncwire rpc ssh://admin@router --indent
   ncwire rpc ssh://admin@router:8830 get.xml --encoding cbor+sid --yang models
   ncwire rpc ssh://admin@router get.xml --encoding exi --schema-id dynamic
@@ -57,7 +64,7 @@ session. The first reply with an error is the last, and the exit status is 1.`,
 
 func (c *caller) setNotifications(s string) error {
 	if s == "all" {
-		c.notifications = math.MaxInt
+		c.notifications = allNotifications
 		return nil
 	}
 	return countFlag{&c.notifications}.Set(s)
@@ -92,12 +99,23 @@ func (c *caller) run(cmd *cobra.Command, args []string) error {
 		report(cmd.ErrOrStderr(), "warning: the server does not take the encoding asked for, so the session is in XML")
 	}
 	c.cmd, c.printer = cmd, xml.NewCodec(xml.Options{Indent: c.indent, Limits: config.Limits})
-	for _, r := range requests {
-		if err := c.call(ctx, r); err != nil {
+
+	// A signal ends the wait, so that the user hears what is left in doubt.
+	// A second one ends the process, in case its output is blocked.
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop)
+
+	for i, r := range requests {
+		err := c.call(ctx, r)
+		if errors.Is(err, netconf.ErrOutcomeUnknown) {
+			return fmt.Errorf("request %d, <%s>: %w", i+1, r.name(), err)
+		}
+		if err != nil {
 			return err
 		}
 	}
-	return c.printNotifications(ctx)
+	return c.printNotifications(ctx, requests)
 }
 
 func (c *caller) call(ctx context.Context, r request) error {
@@ -143,22 +161,6 @@ func withMessageID(reply netconf.Reader, attrs netconf.Attrs) netconf.Reader {
 type eventFunc func(*ncwire.Event) error
 
 func (f eventFunc) Next(ev *ncwire.Event) error { return f(ev) }
-
-func (c *caller) printNotifications(ctx context.Context) error {
-	for range c.notifications {
-		n, err := c.client.Notification(ctx)
-		if errors.Is(err, netconf.ErrClosed) && c.notifications == math.MaxInt {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		if err := c.print(n.Message()); err != nil {
-			return err
-		}
-	}
-	return nil
-}
 
 func (c *caller) print(message netconf.Reader) error {
 	out := c.cmd.OutOrStdout()

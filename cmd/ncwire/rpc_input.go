@@ -18,6 +18,9 @@ type request struct {
 	operation []ncwire.Event
 }
 
+// name returns the local name of the operation.
+func (r request) name() string { return r.operation[0].Name.Local() }
+
 // readRequests reads all of the input, so that nothing is sent if any of it is ill-formed.
 func readRequests(in io.Reader, limits ncwire.Limits) (requests []request, err error) {
 	log := unframe.NewReader(in)

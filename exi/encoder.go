@@ -72,6 +72,8 @@ type encoder struct {
 	trial    bitstream.Writer
 	scratch  []byte
 	rewriter qualify.Rewriter
+
+	validator validator
 }
 
 func (e *encoder) Reset(w io.Writer) {
@@ -89,6 +91,7 @@ func (e *encoder) Reset(w io.Writer) {
 	e.tag.reset()
 	e.held.reset()
 	e.rewriter.Trim()
+	e.validator.trim()
 	e.open(&c.format, &e.memory)
 
 	clear(e.frames[:cap(e.frames)])

@@ -224,7 +224,7 @@ func (e *encoder) attribute(p *edge, a *ncwire.Attr) *state {
 			return p.next
 		}
 	}
-	if p.typ.Qualified != nil && !e.strict || !e.fits(p.typ, a.Value) {
+	if (p.typ.Qualified != nil && !e.strict) || !e.fits(p.typ, a.Value) || e.attributeKeepsSpelling(p.typ, a) {
 		return e.untypedAttribute(p, a)
 	}
 	e.production(p)

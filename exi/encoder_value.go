@@ -136,7 +136,7 @@ func (e *encoder) qualify(t *datatype.Type, v ncwire.Value) ([]byte, bool) {
 // characters writes CH, typed if it can be, and returns the next state.
 func (e *encoder) characters(st *state, q *qname, v ncwire.Value) *state {
 	e.w.Reserve()
-	if p := &st.text; p.rank != 0 && (p.typ.Qualified == nil || e.strict) {
+	if p := &st.text; p.rank != 0 && (p.typ.Qualified == nil || e.strict) && !e.contentKeepsSpelling(st, q, v) {
 		mark := e.w.Mark()
 		e.w.NBit(st.code(p), st.width)
 		if e.value(q, p.typ, v) {

@@ -11,6 +11,7 @@ package schema
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/ncwire/ncwire"
 )
@@ -25,6 +26,7 @@ type Schema struct {
 	moduleByName      map[string]*Module
 	moduleByNamespace map[string]*Module
 	annotationByName  map[ncwire.Name]*Annotation
+	outputsByName     func() map[ncwire.Name][]*Node // made on first use
 
 	origin Origin
 }
@@ -114,6 +116,7 @@ func New(modules []*Module, root *Node, origin Origin) *Schema {
 		s.addModule(m)
 	}
 	s.addNode(root, newShapes())
+	s.outputsByName = sync.OnceValue(s.indexOutputs)
 	return s
 }
 

@@ -70,13 +70,17 @@ func shortNumber(v ncwire.Value) (n uint64, ok bool) {
 		n = v.Uint() | uint64(v.Int())
 		return n, (v.Kind() == ncwire.KindUint || v.Kind() == ncwire.KindInt) && n>>(7*shortOctets) == 0
 	}
-	for _, c := range v.Bytes() {
+	digits := v.Bytes()
+	if len(digits) > 1 && digits[0] == '0' {
+		return 0, false // the encoder may have to keep this spelling
+	}
+	for _, c := range digits {
 		if c-'0' > 9 {
 			return 0, false
 		}
 		n = n*10 + uint64(c-'0')
 	}
-	return n, uint(len(v.Bytes())-1) < shortDigits
+	return n, uint(len(digits)-1) < shortDigits
 }
 
 // ReadShort is [Decoder.Decode] for a filled reader. It gives up, with nothing

@@ -44,7 +44,7 @@ func (r *Rewriter) Qualify(t *schema.Type, v ncwire.Value, scope *xmlns.Scope) (
 		}
 		t = typed.Type
 	}
-	switch text := bytes.TrimSpace(v.Bytes()); {
+	switch text := bytes.Trim(v.Bytes(), " \t\r\n"); {
 	case t.Base == schema.IdentityRef && v.Kind() == ncwire.KindQName:
 		return r.identity(v.QName().Space(), ncwire.StringValue(v.QName().Local()).Bytes())
 	case v.Kind() != ncwire.KindText:

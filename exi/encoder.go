@@ -256,6 +256,10 @@ func (e *encoder) edgeFor(st *state, k kind, name ncwire.Name) *edge {
 		e.fail(nil, valuetable.ErrUTF8)
 		return nil
 	}
+	if err := e.qname(name).checkAs(k); err != nil {
+		e.fail(nil, fault.Event("%w", err))
+		return nil
+	}
 	p, err := e.addEdge(st, k, name)
 	if err != nil {
 		e.fail(nil, err)

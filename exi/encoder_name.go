@@ -5,6 +5,7 @@ import (
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/xmlns"
 )
 
 // production writes the event code of an element or an attribute, and as much
@@ -153,6 +154,9 @@ func (e *encoder) markup(ev *ncwire.Event) {
 		e.w.NBit(0, e.miscWidth())
 		e.markupText(ev.Value)
 	case ncwire.ProcInst:
+		if err := xmlns.CheckTarget(ev.Name.Local()); err != nil {
+			e.fail(nil, fault.Event("%w", err))
+		}
 		e.w.NBit(uint64(e.miscWidth()), e.miscWidth())
 		e.markupName(ev.Name.Local())
 		e.markupText(ev.Value)
@@ -162,6 +166,9 @@ func (e *encoder) markup(ev *ncwire.Event) {
 			e.markupText(ncwire.StringValue(s))
 		}
 	default:
+		if err := xmlns.CheckLocal(ev.Name.Local()); err != nil {
+			e.fail(nil, fault.Event("%w", err))
+		}
 		e.markupName(ev.Name.Local())
 	}
 }

@@ -311,6 +311,9 @@ func (e *encoder) typeName(v ncwire.Value) ncwire.Name {
 		return ncwire.Name{}
 	}
 	q := e.qname(name)
+	if q.space.flaw != nil {
+		e.fail(nil, fault.Event("%w", q.space.flaw))
+	}
 	e.uri(q.space)
 	e.localName(q)
 	e.prefix(q.space, prefix)

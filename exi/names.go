@@ -26,7 +26,8 @@ type namespace struct {
 	uri      string
 	id       int
 	qnames   map[string]*qname
-	reserved bool // it cannot be the default namespace
+	reserved bool  // it cannot be the default namespace
+	flaw     error // why XML can have no name in it, or nil
 
 	literal   bitstream.Literal // zero if the schema declares it
 	successor *namespace        // the guess at the URI added after it
@@ -58,6 +59,8 @@ type qname struct {
 	id      int
 	// weight is what the name adds to the size of a decoded message.
 	weight int
+	// wellFormed says that XML takes the name for both elements and attributes.
+	wellFormed bool
 
 	global  *state // its global element grammar; nil until used
 	channel int    // 1 + the place of its channel in the open block, or 0
@@ -69,6 +72,7 @@ func (m *model) namespace(uri string) *namespace {
 	if ns == nil {
 		ns = &namespace{uri: uri, id: m.schema.PartitionOf(uri), qnames: map[string]*qname{}}
 		ns.reserved = uri == xmlns.XML || uri == xmlns.XMLNS
+		ns.flaw = xmlns.CheckNamespace(uri)
 		if ns.id != absent {
 			p := &m.schema.Partitions()[ns.id]
 			ns.declared, m.declaredURIs[ns.id] = p.Locals, ns
@@ -131,6 +135,7 @@ func (m *model) qnameIn(ns *namespace, local string) *qname {
 			q.literal = newLiteral(local, 1)
 		}
 		q.local = q.name.Local()
+		q.wellFormed = ns.flaw == nil && xmlns.IsName(local) && local != "xmlns"
 		ns.qnames[q.local] = q
 		q.cost = quota.Overhead * (qnameCost + stateCost + 2*len(local))
 		m.kept += qnameCost + 2*len(local)

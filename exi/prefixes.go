@@ -2,7 +2,6 @@ package exi
 
 import (
 	"bytes"
-	"fmt"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/xmlns"
@@ -11,13 +10,23 @@ import (
 // checkDeclaration says why Namespaces in XML forbids a declaration on the
 // element at the given depth, if it does.
 func checkDeclaration(scope *xmlns.Scope, depth int, ns ncwire.Namespace) error {
+	return scope.Check(depth, ns)
+}
+
+// checkAs says why XML cannot have the name on an element or an attribute, if it
+// cannot. An attribute in the namespace of declarations is read as a declaration.
+func (q *qname) checkAs(k kind) error {
 	switch {
-	case scope.DeclaredAt(depth, ns.Prefix):
-		return fmt.Errorf("the prefix %q is declared twice on one element", ns.Prefix)
-	case ns.Prefix == "xmlns", ns.URI == xmlns.XMLNS, (ns.Prefix == "xml") != (ns.URI == xmlns.XML), ns.Prefix != "" && ns.URI == "":
-		return fmt.Errorf("the prefix %q cannot be bound to %q", ns.Prefix, ns.URI)
+	case q.wellFormed:
+		return nil
+	case !xmlns.IsName(q.local):
+		return xmlns.CheckLocal(q.local)
+	case k == attribute && q.space.uri == xmlns.XMLNS:
+		return nil
+	case k == attribute && q.space.uri == "" && q.local == "xmlns":
+		return xmlns.ErrDeclarationAsAttribute
 	}
-	return nil
+	return q.space.flaw
 }
 
 // prefixed appends a name as the text of a value.

@@ -3,6 +3,7 @@ package bind
 import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/xmlns"
 )
 
 var (
@@ -21,6 +22,13 @@ func (e *entry) reset() {
 }
 
 func (e *entry) has(r role) bool { return e.roles&(1<<r) != 0 }
+
+func (e *entry) checkName() error {
+	if err := xmlns.CheckLocal(stringOf(e.name)); err != nil {
+		return err
+	}
+	return xmlns.CheckNamespace(stringOf(e.namespace))
+}
 
 // handleInEntry is handle within a generic entry that has had no Start.
 func (d *Decoder) handleInEntry(ev *ncwire.Event, it *Item) (bool, error) {
@@ -90,8 +98,8 @@ func (d *Decoder) describeEntry(ev *ncwire.Event) error {
 	if d.top.depth >= limits.Depth {
 		return fault.Limit(ncwire.LimitDepth, limits.Depth)
 	}
-	if !isName(e.name) {
-		return fault.Malformed("%.100q is not a valid XML name", e.name)
+	if err := e.checkName(); err != nil {
+		return fault.Malformed("%w", err)
 	}
 	d.spent = true
 	space := d.top.name.Space()

@@ -10,6 +10,12 @@ import (
 	"github.com/ncwire/ncwire/internal/xmlns"
 )
 
+// The declarations of one tag are kept at two depths, which say where they come from.
+const (
+	carriedDepth = 1 // from ncwire:attributes
+	chosenDepth  = 2 // from the decoder, for a value that names modules
+)
+
 // tagScratch holds the attributes and declarations of the event being made.
 type tagScratch struct {
 	attrs      []ncwire.Attr
@@ -20,6 +26,8 @@ type tagScratch struct {
 	attrSet    attrSet
 	names      names.Cache
 	parser     schema.Parser
+
+	inheritance inheritance
 
 	modulePrefix       func(*schema.Module) string // prefixOf, bound once
 	output, mostOutput int64
@@ -104,12 +112,7 @@ func (d *Decoder) value(n *Node, v *schema.Typed) (ncwire.Value, error) {
 	switch {
 	case v.Type == nil:
 	case v.Type.XPath:
-		var quotes quoting
-		for start, end := range prefixesIn(text) {
-			if m := d.model.Schema.Module(stringOf(text[start:end])); m != nil && !quotes.at(text, start) && d.isFree(m.Name) {
-				d.declare(ncwire.Namespace{Prefix: m.Name, URI: m.Namespace})
-			}
-		}
+		return d.xpathValue(v.Value)
 	case v.Type.Base == schema.InstanceIdentifier && !d.model.isBareName(n, v.Value):
 		start := len(d.arena)
 		steps, ok := d.parser.Path(text)
@@ -129,8 +132,8 @@ func (d *Decoder) isFree(prefix string) bool {
 	return !bound && prefix != "xmlns"
 }
 
-func (d *Decoder) declare(ns ncwire.Namespace) {
-	d.scope.Declare(1, ns)
+func (d *Decoder) declare(depth int, ns ncwire.Namespace) {
+	d.scope.Declare(depth, ns)
 	d.namespaces = append(d.namespaces, ns)
 }
 
@@ -140,7 +143,7 @@ func (d *Decoder) prefixOf(m *schema.Module) string {
 		if prefix = m.Prefix; !d.isFree(prefix) {
 			prefix = d.scope.Unused()
 		}
-		d.declare(ncwire.Namespace{Prefix: prefix, URI: m.Namespace})
+		d.declare(chosenDepth, ncwire.Namespace{Prefix: prefix, URI: m.Namespace})
 	}
 	return prefix
 }
@@ -196,9 +199,12 @@ func (d *Decoder) readAttribute(prefix, local, value []byte) error {
 		return err
 	}
 	ns := ncwire.Namespace{Prefix: d.names.String(local), URI: d.names.String(value)}
-	if d.scope.DeclaredAt(1, ns.Prefix) || ns.Prefix == "xml" || ns.Prefix == "xmlns" || ns.URI == "" {
+	if d.scope.DeclaredAt(carriedDepth, ns.Prefix) || ns.Prefix == "xml" || ns.URI == "" {
 		return fault.Malformed("the prefix %q cannot be declared as %.100q here", ns.Prefix, ns.URI)
 	}
-	d.declare(ns)
+	if err := xmlns.CheckBinding(ns); err != nil {
+		return fault.Malformed("%w", err)
+	}
+	d.declare(carriedDepth, ns)
 	return d.checkAttributes()
 }

@@ -256,6 +256,9 @@ func (e *Encoder) interior(s *slot, ev *ncwire.Event) error {
 		if done, err := e.foreign(s, ev); done || err != nil {
 			return err
 		}
+	}
+	// A Start that was held has the text before its first child for a value.
+	if ev.Kind == ncwire.Leaf || ev == &e.held {
 		e.carryFor(ev.Value)
 	}
 	meta, err := e.annotations()

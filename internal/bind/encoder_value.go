@@ -5,7 +5,6 @@ import (
 	"encoding/base64"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/expansion"
@@ -31,6 +30,8 @@ type valueScratch struct {
 	tag        []byte      // the declarations and those attributes
 	arena      []byte      // the values in meta
 	rendered   []byte      // a value's text
+
+	inheritance inheritance
 }
 
 func (e *Encoder) resetValues(keep int) {
@@ -199,26 +200,6 @@ func (e *Encoder) checkValue(v ncwire.Value) error {
 	return nil
 }
 
-// appendXPath gives an expression the names of modules for its prefixes, as RFC 8639
-// has it outside XML. The prefixes within quotes stay, and are carried.
-func (e *Encoder) appendXPath(out, text []byte) []byte {
-	copied := 0
-	var quotes quoting
-	for start, end := range prefixesIn(text) {
-		prefix := e.names.String(text[start:end])
-		uri, _ := e.scope.URI(prefix)
-		m := e.model.Schema.ModuleByNamespace(uri)
-		if quotes.at(text, start) || m == nil {
-			e.carry(prefix)
-		} else if other, bound := e.scope.URI(m.Name); bound && other != uri {
-			e.carry(prefix)
-		} else {
-			out, copied = append(append(out, text[copied:start]...), m.Name...), end
-		}
-	}
-	return append(out, text[copied:]...)
-}
-
 // textOf returns the text of any value. A name gets a prefix, which can be
 // declared only if the element is still to be written.
 func (e *Encoder) textOf(v ncwire.Value, mayDeclare bool) ([]byte, error) {
@@ -238,11 +219,15 @@ func (e *Encoder) textOf(v ncwire.Value, mayDeclare bool) ([]byte, error) {
 }
 
 func (e *Encoder) checkName(name ncwire.Name) error {
-	switch size := e.model.Limits.NameSize; {
-	case max(len(name.Local()), len(name.Space())) > size:
+	if size := e.model.Limits.NameSize; max(len(name.Local()), len(name.Space())) > size {
 		return fault.Limit(ncwire.LimitNameSize, size)
-	case !isName(bytesOf(name.Local())) || name.Space() != e.open.name.Space() && !utf8.ValidString(name.Space()):
-		return fault.Event("%q is not a valid XML name", name)
+	}
+	err := xmlns.CheckLocal(name.Local())
+	if err == nil && name.Space() != e.open.name.Space() {
+		err = xmlns.CheckNamespace(name.Space())
+	}
+	if err != nil {
+		return fault.Event("%w", err)
 	}
 	return nil
 }
@@ -283,7 +268,7 @@ func (e *Encoder) prefixFor(space, hint string) string {
 	if uri, bound := e.scope.URI(hint); hint == "" || uri != space {
 		var found bool
 		if prefix, found = e.scope.Prefix(space); !found {
-			if prefix = hint; bound || hint == "xmlns" || !isName(bytesOf(hint)) {
+			if prefix = hint; bound || hint == "xmlns" || !xmlns.IsName(hint) {
 				prefix = e.scope.Unused()
 			}
 			// No text can depend on a prefix that the events did not declare.
@@ -296,10 +281,12 @@ func (e *Encoder) prefixFor(space, hint string) string {
 
 // carry makes the declaration of a prefix, if it has one, travel with the element.
 func (e *Encoder) carry(prefix string) {
-	if _, carried := e.carried.URI(prefix); carried {
+	// The default namespace is carried apart from the prefixes.
+	if prefix == "" || e.carried.DeclaredAt(1, prefix) {
 		return
 	}
-	if uri, _ := e.scope.URI(prefix); uri != "" {
+	uri, _ := e.scope.URI(prefix)
+	if isImplied := prefix == "xml" && uri == xmlns.XML; uri != "" && !isImplied {
 		e.carried.Declare(1, ncwire.Namespace{Prefix: prefix, URI: uri})
 	}
 }
@@ -365,7 +352,7 @@ func (e *Encoder) looseAttribute(a *ncwire.Attr) error {
 	if a.Name.Space() != "" {
 		prefix = e.prefixFor(a.Name.Space(), a.Prefix)
 	} else if a.Name.Local() == "xmlns" {
-		return fault.Event("xmlns is not an attribute: declarations go in Namespaces")
+		return fault.Event("%w", xmlns.ErrDeclarationAsAttribute)
 	}
 	// One element can have thousands of attributes with the same long prefix.
 	e.Repeats.Add(expansion.Excess(len(prefix) + len(a.Name.Local())))
@@ -390,8 +377,8 @@ func (e *Encoder) attributeText() ([]byte, error) {
 	e.tag = e.tag[:0]
 	for i := range e.carried.Len() {
 		ns := e.carried.At(i)
-		if ns.Prefix != "" && !isName(bytesOf(ns.Prefix)) || ns.Prefix == "xmlns" {
-			return nil, fault.Event("%q is not a valid prefix", ns.Prefix)
+		if err := xmlns.CheckBinding(ns); err != nil {
+			return nil, fault.Event("%w", err)
 		}
 		if e.tag = append(e.tag, " xmlns"...); ns.Prefix != "" {
 			e.tag = append(append(e.tag, ':'), ns.Prefix...)

@@ -64,7 +64,7 @@ type envelope struct {
 	*schema.Schema
 	module                                       *schema.Module
 	generic, rpc, reply, notification, errorInfo *schema.Node
-	action                                       *schema.Node
+	action, rpcError, hello                      *schema.Node
 	roles                                        map[*schema.Node]role
 }
 
@@ -79,6 +79,7 @@ var loadEnvelope = sync.OnceValues(func() (*envelope, error) {
 		Schema: s, module: s.Module(envelopeModule),
 		generic: find("xml"), rpc: find("rpc"), reply: find("rpc-reply"), notification: find("notification"),
 		errorInfo: find("rpc-reply/rpc-error/error-info"), action: find("action"),
+		rpcError: find("rpc-reply/rpc-error"), hello: find("hello"),
 		roles: map[*schema.Node]role{
 			find("xml"): entryRole, find("xml/name"): nameRole, find("xml/namespace"): namespaceRole,
 			find("xml/attributes"): attributesRole, find("xml/text"): textRole, find("xml/data"): dataRole,

@@ -113,6 +113,9 @@ type Members struct {
 	outputs map[ncwire.Name]*Node
 	// rest is the rank of the members that need no order.
 	rest int32
+	// takesLate says that a member which comes too late to be put in order is
+	// given where it stands, and is no error.
+	takesLate bool
 }
 
 func (m *Members) index(distinct bool) {

@@ -108,10 +108,10 @@ func (d *Decoder) nextInOrder(it *Item) (*Item, error) {
 		if err := d.count(it); err != nil || planned {
 			return it, err
 		}
-		if it.Node.rank < f.next {
+		if it.Node.rank < f.next && !f.takesLate() {
 			return nil, d.tooLate(it.Node)
 		}
-		f.next = it.Node.rankAfter
+		f.next = max(f.next, it.Node.rankAfter)
 		return it, nil
 	}
 }
@@ -121,6 +121,8 @@ func (d *Decoder) nextInOrder(it *Item) (*Item, error) {
 func (f *frame) isLast(it *Item) bool {
 	return it.Last && (it.Node.role != entryRole || f.next >= f.node.Members().rest)
 }
+
+func (f *frame) takesLate() bool { return f.node.Members().takesLate }
 
 func (d *Decoder) tooLate(n *Node) error {
 	return fault.Malformed("%s belongs before members that came more than the window of %d bytes earlier (raise Window or --window)",
@@ -166,7 +168,7 @@ func (d *Decoder) hold(first *Item) error {
 			break
 		}
 		n := it.Node
-		if n.rank < f.next {
+		if n.rank < f.next && !f.takesLate() {
 			return cmp.Or(d.count(it), d.tooLate(n))
 		}
 		if n.rank >= highest && f.isLast(it) {
@@ -178,10 +180,10 @@ func (d *Decoder) hold(first *Item) error {
 			}
 		}
 		if t.items[at].end < 0 || n.rank >= highest && t.size()-start > d.model.Window {
-			if n.rank < highest {
+			if n.rank < highest && !f.takesLate() {
 				return d.tooLate(n)
 			}
-			highest = n.rank
+			highest = max(highest, n.rank)
 			break
 		}
 		d.plan = append(d.plan, heldMember{at, n.rank})

@@ -146,14 +146,19 @@ func (m *Model) addOutputs(t *Members) {
 	}
 }
 
-// rank puts a list's keys first, and all that an operation holds in schema order.
+// rank puts a list's keys first, and in schema order all that an operation holds
+// and the sequences of RFC 6241, appendix B, and RFC 5277.
 func (m *Model) rank(t *Members, parent *schema.Node) {
 	if parent == m.envelope.generic {
 		return // all that describes an element comes before its children
 	}
 	first := parent.Keys
-	if parent == m.envelope.notification {
+	switch env := m.envelope; parent {
+	case env.notification:
 		first = parent.Children
+	case env.rpcError, env.errorInfo, env.hello:
+		first = parent.Children
+		t.takesLate = true
 	}
 	ordered := inOperation(parent) && !isAny(parent)
 	t.rest = int32(len(first))

@@ -9,6 +9,7 @@ import (
 	"unsafe"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/xmlns"
 )
 
 const whiteSpace = " \t\r\n"
@@ -54,8 +55,8 @@ func startsName(c byte) bool { return c|0x20-'a' < 26 || c == '_' || c >= utf8.R
 
 func continuesName(c byte) bool { return startsName(c) || c-'0' < 10 || c == '-' || c == '.' }
 
-// isName reports whether text is a name without a colon. It leaves the finer
-// rules for letters beyond ASCII to whatever writes XML.
+// isName reports whether a value looks like a name without a colon. It takes all
+// beyond ASCII for letters, where [xmlns.IsName] has XML's finer rules.
 func isName(text []byte) bool {
 	for _, c := range text {
 		if !continuesName(c) {
@@ -84,25 +85,6 @@ func prefixesIn(text []byte) iter.Seq2[int, int] {
 			}
 		}
 	}
-}
-
-// quoting follows the string literals of an XPath expression.
-type quoting struct {
-	read  int
-	quote byte
-}
-
-// at reports whether an offset, which is past the last, lies within a literal.
-func (q *quoting) at(text []byte, offset int) bool {
-	for _, c := range text[q.read:offset] {
-		if c == q.quote {
-			q.quote = 0
-		} else if q.quote == 0 && (c == '\'' || c == '"') {
-			q.quote = c
-		}
-	}
-	q.read = offset
-	return q.quote != 0
 }
 
 func appendQualified(dst []byte, prefix string, name ncwire.Name) []byte {
@@ -166,7 +148,7 @@ func cutAttribute(text []byte) (prefix, local, value, rest []byte, ok bool) {
 	if !qualified {
 		prefix, local = nil, name
 	}
-	return prefix, local, value, bytes.TrimLeft(rest, whiteSpace), ok && isName(local) && (!qualified || isName(prefix))
+	return prefix, local, value, bytes.TrimLeft(rest, whiteSpace), ok && xmlns.IsName(stringOf(local)) && (!qualified || xmlns.IsName(stringOf(prefix)))
 }
 
 // An attrSet finds an attribute that an element has twice.

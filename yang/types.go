@@ -70,6 +70,7 @@ func (c *compiler) typedef(s *statement, in *scope) *schema.Type {
 			t, m := c.derive(c.typeIn(d.statement, d.scope)), d.scope.unit.module
 			t.Typedef, t.Module = d.Argument, c.active[m.name].out
 			t.XPath = t.XPath || m.name == "ietf-yang-types" && d.Argument == "xpath1.0"
+			t.Notation = schema.NotationOf(m.name, d.Argument, t.Notation)
 			c.types[d.statement] = c.weigh(d.statement, t)
 		})
 	}

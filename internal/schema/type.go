@@ -72,6 +72,9 @@ type Type struct {
 	Module  *Module
 	// XPath marks a string derived from yang:xpath1.0, whose text uses prefixes.
 	XPath bool
+	// Notation comes from the whole chain of typedefs. That of a union holds
+	// for the members that have none.
+	Notation Notation
 
 	Signed   Intervals[int64]  // of int8 to int64, and the mantissas of a decimal64
 	Unsigned Intervals[uint64] // of uint8 to uint64

@@ -1,6 +1,12 @@
 package tree
 
+// A filter is not compared with the data node by node, which would cost the
+// product of their sizes. Its sibling nodes are put in a trie, by name and then
+// by each condition that they set. A data node lists the conditions that it
+// meets, and follows only those edges.
+
 import (
+	"cmp"
 	"slices"
 
 	"github.com/ncwire/ncwire"
@@ -10,56 +16,253 @@ import (
 // elements, which a filter keeps in any entry that it selects from.
 type Keys func(path []*Node) []ncwire.Name
 
-// Filter returns the children of data that the children of a subtree filter
-// select (RFC 6241, section 6). The result shares nodes with data. keys may be nil.
+// A Model is what a filter knows of the data. Either function may be nil.
+type Model struct {
+	Keys Keys
+	// Canonical gives one text for all the spellings of the value at the end of
+	// a path of elements. The default is [Node.Canonical].
+	Canonical func(path []*Node) string
+}
+
+// Filter is [Model.Filter] for data of which only the keys are known. keys may be nil.
 func Filter(data, filter *Node, keys Keys) []*Node {
+	return Model{Keys: keys}.Filter(data, filter)
+}
+
+// Filter returns the children of data that the children of a subtree filter
+// select (RFC 6241, section 6). The result shares nodes with data.
+func (m Model) Filter(data, filter *Node) []*Node {
 	if len(filter.Children) == 0 {
 		return nil
 	}
-	if selected := pick([]*Node{data}, []*Node{filter}, keys); selected != nil {
+	// The attributes of the <filter> itself set no condition.
+	var root trie
+	m.insert(&root, nil, &Node{Children: filter.Children})
+	if selected := m.pick(nil, data, m.match(nil, &root, nil, data)); selected != nil {
 		return selected.Children
 	}
 	return nil
 }
 
-// pick returns the union of what the filters, each of which matches the last
-// node of path, select in it; or nil if that is nothing.
-func pick(path, filters []*Node, keys Keys) *Node {
-	n := path[len(path)-1]
-	var tests []*Node
-	for _, f := range filters {
-		if slices.ContainsFunc(f.Children, func(test *Node) bool {
-			return test.isContentMatch() && !slices.ContainsFunc(n.Children, test.matches)
-		}) {
+// A condition is a value that a filter node asks of a data node.
+type condition struct {
+	of           subject
+	space, local string // of the attribute or child; a child's empty space means any
+	value        string
+}
+
+// A subject is what a condition is about.
+type subject uint8
+
+const (
+	ownValue subject = iota
+	attribute
+	childValue
+)
+
+func compareConditions(a, b condition) int {
+	return cmp.Or(cmp.Compare(a.of, b.of), cmp.Compare(a.local, b.local), cmp.Compare(a.space, b.space), cmp.Compare(a.value, b.value))
+}
+
+// A trie holds sibling filter nodes of one name.
+type trie struct {
+	root branch
+	// The values that some condition is about. No others need a canonical form.
+	testsValue    bool
+	testsChildren map[string]bool // by local name
+}
+
+// A branch stands for the filter nodes that set the conditions on the way to it.
+type branch struct {
+	edges map[condition]*branch
+	// guarded holds the edges for content match nodes with attributes, which
+	// one and the same child must satisfy along with its value.
+	guarded map[*Node]*branch
+
+	whole bool                // one of the filter nodes selects all of the data node
+	tests []*Node             // the children of the others
+	tries map[[2]string]*trie // tests by namespace and local name, once they are needed
+}
+
+// follow returns the branch at the end of an edge, which it adds if need be.
+func follow[K comparable](edges *map[K]*branch, edge K) *branch {
+	if *edges == nil {
+		*edges = map[K]*branch{}
+	}
+	if (*edges)[edge] == nil {
+		(*edges)[edge] = new(branch)
+	}
+	return (*edges)[edge]
+}
+
+func (n *Node) isContentMatch() bool { return len(n.Children) == 0 && !IsBlank(n.Value) }
+
+func (m Model) canonical(path []*Node) string {
+	if m.Canonical == nil {
+		return path[len(path)-1].Canonical()
+	}
+	return m.Canonical(path)
+}
+
+// insert adds the filter node f, which ends path unless it is the root.
+func (m Model) insert(t *trie, path []*Node, f *Node) {
+	var conditions []condition
+	for _, a := range f.Attrs {
+		conditions = append(conditions, condition{attribute, a.Name.Space(), a.Name.Local(), a.Value.String()})
+	}
+	if f.isContentMatch() {
+		t.testsValue = true
+		conditions = append(conditions, condition{of: ownValue, value: m.canonical(path)})
+	}
+	var guards []*Node
+	whole := true
+	for _, test := range f.Children {
+		if !test.isContentMatch() {
+			whole = false
 			continue
 		}
-		if !slices.ContainsFunc(f.Children, func(test *Node) bool { return !test.isContentMatch() }) {
-			return n
+		if t.testsChildren == nil {
+			t.testsChildren = map[string]bool{}
 		}
-		tests = append(tests, f.Children...)
+		t.testsChildren[test.Name.Local()] = true
+		conditions = append(conditions, condition{childValue, test.Name.Space(), test.Name.Local(), m.canonical(append(path, test))})
+		if len(test.Attrs) > 0 {
+			guards = append(guards, test)
+		}
 	}
-	var keyNames []ncwire.Name
-	if keys != nil && len(tests) > 0 {
-		keyNames = keys(path[1:])
+	slices.SortFunc(conditions, compareConditions)
+	b := &t.root
+	for _, c := range slices.Compact(conditions) {
+		b = follow(&b.edges, c)
 	}
-	var children, matching []*Node
-	found := false
-	for _, c := range n.Children {
-		matching = matching[:0]
-		for _, test := range tests {
-			if test.matches(c) {
-				matching = append(matching, test)
+	for _, test := range guards {
+		b = follow(&b.guarded, test)
+	}
+	if whole {
+		b.whole = true
+	} else {
+		b.tests = append(b.tests, f.Children...)
+	}
+}
+
+// conditionsMet returns those that a trie might set and that n, which ends path, meets.
+func (m Model) conditionsMet(t *trie, path []*Node, n *Node) map[condition]bool {
+	if len(t.root.edges) == 0 {
+		return nil
+	}
+	met := map[condition]bool{}
+	for _, a := range n.Attrs {
+		met[condition{attribute, a.Name.Space(), a.Name.Local(), a.Value.String()}] = true
+	}
+	if t.testsValue {
+		met[condition{of: ownValue, value: m.canonical(path)}] = true
+	}
+	for _, child := range n.Children {
+		if local := child.Name.Local(); t.testsChildren[local] {
+			value := m.canonical(append(path, child))
+			met[condition{childValue, child.Name.Space(), local, value}] = true
+			met[condition{childValue, "", local, value}] = true
+		}
+	}
+	return met
+}
+
+// match appends the branches of a trie whose filter nodes match n, which ends path.
+func (m Model) match(matching []*branch, t *trie, path []*Node, n *Node) []*branch {
+	met := m.conditionsMet(t, path, n)
+	for pending := []*branch{&t.root}; len(pending) > 0; {
+		b := pending[len(pending)-1]
+		pending = b.appendNext(pending[:len(pending)-1], met)
+		for test, next := range b.guarded {
+			if m.hasChildLike(path, n, test) {
+				pending = append(pending, next)
 			}
 		}
-		var selected *Node
-		if len(matching) > 0 {
-			selected = pick(append(path, c), matching, keys)
+		if b.whole || len(b.tests) > 0 {
+			matching = append(matching, b)
 		}
-		switch {
-		case selected != nil:
-			children, found = append(children, selected), true
-		case slices.Contains(keyNames, c.Name):
-			children = append(children, c)
+	}
+	return matching
+}
+
+// appendNext appends the branches whose edges are met. It goes through the smaller of the two sets.
+func (b *branch) appendNext(branches []*branch, met map[condition]bool) []*branch {
+	if len(b.edges) < len(met) {
+		for c, next := range b.edges {
+			if met[c] {
+				branches = append(branches, next)
+			}
+		}
+		return branches
+	}
+	for c := range met {
+		if next := b.edges[c]; next != nil {
+			branches = append(branches, next)
+		}
+	}
+	return branches
+}
+
+// hasChildLike reports whether a child of n has the name, attributes and value of a content match node.
+func (m Model) hasChildLike(path []*Node, n, test *Node) bool {
+	want := m.canonical(append(path, test))
+	for child := range n.All(test.Name.Local()) {
+		inNamespace := test.Name.Space() == "" || test.Name == child.Name
+		lacksAttribute := slices.ContainsFunc(test.Attrs, func(a ncwire.Attr) bool {
+			text, ok := child.Attr(a.Name)
+			return !ok || text != a.Value.String()
+		})
+		if inNamespace && !lacksAttribute && m.canonical(append(path, child)) == want {
+			return true
+		}
+	}
+	return false
+}
+
+// index puts the tests of a branch in tries. path ends with the data node that it matched.
+func (m Model) index(b *branch, path []*Node) {
+	if b.tries != nil {
+		return
+	}
+	b.tries = map[[2]string]*trie{}
+	for _, test := range b.tests {
+		name := [2]string{test.Name.Space(), test.Name.Local()}
+		if b.tries[name] == nil {
+			b.tries[name] = new(trie)
+		}
+		m.insert(b.tries[name], append(path, test), test)
+	}
+}
+
+// pick returns the union of what the branches select in n, which they match and
+// which ends path; or nil if that is nothing.
+func (m Model) pick(path []*Node, n *Node, branches []*branch) *Node {
+	if len(branches) == 0 {
+		return nil
+	}
+	for _, b := range branches {
+		if b.whole {
+			return n
+		}
+		m.index(b, path)
+	}
+	var keyNames []ncwire.Name
+	if m.Keys != nil {
+		keyNames = m.Keys(path)
+	}
+	var children []*Node
+	var matching []*branch
+	found := false
+	// Room for a child and a grandchild, so that no path below needs an array of its own.
+	path = slices.Grow(path, 2)
+	for _, child := range n.Children {
+		below := append(path, child) //nolint:gocritic // each child takes the same spare place in turn
+		matching = m.matchChild(matching[:0], branches, below)
+		if selected := m.pick(below, child, matching); selected != nil {
+			children = append(children, selected)
+			found = true
+		} else if slices.Contains(keyNames, child.Name) {
+			children = append(children, child)
 		}
 	}
 	if !found {
@@ -68,17 +271,18 @@ func pick(path, filters []*Node, keys Keys) *Node {
 	return n.With(children)
 }
 
-func (n *Node) isContentMatch() bool { return len(n.Children) == 0 && !IsBlank(n.Value) }
-
-// matches reports whether data has the name, attributes and content that the filter node n asks for.
-func (n *Node) matches(data *Node) bool {
-	if n.Name != data.Name && (n.Name.Space() != "" || n.Name.Local() != data.Name.Local()) {
-		return false
-	}
-	for _, a := range n.Attrs {
-		if text, ok := data.Attr(a.Name); !ok || text != a.Value.String() {
-			return false
+// matchChild appends the branches that match the last node of path, given those that match its parent.
+func (m Model) matchChild(matching, parents []*branch, path []*Node) []*branch {
+	n := path[len(path)-1]
+	space, local := n.Name.Space(), n.Name.Local()
+	for _, b := range parents {
+		if t := b.tries[[2]string{space, local}]; t != nil {
+			matching = m.match(matching, t, path, n)
+		}
+		// A filter node without a namespace matches in any.
+		if t := b.tries[[2]string{"", local}]; t != nil && space != "" {
+			matching = m.match(matching, t, path, n)
 		}
 	}
-	return !n.isContentMatch() || n.Canonical() == data.Canonical()
+	return matching
 }

@@ -26,6 +26,10 @@ type Options struct {
 	HoldTime time.Duration
 	// MaxIdentifiers is the most that can be in use or held. The default is 1,024.
 	MaxIdentifiers int
+	// MaxOwnedMemory is the most bytes that the records of who owns what can
+	// take, at several hundred for each node. A write that would need more is
+	// resource-denied. The default is no limit.
+	MaxOwnedMemory int
 	// Logger is told of data that could not be removed. Nil means [slog.Default].
 	Logger *slog.Logger
 }
@@ -42,10 +46,18 @@ type Agent struct {
 	ctx     context.Context // ends with Close
 	cancel  context.CancelFunc
 
-	// writing is held from the check of a change until its outcome is recorded,
-	// and guards owned. It is taken before mu.
-	writing sync.RWMutex
-	owned   holding
+	turns operation.Queue[scope]
+	// expiring holds a token while a client expires, so that they do one at a time.
+	expiring chan struct{}
+	// inquiries holds for each session a channel that is closed when its last inquiry has ended.
+	inquiries netconf.SessionValue[chan struct{}]
+
+	// owning guards the next three, and is taken before mu. Neither is held
+	// while a client or the handler is awaited.
+	owning   sync.Mutex
+	owned    holding
+	doubts   []*doubt
+	reserved int64 // bytes, for doubts and for the writes under way
 
 	mu        sync.Mutex // guards the maps and the fields of clients
 	clients   map[string]*client
@@ -60,7 +72,7 @@ func NewAgent(next netconf.Handler, opts Options) *Agent {
 	opts.MaxIdentifiers = cmp.Or(max(opts.MaxIdentifiers, 0), 1024)
 	opts.Logger = cmp.Or(opts.Logger, slog.Default())
 	a := &Agent{
-		options: opts, next: next,
+		options: opts, next: next, expiring: make(chan struct{}, 1),
 		clients: map[string]*client{}, bySession: map[*netconf.Session]*client{}, byUser: map[string]*client{},
 	}
 	a.ctx, a.cancel = context.WithCancel(context.Background())
@@ -71,8 +83,8 @@ func NewAgent(next netconf.Handler, opts Options) *Agent {
 // Data stays where it is.
 func (a *Agent) Close() {
 	a.cancel()
-	a.writing.Lock()
-	defer a.writing.Unlock()
+	a.expiring <- struct{}{}
+	defer func() { <-a.expiring }()
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	for _, c := range a.clients {
@@ -81,6 +93,10 @@ func (a *Agent) Close() {
 }
 
 func (a *Agent) models() *schema.Schema { return (*schema.Schema)(a.options.YANG) }
+
+func (a *Agent) backend(s *netconf.Session) operation.Backend {
+	return operation.Backend{Handler: a.next, Session: s}
+}
 
 // OpenSession adds the module to the server's capabilities, and takes the
 // identifier in the client's hello.
@@ -99,13 +115,17 @@ func (a *Agent) OpenSession(s *netconf.Session) error {
 		}
 		return nil
 	})
-	s.OnClose(func() { a.release(s) })
+	s.OnClose(func() {
+		a.awaitInquiry(s)
+		a.release(s)
+	})
 	return nil
 }
 
 // ServeRPC answers the module's operations, adds /identifiers to <get>, and
 // checks the operations that change configuration.
 func (a *Agent) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
+	a.awaitInquiry(r.Session)
 	switch op := r.Operation; {
 	case op == name(opAdvertise), op == name(opSetPriority):
 		input, err := operation.Read(r)
@@ -122,6 +142,8 @@ func (a *Agent) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
 		return a.get(w, r)
 	case operation.Is(op, "edit-config"), op == nameEditData, operation.Is(op, "copy-config"), operation.Is(op, "commit"):
 		return a.write(w, r)
+	case operation.HeedsLocks(op) && needsCandidate(r.Session):
+		return a.passBetweenLocks(w, r)
 	}
 	return a.next.ServeRPC(w, r)
 }

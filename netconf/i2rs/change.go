@@ -1,16 +1,14 @@
 package i2rs
 
 import (
-	"cmp"
-	"net/netip"
 	"slices"
 	"strconv"
-	"strings"
+	"unsafe"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/schema"
-	"github.com/ncwire/ncwire/internal/xmlns"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/datapath"
 	"github.com/ncwire/ncwire/netconf/internal/operation"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
@@ -40,6 +38,14 @@ type change struct {
 	children []*change
 }
 
+const (
+	// changeCost is the bytes of a change, of its place in its parent, and of
+	// one in an index of its siblings. Its key comes on top.
+	changeCost = int(unsafe.Sizeof(change{})) + tree.ChildCost + 64
+	// mapCost is the bytes of a map with one element.
+	mapCost = 384
+)
+
 // isOwnable reports whether a node is data in itself, as a container without presence is not.
 func isOwnable(node *schema.Node) bool {
 	return node.Kind != schema.Root && (node.Kind != schema.Container || node.Presence)
@@ -48,6 +54,8 @@ func isOwnable(node *schema.Node) bool {
 func hasChildren(node *schema.Node) bool {
 	return node.Kind == schema.Root || node.Kind == schema.Container || node.Kind == schema.List
 }
+
+func (c *change) isInterior() bool { return hasChildren(c.node) }
 
 // creates reports whether the change can bring its node into being.
 func (c *change) creates() bool {
@@ -67,9 +75,13 @@ func (c *change) stub() *tree.Node {
 	return stub
 }
 
+// stubCost returns the bytes of the stub, whose values are about as long as the key.
+func (c *change) stubCost() int { return (1+len(c.node.Keys))*tree.NodeCost + len(c.key) }
+
 // A reader makes changes of elements.
 type reader struct {
-	models *schema.Schema
+	models  *schema.Schema
+	account *budget.Account
 	// strict makes an element that YANG does not describe an error. Otherwise it is left out.
 	strict bool
 }
@@ -138,6 +150,9 @@ func (r reader) readElement(node *schema.Node, element *tree.Node, op string) (*
 		}
 		c.key += strconv.Quote(r.canonical(key, leaf))
 	}
+	if err := r.account.Charge(changeCost + len(c.key)); err != nil {
+		return nil, err
+	}
 	if own := operation.Of(element); own != "" {
 		op = own
 		operation.Set(element, op) // spelled so that no handler can overlook it
@@ -175,34 +190,7 @@ func (c *change) moves() bool {
 // canonical returns one text for all the spellings of a value, so that a
 // client cannot reach another's entry under a different one.
 func (r reader) canonical(node *schema.Node, leaf *tree.Node) string {
-	scope := new(xmlns.Scope)
-	scope.Declare(1, ncwire.Namespace{URI: node.Name.Space()})
-	for _, ns := range leaf.Namespaces {
-		scope.Declare(2, ns)
-	}
-	parser := schema.Parser{Schema: r.models, Scope: scope}
-	typed, ok := parser.Parse(node.Type, node.Module, leaf.Value)
-	if !ok {
-		return leaf.Canonical()
-	}
-	text := strings.Trim(typed.Value.String(), tree.Blanks)
-	switch typedef := cmp.Or(typed.Type.Typedef, node.Type.Typedef); {
-	case typed.Type.Base == schema.InstanceIdentifier:
-		if steps, ok := parser.Path([]byte(text)); ok {
-			path, _ := parser.AppendPath(nil, steps, nil)
-			return string(path)
-		}
-	case strings.HasPrefix(typedef, "ip"):
-		if address, err := netip.ParseAddr(text); err == nil {
-			return address.String()
-		}
-		if prefix, err := netip.ParsePrefix(text); err == nil {
-			return prefix.Masked().String()
-		}
-	case typedef == "mac-address", typedef == "phys-address":
-		return strings.ToLower(text)
-	}
-	return text
+	return datapath.Canonical(r.models, node, leaf)
 }
 
 func byInstance(changes []*change) map[instance]*change {

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"iter"
-	"maps"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/netconf/internal/operation"
@@ -18,10 +18,57 @@ import (
 // to the one that created or replaced it.
 type holding struct {
 	instance
-	stub     *tree.Node // the element that names it
+	stub     *tree.Node // the element that names it, or nil if its name is enough
 	parent   *holding
 	owner    *client // or nil
 	children map[*schema.Node]map[string]*holding
+	// size is the bytes of the holding itself, and innerSize those of all inside it.
+	size, innerSize int64
+}
+
+func newHolding(c *change, parent *holding) *holding {
+	h := &holding{instance: c.instance, parent: parent, size: holdingCost(c)}
+	if c.isEntry() {
+		h.stub = c.stub()
+	}
+	return h
+}
+
+func (c *change) isEntry() bool { return c.node.Kind == schema.List || c.node.Kind == schema.LeafList }
+
+// holdingCost returns the bytes of a holding for the node of a change, with its share of maps.
+func holdingCost(c *change) int64 {
+	const placeCost = 64 // among many siblings
+	cost := int(unsafe.Sizeof(holding{})) + len(c.key)
+	if c.isEntry() {
+		cost += c.stubCost() + placeCost
+	} else {
+		cost += mapCost
+	}
+	if c.isInterior() {
+		cost += mapCost
+	}
+	return int64(cost)
+}
+
+// growth returns the most bytes that recording a change can add inside h, which may be nil.
+func (h *holding) growth(c *change) (size int64) {
+	for _, next := range c.children {
+		child := h.child(next.instance)
+		if child == nil && next.creates() {
+			size += holdingCost(next)
+		}
+		size += child.growth(next)
+	}
+	return size
+}
+
+// element returns a new element that names the node.
+func (h *holding) element() *tree.Node {
+	if h.stub == nil {
+		return tree.New(h.node.Name)
+	}
+	return h.stub.With(slices.Clone(h.stub.Children))
 }
 
 func (h *holding) isEmpty() bool { return h.owner == nil && len(h.children) == 0 }
@@ -34,6 +81,7 @@ func (h *holding) child(id instance) *holding {
 	return h.children[id.node][id.key]
 }
 
+// attach adds h to its parent. From then on, it is changed through update.
 func (h *holding) attach() {
 	p := h.parent
 	if p.children == nil {
@@ -43,37 +91,64 @@ func (h *holding) attach() {
 		p.children[h.node] = map[string]*holding{}
 	}
 	p.children[h.node][h.key] = h
+	p.innerSize += h.size + h.innerSize
 }
 
 func (h *holding) detach() {
-	siblings := h.parent.children[h.node]
-	if delete(siblings, h.key); len(siblings) == 0 {
-		delete(h.parent.children, h.node)
+	p := h.parent
+	delete(p.children[h.node], h.key)
+	if len(p.children[h.node]) == 0 {
+		delete(p.children, h.node)
+	}
+	p.innerSize -= h.size + h.innerSize
+}
+
+// update calls a function that changes h, which is attached, and drops h if that leaves it empty.
+func (h *holding) update(change func()) {
+	before := h.innerSize
+	change()
+	h.parent.innerSize += h.innerSize - before
+	if h.isEmpty() {
+		h.detach()
 	}
 }
 
-// sorted returns the children in an order that does not vary.
-func (h *holding) sorted() (children []*holding) {
-	for _, siblings := range h.children {
-		children = slices.AppendSeq(children, maps.Values(siblings))
+// all yields the children in any order.
+func (h *holding) all() iter.Seq[*holding] {
+	return func(yield func(*holding) bool) {
+		for _, siblings := range h.children {
+			for _, child := range siblings {
+				if !yield(child) {
+					return
+				}
+			}
+		}
 	}
-	slices.SortFunc(children, func(a, b *holding) int {
-		return cmp.Or(cmp.Compare(a.node.Index, b.node.Index), strings.Compare(a.key, b.key))
-	})
-	return children
 }
+
+func compareSiblings(a, b *holding) int {
+	return cmp.Or(cmp.Compare(a.node.Index, b.node.Index), strings.Compare(a.key, b.key))
+}
+
+// sorted returns the children in an order that does not vary.
+func (h *holding) sorted() []*holding { return slices.SortedFunc(h.all(), compareSiblings) }
 
 // find returns the first of h and the holdings inside it whose owner is wanted, or nil.
 func (h *holding) find(wanted func(owner *client) bool) *holding {
 	if h.owner != nil && wanted(h.owner) {
 		return h
 	}
-	for _, child := range h.sorted() {
-		if found := child.find(wanted); found != nil {
-			return found
+	var first, found *holding
+	for child := range h.all() {
+		if first != nil && compareSiblings(first, child) < 0 {
+			continue
+		}
+		if inner := child.find(wanted); inner != nil {
+			first = child
+			found = inner
 		}
 	}
-	return nil
+	return found
 }
 
 // path names the node for a person.
@@ -85,7 +160,7 @@ func (h *holding) path() string {
 	if h.node.Kind == schema.LeafList {
 		path = fmt.Appendf(path, "[.='%s']", h.stub.Text())
 	}
-	for _, key := range h.stub.Children {
+	for _, key := range h.element().Children {
 		path = fmt.Appendf(path, "[%s='%s']", key.Name.Local(), key.Text())
 	}
 	return string(path)
@@ -121,23 +196,52 @@ func inOtherCases(a, b *schema.Node) bool {
 	return false
 }
 
-// obstacle returns a holding that keeps a writer from making a change to h, or nil.
-func (h *holding) obstacle(c *change, writer *client) *holding {
-	resists := func(owner *client) bool { return !writer.prevails(owner) }
-	switch {
-	case c.effect == writes || c.effect == removes:
-		return h.find(resists)
-	case c.moves() && resists(h.owner):
+// A search looks for what keeps a writer from making a change. An edit can name
+// a node any number of times, so the search notes what it has been through.
+type search struct {
+	writer *client
+	// cleared holds the holdings that the writer may wipe. With a schema node,
+	// that is only the part of them that the node displaces.
+	cleared map[clearance]bool
+}
+
+type clearance struct {
+	holding *holding
+	by      *schema.Node
+}
+
+func newSearch(writer *client) *search { return &search{writer, map[clearance]bool{}} }
+
+func (s *search) resists(owner *client) bool { return !s.writer.prevails(owner) }
+
+// isNew notes a clearance, and reports whether it still has to be searched.
+func (s *search) isNew(c clearance) bool {
+	seen := s.cleared[c]
+	s.cleared[c] = true
+	return !seen
+}
+
+// obstacle returns a holding that keeps the writer from making a change to h, or nil.
+func (s *search) obstacle(h *holding, c *change) *holding {
+	if c.effect == writes || c.effect == removes {
+		if len(h.children) > 0 && !s.isNew(clearance{holding: h}) {
+			return nil
+		}
+		return h.find(s.resists)
+	}
+	if c.moves() && s.resists(h.owner) {
 		return h
 	}
 	for _, next := range c.children {
-		for sibling := range h.displaced(next) {
-			if found := sibling.find(resists); found != nil {
-				return found
+		if next.node.Branch != nil && next.creates() && s.isNew(clearance{h, next.node}) {
+			for sibling := range h.displaced(next) {
+				if found := sibling.find(s.resists); found != nil {
+					return found
+				}
 			}
 		}
 		if child := h.child(next.instance); child != nil {
-			if found := child.obstacle(next, writer); found != nil {
+			if found := s.obstacle(child, next); found != nil {
 				return found
 			}
 		}
@@ -145,71 +249,58 @@ func (h *holding) obstacle(c *change, writer *client) *holding {
 	return nil
 }
 
-// record notes a change to h that has been made. stored is the node as it was
-// before, if it existed and the agent did not know that.
-func (h *holding) record(c, stored *change, existed bool, writer *client) {
+// record notes a change to h that has been made. before, which may be nil, is
+// what was inside the node, and loses what the change takes away.
+func (h *holding) record(c *change, before existing, writer *client) {
 	if c.effect == writes || c.effect == removes {
-		h.owner, h.children, stored = nil, nil, nil
+		h.owner = nil
+		h.children = nil
+		h.innerSize = 0
+		clear(before)
 	}
-	if isOwnable(c.node) && (c.effect == writes || c.effect == ensures && !existed) {
+	if c.effect == writes && isOwnable(c.node) {
 		h.owner = writer
-	}
-	var found map[instance]*change
-	if stored != nil {
-		found = byInstance(stored.children)
 	}
 	for _, next := range c.children {
 		for sibling := range h.displaced(next) {
 			sibling.detach()
 		}
 		child := h.child(next.instance)
-		existed := child != nil || found[next.instance] != nil
 		if child == nil {
-			child = &holding{instance: next.instance, stub: next.stub(), parent: h}
-		}
-		if child.record(next, found[next.instance], existed, writer); child.isEmpty() {
-			child.detach()
-		} else {
+			child = newHolding(next, h)
 			child.attach()
 		}
+		inside, existed := before[next.instance]
+		isCreated := next.effect == ensures && !existed && isOwnable(next.node)
+		if isCreated && child.owner == nil {
+			child.owner = writer
+		}
+		child.update(func() { child.record(next, inside, writer) })
 		if next.effect == removes {
-			delete(found, next.instance)
+			delete(before, next.instance)
 		}
 	}
 }
 
-// unknowns returns the content of a subtree filter for the nodes that a change
-// to h, which may be nil, might create or might find there already.
-func (h *holding) unknowns(c *change) (selections []*tree.Node) {
-	for _, next := range c.children {
-		if next.effect == writes || next.effect == removes {
-			continue
-		}
-		child := h.child(next.instance)
-		isUnknown := child == nil && next.effect == ensures && isOwnable(next.node)
-		var inner []*tree.Node
-		// An entry's keys are returned whatever else is selected, but a container is not.
-		if !isUnknown || next.node.Kind == schema.List {
-			inner = child.unknowns(next)
-		}
-		if isUnknown || len(inner) > 0 {
-			selection := next.stub()
-			selection.Children = append(selection.Children, inner...)
-			selections = append(selections, selection)
-		}
-	}
-	return selections
+// outermost returns the holdings in h that are a client's and lie in no other of its, in the order of the tree.
+func (h *holding) outermost(c *client) []*holding {
+	return h.collect(func(h *holding) bool { return h.owner == c })
 }
 
-// belongings returns the outermost holdings in h that are a client's and hold nothing of another's.
-func (h *holding) belongings(c *client) (all []*holding) {
-	if h.owner == c && h.find(func(owner *client) bool { return owner != c }) == nil {
+func (h *holding) collect(wanted func(*holding) bool) (all []*holding) {
+	if wanted(h) {
 		return []*holding{h}
 	}
 	for _, child := range h.sorted() {
-		all = append(all, child.belongings(c)...)
+		all = append(all, child.collect(wanted)...)
 	}
 	return all
+}
+
+// belongings returns the outermost holdings in h that are a client's and hold nothing of another's.
+func (h *holding) belongings(c *client) []*holding {
+	isOther := func(owner *client) bool { return owner != c }
+	return h.collect(func(h *holding) bool { return h.owner == c && h.find(isOther) == nil })
 }
 
 // removal returns the content of a <config> that applies an operation to each
@@ -223,7 +314,7 @@ func removal(holdings []*holding, op string) []*tree.Node {
 		}
 		if elements[h] == nil {
 			parent := element(h.parent)
-			elements[h] = h.stub.With(slices.Clone(h.stub.Children))
+			elements[h] = h.element()
 			parent.Children = append(parent.Children, elements[h])
 		}
 		return elements[h]
@@ -242,10 +333,8 @@ func (h *holding) forget(c *client) (heir *client) {
 			heir = other
 		}
 	}
-	for _, child := range h.sorted() {
-		if consider(child.forget(c)); child.isEmpty() {
-			child.detach()
-		}
+	for child := range h.all() {
+		child.update(func() { consider(child.forget(c)) })
 	}
 	if h.owner == c {
 		h.owner = heir

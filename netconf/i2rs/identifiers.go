@@ -21,6 +21,10 @@ type client struct {
 	timer      *time.Timer
 	// holds counts the timers that were stopped, so that one that has already fired does nothing.
 	holds int
+	// removed is closed when the removal of its data ends. It is nil unless one is under way.
+	removed chan struct{}
+	// needsCandidate is set if its server can be changed only through the candidate.
+	needsCandidate bool
 }
 
 // prevails reports whether a client, which is nil if it has no identifier, may
@@ -108,11 +112,10 @@ func (a *Agent) invoke(op string, input *tree.Node, user string, s *netconf.Sess
 
 // claim gives a user an identifier, for a session or, if s is nil, for the hold time.
 func (a *Agent) claim(want claim, user string, s *netconf.Session) error {
-	a.writing.RLock() // the identifier's data may be on its way out
-	defer a.writing.RUnlock()
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	c, own := a.clients[want.name], a.bySession[s]
+	c := a.afterRemoval(func() *client { return a.clients[want.name] })
+	own := a.bySession[s]
 	switch {
 	case c != nil && c.session != nil && c.session != s:
 		return netconf.InUse.Errorf("session %d is using the identifier %s", c.session.ID, c.name)
@@ -134,19 +137,34 @@ func (a *Agent) claim(want claim, user string, s *netconf.Session) error {
 		a.hold(c, a.options.HoldTime)
 	} else {
 		c.stopHolding()
-		c.session, a.bySession[s] = s, c
+		c.session = s
+		c.needsCandidate = needsCandidate(s)
+		a.bySession[s] = c
 	}
 	return nil
 }
 
+// afterRemoval returns the client that find gives, or nil, once its data is not
+// on its way out. The caller holds a.mu, which is released while it waits.
+func (a *Agent) afterRemoval(find func() *client) *client {
+	for {
+		c := find()
+		if c == nil || c.removed == nil {
+			return c
+		}
+		removed := c.removed
+		a.mu.Unlock()
+		<-removed
+		a.mu.Lock()
+	}
+}
+
 func (a *Agent) setPriority(priority uint8, user string, s *netconf.Session) error {
-	a.writing.RLock()
-	defer a.writing.RUnlock()
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	c := a.bySession[s]
 	if s == nil {
-		c = a.byUser[user]
+		c = a.afterRemoval(func() *client { return a.byUser[user] })
 	}
 	if c == nil {
 		return netconf.OperationFailed.Errorf("a client can set only its own priority, and this one has advertised no identifier")

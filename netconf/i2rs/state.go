@@ -1,11 +1,13 @@
 package i2rs
 
 import (
+	"io"
 	"slices"
 	"strings"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/operation"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
@@ -16,14 +18,24 @@ var nameGetSchema = ncwire.NewName(monitoringNamespace, "get-schema")
 
 // peek returns the operation of a request, which can then still be passed on as it came.
 func peek(r *netconf.Request) (*tree.Node, error) {
-	events, err := netconf.ReadAll(r.Body, r.Session.Limits())
+	account := budget.From(r.Context())
+	var events []ncwire.Event
+	keep := func(ev *ncwire.Event) error {
+		if err := r.Body.Next(ev); err != nil {
+			return err
+		}
+		if err := account.Charge(operation.EventCost(ev)); err != nil {
+			return err
+		}
+		events = append(events, ev.Clone())
+		return nil
+	}
+	doc, err := tree.ReadCharged(keep, r.Session.Limits(), account)
 	if err != nil {
 		return nil, err
 	}
 	r.Body = netconf.Events(events...)
-	op, err := operation.Read(r)
-	r.Body = netconf.Events(events...)
-	return op, err
+	return doc.Child(r.Operation.Local()), nil
 }
 
 // localPart returns the name of an identity without its prefix or namespace.
@@ -52,7 +64,10 @@ func (a *Agent) get(w netconf.ReplyWriter, r *netconf.Request) error {
 	}
 	ours := tree.New(netconf.Name("data"), a.state())
 	if filter := op.Child("filter"); filter != nil {
-		ours.Children = tree.Filter(ours, filter, stateKeys)
+		ours.Children, err = tree.Model{Keys: stateKeys}.Filter(ours, filter, budget.From(r.Context()))
+		if err != nil {
+			return err
+		}
 		// The handler may refuse a filter for a module that it does not know.
 		theirs := slices.DeleteFunc(slices.Clone(filter.Children), func(n *tree.Node) bool { return n.Name.Space() == Namespace })
 		if len(theirs) < len(filter.Children) {
@@ -93,3 +108,5 @@ func (s *stateAdder) Write(ev *ncwire.Event) error {
 	}
 	return netconf.Copy(s.ReplyWriter, netconf.Events(events...))
 }
+
+func atEnd(err error) bool { return err == io.EOF } //nolint:errorlint // only the bare value ends a stream

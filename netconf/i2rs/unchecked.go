@@ -1,94 +1,80 @@
 package i2rs
 
 // While nothing is owned, the change of a client without an identifier needs no
-// check, and a large one streams through. The agent's lock is never held while
-// that client is awaited, since every other writer would wait too.
+// check, and a large one streams through.
 
 import (
-	"io"
+	"context"
+	"sync"
 
-	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/operation"
-	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
-
-// streamAt is the size in memory past which a request is passed on before it has ended.
-const streamAt = 1 << 20
 
 // passUnchecked passes on a request that needs no check. For any other it
 // returns no outcome, and r can still be read from its start.
 func (a *Agent) passUnchecked(r *netconf.Request) (*operation.Outcome, error) {
-	if a.writer(r.Session) != nil {
+	if a.writer(r.Session) != nil || !a.ownsNothing() {
 		return nil, nil
 	}
-	body := &gate{agent: a, rest: r.Body}
-	whole, err := body.readAhead()
+	body, err := operation.ReadAhead(r)
 	if err != nil {
 		return nil, err
 	}
-	r.Body = body
-	// A handler has no reason to read a <commit> to its end.
-	if !whole && r.Operation.Local() == "commit" || !body.lock() {
+	own := scope{unchecked: true, changes: covering(everything)}
+	var held *turn
+	defer func() { held.Leave() }()
+	switch {
+	case body.Whole:
+		// Most requests meet no other, so they are not parsed unless one asks.
+		own.changes = sync.OnceValue(func() []*change { return a.changesOf(r.Session, body.Replay()) })
+		held, err = a.takeTurn(r.Context(), own)
+		if err != nil || !a.ownsNothing() {
+			return nil, err
+		}
+	case r.Operation.Local() == "commit":
+		// A handler has no reason to read a <commit> to its end.
 		return nil, nil
-	}
-	defer body.unlock()
-	if body.guards = !whole; body.guards {
-		body.unlock()
-	}
-	return operation.Backend{Handler: a.next, Session: r.Session}.Forward(r, body), nil
-}
-
-// A gate is the body of a request. If it guards, it withholds its end, before
-// which a handler changes nothing, until it has locked the agent with nothing owned.
-type gate struct {
-	agent          *Agent
-	ahead          []ncwire.Event
-	rest           netconf.Reader
-	guards, locked bool
-}
-
-func (g *gate) readAhead() (whole bool, err error) {
-	for ev, size := new(ncwire.Event), 0; size < streamAt; size += tree.Size(ev) {
-		if err := g.rest.Next(ev); atEnd(err) {
-			g.rest = netconf.Events()
-			return true, nil
-		} else if err != nil {
-			return false, err
-		}
-		g.ahead = append(g.ahead, ev.Clone())
-	}
-	return false, nil
-}
-
-func (g *gate) Next(ev *ncwire.Event) error {
-	if len(g.ahead) > 0 {
-		*ev, g.ahead = g.ahead[0], g.ahead[1:]
-		return nil
-	}
-	err := g.rest.Next(ev)
-	if atEnd(err) && g.guards && !g.lock() {
-		return netconf.InUse.Errorf("an I2RS client came to own data while this request was arriving: send it again")
-	}
-	return err
-}
-
-// lock reports whether nothing is owned, and if so keeps it that way until unlock.
-func (g *gate) lock() bool {
-	if !g.locked {
-		g.agent.writing.RLock()
-		if g.locked = true; !g.agent.owned.isEmpty() {
-			g.unlock()
+	default:
+		body.BeforeEnd = func() (err error) {
+			held, err = a.takeTurn(r.Context(), own)
+			if err == nil && !a.ownsNothing() {
+				return netconf.InUse.Errorf("an I2RS client came to own data while this request was arriving: send it again")
+			}
+			return err
 		}
 	}
-	return g.locked
+	return a.backend(r.Session).Forward(r, body), nil
 }
 
-func (g *gate) unlock() {
-	if g.locked {
-		g.locked = false
-		g.agent.writing.RUnlock()
+func (a *Agent) ownsNothing() bool {
+	a.owning.Lock()
+	defer a.owning.Unlock()
+	return a.owned.isEmpty() && len(a.doubts) == 0
+}
+
+// changesOf returns changes that cover what an unchecked request does.
+func (a *Agent) changesOf(s *netconf.Session, body netconf.Reader) []*change {
+	all := []*change{everything}
+	r, err := netconf.NewRequest(context.Background(), s, body)
+	if err != nil || a.models() == nil {
+		return all
 	}
+	w, err := a.newWrite(r, nil)
+	if err != nil || w.change == nil {
+		return all
+	}
+	return []*change{w.change}
 }
 
-func atEnd(err error) bool { return err == io.EOF } //nolint:errorlint // only the bare value ends a stream
+// passBetweenLocks passes on a request that changes nothing that is owned, but
+// that a lock of the agent's own would fail.
+func (a *Agent) passBetweenLocks(w netconf.ReplyWriter, r *netconf.Request) error {
+	outcome, err := operation.ForwardInTurn(a.backend(r.Session), r, func() (*turn, error) {
+		return a.takeTurn(r.Context(), scope{})
+	})
+	if err != nil {
+		return err
+	}
+	return outcome.Send(w)
+}

@@ -1,16 +1,20 @@
 package inlineaction
 
 import (
+	"crypto/sha256"
+	"fmt"
 	"slices"
 	"strconv"
 
 	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
+	"github.com/ncwire/ncwire/netconf/internal/datapath"
 	"github.com/ncwire/ncwire/netconf/internal/operation"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 
-// maxActions bounds the work of one edit, since each action goes through its list.
+// maxActions bounds the work of one edit, since each action may go through its list.
 const maxActions = 10_000
 
 // An action is a <range-merge> or a <range-split>.
@@ -35,8 +39,37 @@ type instance struct {
 	keys string
 }
 
+// idCost is the bytes of an instance's place in a map that has just grown, without its keys.
+const idCost = 112
+
+// child returns the instance that n is, given that it matches the list's path
+// at a depth. All the entries of the list itself are one instance.
+func (parent instance) child(n *tree.Node, depth int) instance {
+	list := parent.list
+	id := instance{list, parent.keys + "/"}
+	if depth == len(list.path)-1 {
+		return id
+	}
+	step := list.path[depth]
+	for _, key := range step.Keys {
+		if leaf := n.Child(key.Leaf.Name.Local()); leaf != nil {
+			id.keys += digest(datapath.Canonical(list.models, datapath.Describe(step.Node, key.Leaf.Name), leaf))
+		}
+	}
+	return id
+}
+
+// digest stands for a key's value. A long one is hashed, since every instance below it repeats it.
+func digest(value string) string {
+	if len(value) <= 2*sha256.Size {
+		return strconv.Quote(value)
+	}
+	return fmt.Sprintf("#%x", sha256.Sum256([]byte(value)))
+}
+
 // A finder takes the actions out of an edit.
 type finder struct {
+	account *budget.Account
 	sites   []*site
 	byID    map[instance]*site
 	actions int
@@ -47,12 +80,12 @@ type finder struct {
 }
 
 // takeActions returns the actions of an <edit-config>, and leaves the ordinary part of it.
-func takeActions(edit *tree.Node, lists []*rangeList) ([]*site, error) {
+func takeActions(edit *tree.Node, lists []*rangeList, account *budget.Account) ([]*site, error) {
 	config := edit.Child("config")
 	if config == nil {
 		return nil, nil
 	}
-	f := finder{byID: map[instance]*site{}, others: map[instance]*tree.Node{}, markers: map[*tree.Node]bool{}}
+	f := finder{account: account, byID: map[instance]*site{}, others: map[instance]*tree.Node{}, markers: map[*tree.Node]bool{}}
 	for _, list := range lists {
 		if err := f.find(list, []*tree.Node{config}, nil); err != nil {
 			return nil, err
@@ -90,29 +123,30 @@ func (f *finder) find(list *rangeList, trail []*tree.Node, ids []instance) error
 	}
 	var ordinary []*tree.Node
 	for _, n := range parent.Children {
-		id, op := instance{list, above.keys + "/"}, operation.Of(n)
-		var err error
-		switch {
-		case !step.Matches(n.Name):
-		case isEntry && slices.ContainsFunc(n.Children, isAction):
+		if !step.Matches(n.Name) {
+			ordinary = append(ordinary, n)
+			continue
+		}
+		id := above.child(n, len(trail)-1)
+		if err := f.account.Charge(tree.ChildCost + idCost + len(id.keys)); err != nil {
+			return err
+		}
+		if isEntry && slices.ContainsFunc(n.Children, isAction) {
 			if err := f.add(list, append(trail, n), append(ids, id)); err != nil {
 				return err
 			}
 			continue
-		case isEntry:
-			f.others[id] = n
-		default:
-			for _, key := range step.Keys {
-				if leaf := n.Child(key.Leaf.Name.Local()); leaf != nil {
-					id.keys += strconv.Quote(leaf.Canonical())
-				}
-			}
-			if op != "" && op != operation.Merge && !isMarker(op) {
-				f.others[id] = n
-			}
-			err = f.find(list, append(trail, n), append(ids, id))
 		}
-		if ordinary = append(ordinary, n); err != nil {
+		ordinary = append(ordinary, n)
+		op := operation.Of(n)
+		changesWhole := op != "" && op != operation.Merge && !isMarker(op)
+		if isEntry || changesWhole {
+			f.others[id] = n
+		}
+		if isEntry {
+			continue
+		}
+		if err := f.find(list, append(trail, n), append(ids, id)); err != nil {
 			return err
 		}
 	}

@@ -1,14 +1,11 @@
 package inlineaction
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"slices"
-	"strconv"
-	"sync"
 
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/datapath"
 	"github.com/ncwire/ncwire/netconf/internal/operation"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
@@ -27,15 +24,18 @@ type Options struct {
 type handler struct {
 	next  netconf.Handler
 	lists []*rangeList
-	// editing is held alone by an edit with actions and shared by the others, so
-	// that this server's sessions wait for one another and are not refused.
-	editing sync.RWMutex
+	turns operation.Queue[access]
+	// stranded holds the turn of a session that may have a lock until it ends.
+	stranded netconf.SessionValue[*turn]
+	// askedToLock is set for a session whose client has sent a <lock> of its own.
+	askedToLock netconf.SessionValue[bool]
 }
 
 // NewHandler returns a handler that turns an <edit-config> with inline actions
 // into an ordinary one for next. It locks the running datastore unless the
 // session has, reads the ranges with a subtree filter, passes on one edit, and
 // unlocks. It does not lock the candidate, since unlocking would discard the edit.
+// Meanwhile the edits, commits and locks of its other sessions wait.
 //
 // It fails if a list is declared wrongly.
 func NewHandler(next netconf.Handler, opts Options) (netconf.Handler, error) {
@@ -58,36 +58,58 @@ func NewHandler(next netconf.Handler, opts Options) (netconf.Handler, error) {
 func (h *handler) OpenSession(s *netconf.Session) error {
 	if len(h.lists) > 0 {
 		s.Capabilities = append(s.Capabilities, Capability)
+		// Registered before those of the next handler, this runs after they have freed the session's locks.
+		s.OnClose(func() { h.stranded.Get(s).Leave() })
 	}
 	return h.next.OpenSession(s)
 }
 
+func (h *handler) backend(s *netconf.Session) operation.Backend {
+	return operation.Backend{Handler: h.next, Session: s}
+}
+
 func (h *handler) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
-	if len(h.lists) == 0 || !operation.Is(r.Operation, "edit-config") {
+	if len(h.lists) == 0 || !operation.HeedsLocks(r.Operation) {
 		return h.next.ServeRPC(w, r)
 	}
-	edit, err := operation.ReadEdit(r)
-	if err != nil {
-		return err
+	if r.Operation.Local() == "lock" {
+		h.askedToLock.Set(r.Session, true)
 	}
-	sites, err := takeActions(edit, h.lists)
-	if err != nil {
-		return err
+	var outcome *operation.Outcome
+	var err error
+	if operation.Is(r.Operation, "edit-config") {
+		outcome, err = h.edit(r)
+	} else {
+		outcome, err = operation.ForwardInTurn(h.backend(r.Session), r, func() (*turn, error) { return h.takeTurn(r, shared) })
 	}
-	outcome, err := h.edit(r, edit, sites)
 	if err != nil {
 		return err
 	}
 	return outcome.Send(w)
 }
 
-func (h *handler) edit(r *netconf.Request, edit *tree.Node, sites []*site) (*operation.Outcome, error) {
-	backend := operation.Backend{Handler: h.next, Session: r.Session}
-	if len(sites) == 0 {
-		h.editing.RLock()
-		defer h.editing.RUnlock()
-		return backend.Forward(r, operation.Reader(edit)), nil
+func (h *handler) edit(r *netconf.Request) (*operation.Outcome, error) {
+	edit, err := operation.ReadEdit(r)
+	if err != nil {
+		return nil, err
 	}
+	sites, err := takeActions(edit, h.lists, budget.From(r.Context()))
+	if err != nil {
+		return nil, err
+	}
+	if len(sites) > 0 {
+		return h.act(r, edit, sites)
+	}
+	held, err := h.takeTurn(r, shared)
+	if err != nil {
+		return nil, err
+	}
+	defer held.Leave()
+	return h.backend(r.Session).Forward(r, operation.Reader(edit)), nil
+}
+
+// act carries out an edit that has actions.
+func (h *handler) act(r *netconf.Request, edit *tree.Node, sites []*site) (*operation.Outcome, error) {
 	store := operation.Store(edit, "target")
 	if store == "" {
 		return nil, operation.Missing("target")
@@ -95,53 +117,20 @@ func (h *handler) edit(r *netconf.Request, edit *tree.Node, sites []*site) (*ope
 	if err := operation.AllOrNothing(edit, r.Session.Capabilities); err != nil {
 		return nil, err
 	}
-	h.editing.Lock()
-	defer h.editing.Unlock()
-	unlock, err := lock(r.Context(), backend, store)
-	if err != nil {
-		return nil, err
-	}
-	defer unlock()
-	for _, s := range sites {
-		if err := s.resolve(r.Context(), backend, store); err != nil {
-			return nil, err
+	src := source{r.Context(), h.backend(r.Session), store}
+	var outcome *operation.Outcome
+	err := h.underLock(r, store, func() error {
+		for _, list := range h.lists {
+			own := slices.DeleteFunc(slices.Clone(sites), func(s *site) bool { return s.list != list })
+			if len(own) == 0 {
+				continue
+			}
+			if err := src.resolve(own); err != nil {
+				return err
+			}
 		}
-	}
-	return backend.Forward(r, operation.Reader(edit)), nil
-}
-
-// resolve reads the site's ranges, and puts what its actions make of them in the edit.
-func (s *site) resolve(ctx context.Context, backend operation.Backend, store string) error {
-	path, err := s.path()
-	if err != nil {
-		return err
-	}
-	data, err := backend.GetConfig(ctx, store, operation.Filter(path.Around(nil)))
-	if err != nil {
-		return err
-	}
-	records, err := s.stored(data, path)
-	if err != nil {
-		return err
-	}
-	return s.apply(records)
-}
-
-func lock(ctx context.Context, backend operation.Backend, store string) (unlock func(), err error) {
-	if store == operation.Candidate {
-		return func() {}, nil
-	}
-	_, err = backend.Call(ctx, "lock", operation.Datastore("target", store))
-	if denied, ok := errors.AsType[*netconf.Error](err); ok && denied.Tag == netconf.LockDenied {
-		if holder := denied.InfoText("session-id"); holder != strconv.FormatUint(uint64(backend.Session.ID), 10) {
-			return nil, netconf.InUse.Errorf("session %s has locked the %s datastore", holder, store).WithInfo("session-id", holder)
-		}
-		return func() {}, nil
-	}
-	return func() {
-		if _, err := backend.Call(context.WithoutCancel(ctx), "unlock", operation.Datastore("target", store)); err != nil {
-			// The client does not know of the lock, so only the end of its session frees it.
-			backend.Session.Shutdown(fmt.Errorf("inlineaction: unlocking: %w", err))
-		}
-	}, err
+		outcome = src.backend.Forward(r, operation.Reader(edit))
+		return nil
+	})
+	return outcome, err
 }

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/ncwire/ncwire"
@@ -128,6 +129,18 @@ func (l *rangeList) isBound(local string) bool { return local == l.Lower || loca
 func (l *rangeList) leaf(local string) *schema.Node {
 	last := l.path[len(l.path)-1]
 	return datapath.Describe(last.Node, ncwire.NewName(last.Name.Space(), local))
+}
+
+// canonical returns one text for all the spellings of a leaf of an entry, or "" if it has none.
+func (l *rangeList) canonical(entry *tree.Node, local string) string {
+	leaf := entry.Child(local)
+	if leaf == nil {
+		return ""
+	}
+	if n, ok := schema.ParseInt([]byte(leaf.Text())); ok && l.isBound(local) {
+		return strconv.FormatInt(n, 10) // even without YANG
+	}
+	return datapath.Canonical(l.models, l.leaf(local), leaf)
 }
 
 // fits reports whether a leaf of the list can hold a text, as far as YANG says.

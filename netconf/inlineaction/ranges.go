@@ -3,6 +3,7 @@ package inlineaction
 import (
 	"cmp"
 	"slices"
+	"sort"
 
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
@@ -22,6 +23,54 @@ func (r Range) reaches(later Range) bool {
 }
 
 func byLower(a record, lower int64) int { return cmp.Compare(a.Lower, lower) }
+
+// act runs actions on records that are in order of their lower bounds.
+func act(records []record, actions []action) []record {
+	// No action makes records overlap. If none do, each is given only those near it.
+	apart := true
+	for i := 1; i < len(records); i++ {
+		apart = apart && records[i-1].Upper < records[i].Lower
+	}
+	for _, a := range actions {
+		if !apart {
+			records = a.run(records)
+			continue
+		}
+		first, end := a.reach(records)
+		records = slices.Replace(records, first, end, a.run(slices.Clone(records[first:end]))...)
+	}
+	return records
+}
+
+func (a action) run(records []record) []record {
+	if a.splits {
+		return split(records, a.Range)
+	}
+	return merge(records, a.Range)
+}
+
+// reach returns the part that the action can change of records that are in order and do not overlap.
+func (a action) reach(records []record) (first, end int) {
+	first = sort.Search(len(records), func(i int) bool { return records[i].Upper >= a.Lower })
+	end = sort.Search(len(records), func(i int) bool { return records[i].Lower > a.Upper })
+	if a.splits {
+		return first, end
+	}
+	// A merge goes on through records that touch.
+	joined := a.Range
+	if first < end {
+		joined = Range{min(a.Lower, records[first].Lower), max(a.Upper, records[end-1].Upper)}
+	}
+	for first > 0 && records[first-1].reaches(joined) {
+		first--
+		joined.Lower = records[first].Lower
+	}
+	for end < len(records) && joined.reaches(records[end].Range) {
+		joined.Upper = records[end].Upper
+		end++
+	}
+	return first, end
+}
 
 // merge adds a range to records that are in order of their lower bounds. Those
 // that it is then connected to become one, in the place of the first.

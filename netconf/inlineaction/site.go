@@ -1,7 +1,6 @@
 package inlineaction
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 
@@ -35,63 +34,17 @@ func (s *site) path() (datapath.Path, error) {
 	return append(path, datapath.Step{Name: s.entryName()}), nil
 }
 
-// stored returns the entries in data, which a filter for path selected.
-func (s *site) stored(data *tree.Node, path datapath.Path) ([]record, error) {
-	for i, step := range path[:len(path)-1] {
-		found := slices.DeleteFunc(slices.Clone(data.Children), func(n *tree.Node) bool { return !isInstance(n, step) })
-		switch {
-		case len(found) == 1:
-			data = found[0]
-		case len(found) > 1:
-			return nil, netconf.OperationFailed.Errorf("the edit does not say which <%s> it means", step.Name.Local())
-		case slices.ContainsFunc(path[i:], func(s datapath.Step) bool { return len(s.Keys) > 0 }) &&
-			!slices.ContainsFunc(s.actions, func(a action) bool { return !a.splits }):
-			return nil, netconf.DataMissing.Errorf("there is no such <%s> to take a range from", step.Name.Local())
-		default:
-			return nil, nil
-		}
-	}
-	var records []record
-	for _, entry := range data.Children {
-		if !path[len(path)-1].Matches(entry.Name) {
-			continue
-		}
-		r, err := s.list.parseRange(entry)
-		if err != nil {
-			return nil, netconf.OperationFailed.Errorf("the stored <%s> with the key %s is not a range: %v", entry.Name.Local(), s.key(entry), err)
-		}
-		records = append(records, record{r, entry, true})
-	}
-	slices.SortStableFunc(records, func(a, b record) int { return cmp.Compare(a.Lower, b.Lower) })
-	return records, nil
-}
-
-// isInstance reports whether an element that a filter returned is the one that
-// its step names. The server compares the keys, but to it a blank one means any.
-func isInstance(n *tree.Node, step datapath.Step) bool {
-	return step.Matches(n.Name) && !slices.ContainsFunc(step.Keys, func(key datapath.Key) bool {
-		stored := n.Child(key.Leaf.Name.Local())
-		return tree.IsBlank(key.Leaf.Value) && (stored == nil || stored.Value.String() != key.Leaf.Value.String())
-	})
-}
-
+// key returns one text for all the spellings of an entry's keys.
 func (s *site) key(entry *tree.Node) (key string) {
 	for _, local := range s.list.keys {
-		key += strconv.Quote(entry.Child(local).Text())
+		key += strconv.Quote(s.list.canonical(entry, local))
 	}
 	return key
 }
 
 // apply runs the actions on the stored entries, and adds the difference to the edit.
 func (s *site) apply(before []record) error {
-	after := slices.Clone(before)
-	for _, a := range s.actions {
-		if a.splits {
-			after = split(after, a.Range)
-		} else {
-			after = merge(after, a.Range)
-		}
-	}
+	after := act(slices.Clone(before), s.actions)
 	old := make(map[string]record, len(before))
 	for _, r := range before {
 		old[s.key(r.source)] = r
@@ -138,7 +91,7 @@ func (s *site) entries(records []record) ([]*tree.Node, error) {
 	}
 	for _, r := range records {
 		if r.keepsKey {
-			used[r.source.Child(label).Text()] = true
+			used[list.canonical(r.source, label)] = true
 		}
 	}
 	free := freeLabels{list: list, leaf: label, used: used}

@@ -3,12 +3,12 @@
 package operation
 
 import (
-	"context"
 	"slices"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/xmlns"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 
@@ -24,15 +24,15 @@ func Is(name ncwire.Name, local string) bool { return name.Local() == local && I
 
 // Read returns the operation of a request.
 func Read(r *netconf.Request) (*tree.Node, error) {
-	doc, err := tree.Read(r.Body.Next, r.Session.Limits())
+	doc, err := tree.ReadCharged(r.Body.Next, r.Session.Limits(), budget.From(r.Context()))
 	if err != nil {
 		return nil, err
 	}
 	return doc.Child(r.Operation.Local()), nil
 }
 
-// Reader returns a reader of the nodes.
-func Reader(nodes ...*tree.Node) netconf.Reader { return netconf.Events(tree.Events(nodes...)...) }
+// Reader returns a reader of the nodes, which must not change while it is in use.
+func Reader(nodes ...*tree.Node) netconf.Reader { return tree.NewReader(nodes...) }
 
 // Only returns an error if n has a child other than the given ones, or has one twice.
 func Only(n *tree.Node, locals ...string) error {
@@ -64,85 +64,4 @@ func Filter(selections ...*tree.Node) *tree.Node {
 // Datastore returns a parameter, such as "target", that names a datastore.
 func Datastore(parameter, store string) *tree.Node {
 	return tree.New(netconf.Name(parameter), tree.New(netconf.Name(store)))
-}
-
-// A Backend is the handler behind some middleware, as one session sees it.
-type Backend struct {
-	Handler netconf.Handler
-	Session *netconf.Session
-}
-
-// Call makes a request of the base protocol, and returns the content of the reply.
-func (b Backend) Call(ctx context.Context, local string, parameters ...*tree.Node) (*tree.Node, error) {
-	events, err := netconf.Call(ctx, b.Handler, b.Session, Reader(tree.New(netconf.Name(local), parameters...)))
-	if err != nil {
-		return nil, err
-	}
-	return tree.Read(netconf.Events(events...).Next, b.Session.Limits())
-}
-
-// GetConfig returns a node whose children are a datastore's. filter may be nil.
-func (b Backend) GetConfig(ctx context.Context, store string, filter *tree.Node) (*tree.Node, error) {
-	reply, err := b.Call(ctx, "get-config", Datastore("source", store), filter)
-	if err != nil {
-		return nil, err
-	}
-	if data := reply.Child("data"); data != nil {
-		return data, nil
-	}
-	return nil, netconf.OperationFailed.Errorf("the reply to <get-config> has no <data>")
-}
-
-// An Outcome is a reply that is held, so that a lock can be released before a
-// slow client is written to.
-type Outcome struct {
-	// Succeeded is set if the reply has no error but warnings.
-	Succeeded bool
-
-	attrs  []ncwire.Attr
-	events []ncwire.Event
-	result error
-}
-
-// Forward passes on an operation in place of a client's request. The end of
-// the session does not cut it short, since the caller must learn the outcome.
-func (b Backend) Forward(r *netconf.Request, op netconf.Reader) *Outcome {
-	o := new(Outcome)
-	_, failure := netconf.Call(context.WithoutCancel(r.Context()), netconf.HandlerFunc(func(w netconf.ReplyWriter, own *netconf.Request) error {
-		own.Attrs = r.Attrs
-		o.result = b.Handler.ServeRPC(&recorder{w, o}, own)
-		return o.result
-	}), b.Session, op)
-	o.Succeeded = failure == nil
-	return o
-}
-
-// Send replies to the client as the handler did.
-func (o *Outcome) Send(w netconf.ReplyWriter) error {
-	for _, a := range o.attrs {
-		w.SetAttr(a)
-	}
-	if err := netconf.Copy(w, netconf.Events(o.events...)); err != nil {
-		return err
-	}
-	return o.result
-}
-
-// A recorder keeps what a writer accepts.
-type recorder struct {
-	netconf.Writer
-	outcome *Outcome
-}
-
-func (r *recorder) SetAttr(a ncwire.Attr) {
-	a.Value = a.Value.Clone()
-	r.outcome.attrs = append(r.outcome.attrs, a)
-}
-
-func (r *recorder) Write(ev *ncwire.Event) error {
-	err := r.Writer.Write(ev)
-	if err == nil {
-		r.outcome.events = append(r.outcome.events, ev.Clone())
-	}
-	return err
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 )
 
 // Keys gives the key leaves of the list entry at the end of a path of
@@ -26,22 +27,48 @@ type Model struct {
 
 // Filter is [Model.Filter] for data of which only the keys are known. keys may be nil.
 func Filter(data, filter *Node, keys Keys) []*Node {
-	return Model{Keys: keys}.Filter(data, filter)
+	selected, _ := Model{Keys: keys}.Filter(data, filter, nil) // only an account can fail it
+	return selected
 }
 
 // Filter returns the children of data that the children of a subtree filter
-// select (RFC 6241, section 6). The result shares nodes with data.
-func (m Model) Filter(data, filter *Node) []*Node {
+// select (RFC 6241, section 6). The result shares nodes with data. What it and
+// the index take is charged to account, which may be nil.
+func (model Model) Filter(data, filter *Node, account *budget.Account) ([]*Node, error) {
 	if len(filter.Children) == 0 {
-		return nil
+		return nil, nil
 	}
+	m := &matcher{Model: model, account: account}
 	// The attributes of the <filter> itself set no condition.
 	var root trie
 	m.insert(&root, nil, &Node{Children: filter.Children})
-	if selected := m.pick(nil, data, m.match(nil, &root, nil, data)); selected != nil {
-		return selected.Children
+	selected := m.pick(nil, data, m.match(nil, &root, nil, data))
+	if selected == nil || m.err != nil {
+		return nil, m.err
 	}
-	return nil
+	return selected.Children, nil
+}
+
+// A matcher applies one filter.
+type matcher struct {
+	Model
+	account *budget.Account
+	err     error // of the first charge that failed, after which the work is given up
+}
+
+// The bytes that the parts of the index take.
+const (
+	mapCost       = 640 // with one element
+	branchCost    = 224 // with its edge
+	conditionCost = 160 // in a map or slice that has just grown
+)
+
+// afford charges n bytes, and reports whether the work can go on.
+func (m *matcher) afford(n int) bool {
+	if m.err == nil {
+		m.err = m.account.Charge(n)
+	}
+	return m.err == nil
 }
 
 // A condition is a value that a filter node asks of a data node.
@@ -85,11 +112,13 @@ type branch struct {
 }
 
 // follow returns the branch at the end of an edge, which it adds if need be.
-func follow[K comparable](edges *map[K]*branch, edge K) *branch {
+func follow[K comparable](m *matcher, edges *map[K]*branch, edge K) *branch {
 	if *edges == nil {
+		m.afford(mapCost)
 		*edges = map[K]*branch{}
 	}
 	if (*edges)[edge] == nil {
+		m.afford(branchCost)
 		(*edges)[edge] = new(branch)
 	}
 	return (*edges)[edge]
@@ -97,7 +126,7 @@ func follow[K comparable](edges *map[K]*branch, edge K) *branch {
 
 func (n *Node) isContentMatch() bool { return len(n.Children) == 0 && !IsBlank(n.Value) }
 
-func (m Model) canonical(path []*Node) string {
+func (m *matcher) canonical(path []*Node) string {
 	if m.Canonical == nil {
 		return path[len(path)-1].Canonical()
 	}
@@ -105,7 +134,10 @@ func (m Model) canonical(path []*Node) string {
 }
 
 // insert adds the filter node f, which ends path unless it is the root.
-func (m Model) insert(t *trie, path []*Node, f *Node) {
+func (m *matcher) insert(t *trie, path []*Node, f *Node) {
+	if !m.afford(len(f.Children) * ChildCost) {
+		return
+	}
 	var conditions []condition
 	for _, a := range f.Attrs {
 		conditions = append(conditions, condition{attribute, a.Name.Space(), a.Name.Local(), a.Value.String()})
@@ -121,7 +153,11 @@ func (m Model) insert(t *trie, path []*Node, f *Node) {
 			whole = false
 			continue
 		}
+		if !m.afford(conditionCost) {
+			return
+		}
 		if t.testsChildren == nil {
+			m.afford(mapCost)
 			t.testsChildren = map[string]bool{}
 		}
 		t.testsChildren[test.Name.Local()] = true
@@ -133,10 +169,13 @@ func (m Model) insert(t *trie, path []*Node, f *Node) {
 	slices.SortFunc(conditions, compareConditions)
 	b := &t.root
 	for _, c := range slices.Compact(conditions) {
-		b = follow(&b.edges, c)
+		if m.err != nil {
+			return
+		}
+		b = follow(m, &b.edges, c)
 	}
 	for _, test := range guards {
-		b = follow(&b.guarded, test)
+		b = follow(m, &b.guarded, test)
 	}
 	if whole {
 		b.whole = true
@@ -146,11 +185,12 @@ func (m Model) insert(t *trie, path []*Node, f *Node) {
 }
 
 // conditionsMet returns those that a trie might set and that n, which ends path, meets.
-func (m Model) conditionsMet(t *trie, path []*Node, n *Node) map[condition]bool {
+func (m *matcher) conditionsMet(t *trie, path []*Node, n *Node) map[condition]bool {
 	if len(t.root.edges) == 0 {
 		return nil
 	}
 	met := map[condition]bool{}
+	charged := 0
 	for _, a := range n.Attrs {
 		met[condition{attribute, a.Name.Space(), a.Name.Local(), a.Value.String()}] = true
 	}
@@ -158,17 +198,25 @@ func (m Model) conditionsMet(t *trie, path []*Node, n *Node) map[condition]bool 
 		met[condition{of: ownValue, value: m.canonical(path)}] = true
 	}
 	for _, child := range n.Children {
-		if local := child.Name.Local(); t.testsChildren[local] {
-			value := m.canonical(append(path, child))
-			met[condition{childValue, child.Name.Space(), local, value}] = true
-			met[condition{childValue, "", local, value}] = true
+		local := child.Name.Local()
+		if !t.testsChildren[local] {
+			continue
 		}
+		if !m.afford(2 * conditionCost) {
+			return nil
+		}
+		charged += 2 * conditionCost
+		value := m.canonical(append(path, child))
+		met[condition{childValue, child.Name.Space(), local, value}] = true
+		met[condition{childValue, "", local, value}] = true
 	}
+	// The caller drops the set before it makes another.
+	m.account.Refund(charged)
 	return met
 }
 
 // match appends the branches of a trie whose filter nodes match n, which ends path.
-func (m Model) match(matching []*branch, t *trie, path []*Node, n *Node) []*branch {
+func (m *matcher) match(matching []*branch, t *trie, path []*Node, n *Node) []*branch {
 	met := m.conditionsMet(t, path, n)
 	for pending := []*branch{&t.root}; len(pending) > 0; {
 		b := pending[len(pending)-1]
@@ -204,7 +252,7 @@ func (b *branch) appendNext(branches []*branch, met map[condition]bool) []*branc
 }
 
 // hasChildLike reports whether a child of n has the name, attributes and value of a content match node.
-func (m Model) hasChildLike(path []*Node, n, test *Node) bool {
+func (m *matcher) hasChildLike(path []*Node, n, test *Node) bool {
 	want := m.canonical(append(path, test))
 	for child := range n.All(test.Name.Local()) {
 		inNamespace := test.Name.Space() == "" || test.Name == child.Name
@@ -220,14 +268,18 @@ func (m Model) hasChildLike(path []*Node, n, test *Node) bool {
 }
 
 // index puts the tests of a branch in tries. path ends with the data node that it matched.
-func (m Model) index(b *branch, path []*Node) {
+func (m *matcher) index(b *branch, path []*Node) {
 	if b.tries != nil {
 		return
 	}
+	m.afford(mapCost)
 	b.tries = map[[2]string]*trie{}
 	for _, test := range b.tests {
 		name := [2]string{test.Name.Space(), test.Name.Local()}
 		if b.tries[name] == nil {
+			if !m.afford(branchCost) {
+				return
+			}
 			b.tries[name] = new(trie)
 		}
 		m.insert(b.tries[name], append(path, test), test)
@@ -236,8 +288,8 @@ func (m Model) index(b *branch, path []*Node) {
 
 // pick returns the union of what the branches select in n, which they match and
 // which ends path; or nil if that is nothing.
-func (m Model) pick(path []*Node, n *Node, branches []*branch) *Node {
-	if len(branches) == 0 {
+func (m *matcher) pick(path []*Node, n *Node, branches []*branch) *Node {
+	if len(branches) == 0 || m.err != nil {
 		return nil
 	}
 	for _, b := range branches {
@@ -265,14 +317,14 @@ func (m Model) pick(path []*Node, n *Node, branches []*branch) *Node {
 			children = append(children, child)
 		}
 	}
-	if !found {
+	if !found || !m.afford(NodeCost+len(children)*ChildCost) {
 		return nil
 	}
 	return n.With(children)
 }
 
 // matchChild appends the branches that match the last node of path, given those that match its parent.
-func (m Model) matchChild(matching, parents []*branch, path []*Node) []*branch {
+func (m *matcher) matchChild(matching, parents []*branch, path []*Node) []*branch {
 	n := path[len(path)-1]
 	space, local := n.Name.Space(), n.Name.Local()
 	for _, b := range parents {

@@ -36,8 +36,10 @@ type Options struct {
 	// generic form.
 	StrictSchema bool
 	// SkipUnknown makes the decoder drop fields that the schema lacks. They are
-	// otherwise an error.
+	// otherwise an error, as it is if they are all the data of a message.
 	SkipUnknown bool
+	// SkipReporter, if not nil, is told what SkipUnknown drops.
+	SkipReporter ncwire.SkipReporter
 
 	// Limits.Memory, capped at 2 GiB, bounds the length of a message. The encoder
 	// needs four times that length.
@@ -46,8 +48,8 @@ type Options struct {
 
 // Codec is the protobuf encoding. It implements [ncwire.Codec].
 type Codec struct {
-	layout      *idl.Layout
-	skipUnknown bool
+	layout   *idl.Layout
+	unknowns idl.Unknowns
 }
 
 // NewCodec returns a codec with the given options.
@@ -58,7 +60,8 @@ func NewCodec(options Options) (*Codec, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Codec{layout, options.SkipUnknown}, nil
+	unknowns := idl.Unknowns{Skip: options.SkipUnknown, Reporter: options.SkipReporter}
+	return &Codec{layout, unknowns}, nil
 }
 
 // MediaType returns "application/gpb".
@@ -67,7 +70,7 @@ func (*Codec) MediaType() string { return "application/gpb" }
 // NewDecoder returns a decoder that reads one message from r.
 func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
 	d := new(idl.Decoder)
-	d.Init(c.layout, scanner{d.Input()}, c.skipUnknown)
+	d.Init(c.layout, scanner{d.Input()}, c.unknowns)
 	d.Reset(r)
 	return d
 }

@@ -70,7 +70,7 @@ func (s scanner) part(at int) (end int, err error) {
 	case number == bodyNumber:
 		return 0, in.Fail(at, fault.Schema("field %d of Message cannot be of the type %s", number, wireName(wire)))
 	default:
-		return at + size, in.Unknown(at, outermost{}, int64(number))
+		return at + size, in.Unknown(at, at+size, outermost{}, int64(number))
 	}
 }
 
@@ -92,6 +92,7 @@ func (s scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl.
 			if end, err = s.skip(m, data, at); err != nil {
 				return marks, err
 			}
+			marks = marks.WithDropped()
 			continue
 		}
 		if end = start; wire == delimited {
@@ -147,7 +148,7 @@ func (s scanner) skip(m *idl.Message, data []byte, at int) (int, error) {
 	if f := m.Field(uint64(number)); f != nil {
 		return 0, s.in.Mistyped(at, m, f, wireName(wire))
 	}
-	return at + size, s.in.Unknown(at, m, int64(number))
+	return at + size, s.in.Unknown(at, at+size, m, int64(number))
 }
 
 func (s scanner) Entry(run, entry *idl.Slot) error {

@@ -34,8 +34,10 @@ type Options struct {
 	// generic form.
 	StrictSchema bool
 	// SkipUnknown makes the decoder drop fields that the schema lacks. They are
-	// otherwise an error.
+	// otherwise an error, as it is if they are all the data of a message.
 	SkipUnknown bool
+	// SkipReporter, if not nil, is told what SkipUnknown drops.
+	SkipReporter ncwire.SkipReporter
 	// Binary selects Thrift's binary protocol, which is larger and slower than
 	// the default, the compact protocol.
 	Binary bool
@@ -47,8 +49,9 @@ type Options struct {
 
 // Codec is the Thrift encoding. It implements [ncwire.Codec].
 type Codec struct {
-	layout              *idl.Layout
-	skipUnknown, binary bool
+	layout   *idl.Layout
+	unknowns idl.Unknowns
+	binary   bool
 }
 
 // NewCodec returns a codec with the given options.
@@ -59,7 +62,8 @@ func NewCodec(options Options) (*Codec, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Codec{layout, options.SkipUnknown, options.Binary}, nil
+	unknowns := idl.Unknowns{Skip: options.SkipUnknown, Reporter: options.SkipReporter}
+	return &Codec{layout, unknowns, options.Binary}, nil
 }
 
 // MediaType returns "application/thrift", whichever the protocol.
@@ -70,9 +74,9 @@ func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
 	d := new(idl.Decoder)
 	compact := &scanner{in: d.Input()}
 	if c.binary {
-		d.Init(c.layout, &binaryScanner{scanner: compact}, c.skipUnknown)
+		d.Init(c.layout, &binaryScanner{scanner: compact}, c.unknowns)
 	} else {
-		d.Init(c.layout, compact, c.skipUnknown)
+		d.Init(c.layout, compact, c.unknowns)
 	}
 	d.Reset(r)
 	return d

@@ -94,11 +94,17 @@ func (s *scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl
 		}
 		f := m.Field(uint64(number))
 		switch {
-		case f == nil || f.Repeated || typ != f.Wire:
-			if start, err = s.entries(m, f, at, number, typ, start); err != nil {
+		case f == nil:
+			if err := in.Unknown(at, end, m, number); err != nil {
 				return marks, err
 			}
-			if f == nil || start == end {
+			marks = marks.WithDropped()
+			continue
+		case f.Repeated || typ != f.Wire:
+			if start, err = s.entries(m, f, at, typ, start); err != nil {
+				return marks, err
+			}
+			if start == end {
 				continue
 			}
 		case f.Kind == idl.Wrapper:
@@ -114,12 +120,9 @@ func (s *scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl
 }
 
 // entries returns where the entries of a field start. Any field but a list of
-// the right type is unknown or an error.
-func (s *scanner) entries(m *idl.Message, f *idl.Field, at int, number int64, typ uint8, start int) (int, error) {
-	switch {
-	case f == nil:
-		return 0, s.in.Unknown(at, m, number)
-	case !f.Repeated || typ != typeList:
+// the right type is an error.
+func (s *scanner) entries(m *idl.Message, f *idl.Field, at int, typ uint8, start int) (int, error) {
+	if !f.Repeated || typ != typeList {
 		return 0, s.in.Mistyped(at, m, f, typeNames[typ])
 	}
 	count, typ, start := listHeader(s.data, start)

@@ -30,6 +30,8 @@ type Config struct {
 	Parent string
 	// SkipUnknown makes protobuf and Thrift drop the fields that Schema lacks.
 	SkipUnknown bool
+	// SkipReporter, if not nil, is told what SkipUnknown drops.
+	SkipReporter ncwire.SkipReporter
 	// ThriftBinary selects Thrift's binary protocol instead of the compact one.
 	ThriftBinary bool
 	// Indent lays out the text formats for reading.
@@ -93,13 +95,15 @@ func (c *Config) cborWith(names bool) (ncwire.Codec, error) {
 
 func (c *Config) gpb() (ncwire.Codec, error) {
 	return gpb.NewCodec(gpb.Options{
-		Schema: c.Schema, SIDs: c.SIDs, StrictSchema: c.StrictSchema, SkipUnknown: c.SkipUnknown, Limits: c.Limits,
+		Schema: c.Schema, SIDs: c.SIDs, StrictSchema: c.StrictSchema,
+		SkipUnknown: c.SkipUnknown, SkipReporter: c.SkipReporter, Limits: c.Limits,
 	})
 }
 
 func (c *Config) thrift() (ncwire.Codec, error) {
 	return thrift.NewCodec(thrift.Options{
-		Schema: c.Schema, SIDs: c.SIDs, StrictSchema: c.StrictSchema, SkipUnknown: c.SkipUnknown, Binary: c.ThriftBinary, Limits: c.Limits,
+		Schema: c.Schema, SIDs: c.SIDs, StrictSchema: c.StrictSchema,
+		SkipUnknown: c.SkipUnknown, SkipReporter: c.SkipReporter, Binary: c.ThriftBinary, Limits: c.Limits,
 	})
 }
 

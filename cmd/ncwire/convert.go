@@ -62,10 +62,13 @@ func (c *conversion) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer in.close()
-	config.EXI.OnUnboundPrefix = unboundPrefixWarner(func(warning string) {
+	warn := func(warning string) {
 		in.progress.clear()
 		report(cmd.ErrOrStderr(), warning)
-	})
+	}
+	config.EXI.OnUnboundPrefix = unboundPrefixWarner(warn)
+	var skipped lastSkipped
+	config.SkipReporter = &skipped
 
 	write := func(out io.Writer) error {
 		onScreen := isTerminal(out)
@@ -81,6 +84,9 @@ func (c *conversion) run(cmd *cobra.Command, args []string) error {
 		}
 		if onScreen && !c.indent {
 			fmt.Fprintln(out)
+		}
+		if skipped.Fields > 0 {
+			warn(skipWarning(skipped.Skipped))
 		}
 		return nil
 	}

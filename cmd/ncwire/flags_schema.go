@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os"
 
 	"github.com/spf13/pflag"
 
@@ -33,7 +34,7 @@ func (f *schemaFlags) register(flags *pflag.FlagSet) {
 	f.registerModules(flags)
 	flags.Var(funcFlag{"derive|names", "derive", f.setFallback}, "sid-fallback", "what stands for the items of a module that has no .sid file")
 	flags.BoolVar(&f.strict, "strict-schema", false, "refuse data that the modules do not describe, instead of carrying it in the generic form")
-	flags.BoolVar(&f.skipUnknown, "skip-unknown", false, "drop the protobuf and Thrift fields that the modules lack, instead of failing")
+	flags.BoolVar(&f.skipUnknown, "skip-unknown", false, "drop the protobuf and Thrift fields that the modules lack, with a warning, instead of failing")
 	flags.Var(funcFlag{"compact|binary", "compact", f.setProtocol}, "thrift-protocol", "how Thrift is written and read")
 	flags.Var(sizeFlag{&f.window}, "window", "how far apart the entries of a list, or an entry and its keys, may lie")
 	flags.StringArrayVar(&f.xsd, "xsd", nil, "take EXI's grammars from this XML Schema `FILE` (repeatable)")
@@ -58,6 +59,7 @@ func (f *schemaFlags) setProtocol(s string) error {
 func (f *schemaFlags) apply(config *transcode.Config) (err error) {
 	config.StrictSchema, config.Window = f.strict, f.window
 	config.SkipUnknown, config.ThriftBinary = f.skipUnknown, f.thriftBinary
+	config.SkipReporter = newSkipWarner(os.Stderr)
 	if err := f.loadYANG(config); err != nil {
 		return err
 	}

@@ -61,6 +61,7 @@ func (c *inspection) run(cmd *cobra.Command, args []string) error {
 	defer in.close()
 	in.progress.hide() // the listing shows it
 
+	config.SkipReporter = newSkipWarner(cmd.ErrOrStderr())
 	listing := inspect.NewReport(cmd.OutOrStdout(), *config)
 	if err := cmp.Or(c.addAll(listing, in), listing.Close()); err != nil {
 		return fmt.Errorf("%s: %w", in.name, err)
@@ -69,7 +70,7 @@ func (c *inspection) run(cmd *cobra.Command, args []string) error {
 }
 
 // addAll goes on after a broken message for as long as the framing holds, and
-// returns the first fault.
+// returns the first fault. Only the expansion limit stops it at once.
 func (c *inspection) addAll(listing *inspect.Report, in io.Reader) error {
 	r, head, err := peekHead(in, detectSize)
 	if err != nil {
@@ -88,7 +89,12 @@ func (c *inspection) addAll(listing *inspect.Report, in io.Reader) error {
 		} else if err != nil {
 			return cmp.Or(first, err)
 		}
-		if err := c.add(listing, log); err != nil && first == nil {
+		err := c.add(listing, log)
+		if limit, ok := errors.AsType[*ncwire.LimitError](err); ok && limit.Limit == ncwire.LimitExpansion {
+			// Each further message of this kind would cost as much again.
+			return fmt.Errorf("message %d: %w", n, err)
+		}
+		if err != nil && first == nil {
 			first = fmt.Errorf("message %d: %w", n, err)
 		}
 	}

@@ -17,8 +17,8 @@ type Decoder struct {
 func (d *Decoder) Input() *Input { return &d.reader.Input }
 
 // Init readies a decoder for its first Reset.
-func (d *Decoder) Init(l *Layout, s Scanner, skipUnknown bool) {
-	d.reader.Init(l, s, skipUnknown)
+func (d *Decoder) Init(l *Layout, s Scanner, unknowns Unknowns) {
+	d.reader.Init(l, s, unknowns)
 	d.Decoder.Init(l.Model, &d.reader)
 	d.reader.meter = d.MemoryMeter()
 }

@@ -131,14 +131,22 @@ func (m *Message) seal() {
 // spares most messages a closer look for metadata and for fields that come twice.
 type Marks struct{ met, again uint64 }
 
-// The members share the low bits, and each kind of metadata has one above.
+// The members share the low bits. Above them is one for dropped fields, and then
+// one for each kind of metadata.
 const (
-	memberMarks  = 62
-	metadataMark = 1 << memberMarks
+	memberMarks  = 61
+	droppedMark  = 1 << memberMarks
+	metadataMark = droppedMark << 1
 )
 
 // With returns the set with one more field.
 func (m Marks) With(f *Field) Marks { return Marks{m.met | f.mark, m.again | m.met&f.mark} }
+
+// WithDropped returns the set with a note that a field was dropped. The note
+// calls for the closer look, so other messages pay nothing for it.
+func (m Marks) WithDropped() Marks { return Marks{m.met, m.again | droppedMark} }
+
+func (m Marks) dropped() bool { return m.again&droppedMark != 0 }
 
 func (m Marks) annotated() bool { return m.met >= metadataMark }
 

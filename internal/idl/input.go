@@ -2,7 +2,6 @@ package idl
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"unsafe"
 
@@ -48,11 +47,14 @@ type Input struct {
 	Limits ncwire.Limits
 
 	// cut is why Data ends before the message does, and cutAt where that was found.
-	cut         error
-	cutAt       int
-	skipUnknown bool
-	held        int // bytes that count against Limits.Memory
-	meter       *meter.Meter
+	cut   error
+	cutAt int
+	held  int // bytes that count against Limits.Memory
+	meter *meter.Meter
+
+	scanner  Scanner
+	unknowns Unknowns
+	dropped  tally
 }
 
 const (
@@ -155,15 +157,6 @@ func (in *Input) Reached(end int) error {
 		return nil
 	}
 	return in.Fail(in.cutAt, in.cut)
-}
-
-// Unknown returns the error for a field that a message lacks, or nil if it is to be skipped.
-func (in *Input) Unknown(offset int, message fmt.Stringer, number int64) error {
-	if in.skipUnknown {
-		return nil
-	}
-	return in.Fail(offset, fault.Schema("%v has no field %d: give both ends the same modules and .sid files, "+
-		"or set SkipUnknown or --skip-unknown to drop such fields", message, number))
 }
 
 // Mistyped returns the error for a field whose type on the wire is not its own.

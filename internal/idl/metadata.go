@@ -140,7 +140,9 @@ func (r *Reader) annotateLeaf(it *bind.Item, f *Field) error {
 		r.counted = nil
 	}
 	base, offset := len(r.Slots), r.Offset
+	dropped := r.dropped
 	err := r.scan(r.layout.Note, notes[i].slot[:])
+	r.dropped = dropped // addNotes has scanned the same bytes
 	if i := slices.IndexFunc(r.Slots[base:], func(s Slot) bool { return s.Field.Kind == Metadata }); i >= 0 && err == nil {
 		it.Meta, err = r.annotations(r.parts(base + i))
 	}

@@ -22,7 +22,6 @@ type Reader struct {
 	unused int // how many of the level's notes have yet to meet their leaf
 
 	layout       *Layout
-	scanner      Scanner
 	source       io.Reader // until it has been read
 	unopened     level     // the outermost, which has no slots
 	entry, noted [1]Slot   // one entry of a list, and of LeafMetadata
@@ -55,9 +54,10 @@ type level struct {
 }
 
 // Init readies a reader, whose scanner must fill its Input.
-func (r *Reader) Init(l *Layout, s Scanner, skipUnknown bool) {
+func (r *Reader) Init(l *Layout, s Scanner, unknowns Unknowns) {
 	r.layout, r.scanner, r.parser.Schema = l, s, l.Model.Schema
-	r.Limits, r.skipUnknown = l.Model.Limits, skipUnknown
+	r.Limits = l.Model.Limits
+	r.unknowns = unknowns
 }
 
 // Reset starts the next message.
@@ -66,6 +66,7 @@ func (r *Reader) Reset(source io.Reader) {
 	r.Data, r.Slots, r.notes, r.text = Trim(r.Data, idle), Trim(r.Slots, idle), Trim(r.notes, idle), Trim(r.text, idle)
 	r.source, r.level, r.Offset, r.held = source, &r.unopened, 0, 0
 	r.next, r.unused, r.counted, r.cut = 0, 0, nil, nil
+	r.dropped = tally{}
 	clear(r.meta[:cap(r.meta)])
 	r.parser.Trim()
 	r.scanner.Reset(idle)
@@ -138,6 +139,11 @@ func (r *Reader) enter(m *Message, parts []Slot) ([]bind.Annotation, error) {
 		if twice := r.arrange(m, base); twice != nil {
 			return nil, cmp.Or(err, twice)
 		}
+		if marks.dropped() && err == nil {
+			if err := r.checkRemains(parts[0].Field); err != nil {
+				return nil, err
+			}
+		}
 	}
 	if !marks.annotated() {
 		return nil, nil
@@ -149,7 +155,11 @@ func (r *Reader) enter(m *Message, parts []Slot) ([]bind.Annotation, error) {
 func (r *Reader) leave(it *bind.Item) error {
 	if r.outer != nil {
 		it.Kind = bind.Close
-		return r.close()
+		err := r.close()
+		if r.dropped.fields > 0 && r.outer == nil {
+			r.reportDropped()
+		}
+		return err
 	}
 	source := r.source
 	if r.source = nil; source == nil {

@@ -24,6 +24,13 @@ type Limits struct {
 	Memory int
 	// Expansion is how many times larger than its input a decoded message may
 	// be, once it is past 64 MiB. The default is 10,000.
+	//
+	// What no honest message has much of counts 100 times, once there are 64 MiB
+	// of it: all that a DTD adds, and what an encoder writes of a name, of an
+	// element's namespace declarations or of a line's indentation past 256 bytes.
+	// Under transcode.Copy an encoder measures that against the input, and the
+	// output of protobuf and Thrift, which is held whole, counts 10 times. Fed in
+	// any other way, an encoder takes the input for a 50th of its other output.
 	Expansion int
 }
 

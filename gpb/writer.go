@@ -84,6 +84,19 @@ func (w *writer) closeWrapped(s *bind.Span, f *idl.Field) {
 		w.head = enclose(w.head, 0, f.Number, size)
 	}
 	w.head = wrap(w.head, 0, f, size)
+	w.setHead(s)
+}
+
+// setHead gives a span w.head for its head, which moves its body. As each span
+// around it does the same, the moves of deep spans count as repeats.
+func (w *writer) setHead(s *bind.Span) {
+	const (
+		usualDepth          = 64 // in spans, of which a generic element has two
+		movedPerByteWritten = 64
+	)
+	if s.Depth > usualDepth {
+		w.Repeats.Add((len(w.Buf) - s.Body) / movedPerByteWritten)
+	}
 	w.SetHead(s, w.head)
 }
 
@@ -98,7 +111,7 @@ func (w *writer) Close(s *bind.Span) {
 		w.Buf[s.Head] = byte(size)
 	case s.State == lengthHead:
 		w.head = binary.AppendUvarint(w.head[:0], uint64(size))
-		w.SetHead(s, w.head)
+		w.setHead(s)
 	case s.State == wrappedHead:
 		w.closeWrapped(s, w.Field(s.Node))
 	}

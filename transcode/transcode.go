@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/expansion"
 )
 
 // An event escapes through the coders' interfaces, so Copy borrows one.
@@ -17,6 +18,11 @@ var events = sync.Pool{New: func() any { return new(ncwire.Event) }}
 // nothing in between, and allocates nothing. After an error dst is left
 // unclosed, and what it has written must be thrown away.
 func Copy(dst ncwire.Encoder, src ncwire.Decoder) error {
+	if sink, ok := dst.(expansion.Sink); ok {
+		if source, ok := src.(expansion.Source); ok {
+			sink.MeasureAgainst(source)
+		}
+	}
 	ev := events.Get().(*ncwire.Event)
 	err := pump(dst, src, ev)
 	*ev = ncwire.Event{}

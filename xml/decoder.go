@@ -1,6 +1,7 @@
 package xml
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -33,8 +34,8 @@ type decoder struct {
 
 	dtd      *dtd
 	frames   []frame // the open entities
-	expanded int64   // bytes that entities and defaults have added
 	meter    meter.Meter
+	expanded int64 // bytes that the input did not hold, for Limits.Expansion
 }
 
 func newDecoder(options Options, r io.Reader) *decoder {
@@ -49,7 +50,8 @@ func (d *decoder) Reset(r io.Reader) {
 	d.window = window{buf: d.document().buf[:0]}
 	d.rewind()
 	// Tags depend on the DTD, and their attribute values point into the buffers.
-	if d.dtd != nil || max(cap(d.buf), cap(d.scratch), cap(d.lexed.key)) > keptBuffer {
+	// Those that were charged for are made again, as a new decoder would make them.
+	if d.dtd != nil || d.expanded > 0 || max(cap(d.buf), cap(d.scratch), cap(d.lexed.key)) > keptBuffer {
 		d.forget()
 		d.buf, d.scratch, d.lexed = nil, nil, lexedTag{}
 		d.dtd, d.frames, d.expanded = nil, nil, 0
@@ -201,6 +203,11 @@ func (d *decoder) parse(ev *ncwire.Event) error {
 }
 
 func (d *decoder) parseMarkup(ev *ncwire.Event) error {
+	if len(d.frames) > 0 {
+		if err := d.expand(expansionCost); err != nil {
+			return err
+		}
+	}
 	switch {
 	case d.at("<!--"):
 		d.blanks.pass()
@@ -231,6 +238,12 @@ func (d *decoder) parseContent(t *tag, ev *ncwire.Event) error {
 	text, err := d.readText()
 	if err != nil {
 		return err
+	}
+	// With text that may use prefixes, an encoder may repeat their declarations.
+	if len(d.frames) > 0 && bytes.IndexByte(text, ':') >= 0 {
+		if err := d.expand(t.declared); err != nil {
+			return err
+		}
 	}
 	if d.at("</") {
 		ev.Kind, ev.Value = ncwire.Leaf, ncwire.TextValue(text)

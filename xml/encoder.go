@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/expansion"
 	"github.com/ncwire/ncwire/internal/fault"
 )
 
@@ -28,6 +29,16 @@ type encoder struct {
 	key     []byte
 	dtd     *dtd
 	indent  indenter
+	repeats expansion.Meter
+}
+
+// MeasureAgainst implements [expansion.Sink].
+func (e *encoder) MeasureAgainst(src expansion.Source) { e.repeats.Source = src }
+
+// repeat accounts for n bytes of long names, declarations or indentation.
+func (e *encoder) repeat(n int) error {
+	e.repeats.Add(n)
+	return e.repeats.Check(&e.Limits, e.flushed+int64(len(e.buf)))
 }
 
 // Reset implements [ncwire.Encoder].
@@ -38,6 +49,7 @@ func (e *encoder) Reset(w io.Writer) {
 	e.rewind()
 	e.buf, e.tagEnd = e.buf[:0], -1
 	e.w, e.err, e.flushed, e.dtd = w, nil, 0, nil
+	e.repeats = expansion.Meter{}
 	if e.Indent {
 		e.indent = indenter{breaks: e.indent.breaks[:0], starts: e.indent.starts[:0]}
 	}
@@ -112,6 +124,11 @@ func (e *encoder) writeElement(ev *ncwire.Event) error {
 
 // writeTagged writes a Start or Leaf event that has the given tag.
 func (e *encoder) writeTagged(t *tag, ev *ncwire.Event) error {
+	if t.repeats > 0 {
+		if err := e.repeat(t.repeats); err != nil {
+			return err
+		}
+	}
 	e.enter(t)
 	e.buf = append(e.buf, t.open...)
 	for i := range t.slots {
@@ -148,6 +165,9 @@ func (e *encoder) writeText(v ncwire.Value) (err error) {
 		return fault.Event("text outside any element")
 	case v.Kind() == ncwire.KindQName:
 		if prefix, err = e.latePrefix(v.QName()); err != nil {
+			return err
+		}
+		if err := e.repeat(expansion.Excess(len(prefix))); err != nil {
 			return err
 		}
 	}

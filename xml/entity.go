@@ -4,6 +4,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/expansion"
 	"github.com/ncwire/ncwire/internal/fault"
 )
 
@@ -24,16 +25,27 @@ type frame struct {
 	element *tag
 }
 
-// expansionCost is what a reference or a default counts for besides its text,
-// so that endless empty ones reach the limit too.
+// expansionCost is what a reference, a default, or markup from
+// an entity counts for besides its text, so that endless empty ones reach the limit too.
 const expansionCost = 32
 
 // expand accounts for n bytes that the input did not hold.
 func (d *decoder) expand(n int) error {
-	if d.expanded += int64(n); d.expanded > d.Limits.MaxOutput(d.offset()) {
-		return fault.Limit(ncwire.LimitExpansion, d.Limits.Expansion)
+	d.expanded += int64(n)
+	return expansion.Check(&d.Limits, d.expanded, d.offset())
+}
+
+// impliedSize returns what a start tag from an entity adds besides its text. An
+// encoder may indent it, and spell out each namespace that it does not inherit.
+func (t *tag) impliedSize() int {
+	size := 2 * t.depth
+	if space := t.name.Space(); space != t.parent.name.Space() {
+		size += len(space)
 	}
-	return nil
+	for i := range t.attrs {
+		size += expansionCost + len(t.attrs[i].Name.Space())
+	}
+	return size
 }
 
 // enterEntity goes on reading from an entity's text.

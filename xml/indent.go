@@ -2,6 +2,7 @@ package xml
 
 import (
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/expansion"
 	"github.com/ncwire/ncwire/internal/fault"
 )
 
@@ -51,7 +52,7 @@ func (e *encoder) indentBefore(ev *ncwire.Event) error {
 		}
 		var err error
 		if e.hasChild() {
-			e.breakLine(t.depth - 1)
+			err = e.breakLine(t.depth - 1)
 		} else {
 			err = e.unindent()
 		}
@@ -59,7 +60,9 @@ func (e *encoder) indentBefore(ev *ncwire.Event) error {
 		return err
 	}
 	if len(e.buf) > 0 {
-		e.breakLine(t.depth)
+		if err := e.breakLine(t.depth); err != nil {
+			return err
+		}
 	}
 	if ev.Kind == ncwire.Start {
 		in.starts = append(in.starts, -1)
@@ -67,9 +70,9 @@ func (e *encoder) indentBefore(ev *ncwire.Event) error {
 	return nil
 }
 
-func (e *encoder) breakLine(level int) {
+func (e *encoder) breakLine(level int) error {
 	if e.current.keep != 0 {
-		return
+		return nil
 	}
 	in, offset := &e.indent, e.flushed+int64(len(e.buf))
 	for i := len(in.starts) - 1; i >= 0 && in.starts[i] < 0; i-- {
@@ -80,6 +83,10 @@ func (e *encoder) breakLine(level int) {
 		e.buf = append(e.buf, "  "...)
 	}
 	in.breaks = append(in.breaks, lineBreak{offset, 1 + 2*level})
+	if n := expansion.Excess(2 * level); n > 0 {
+		return e.repeat(n)
+	}
+	return nil
 }
 
 // unindent removes the line breaks inside the current element.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/expansion"
 	"github.com/ncwire/ncwire/internal/fault"
 )
 
@@ -56,8 +57,12 @@ func (d *decoder) readStartTag() (*tag, error) {
 		t.attrs[i].Value = ncwire.TextValue(a.value)
 		i++
 	}
-	if t.defaulted > 0 {
-		return t, d.expand(t.defaulted)
+	added := t.defaulted
+	if len(d.frames) > 0 {
+		added += t.impliedSize()
+	}
+	if added > 0 {
+		return t, d.expand(added)
 	}
 	return t, nil
 }
@@ -200,6 +205,14 @@ func (d *decoder) resolveName(qualified []byte, element bool) (name ncwire.Name,
 	}
 	if !ok {
 		return name, "", fault.Malformed("the prefix %q of %q is not declared (add xmlns:%[1]s=\"...\")", prefix, qualified)
+	}
+	// Interning a name hashes its namespace. Only for one of many kilobytes does
+	// that outweigh the rest of making a tag.
+	const hashedPerByteWritten = 32
+	if cost := expansion.Excess(len(space) / hashedPerByteWritten); cost > 0 {
+		if err := d.expand(cost); err != nil {
+			return name, "", err
+		}
 	}
 	return d.names.Name(space, local), prefix, nil
 }

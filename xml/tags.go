@@ -37,6 +37,8 @@ type tag struct {
 	depth     int
 	held      int // bytes in this tag and its ancestors
 	defaulted int // bytes that attribute defaults add to the text
+	declared  int // bytes in the declarations of prefixes by this tag and its ancestors
+	repeats   int // in the encoder, bytes of the text that count as repeated
 
 	// In the encoder, what the event gave besides its name and attributes.
 	given       []ncwire.Namespace
@@ -215,8 +217,12 @@ func (tr *tagTree) add(t *tag, name ncwire.Name, limits *ncwire.Limits, blame bl
 	for _, a := range t.attrs {
 		size += partCost + len(a.Name.Space())
 	}
+	t.declared = t.parent.declared
 	for _, ns := range t.namespaces {
 		size += partCost + len(ns.URI)
+		if ns.Prefix != "" {
+			t.declared += len(ns.Prefix) + len(ns.URI)
+		}
 	}
 	if size > limits.Memory-t.parent.held {
 		return fault.Limit(ncwire.LimitMemory, limits.Memory)

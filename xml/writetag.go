@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/expansion"
 	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/internal/names"
 	"github.com/ncwire/ncwire/internal/xmlns"
@@ -94,6 +95,7 @@ func (e *encoder) composeTag(ev *ncwire.Event) (*tag, error) {
 		c.bind("", "")
 	}
 	name := c.qualify(c.elementPrefix(ev, noDefault), ev.Name)
+	t.repeats *= 2 // the end tag has the name again
 	t.valuePrefix = c.valuePrefix(content)
 
 	t.slots = make([]slot, len(ev.Attrs))
@@ -105,6 +107,9 @@ func (e *encoder) composeTag(ev *ncwire.Event) (*tag, error) {
 		attrNames[i] = c.qualify(c.prefixFor(a.Name.Space(), a.Prefix), a.Name)
 		t.slots[i].valuePrefix = c.valuePrefix(a.Value)
 		t.attrs = append(t.attrs, ncwire.Attr{Name: a.Name, Prefix: a.Prefix, Value: scopeOf(a.Value)})
+		if err := c.checkRepeats(); err != nil {
+			return nil, err
+		}
 	}
 	c.spell(name, attrNames)
 	if c.err != nil {
@@ -180,10 +185,23 @@ func (c *composer) prefixFor(space, hint string) string {
 	return hint
 }
 
-func (c *composer) valuePrefix(v ncwire.Value) string { return c.prefixFor(v.QName().Space(), "") }
+func (c *composer) valuePrefix(v ncwire.Value) string {
+	prefix := c.prefixFor(v.QName().Space(), "")
+	c.tag.repeats += expansion.Excess(len(prefix))
+	return prefix
+}
+
+// checkRepeats refuses a tag that could not be written even once, before all of
+// its text is built. Thousands of attributes may share one long prefix.
+func (c *composer) checkRepeats() error {
+	meter := c.repeats
+	meter.Add(c.tag.repeats)
+	return meter.Check(&c.Limits, c.flushed+int64(len(c.buf)))
+}
 
 func (c *composer) qualify(prefix string, name ncwire.Name) string {
 	local := name.Local()
+	c.tag.repeats += expansion.Excess(len(prefix) + len(local))
 	switch {
 	case len(local) > c.Limits.NameSize:
 		c.check(fault.Limit(ncwire.LimitNameSize, c.Limits.NameSize))
@@ -203,6 +221,7 @@ func (c *composer) spell(name string, attrNames []string) {
 		text, err = appendDeclaration(text, ns)
 		c.check(err)
 	}
+	c.tag.repeats += expansion.Excess(len(text) - len(name))
 	piece := &c.tag.open
 	for i, attr := range attrNames {
 		*piece = string(text) + " " + attr + `="`
@@ -239,6 +258,9 @@ func (e *encoder) latePrefix(name ncwire.Name) (string, error) {
 	}
 	t, err := e.widen(ncwire.Namespace{Prefix: e.scope.Unused(), URI: space})
 	if err != nil {
+		return "", err
+	}
+	if err := e.repeat(expansion.Excess(len(space))); err != nil {
 		return "", err
 	}
 	ns := t.namespaces[len(t.namespaces)-1]

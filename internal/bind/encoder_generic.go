@@ -2,6 +2,7 @@ package bind
 
 import (
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/expansion"
 	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/internal/xmlns"
@@ -129,6 +130,11 @@ func (e *Encoder) enterEntry(name ncwire.Name) {
 
 // entryLeaf writes a member of the open generic entry.
 func (e *Encoder) entryLeaf(n *Node, text []byte) {
+	// Left to append, long texts would enlarge a message that is held whole in
+	// many small steps, and leave several times its size as garbage.
+	if len(text) > cap(e.Buf)-len(e.Buf) && e.model.format.Whole {
+		e.grow()
+	}
 	e.typed = schema.Typed{Value: ncwire.TextValue(text), Type: n.Type}
 	e.writer.Leaf(&e.open.span, n, &e.typed, nil)
 	e.open.span.Count++
@@ -188,9 +194,12 @@ func (e *Encoder) genericElement(unfit *slot, ev *ncwire.Event) error {
 	}
 	outer := e.open.name.Space()
 	e.enterEntry(ev.Name)
-	e.entryLeaf(e.entry.name, bytesOf(ev.Name.Local()))
+	local := ev.Name.Local()
+	e.entryLeaf(e.entry.name, bytesOf(local))
+	e.Repeats.Add(expansion.Excess(len(local)))
 	if space := ev.Name.Space(); space != outer {
 		e.entryLeaf(e.entry.namespace, bytesOf(space))
+		e.Repeats.Add(expansion.Excess(len(space)))
 	}
 	if len(attributes) > 0 {
 		e.entryLeaf(e.entry.attributes, attributes)

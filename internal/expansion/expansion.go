@@ -13,8 +13,10 @@ import (
 )
 
 const (
-	// weight is how many bytes a repeated byte counts for.
-	weight = 100
+	// repeatWeight is how many bytes a repeated byte counts for, and heldWeight
+	// any byte of an output that is held whole.
+	repeatWeight = 100
+	heldWeight   = 10
 	// usual is how long a name, the declarations of one element or the indentation
 	// of one line may be without counting as repeated.
 	usual = 256
@@ -29,11 +31,19 @@ func Excess(n int) int { return max(n-usual, 0) }
 
 // Check returns an error if input bytes may not give rise to so many repeated ones.
 func Check(limits *ncwire.Limits, repeated, input int64) error {
-	if repeated <= free || repeated <= limits.MaxOutput((input+weight-1)/weight) {
-		return nil
+	if exceeds(limits, repeated, input, repeatWeight) {
+		return refusal(limits, "entities, repeated long names and deep nesting", repeatWeight)
 	}
-	return fmt.Errorf("%w, with repeated entities, long names and deep nesting counted %d times",
-		fault.Limit(ncwire.LimitExpansion, limits.Expansion), weight)
+	return nil
+}
+
+// exceeds reports whether size bytes of the given weight are too many for input bytes.
+func exceeds(limits *ncwire.Limits, size, input, weight int64) bool {
+	return size > free && size > limits.MaxOutput((input+weight-1)/weight)
+}
+
+func refusal(limits *ncwire.Limits, what string, weight int) error {
+	return fmt.Errorf("%w, counting %s %d times over", fault.Limit(ncwire.LimitExpansion, limits.Expansion), what, weight)
 }
 
 // A Source is a decoder that tells how much input it has read.
@@ -46,7 +56,11 @@ type Sink interface{ MeasureAgainst(Source) }
 // A Meter counts what an encoder repeats in one message. The zero Meter is ready to use.
 type Meter struct {
 	// Source is where the events come from, or nil if that is not known.
-	Source   Source
+	Source Source
+	// Holds says that the encoder keeps all of its output until the message ends.
+	// It needs a Source.
+	Holds bool
+
 	repeated int64
 }
 
@@ -55,19 +69,26 @@ func (m *Meter) Add(n int) { m.repeated += int64(n) }
 
 // Check returns an error if too much is repeated in an output of the given length.
 func (m *Meter) Check(limits *ncwire.Limits, output int64) error {
-	if m.repeated <= free {
+	if m.repeated+output <= free {
 		return nil
 	}
 	return m.check(limits, output)
 }
 
 func (m *Meter) check(limits *ncwire.Limits, output int64) error {
-	if m.Source != nil {
-		return Check(limits, m.repeated, m.Source.BitOffset()/8)
+	if m.repeated <= free && !m.Holds {
+		return nil
 	}
-	// The rest of the output stands for the input, which is taken to have been
-	// well compressed. By default, repeats may then be twice that rest.
-	const compression = 50
-	rest := max(output-m.repeated, 0)
-	return Check(limits, m.repeated, rest/compression+1)
+	if m.Source == nil {
+		// The rest of the output stands for the input, which is taken to have been
+		// well compressed. By default, repeats may then be twice that rest.
+		const compression = 50
+		rest := max(output-m.repeated, 0)
+		return Check(limits, m.repeated, rest/compression+1)
+	}
+	input := m.Source.BitOffset() / 8
+	if m.Holds && exceeds(limits, output, input, heldWeight) {
+		return refusal(limits, "output that must be held whole", heldWeight)
+	}
+	return Check(limits, m.repeated, input)
 }

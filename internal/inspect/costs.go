@@ -48,6 +48,9 @@ type place struct {
 	children map[ncwire.Name]*place
 }
 
+// placeCost is roughly what a place takes besides its path, with its map.
+const placeCost = 320
+
 // maxPath is the most bytes that are shown of a path, whose start gives way.
 const maxPath = 500
 

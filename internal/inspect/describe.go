@@ -34,6 +34,14 @@ func bare(s string) string {
 
 func quoted(s string) string { return describeValue(ncwire.StringValue(s)) }
 
+// describeName clips each part of a name, and so never copies a long one.
+func describeName(name ncwire.Name) string {
+	if name.Space() == "" {
+		return bare(name.Local())
+	}
+	return "{" + bare(name.Space()) + "}" + bare(name.Local())
+}
+
 // describeValue quotes text, so that it differs from a typed value.
 func describeValue(v ncwire.Value) string {
 	switch v.Kind() {
@@ -45,6 +53,8 @@ func describeValue(v ncwire.Value) string {
 			return fmt.Sprintf("h'%x'... (%d bytes)", b[:maxShown/2], len(b))
 		}
 		return fmt.Sprintf("h'%x'", v.Bytes())
+	case ncwire.KindQName:
+		return describeName(v.QName())
 	}
 	return bare(v.String())
 }
@@ -61,11 +71,11 @@ func describeTag(ev *ncwire.Event, parent ncwire.Name) string {
 		b.WriteString(" " + bare(strings.TrimSuffix("xmlns:"+ns.Prefix, ":")) + "=" + quoted(ns.URI))
 	}
 	for _, a := range ev.Attrs {
-		name := a.Name.String()
+		name := describeName(a.Name)
 		if a.Prefix != "" {
-			name = a.Prefix + ":" + a.Name.Local()
+			name = bare(a.Prefix) + ":" + bare(a.Name.Local())
 		}
-		b.WriteString(" " + bare(name) + "=" + describeValue(a.Value))
+		b.WriteString(" " + name + "=" + describeValue(a.Value))
 	}
 	return b.String()
 }

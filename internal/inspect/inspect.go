@@ -13,6 +13,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
+	"github.com/ncwire/ncwire/internal/expansion"
 	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/transcode"
 )
@@ -32,6 +33,10 @@ type Report struct {
 	messages int
 	costs    costs
 
+	// For Limits.Expansion, over all messages: the bytes of input, those of the
+	// listed items, and those that count as repeated.
+	input, output, repeated int64
+
 	listing // of the current message
 }
 
@@ -49,6 +54,7 @@ type listing struct {
 func NewReport(w io.Writer, config transcode.Config) *Report {
 	r := &Report{out: bufio.NewWriter(w), config: config, decoders: map[transcode.Format]decoder{}}
 	r.config.XML.Fragment, r.config.XML.EntityRefs, r.config.XML.SkipBlank = true, true, false
+	r.config.Limits = config.Limits.WithDefaults()
 	r.config.EXI = new(*cmp.Or(config.EXI, &exi.Options{}))
 	r.config.EXI.AcceptHeader = r.listOptions
 	return r
@@ -62,6 +68,7 @@ func (r *Report) Add(format transcode.Format, data []byte, cut error) error {
 		return err
 	}
 	r.listing = listing{format: format, data: data, path: []*place{&r.costs.root}}
+	r.input += int64(len(data))
 	r.printTitle(string(format), len(data))
 	r.printHeading()
 
@@ -77,7 +84,7 @@ func (r *Report) Add(format transcode.Format, data []byte, cut error) error {
 		r.charge(end, overhead, &r.costs.root)
 	}
 	if format == transcode.CBORSID || format == transcode.CBOR {
-		writeDiagnostic(r.out, data, r.config.Limits.WithDefaults().Depth)
+		writeDiagnostic(r.out, data, r.config.Limits.Depth)
 	}
 	return cmp.Or(err, r.out.Flush())
 }
@@ -132,7 +139,29 @@ func (r *Report) listItems(dec decoder) error {
 			return err
 		}
 		r.listEvent(ev, dec.BitOffset())
+		if err := r.checkExpansion(); err != nil {
+			return err
+		}
 	}
+}
+
+// checkExpansion holds the listing in proportion to the input. Every line has a
+// whole path, so it can be far longer than the decoded message.
+func (r *Report) checkExpansion() error {
+	limits := &r.config.Limits
+	if r.output > limits.MaxOutput(r.input) {
+		return fault.Limit(ncwire.LimitExpansion, limits.Expansion)
+	}
+	return expansion.Check(limits, r.repeated, r.input)
+}
+
+// enter returns the place of a child element. A new one is kept until the end.
+func (r *Report) enter(parent *place, name ncwire.Name) *place {
+	here := parent.enter(name)
+	if here.count == 1 {
+		r.repeated += int64(placeCost + len(here.path))
+	}
+	return here
 }
 
 // listEvent lists an event that ends at the given bit.
@@ -140,11 +169,11 @@ func (r *Report) listEvent(ev *ncwire.Event, end int64) {
 	parent := r.path[len(r.path)-1]
 	switch ev.Kind {
 	case ncwire.Start:
-		here := parent.enter(ev.Name)
+		here := r.enter(parent, ev.Name)
 		r.path = append(r.path, here)
 		r.list(end, containers, here, here.path+describeTag(ev, parent.name))
 	case ncwire.Leaf:
-		here := parent.enter(ev.Name)
+		here := r.enter(parent, ev.Name)
 		r.list(end, leaves, here, here.path+describeTag(ev, parent.name)+" = "+describeValue(ev.Value))
 	case ncwire.End:
 		if r.path = r.path[:len(r.path)-1]; end > r.at {
@@ -201,6 +230,9 @@ func (r *Report) printHeading() {
 	fmt.Fprintf(r.out, "%10s %7s  %s\n", "offset", unit, "item")
 }
 
+// columnsWidth is how many bytes a line has besides its item.
+const columnsWidth = 21
+
 // list prints and accounts for an item that ends at the given bit.
 func (r *Report) list(end int64, kind costKind, p *place, item string) {
 	if bits := max(end-r.at, 0); r.format == transcode.EXI {
@@ -208,5 +240,7 @@ func (r *Report) list(end int64, kind costKind, p *place, item string) {
 	} else {
 		fmt.Fprintf(r.out, "%10d %7d  %s\n", r.at/8, bits/8, item)
 	}
+	r.output += int64(columnsWidth + len(item))
+	r.repeated += int64(expansion.Excess(len(item)))
 	r.charge(end, kind, p)
 }

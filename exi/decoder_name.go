@@ -5,6 +5,7 @@ import (
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/xmlns"
 )
 
 // rareProduction goes on from the first part of a code that has more parts, has
@@ -111,6 +112,7 @@ func (d *decoder) undeclared(st *state) *edge {
 			d.matched = *d.declared(st, uint64(code))
 		} else {
 			d.match(&d.matched, st, attribute, d.readName(d.uri()), nil)
+			d.refuse(d.matched.q.checkAs(attribute))
 		}
 		d.matched.typ = datatype.Untyped
 		return &d.matched
@@ -145,6 +147,7 @@ func (d *decoder) named(st *state, k kind, via *edge) *edge {
 	} else {
 		k = attribute
 	}
+	d.refuse(q.checkAs(k))
 	if !st.learns {
 		d.match(&d.matched, st, k, q, via)
 		return &d.matched
@@ -158,6 +161,13 @@ func (d *decoder) named(st *state, k kind, via *edge) *edge {
 		d.learn(st, p)
 	}
 	return p
+}
+
+// refuse fails for a fault in a name, if there is one.
+func (d *decoder) refuse(err error) {
+	if err != nil {
+		d.r.Fail(fault.Malformed("%w", err))
+	}
 }
 
 // id reads an ID in a partition of n strings, or reports false.
@@ -265,9 +275,11 @@ func (d *decoder) markup(ev *ncwire.Event, k kind) {
 		ev.Kind, ev.Value = ncwire.Comment, d.literal()
 	case procInst:
 		ev.Kind, ev.Name = ncwire.ProcInst, d.strings.Name("", d.name(d.r.Uint()))
+		d.refuse(xmlns.CheckTarget(ev.Name.Local()))
 		ev.Value = d.literal()
 	case entityRef:
 		ev.Kind, ev.Name = ncwire.EntityRef, d.strings.Name("", d.name(d.r.Uint()))
+		d.refuse(xmlns.CheckLocal(ev.Name.Local()))
 	default:
 		t := &d.docType
 		for i, s := range [...]*string{&t.Name, &t.PublicID, &t.SystemID, &t.Subset} {

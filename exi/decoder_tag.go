@@ -181,6 +181,7 @@ func (d *decoder) typeName(attribute *qname) (_ ncwire.Value, target ncwire.Name
 		return ncwire.TextValue(text), d.strings.Name(uri, local)
 	}
 	q := d.localName(d.uri())
+	d.refuse(q.space.flaw)
 	if d.memory.Exceeded() {
 		d.r.Fail(d.memory.Err())
 	}

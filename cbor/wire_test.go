@@ -58,7 +58,7 @@ func TestValuesHaveOneEncoding(t *testing.T) {
 			if !bytes.HasSuffix(got, yangtest.CBOR(t, want)) {
 				t.Errorf("%s %q as %s gave %x, want it to end in %s", test.leaf, test.text, codec.MediaType(), got, want)
 			}
-			codectest.Same(t, events, codectest.Decode(t, codec, got), codectest.YANG)
+			codectest.Types{YANG: yangtest.Schema(t)}.Same(t, events, codectest.Decode(t, codec, got), codectest.YANG)
 		}
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/ncwire/ncwire/exi/grammar"
 	"github.com/ncwire/ncwire/internal/codectest"
 	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/xsd"
 	"github.com/ncwire/ncwire/yang"
 )
 
@@ -50,7 +51,10 @@ var unqualifiable = []string{
 }
 
 func TestCapturesUnderYANG(t *testing.T) {
-	type grammars struct{ direct, exported *grammar.Schema }
+	type grammars struct {
+		direct, exported *grammar.Schema
+		types            codectest.Types
+	}
 	built := map[string]grammars{}
 	for _, c := range sharedtest.Captures(t) {
 		if c.YANG == "" || testing.Short() && (c.YANG == "nokia" || c.YANG == "cisco-nx") {
@@ -63,29 +67,24 @@ func TestCapturesUnderYANG(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				built[key] = grammars{grammar.FromYANG(modules), throughXSD(t, modules)}
+				built[key] = grammars{grammar.FromYANG(modules), throughXSD(t, modules), codectest.Types{YANG: modules, XSD: xsd.NETCONF()}}
 			}
 			g, events := built[key], codectest.Parse(t, c.XML)
-			for i := range events { // a container that holds only blank text loses it
-				if ev := &events[i]; ev.Kind == ncwire.Leaf && bytes.HasPrefix(ev.Value.Bytes(), []byte("\n")) && len(bytes.TrimSpace(ev.Value.Bytes())) == 0 {
-					ev.Value = ncwire.Value{}
-				}
-			}
 			for _, alignment := range alignments {
 				options := exi.Options{Schema: g.direct, Alignment: alignment, Preserve: exi.PreservePrefixes}
 				codec := newCodec(t, options)
 				stream := mustEncode(t, codec, events)
-				codectest.Same(t, events, mustDecode(t, codec, stream), codectest.Blanks|codectest.Comments|codectest.Spelling)
+				g.types.Same(t, events, mustDecode(t, codec, stream), codectest.Blanks|codectest.Comments|codectest.Spelling)
 				if options.Schema = g.exported; !bytes.Equal(stream, mustEncode(t, newCodec(t, options), events)) {
 					t.Errorf("%s: the exported XSD gives other bytes", alignmentNames[alignment])
 				}
-				checkWithoutPrefixes(t, c.File, exi.Options{Schema: g.direct, Alignment: alignment, HeaderOptions: true}, events)
+				checkWithoutPrefixes(t, c.File, g.types, exi.Options{Schema: g.direct, Alignment: alignment, HeaderOptions: true}, events)
 			}
 		})
 	}
 }
 
-func checkWithoutPrefixes(t *testing.T, file string, options exi.Options, events []ncwire.Event) {
+func checkWithoutPrefixes(t *testing.T, file string, types codectest.Types, options exi.Options, events []ncwire.Event) {
 	errUnbound := errors.New("unbound prefix")
 	options.OnUnboundPrefix = func(path, prefix string) error { return fmt.Errorf("%w %s in %s", errUnbound, prefix, path) }
 	codec := newCodec(t, options)
@@ -99,7 +98,7 @@ func checkWithoutPrefixes(t *testing.T, file string, options exi.Options, events
 	if err != nil {
 		t.Fatal(err)
 	}
-	codectest.Same(t, events, mustDecode(t, codec, stream), codectest.YANG&^codectest.Order)
+	types.Same(t, events, mustDecode(t, codec, stream), codectest.YANG&^codectest.Order)
 	if sizes, ok := exificientSizes[file]; ok && options.Alignment%exi.Compressed == 0 {
 		if want := sizes[options.Alignment/exi.Compressed]; len(stream) > min(want*105/100+20, want+100) {
 			t.Errorf("%s: %d bytes, against %d", alignmentNames[options.Alignment], len(stream), want)

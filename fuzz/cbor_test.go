@@ -42,6 +42,7 @@ func FuzzCBOR(f *testing.F) {
 		f.Fatal(err)
 	}
 	property := codectest.NewProperty(wide, codectest.YANG)
+	property.Types.YANG = yangtest.Schema(f)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		events, err := property.Check(t, data)
 		if err != nil {
@@ -70,6 +71,7 @@ func FuzzBinding(f *testing.F) {
 		windows = append(windows, newCBOR(f, cbor.Options{Window: window}))
 	}
 	reused := wide.NewEncoder(io.Discard)
+	types := codectest.Types{YANG: yangtest.Schema(f)}
 	f.Fuzz(func(t *testing.T, data []byte, window uint8) {
 		events, err := codectest.ReadAll(text.NewDecoder(bytes.NewReader(data)))
 		if err != nil {
@@ -78,7 +80,7 @@ func FuzzBinding(f *testing.F) {
 		// Without comments, an element that holds only text is one event.
 		events = codectest.Parse(t, codectest.XML(t, slices.DeleteFunc(events, func(ev ncwire.Event) bool { return ev.Kind > ncwire.Text })))
 		wire := codectest.Encode(t, wide, events)
-		codectest.Same(t, events, codectest.Parse(t, codectest.XML(t, codectest.Decode(t, wide, wire))), codectest.YANG)
+		types.Same(t, events, codectest.Parse(t, codectest.XML(t, codectest.Decode(t, wide, wire))), codectest.YANG)
 
 		var out bytes.Buffer
 		reused.Reset(&out)
@@ -87,7 +89,7 @@ func FuzzBinding(f *testing.F) {
 		}
 		out.Reset()
 		if err := codectest.WriteAll(windows[int(window)%len(windows)].NewEncoder(&out), events); err == nil {
-			codectest.Same(t, events, codectest.Decode(t, wide, out.Bytes()), codectest.YANG)
+			types.Same(t, events, codectest.Decode(t, wide, out.Bytes()), codectest.YANG)
 		} else if !strings.Contains(err.Error(), "--window") {
 			t.Fatalf("with a small window: %v", err)
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
 	"github.com/ncwire/ncwire/internal/codectest"
+	"github.com/ncwire/ncwire/internal/xsd"
 	"github.com/ncwire/ncwire/yang"
 )
 
@@ -79,8 +80,9 @@ func eachEXISeed(f *testing.F, codec *exi.Codec, yield func([]byte)) {
 	}
 }
 
-func newEXIProperty(codec *exi.Codec) *codectest.Property {
+func newEXIProperty(codec *exi.Codec, types codectest.Types) *codectest.Property {
 	property := codectest.NewProperty(codec, codectest.Prefixes|codectest.Blanks|codectest.Spelling)
+	property.Types = types
 	// A stream can hold what no document does, such as text in two pieces where the schema takes one.
 	property.MayRefuse = func(err error) bool {
 		return errors.Is(err, ncwire.ErrLimit) || errors.Is(err, ncwire.ErrEvent) || errors.Is(err, ncwire.ErrSchema)
@@ -88,11 +90,11 @@ func newEXIProperty(codec *exi.Codec) *codectest.Property {
 	return property
 }
 
-func fuzzEXI(f *testing.F, schema *grammar.Schema, alignments ...exi.Alignment) {
+func fuzzEXI(f *testing.F, schema *grammar.Schema, types codectest.Types, alignments ...exi.Alignment) {
 	f.Helper()
 	var properties []*codectest.Property
 	for i, codec := range exiCodecs(f, exiVariants(schema, alignments...)) {
-		properties = append(properties, newEXIProperty(codec))
+		properties = append(properties, newEXIProperty(codec, types))
 		eachEXISeed(f, codec, func(stream []byte) { f.Add(byte(i), stream[1:]) })
 	}
 	f.Fuzz(func(t *testing.T, variant byte, body []byte) {
@@ -101,20 +103,19 @@ func fuzzEXI(f *testing.F, schema *grammar.Schema, alignments ...exi.Alignment) 
 	})
 }
 
-func datatypeSchema(f *testing.F) *grammar.Schema {
-	f.Helper()
-	schema, err := grammar.LoadXSDFS(fstest.MapFS{"t.xsd": {Data: []byte(everyDatatype)}}, "t.xsd")
-	if err != nil {
-		f.Fatal(err)
-	}
-	return schema
+func FuzzEXI(f *testing.F) { fuzzEXI(f, nil, codectest.Types{}, exi.BitPacked, exi.ByteAligned) }
+func FuzzEXIBlocks(f *testing.F) {
+	fuzzEXI(f, nil, codectest.Types{}, exi.PreCompression, exi.Compressed)
 }
 
-func FuzzEXI(f *testing.F)       { fuzzEXI(f, nil, exi.BitPacked, exi.ByteAligned) }
-func FuzzEXIBlocks(f *testing.F) { fuzzEXI(f, nil, exi.PreCompression, exi.Compressed) }
-
 func FuzzEXIWithXSD(f *testing.F) {
-	fuzzEXI(f, datatypeSchema(f), exi.BitPacked, exi.ByteAligned, exi.PreCompression, exi.Compressed)
+	files := fstest.MapFS{"t.xsd": {Data: []byte(everyDatatype)}}
+	schema, err := grammar.LoadXSDFS(files, "t.xsd")
+	set, setErr := xsd.LoadFS(files, "t.xsd")
+	if err := errors.Join(err, setErr); err != nil {
+		f.Fatal(err)
+	}
+	fuzzEXI(f, schema, codectest.Types{XSD: set}, exi.BitPacked, exi.ByteAligned, exi.PreCompression, exi.Compressed)
 }
 
 func FuzzEXIWithYANG(f *testing.F) {
@@ -122,7 +123,7 @@ func FuzzEXIWithYANG(f *testing.F) {
 	if err != nil {
 		f.Fatal(err)
 	}
-	fuzzEXI(f, grammar.FromYANG(modules), exi.BitPacked, exi.ByteAligned, exi.PreCompression)
+	fuzzEXI(f, grammar.FromYANG(modules), codectest.Types{YANG: modules, XSD: xsd.NETCONF()}, exi.BitPacked, exi.ByteAligned, exi.PreCompression)
 }
 
 // FuzzEXIHeader lets each stream choose its own options, on one reused decoder.
@@ -134,6 +135,6 @@ func FuzzEXIHeader(f *testing.F) {
 	for _, codec := range exiCodecs(f, variants) {
 		eachEXISeed(f, codec, func(stream []byte) { f.Add(stream) })
 	}
-	property := newEXIProperty(exiCodecs(f, exiVariants(nil, exi.BitPacked))[1])
+	property := newEXIProperty(exiCodecs(f, exiVariants(nil, exi.BitPacked))[1], codectest.Types{XSD: xsd.NETCONF()})
 	f.Fuzz(func(t *testing.T, stream []byte) { _, _ = property.Check(t, stream) })
 }

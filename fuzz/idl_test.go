@@ -34,7 +34,9 @@ func fuzzFields(f *testing.F, format transcode.Format, binary bool, walk func([]
 		for seed := range uint64(2) {
 			f.Add(codectest.Encode(f, codec, codectest.Parse(f, yangtest.Random(f, seed, 0))), skip)
 		}
-		properties = append(properties, codectest.NewProperty(codec, codectest.YANG))
+		property := codectest.NewProperty(codec, codectest.YANG)
+		property.Types.YANG = config.Schema
+		properties = append(properties, property)
 	}
 	f.Fuzz(func(t *testing.T, data []byte, skip bool) {
 		property := properties[0]

@@ -39,6 +39,7 @@ func FuzzJSON(f *testing.F) {
 	f.Add([]byte(`{"ncwire:rpc-reply":{"shop:order":{"receipt":1},"xml":[{"name":"a","xml":[{"text":"b"},{"name":"c"}]}]}}`))
 
 	property := codectest.NewProperty(wide, codectest.YANG)
+	property.Types.YANG = schema
 	f.Fuzz(func(t *testing.T, data []byte) {
 		_, _ = property.Check(t, data) // so that the reused decoder can guess the members
 		events, err := property.Check(t, data)

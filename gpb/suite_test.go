@@ -55,6 +55,7 @@ func TestProtocReadsAndWritesByName(t *testing.T) {
 type peer struct {
 	codec *gpb.Codec
 	root  protoreflect.MessageDescriptor
+	types codectest.Types
 }
 
 func newPeer(t *testing.T, options gpb.Options) peer {
@@ -68,7 +69,7 @@ func newPeer(t *testing.T, options gpb.Options) peer {
 	idltest.Must(t, proto.Unmarshal(data, &set))
 	file, err := protodesc.NewFile(set.GetFile()[0], nil)
 	idltest.Must(t, err)
-	return peer{codec, file.Messages().ByName("Message")}
+	return peer{codec, file.Messages().ByName("Message"), codectest.Types{YANG: options.Schema}}
 }
 
 // rewrite has the peer read a message and write it again. It drops the fields
@@ -79,7 +80,7 @@ func (p peer) rewrite(t *testing.T, xml string, ignore codectest.Ignore) {
 	idltest.Must(t, proto.UnmarshalOptions{DiscardUnknown: true}.Unmarshal(codectest.Encode(t, p.codec, events), message))
 	rewritten, err := proto.Marshal(message)
 	idltest.Must(t, err)
-	codectest.Same(t, events, codectest.Decode(t, p.codec, rewritten), ignore)
+	p.types.Same(t, events, codectest.Decode(t, p.codec, rewritten), ignore)
 }
 
 func TestDynamicpbRewritesEveryType(t *testing.T) {

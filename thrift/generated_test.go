@@ -51,7 +51,7 @@ func rewrite(t *testing.T, options thrift.Options, ignore codectest.Ignore, prot
 		for i, xml := range messages {
 			rewritten, err := hex.DecodeString(lines[i])
 			idltest.Must(t, err)
-			codectest.Same(t, codectest.Parse(t, xml), codectest.Decode(t, codec, rewritten), ignore)
+			codectest.Types{YANG: options.Schema}.Same(t, codectest.Parse(t, xml), codectest.Decode(t, codec, rewritten), ignore)
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/ncwire/ncwire/exi/grammar"
 	"github.com/ncwire/ncwire/internal/codectest"
 	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/xsd"
 	"github.com/ncwire/ncwire/internal/yangtest"
 	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/xml"
@@ -37,9 +38,13 @@ func newCodecs(t *testing.T, schema *yang.Schema) codecs {
 }
 
 // checkPairs converts a message from each format to each, and compares the data.
-func (all codecs) checkPairs(t *testing.T, message string) {
+func (all codecs) checkPairs(t *testing.T, schema *yang.Schema, message string) {
 	t.Helper()
 	want := codectest.Parse(t, message)
+	types := codectest.Types{YANG: schema}
+	if schema != nil {
+		types.XSD = xsd.NETCONF() // which types the envelope in EXI
+	}
 	checked := map[string]bool{} // most sources give a target the same bytes
 	for from, source := range all {
 		encoded := codectest.Encode(t, source, want)
@@ -53,7 +58,7 @@ func (all codecs) checkPairs(t *testing.T, message string) {
 				continue
 			}
 			checked[key] = true
-			if diff := codectest.Diff(want, codectest.Decode(t, target, out.Bytes()), codectest.YANG); diff != "" {
+			if diff := types.Diff(want, codectest.Decode(t, target, out.Bytes()), codectest.YANG); diff != "" {
 				t.Fatalf("%s to %s: %s\n%.3000s", from, to, diff, message)
 			}
 		}
@@ -71,7 +76,7 @@ func TestEveryPairOfFormatsKeepsTheCaptures(t *testing.T) {
 			if bySchema[schema] == nil {
 				bySchema[schema] = newCodecs(t, schema)
 			}
-			bySchema[schema].checkPairs(t, string(c.XML))
+			bySchema[schema].checkPairs(t, schema, string(c.XML))
 		})
 	}
 }
@@ -85,7 +90,7 @@ func TestEveryPairOfFormatsKeepsRandomData(t *testing.T) {
 		seeds = 32
 	}
 	for seed := range seeds {
-		all.checkPairs(t, yangtest.Random(t, seed, yangtest.Flaws(seed/8%4)))
+		all.checkPairs(t, yangtest.Schema(t), yangtest.Random(t, seed, yangtest.Flaws(seed/8%4)))
 	}
 }
 

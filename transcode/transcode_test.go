@@ -62,7 +62,7 @@ func TestCopyBetweenAnyFormats(t *testing.T) {
 					for _, m := range corpus.Standard() {
 						m.Size = min(m.Size, 1000)
 						back := convert(t, text, to, convert(t, to, from, convert(t, from, text, m.Bytes())))
-						codectest.Same(t, codectest.Parse(t, m.Bytes()), codectest.Parse(t, back), codectest.YANG)
+						codectest.Types{YANG: config.Schema}.Same(t, codectest.Parse(t, m.Bytes()), codectest.Parse(t, back), codectest.YANG)
 					}
 				})
 			})

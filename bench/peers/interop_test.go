@@ -14,6 +14,7 @@ import (
 	"github.com/ncwire/ncwire/internal/codectest"
 	"github.com/ncwire/ncwire/internal/peer"
 	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/xsd"
 	"github.com/ncwire/ncwire/yang"
 )
 
@@ -99,6 +100,12 @@ func exported(t *testing.T, options yang.Options) peer.Settings {
 
 func exchangeAll(t *testing.T, x *peer.EXIficient, s peer.Settings, documents []document, ignore codectest.Ignore) {
 	s.HeaderOptions, s.Preserve = true, exi.PreservePrefixes
+	var types codectest.Types
+	if s.XSD != "" {
+		var err error
+		types.XSD, err = xsd.Load(s.XSD)
+		peer.Require(t, err)
+	}
 	for _, d := range documents {
 		events := codectest.Parse(t, d.xml)
 		for i, ev := range events {
@@ -108,22 +115,22 @@ func exchangeAll(t *testing.T, x *peer.EXIficient, s peer.Settings, documents []
 		}
 		for name, alignment := range alignments {
 			s.Alignment = alignment
-			t.Run(d.name+"/"+name, func(t *testing.T) { exchange(t, x, s, events, ignore|codectest.Comments) })
+			t.Run(d.name+"/"+name, func(t *testing.T) { exchange(t, x, s, events, types, ignore|codectest.Comments) })
 		}
 	}
 }
 
 // exchange sends a document each way. The reader learns the options from the header.
-func exchange(t *testing.T, x *peer.EXIficient, s peer.Settings, events []ncwire.Event, ignore codectest.Ignore) {
+func exchange(t *testing.T, x *peer.EXIficient, s peer.Settings, events []ncwire.Event, types codectest.Types, ignore codectest.Ignore) {
 	reader := peer.Settings{Options: exi.Options{Schema: s.Schema}, XSD: s.XSD}
 	text, err := x.Decode(reader, codectest.Encode(t, newEXI(t, s.Options), events))
 	peer.Require(t, err)
-	if diff := codectest.Diff(events, codectest.Parse(t, text), ignore); diff != "" {
+	if diff := types.Diff(events, codectest.Parse(t, text), ignore); diff != "" {
 		t.Errorf("EXIficient misreads our stream: %s", diff)
 	}
 	stream, err := x.Encode(s, []byte(codectest.XML(t, events)))
 	peer.Require(t, err)
-	if diff := codectest.Diff(events, codectest.Decode(t, newEXI(t, reader.Options), stream), ignore); diff != "" {
+	if diff := types.Diff(events, codectest.Decode(t, newEXI(t, reader.Options), stream), ignore); diff != "" {
 		t.Errorf("we misread EXIficient's stream: %s", diff)
 	}
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/internal/compare"
 	"github.com/ncwire/ncwire/internal/compare/render"
+	"github.com/ncwire/ncwire/internal/xsd"
 	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/yang"
 )
@@ -74,8 +75,15 @@ func (b *benchmark) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	comparison := compare.Comparison{Config: config, Time: b.time, Sample: int64(b.sample)}
+	if len(b.schema.xsd) > 0 {
+		if comparison.XSD, err = xsd.Load(b.schema.xsd...); err != nil {
+			return err
+		}
+	}
 	progress, finish := benchProgress(cmd.ErrOrStderr())
-	results, err := compare.Comparison{Config: config, Time: b.time, Sample: int64(b.sample), Progress: progress}.Run(inputs)
+	comparison.Progress = progress
+	results, err := comparison.Run(inputs)
 	finish()
 	if err != nil {
 		return err

@@ -3,6 +3,7 @@ package bind
 import (
 	_ "embed"
 	"fmt"
+	"strings"
 	"sync"
 
 	"github.com/ncwire/ncwire"
@@ -59,8 +60,8 @@ var envelopeAnnotations = [...]struct {
 	{envelopeModule, "format", "ncw", envelopeSpace, formatRole},
 }
 
-// The envelope is the compiled module, with the nodes that the binder must know.
-type envelope struct {
+// An Envelope is the compiled module, with the nodes that the binder must know.
+type Envelope struct {
 	*schema.Schema
 	module                                       *schema.Module
 	generic, rpc, reply, notification, errorInfo *schema.Node
@@ -68,14 +69,15 @@ type envelope struct {
 	roles                                        map[*schema.Node]role
 }
 
-var loadEnvelope = sync.OnceValues(func() (*envelope, error) {
+// LoadEnvelope returns the one Envelope.
+var LoadEnvelope = sync.OnceValues(func() (*Envelope, error) {
 	loaded, err := yang.Load(yang.Options{Texts: []string{EnvelopeText, metadataText}})
 	if err != nil {
 		return nil, fmt.Errorf("the envelope module: %w", err)
 	}
 	s := (*schema.Schema)(loaded)
 	find := func(path string) *schema.Node { return s.Find("/" + envelopeModule + ":" + path) }
-	return &envelope{
+	return &Envelope{
 		Schema: s, module: s.Module(envelopeModule),
 		generic: find("xml"), rpc: find("rpc"), reply: find("rpc-reply"), notification: find("notification"),
 		errorInfo: find("rpc-reply/rpc-error/error-info"), action: find("action"),
@@ -86,6 +88,34 @@ var loadEnvelope = sync.OnceValues(func() (*envelope, error) {
 		},
 	}, nil
 })
+
+// Element returns the node of an element whose parent has the given node, or nil
+// if it has none. The parent is nil outside the envelope, where a message may start.
+func (e *Envelope) Element(parent *schema.Node, name ncwire.Name) *schema.Node {
+	switch {
+	case parent == nil || parent == e.rpc:
+		parent = e.Root()
+	case isOperation(parent):
+		parent = parent.Input()
+	}
+	for _, c := range parent.Children {
+		// Only a node whose name ends so can match, and making a name is costly.
+		if c != e.generic && strings.HasSuffix(c.Name.Local(), name.Local()) && xmlName(c) == name {
+			return c
+		}
+	}
+	return nil
+}
+
+// AttributeType returns the type of the annotation that an attribute stands for, or nil.
+func (e *Envelope) AttributeType(name ncwire.Name) *schema.Type {
+	for _, a := range envelopeAnnotations {
+		if a.space == name.Space() && a.local == name.Local() {
+			return e.Annotation(ncwire.NewName(envelopeSpace, a.local)).Type
+		}
+	}
+	return nil
+}
 
 // xmlName returns the name that NETCONF gives a node of the envelope.
 func xmlName(n *schema.Node) ncwire.Name {

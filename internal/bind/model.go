@@ -60,7 +60,7 @@ type Model struct {
 	format   Format
 	maxHeld  int // by an encoder
 	strict   bool
-	envelope *envelope
+	envelope *Envelope
 	closed   error // the state of an encoder whose message is whole
 	// attributes and foreign are the annotations ncwire:attributes and ncwire:format.
 	attributes, foreign *Node
@@ -72,7 +72,7 @@ type Model struct {
 
 // NewModel checks the options and returns their model.
 func NewModel(format Format, opts Options) (*Model, error) {
-	env, err := loadEnvelope()
+	env, err := LoadEnvelope()
 	if err != nil {
 		return nil, err
 	}

@@ -19,6 +19,8 @@ type Property struct {
 	dec    ncwire.Decoder
 	enc    ncwire.Encoder
 
+	// Types gives the types whose spelling may be ignored.
+	Types Types
 	// MayRefuse reports whether the encoder is right to refuse events that the
 	// decoder gave. By default only a limit is a reason.
 	MayRefuse func(error) bool
@@ -64,12 +66,12 @@ func (p *Property) checkRoundTrip(tb testing.TB, events []ncwire.Event) {
 	var fresh, reused bytes.Buffer
 	err := WriteAll(p.codec.NewEncoder(&fresh), events)
 	p.enc.Reset(&reused)
-	if again := WriteAll(p.enc, events); fmt.Sprint(again) != fmt.Sprint(err) || err == nil && !bytes.Equal(fresh.Bytes(), reused.Bytes()) {
+	if again := WriteAll(p.enc, events); outcome(nil, again) != outcome(nil, err) || (err == nil && !bytes.Equal(fresh.Bytes(), reused.Bytes())) {
 		tb.Fatalf("a reused encoder gave %.500q, %v, but a fresh one %.500q, %v", &reused, again, &fresh, err)
 	}
 	switch {
 	case err == nil:
-		if diff := Diff(events, Decode(tb, p.codec, fresh.Bytes()), p.ignore); diff != "" {
+		if diff := p.Types.Diff(events, Decode(tb, p.codec, fresh.Bytes()), p.ignore); diff != "" {
 			tb.Fatalf("after a round trip, %s", diff)
 		}
 	case !errors.Is(err, ncwire.ErrLimit) && (p.MayRefuse == nil || !p.MayRefuse(err)):
@@ -77,11 +79,16 @@ func (p *Property) checkRoundTrip(tb testing.TB, events []ncwire.Event) {
 	}
 }
 
-// outcome is what must not depend on how a message is read. Of a broken one
-// that is only the fact: a decoder that reads ahead may meet the fault sooner.
+// outcome is what must not depend on how a message is read. Of a broken one that
+// is the error, with its text, offset and path. The events before it may differ,
+// since a decoder that has more input at hand can make one Leaf of three events.
 func outcome(events []ncwire.Event, err error) string {
+	if e, ok := errors.AsType[*ncwire.Error](err); ok {
+		// Error shortens a long path or cause.
+		return fmt.Sprintf("the error %q of %s at offset %d, line %d, column %d, in %q", e.Err, e.Format, e.Offset, e.Line, e.Column, e.Path)
+	}
 	if err != nil {
-		return "an error"
+		return fmt.Sprintf("the error %q", err)
 	}
 	return Format(events)
 }

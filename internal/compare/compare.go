@@ -13,12 +13,15 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/compare/units"
+	"github.com/ncwire/ncwire/internal/xsd"
 	"github.com/ncwire/ncwire/transcode"
 )
 
 // A Comparison says how to measure.
 type Comparison struct {
 	Config transcode.Config
+	// XSD holds the types behind the grammars of Config.EXI, if it has any.
+	XSD *xsd.Set
 	// Time is about how long to take over all the inputs. Large ones take
 	// longer, since each needs a few rounds.
 	Time time.Duration
@@ -66,7 +69,7 @@ func (c Comparison) measure(inputs []*Input) (tables []Table, err error) {
 	for _, in := range inputs {
 		fragment := slices.ContainsFunc(in.Messages, func(m Message) bool { return m.Fragment })
 		if encodings[fragment] == nil {
-			if encodings[fragment], err = Encodings(c.Config, fragment); err != nil {
+			if encodings[fragment], err = c.encodings(fragment); err != nil {
 				return nil, err
 			}
 		}

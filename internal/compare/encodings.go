@@ -6,15 +6,19 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
+	"github.com/ncwire/ncwire/internal/xmldiff"
+	"github.com/ncwire/ncwire/internal/xsd"
 	"github.com/ncwire/ncwire/transcode"
 )
 
 // An Encoding is a format in one of its modes.
 type Encoding struct {
-	Name     string
-	Format   transcode.Format
-	Codec    ncwire.Codec
-	Fidelity Fidelity
+	Name   string
+	Format transcode.Format
+	Codec  ncwire.Codec
+	// Fidelity is what a round trip may change beyond [SameText], given Types.
+	Fidelity xmldiff.Ignore
+	Types    xmldiff.Types
 	// Typed is set if YANG drives the encoding. Its encoder is then given typed
 	// values, as a device has them, and not their text.
 	Typed bool
@@ -24,15 +28,20 @@ type Encoding struct {
 // kind of schema. EXI keeps prefixes, without which identities lose their
 // meaning. With fragment, a message may have several top-level elements.
 func Encodings(config transcode.Config, fragment bool) ([]Encoding, error) {
+	return Comparison{Config: config}.encodings(fragment)
+}
+
+func (c Comparison) encodings(fragment bool) ([]Encoding, error) {
+	config := c.Config
 	config.XML.Fragment = fragment
 	var all []Encoding
 	for _, format := range transcode.Formats() {
 		modes := []mode{{Encoding: Encoding{Name: string(format)}}}
 		switch {
 		case format == transcode.EXI:
-			modes = exiModes(config, fragment)
+			modes = c.exiModes(fragment)
 		case format != transcode.XML:
-			modes[0].Fidelity, modes[0].Typed = SameData, true
+			modes[0].Encoding = Encoding{Name: string(format), Fidelity: sameData, Types: xmldiff.Types{YANG: config.Schema}, Typed: true}
 		}
 		for _, m := range modes {
 			var err error
@@ -56,20 +65,24 @@ var alignments = [...]string{
 	exi.BitPacked: "", exi.ByteAligned: ",byte-aligned", exi.PreCompression: ",pre-compression", exi.Compressed: ",compressed",
 }
 
-func exiModes(config transcode.Config, fragment bool) (modes []mode) {
+func (c Comparison) exiModes(fragment bool) (modes []mode) {
+	config := c.Config
 	add := func(e Encoding, schema *grammar.Schema) {
 		for alignment, suffix := range alignments {
 			options := exi.Options{Alignment: exi.Alignment(alignment), Preserve: exi.PreservePrefixes, Fragment: fragment, Schema: schema}
-			modes = append(modes, mode{Encoding{Name: e.Name + suffix, Fidelity: e.Fidelity, Typed: e.Typed}, options})
+			m := mode{e, options}
+			m.Name += suffix
+			modes = append(modes, m)
 		}
 	}
 	add(Encoding{Name: "exi"}, nil)
-	add(Encoding{Name: "exi,base:1.1", Fidelity: SameData}, grammar.NETCONF())
+	add(Encoding{Name: "exi,base:1.1", Fidelity: sameValues, Types: xmldiff.Types{XSD: xsd.NETCONF()}}, grammar.NETCONF())
 	if config.EXI != nil && config.EXI.Schema != nil {
-		add(Encoding{Name: "exi,xsd", Fidelity: SameData}, config.EXI.Schema)
+		add(Encoding{Name: "exi,xsd", Fidelity: sameValues, Types: xmldiff.Types{XSD: c.XSD}}, config.EXI.Schema)
 	}
 	if config.Schema != nil {
-		add(Encoding{Name: "exi,yang", Fidelity: SameData, Typed: true}, grammar.FromYANG(config.Schema))
+		types := xmldiff.Types{YANG: config.Schema, XSD: xsd.NETCONF()}
+		add(Encoding{Name: "exi,yang", Fidelity: sameValues, Types: types, Typed: true}, grammar.FromYANG(config.Schema))
 	}
 	return modes
 }

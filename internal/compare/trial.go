@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/xmldiff"
 	"github.com/ncwire/ncwire/transcode"
 )
 
@@ -17,7 +18,6 @@ type Workload struct {
 	encodings []Encoding
 	text      [][]ncwire.Event // each message as XML gives it
 	typed     [][]ncwire.Event // each message with typed values; made on first use
-	trees     []*node
 }
 
 // NewWorkload reads an input with the first of the encodings, which is XML.
@@ -30,7 +30,7 @@ func NewWorkload(in *Input, encodings []Encoding) (*Workload, error) {
 		if err != nil {
 			return nil, err
 		}
-		w.text, w.trees = append(w.text, events), append(w.trees, newTree(events))
+		w.text = append(w.text, events)
 	}
 	return w, nil
 }
@@ -49,7 +49,7 @@ func (w *Workload) typedEvents() [][]ncwire.Event {
 			if t.encode(i) != nil {
 				continue
 			}
-			if events, err := t.check(i); err == nil {
+			if events, err := t.check(w.text[i]); err == nil {
 				w.typed[i] = events
 			}
 		}
@@ -91,11 +91,14 @@ func (w *Workload) Trial(e Encoding) (*Trial, error) {
 	}
 	for i, m := range w.input.Messages {
 		var checked []byte
-		for _, produce := range []func(int) error{t.convert, t.encode} {
-			err := produce(i)
+		for _, way := range []struct {
+			produce func(int) error
+			source  []ncwire.Event
+		}{{t.convert, w.text[i]}, {t.encode, t.events[i]}} {
+			err := way.produce(i)
 			if err == nil && (checked == nil || !bytes.Equal(t.out, checked)) {
 				checked = append([]byte{}, t.out...)
-				_, err = t.check(i)
+				_, err = t.check(way.source)
 			}
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", m.Source, err)
@@ -142,14 +145,15 @@ func (t *Trial) Fresh() *Trial {
 	return v
 }
 
-// check decodes the latest output, which must be message i.
-func (t *Trial) check(i int) ([]ncwire.Event, error) {
+// check decodes the latest output, which must be the message that it was made from.
+func (t *Trial) check(source []ncwire.Event) ([]ncwire.Event, error) {
 	events, err := readEvents(t.decoder(t.encoding.Codec, t.dec, t.out))
 	if err != nil {
 		return nil, err
 	}
-	if d := t.encoding.Fidelity.diff(t.workload.trees[i], newTree(events)); d != nil {
-		return nil, d
+	rules := xmldiff.Rules{Ignore: t.encoding.Fidelity | SameText, Types: t.encoding.Types}
+	if err := rules.Check(source, events); err != nil {
+		return nil, err
 	}
 	return events, nil
 }

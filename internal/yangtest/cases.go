@@ -63,6 +63,8 @@ var cases = []struct{ name, in, want, misfit string }{
 	{name: "leaf with children", misfit: "/top/u8", in: `<top EV><u8>1<b/>2</u8></top>`},
 	{name: "mixed content", misfit: "/top", in: `<top EV><u8>1</u8>one<tag>a</tag> <tag>b</tag>two</top>`},
 	{name: "prefix in a container's text", misfit: "/top", in: `<top EV xmlns:p="urn:p">p:eth</top>`},
+	{name: "prefix before a container's child", misfit: "/top", in: `<top EV xmlns:p="urn:p">p:eth<u8>1</u8></top>`},
+	{name: "prefix after a generic element's child", misfit: "/page", in: `<page xmlns:p="urn:p"><b/>p:eth</page>`},
 	{name: "unknown attribute", misfit: "/top/u8", in: `<top EV NC:><u8 nc:operation="explode" unit="s">1</u8></top>`},
 	{name: "unknown identity", misfit: "/top/medium", in: `<top EV xmlns:v="urn:vendor"><medium>v:laser</medium></top>`},
 	{name: "unknown path", misfit: "/top/target", in: `<top EV EV: xmlns:v="urn:vendor"><target>/ev:top/v:x</target></top>`},

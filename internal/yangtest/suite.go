@@ -95,7 +95,7 @@ func (s Suite) cases(t *testing.T) {
 				want = c.want
 			}
 			for _, events := range [][]ncwire.Event{in, codectest.SplitLeaves(in)} {
-				codectest.Same(t, codectest.Parse(t, Expand(want)), s.roundTrip(t, options, p, codec, events), Exact&^codectest.Order)
+				codectest.Same(t, codectest.Parse(t, Expand(want)), s.roundTrip(t, options, p, codec, events), Exact&^codectest.Order&^codectest.MixedDeclarations)
 			}
 		})
 	}
@@ -234,7 +234,7 @@ func (s Suite) captures(t *testing.T) {
 				if s.Check != nil {
 					s.Check(t, options, encoded)
 				}
-				codectest.Same(t, events, codectest.Decode(t, codec, encoded), codectest.YANG)
+				codectest.Types{YANG: schema}.Same(t, events, codectest.Decode(t, codec, encoded), codectest.YANG)
 			}
 		})
 	}

@@ -182,7 +182,11 @@ func (m *stateMerger) endData() error {
 		state.Children = slices.DeleteFunc(theirs.Children, func(n *tree.Node) bool { return n.Name == schemas.Name })
 	}
 	// The handler has filtered its own part, and may have kept keys that we do not know of.
-	for _, selected := range tree.Filter(tree.New(nameData, tree.New(nameState, schemas)), m.filter, schemaKeys) {
+	ours, err := tree.Model{Keys: schemaKeys}.Filter(tree.New(nameData, tree.New(nameState, schemas)), m.filter, m.state.Account)
+	if err != nil {
+		return err
+	}
+	for _, selected := range ours {
 		state.Children = append(state.Children, selected.Children...)
 	}
 	if theirs != nil || len(state.Children) > 0 {

@@ -33,7 +33,7 @@ type extensionFlags struct {
 
 func (f *extensionFlags) register(flags *pflag.FlagSet) {
 	f.fragments = getblock.Options{MaxSize: 64 << 10, Expiry: time.Minute, MaxSets: 8}
-	f.agent = i2rs.Options{HoldTime: 5 * time.Minute, MaxIdentifiers: 1024, MaxOwnedMemory: 512 << 20}
+	f.agent = i2rs.Options{HoldTime: 5 * time.Minute, MaxIdentifiers: 1024}
 	flags.BoolVar(&f.noFragments, "no-fragments", false, "do not offer get-block, get-list and linked replies")
 	flags.Var(sizeFlag{&f.fragments.MaxSize}, "fragment-size", "fragments: the largest, once encoded; only data that --yang describes is split")
 	flags.Var(periodFlag(&f.fragments.Expiry), "fragment-expiry", "fragments: how long the rest of a reply waits for <get-block>")
@@ -43,7 +43,6 @@ func (f *extensionFlags) register(flags *pflag.FlagSet) {
 	flags.BoolVar(&f.noI2RS, "no-i2rs", false, "do not offer I2RS identifiers")
 	flags.Var(periodFlag(&f.agent.HoldTime), "hold-time", "I2RS: how long an identifier and its data outlive their session")
 	flags.Var(countFlag{&f.agent.MaxIdentifiers}, "max-identifiers", "I2RS: the most identifiers in use or held")
-	flags.Var(sizeFlag{&f.agent.MaxOwnedMemory}, "max-owned-memory", "I2RS: the most memory for the records of who owns what")
 	flags.StringVar(&f.restconf, "restconf", "", "I2RS: serve the RESTCONF operations at this `URL`: https://[HOST]:PORT, or http://:PORT on loopback")
 }
 

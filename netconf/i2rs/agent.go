@@ -11,6 +11,7 @@ import (
 
 	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/operation"
 	"github.com/ncwire/ncwire/yang"
 )
@@ -26,10 +27,6 @@ type Options struct {
 	HoldTime time.Duration
 	// MaxIdentifiers is the most that can be in use or held. The default is 1,024.
 	MaxIdentifiers int
-	// MaxOwnedMemory is the most bytes that the records of who owns what can
-	// take, at several hundred for each node. A write that would need more is
-	// resource-denied. The default is no limit.
-	MaxOwnedMemory int
 	// Logger is told of data that could not be removed. Nil means [slog.Default].
 	Logger *slog.Logger
 }
@@ -38,8 +35,9 @@ type Options struct {
 // datastore of the handler behind it. It must see them all: what reaches the
 // datastore in another way is neither checked nor noticed.
 //
-// It keeps identifiers and ownership in memory. After a restart the data is
-// still in the datastore, but belongs to nobody and never expires.
+// It keeps identifiers and ownership in memory, within [netconf.Server.MaxMemory].
+// After a restart the data is still in the datastore, but belongs to nobody and
+// never expires.
 type Agent struct {
 	options Options
 	next    netconf.Handler
@@ -52,12 +50,15 @@ type Agent struct {
 	// inquiries holds for each session a channel that is closed when its last inquiry has ended.
 	inquiries netconf.SessionValue[chan struct{}]
 
-	// owning guards the next three, and is taken before mu. Neither is held
+	// owning guards the fields below it, and is taken before mu. Neither is held
 	// while a client or the handler is awaited.
 	owning   sync.Mutex
 	owned    holding
 	doubts   []*doubt
 	reserved int64 // bytes, for doubts and for the writes under way
+	// store is the server's account for what outlasts requests, and charged is what the agent has in it.
+	store   *budget.Account
+	charged int64
 
 	mu        sync.Mutex // guards the maps and the fields of clients
 	clients   map[string]*client

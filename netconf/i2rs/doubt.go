@@ -50,6 +50,7 @@ func (a *Agent) dropDoubts(ended func(*doubt) bool) {
 		}
 	}
 	a.doubts = slices.DeleteFunc(a.doubts, ended)
+	_ = a.balance() // the next write finds out if there is too little room
 }
 
 // overtakeDoubts spoils any reading under way of the doubts that a change overlaps. The caller holds a.owning.

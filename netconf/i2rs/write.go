@@ -217,18 +217,34 @@ func (a *Agent) reserve(w *write) (unreserve func(), err error) {
 	if err := w.account.Charge(int(min(growth, math.MaxInt))); err != nil {
 		return nil, err
 	}
-	// A write that adds no record may still add a doubt, and those must not pile up.
-	mayGrow := growth > 0 || len(a.doubts) > 0
-	limit := int64(a.options.MaxOwnedMemory)
-	if mayGrow && limit > 0 && a.owned.innerSize+a.reserved+growth > limit {
-		return nil, netconf.ResourceDenied.Errorf("the records of who owns what would take more than %d bytes (--max-owned-memory)", limit)
-	}
+	a.store = cmp.Or(a.store, w.account.Store())
 	a.reserved += growth
+	if err := a.balance(); err != nil {
+		a.reserved -= growth
+		return nil, err
+	}
 	return func() {
 		a.owning.Lock()
 		defer a.owning.Unlock()
 		a.reserved -= growth
+		// A doubt is kept even if there is no room, and then no write is taken until there is.
+		_ = a.balance()
 	}, nil
+}
+
+// balance charges the server for what the agent keeps. The caller holds a.owning.
+func (a *Agent) balance() error {
+	if a.store == nil {
+		return nil
+	}
+	kept := a.owned.innerSize + a.reserved
+	if kept <= a.charged {
+		a.store.Refund(int(a.charged - kept))
+	} else if err := a.store.Charge(int(min(kept-a.charged, math.MaxInt))); err != nil {
+		return err
+	}
+	a.charged = kept
+	return nil
 }
 
 // readExisting finds out which of the nodes that a write might create are there already.

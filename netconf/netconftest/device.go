@@ -64,7 +64,8 @@ func NewDevice(opts Options) (*Device, error) {
 		sessions: map[uint32]*netconf.Session{}, subscribers: map[*netconf.Session]*subscriber{},
 	}
 	if opts.YANG != nil {
-		d.model.node = (*schema.Schema)(opts.YANG).Root()
+		models := (*schema.Schema)(opts.YANG)
+		d.model = model{models, models.Root()}
 		for _, m := range opts.YANG.Modules() {
 			if uri := m.Namespace + "?module=" + m.Name; m.Implemented && m.Revision == "" {
 				d.modules = append(d.modules, uri)
@@ -136,7 +137,7 @@ func (d *Device) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
 		return d.subscribe(s, op, account)
 	case !isProtocol(r.Operation):
 	case local == "get", local == "get-config":
-		return d.get(w, op)
+		return d.get(w, op, account)
 	case local == "kill-session":
 		return d.kill(s, op)
 	case changes[local] != nil:
@@ -202,7 +203,7 @@ func subtreeFilter(op *tree.Node) (*tree.Node, error) {
 	return filter, nil
 }
 
-func (d *Device) get(w netconf.ReplyWriter, op *tree.Node) error {
+func (d *Device) get(w netconf.ReplyWriter, op *tree.Node, account *budget.Account) error {
 	filter, err := subtreeFilter(op)
 	store, onlyConfig := running, op.Name.Local() == "get-config"
 	if err == nil && onlyConfig {
@@ -222,11 +223,17 @@ func (d *Device) get(w netconf.ReplyWriter, op *tree.Node) error {
 	}()
 	data := read.root
 	if onlyConfig {
-		data = d.model.withoutState(data)
+		data, err = d.model.withoutState(data, account)
+		if err != nil {
+			return err
+		}
 	}
 	reply := &tree.Node{Name: netconf.Name("data"), Children: data.Children}
 	if filter != nil {
-		reply.Children = tree.Filter(data, filter, d.model.keysAt)
+		reply.Children, err = d.model.filter(data, filter, account)
+		if err != nil {
+			return err
+		}
 	}
 	return reply.Write(w.Write)
 }

@@ -76,6 +76,7 @@ func (e *editor) editChildren(m model, old, edits []*tree.Node, inherited string
 	}
 
 	repeats := repeated(old, edits)
+	edits = m.coalesce(edits, inherited)
 	children, places := slices.Clone(old), make(map[instance]int, len(old))
 	for i, n := range old {
 		id, _ := m.child(n.Name).identify(n, repeats[n.Name])

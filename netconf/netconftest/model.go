@@ -6,17 +6,22 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
+	"github.com/ncwire/ncwire/netconf/internal/datapath"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 
 // A model is what is known about a place in the data: a schema node, or nothing.
-type model struct{ node *schema.Node }
+type model struct {
+	schema *schema.Schema
+	node   *schema.Node
+}
 
 func (m model) child(name ncwire.Name) model {
 	if m.node == nil {
 		return m
 	}
-	return model{m.node.Child(name)}
+	return model{m.schema, m.node.Child(name)}
 }
 
 func (m model) isState() bool { return m.node != nil && m.node.Kind != schema.Root && !m.node.Config }
@@ -41,10 +46,37 @@ func (m model) keysAt(path []*tree.Node) []ncwire.Name {
 	if len(path) == 0 {
 		return nil
 	}
+	return m.at(path).keys(path[len(path)-1], false)
+}
+
+// at returns the model of the last of a path of elements.
+func (m model) at(path []*tree.Node) model {
 	for _, n := range path {
 		m = m.child(n.Name)
 	}
-	return m.keys(path[len(path)-1], false)
+	return m
+}
+
+// canonical returns one text for all the spellings of the leaf that m describes.
+func (m model) canonical(leaf *tree.Node) string {
+	// A prefixed name is resolved whatever its type, as it is without YANG.
+	if len(leaf.Namespaces) > 0 && leaf.Canonical() != leaf.Text() {
+		return leaf.Canonical()
+	}
+	return datapath.Canonical(m.schema, m.node, leaf)
+}
+
+// filter returns the children of data, whose root m describes, that a subtree filter selects.
+func (m model) filter(data, filter *tree.Node, account *budget.Account) ([]*tree.Node, error) {
+	canonical := func(path []*tree.Node) string {
+		leaf := m
+		for _, n := range path {
+			// The names in a filter may have no namespace.
+			leaf.node = datapath.Describe(leaf.node, n.Name)
+		}
+		return leaf.canonical(path[len(path)-1])
+	}
+	return tree.Model{Keys: m.keysAt, Canonical: canonical}.Filter(data, filter, account)
 }
 
 // An instance identifies a node among its siblings.
@@ -57,27 +89,86 @@ type instance struct {
 func (m model) identify(n *tree.Node, repeats bool) (id instance, lacking string) {
 	id.name = n.Name
 	if m.node != nil && m.node.Kind == schema.LeafList || m.node == nil && repeats && len(n.Children) == 0 {
-		id.key = n.Canonical()
+		id.key = m.canonical(n)
 	}
 	for _, key := range m.keys(n, repeats) {
 		leaf := n.Child(key.Local())
 		if leaf == nil {
 			return id, key.Local()
 		}
-		id.key += strconv.Quote(leaf.Canonical())
+		id.key += strconv.Quote(m.child(key).canonical(leaf))
 	}
 	return id, ""
 }
 
-func (m model) withoutState(n *tree.Node) *tree.Node {
-	if m.node == nil || len(n.Children) == 0 {
-		return n
+// withoutState returns the configuration in n. It copies only the nodes that have state below them.
+func (m model) withoutState(n *tree.Node, account *budget.Account) (*tree.Node, error) {
+	if m.node == nil {
+		return n, nil
 	}
-	var children []*tree.Node
-	for _, c := range n.Children {
+	result := n
+	for i, c := range n.Children {
+		var kept *tree.Node
 		if child := m.child(c.Name); !child.isState() {
-			children = append(children, child.withoutState(c))
+			var err error
+			kept, err = child.withoutState(c, account)
+			if err != nil {
+				return nil, err
+			}
+		}
+		if kept != c && result == n {
+			if err := account.Charge(tree.NodeCost + len(n.Children)*tree.ChildCost); err != nil {
+				return nil, err
+			}
+			result = n.With(slices.Clone(n.Children[:i]))
+		}
+		if kept != nil && result != n {
+			result.Children = append(result.Children, kept)
 		}
 	}
-	return n.With(children)
+	return result, nil
+}
+
+// coalesce joins the edits that merge into the same container or list entry,
+// each of which would otherwise go through all that is stored in it.
+func (m model) coalesce(edits []*tree.Node, inherited string) []*tree.Node {
+	if len(edits) < 2 {
+		return edits
+	}
+	joined := make([]*tree.Node, 0, len(edits))
+	// open holds the place of the last edit of each instance, if it can take more.
+	open := map[instance]int{}
+	copied := map[int]bool{}
+	for _, edit := range edits {
+		child := m.child(edit.Name)
+		if child.node == nil || (child.node.Kind != schema.Container && child.node.Kind != schema.List) {
+			joined = append(joined, edit)
+			continue
+		}
+		id, lacking := child.identify(edit, false)
+		i, isOpen := open[id]
+		switch {
+		case lacking != "" || !isPlain(edit, inherited):
+			delete(open, id)
+			joined = append(joined, edit)
+		case !isOpen:
+			open[id] = len(joined)
+			joined = append(joined, edit)
+		default:
+			if !copied[i] {
+				copied[i] = true
+				joined[i] = joined[i].With(slices.Clone(joined[i].Children))
+			}
+			joined[i].Children = append(joined[i].Children, edit.Children...)
+		}
+	}
+	return joined
+}
+
+// isPlain reports whether an edit leaves its node as it is, but for its children.
+func isPlain(edit *tree.Node, inherited string) bool {
+	if own, ok := edit.Attr(attrOperation); ok {
+		return own == "merge" && inherited == "merge" && len(edit.Attrs) == 1
+	}
+	return inherited != "replace" && len(edit.Attrs) == 0
 }

@@ -46,9 +46,10 @@ func (d *Device) Notify(event netconf.Reader) error {
 
 func (d *Device) publish(content *tree.Node) {
 	for s, sub := range d.subscribers {
+		wanted, err := sub.wants(content)
 		switch {
-		case sub.filter != nil && len(tree.Filter(content, sub.filter, nil)) == 0:
-		case !sub.makeRoom():
+		case err == nil && !wanted:
+		case err != nil || !sub.makeRoom():
 			delete(d.subscribers, s)
 			go s.Close()
 		default:
@@ -59,6 +60,17 @@ func (d *Device) publish(content *tree.Node) {
 			}
 		}
 	}
+}
+
+// wants reports whether the subscription's filter selects anything in a notification.
+func (sub *subscriber) wants(content *tree.Node) (bool, error) {
+	if sub.filter == nil {
+		return true, nil
+	}
+	scratch := sub.account.Sibling()
+	defer scratch.Close()
+	selected, err := tree.Model{}.Filter(content, sub.filter, scratch)
+	return len(selected) > 0, err
 }
 
 // makeRoom reports whether one more notification may wait, and charges for it.

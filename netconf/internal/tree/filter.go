@@ -25,12 +25,6 @@ type Model struct {
 	Canonical func(path []*Node) string
 }
 
-// Filter is [Model.Filter] for data of which only the keys are known. keys may be nil.
-func Filter(data, filter *Node, keys Keys) []*Node {
-	selected, _ := Model{Keys: keys}.Filter(data, filter, nil) // only an account can fail it
-	return selected
-}
-
 // Filter returns the children of data that the children of a subtree filter
 // select (RFC 6241, section 6). The result shares nodes with data. What it and
 // the index take is charged to account, which may be nil.

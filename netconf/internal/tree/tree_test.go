@@ -55,7 +55,11 @@ func TestReadRefuses(t *testing.T) {
 func TestFilterKeepsKeys(t *testing.T) {
 	data := read(t, `<l><k>1</k><v>a</v><w/></l><l><k>2</k><v>b</v><w/></l>`)
 	keys := func([]*tree.Node) []ncwire.Name { return []ncwire.Name{ncwire.NewName("", "k")} }
-	got := codectest.XML(t, tree.Events(tree.Filter(data, read(t, `<l><v>b</v><x/></l>`), keys)...))
+	selected, err := tree.Model{Keys: keys}.Filter(data, read(t, `<l><v>b</v><x/></l>`), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := codectest.XML(t, tree.Events(selected...))
 	if want := "<l><k>2</k><v>b</v></l>"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}

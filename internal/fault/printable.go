@@ -5,6 +5,9 @@ import (
 	"strings"
 )
 
+// unescape takes back the escapes of characters that are printable.
+var unescape = strings.NewReplacer(`\"`, `"`, `\\`, `\`)
+
 // Printable returns a message as one line of bounded length that cannot drive
 // a terminal, whatever input it quotes.
 func Printable(message string) string {
@@ -13,5 +16,5 @@ func Printable(message string) string {
 		message = message[:most] + "..."
 	}
 	quoted := strconv.Quote(message)
-	return strings.NewReplacer(`\"`, `"`, `\\`, `\`).Replace(quoted[1 : len(quoted)-1])
+	return unescape.Replace(quoted[1 : len(quoted)-1])
 }

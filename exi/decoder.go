@@ -111,6 +111,10 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 		return nil
 	}
 
+	// A code that was read past a fault names no element, not even in the error's path.
+	if !d.r.OK() {
+		return d.stop(nil)
+	}
 	parent, q, st := d.top(), p.q, p.child
 	parent.state = p.next
 	ev.Kind, ev.Name, ev.Prefix, ev.Attrs, ev.Namespaces = ncwire.Leaf, p.name, "", nil, nil

@@ -100,14 +100,16 @@ func TestEveryFormat(t *testing.T) {
 
 func TestInputCannotDriveTheTerminal(t *testing.T) {
 	const nasty = "\x1b[2J\r\u009b\u202e\x7f"
-	name, value := ncwire.NewName(nasty, nasty), ncwire.StringValue(nasty)
+	// These are the controls that XML allows in a namespace, and in a name.
+	const space, local = "\r\u009b\u202e\x7f", "\u061c\u200d\ufeff"
+	name, value := ncwire.NewName(space, local), ncwire.StringValue(nasty)
 	config := transcode.Config{EXI: &exi.Options{Preserve: exi.PreservePrefixes | exi.PreserveComments | exi.PreservePIs, HeaderOptions: true}}
 	codec, err := config.Codec(transcode.EXI)
 	if err != nil {
 		t.Fatal(err)
 	}
 	data := codectest.Encode(t, codec, []ncwire.Event{
-		{Kind: ncwire.Start, Name: name, Attrs: []ncwire.Attr{{Name: name, Value: value}}, Namespaces: []ncwire.Namespace{{Prefix: nasty, URI: nasty}}},
+		{Kind: ncwire.Start, Name: name, Attrs: []ncwire.Attr{{Name: name, Value: value}}, Namespaces: []ncwire.Namespace{{Prefix: local, URI: space}}},
 		{Kind: ncwire.Comment, Value: value}, {Kind: ncwire.ProcInst, Name: name, Value: value},
 		{Kind: ncwire.Leaf, Name: name, Value: value}, {Kind: ncwire.Leaf, Name: name, Value: ncwire.StringValue("long enough to cut")}, {Kind: ncwire.End},
 	})

@@ -340,3 +340,9 @@ func (c *grammarCache) get(modules []string, load func(modules ...string) (*yang
 	c.mu.Unlock()
 	return entry.grammar()
 }
+
+func (c *grammarCache) forget() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.entries = nil
+}

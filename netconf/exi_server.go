@@ -12,6 +12,7 @@ import (
 	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
+	"github.com/ncwire/ncwire/yang"
 )
 
 // An EXIOffer caps what a server accepts under the :exi capability. The zero
@@ -153,5 +154,14 @@ func (s *Session) disableSchema(op *tree.Node) (exiState, error) {
 }
 
 func (srv *Server) compile(modules []string) (*grammar.Schema, error) {
-	return srv.grammars.get(modules, srv.YANG.Subset)
+	account := srv.openAccount()
+	defer account.Close()
+	compiled, err := srv.grammars.get(modules, func(modules ...string) (*yang.Schema, error) {
+		return srv.subset(account.Store(), modules)
+	})
+	if account.Refused(err) {
+		// The refusal must not be remembered, and the other sets may be what fills the pool.
+		srv.grammars.forget()
+	}
+	return compiled, err
 }

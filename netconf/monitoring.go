@@ -111,20 +111,6 @@ func (s *Session) serveMonitoring(w ReplyWriter, r *Request) error {
 	return err
 }
 
-// chargeCopies returns a reader that charges for a copy of each event of r, in
-// a slice that is held twice while it grows.
-func chargeCopies(r Reader, account *budget.Account) Reader {
-	if account == nil {
-		return r
-	}
-	return readerFunc(func(ev *ncwire.Event) error {
-		if err := r.Next(ev); err != nil {
-			return err
-		}
-		return account.Charge(2 * tree.Size(ev))
-	})
-}
-
 func (s *Session) getSchemaList(w ReplyWriter, r *Request, filter *tree.Node) error {
 	handler := s.server.handler()
 	if filter.Child(nameState.Local()) == nil {

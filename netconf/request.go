@@ -50,6 +50,7 @@ func (s *Session) answer() error {
 }
 
 func (s *Session) dispatch(w *replyWriter, r *Request) error {
+	metered := meterReply(w, budget.From(r.ctx))
 	switch local := r.Operation.Local(); {
 	case isBase(r.Operation, "close-session"):
 		if err := Copy(discard, r.Body); err != nil {
@@ -63,13 +64,13 @@ func (s *Session) dispatch(w *replyWriter, r *Request) error {
 		if err := w.takeTurn(); err != nil {
 			return err
 		}
-		err := s.server.handler().ServeRPC(w, r)
+		err := s.server.handler().ServeRPC(metered, r)
 		if err == nil && !w.refused {
 			s.update(func() { s.subscribed = true })
 		}
 		return err
 	}
-	return s.serveMonitoring(w, r)
+	return s.serveMonitoring(metered, r)
 }
 
 // A requestBody yields the one operation in an <rpc>, and remembers what was

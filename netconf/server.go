@@ -62,11 +62,12 @@ type Server struct {
 	// Logger is told of sessions that fail under [Server.Serve]. Nil means [slog.Default].
 	Logger *slog.Logger
 
-	grammars grammarCache
-	listOnce sync.Once
-	list     []yang.Module
-	poolOnce sync.Once
-	pool     *budget.Pool // nil without MaxMemory
+	grammars  grammarCache
+	compiling sync.Mutex
+	listOnce  sync.Once
+	list      []yang.Module
+	poolOnce  sync.Once
+	pool      *budget.Pool // nil without MaxMemory
 
 	mu        sync.Mutex
 	closing   bool
@@ -111,18 +112,6 @@ func (srv *Server) admit(f func()) bool {
 		f()
 	}
 	return !srv.closing
-}
-
-// openAccount returns an account for one request, or nil if memory is not counted.
-func (srv *Server) openAccount() *budget.Account {
-	srv.poolOnce.Do(func() {
-		if srv.MaxMemory > 0 {
-			denied := ResourceDenied.Errorf("the server has no room in the %d bytes that it may hold for all requests "+
-				"(try again, or raise Server.MaxMemory or --max-server-memory)", srv.MaxMemory)
-			srv.pool = budget.NewPool(srv.MaxMemory, denied)
-		}
-	})
-	return srv.pool.Open(srv.Limits.WithDefaults().Memory)
 }
 
 func (srv *Server) isClosing() bool {

@@ -1,6 +1,10 @@
 package xml
 
-import "github.com/ncwire/ncwire/internal/meter"
+import (
+	"math"
+
+	"github.com/ncwire/ncwire/internal/meter"
+)
 
 // MemoryMeter implements [meter.Coder].
 func (d *decoder) MemoryMeter() *meter.Meter { return &d.meter }
@@ -10,6 +14,8 @@ func (d *decoder) coverExpansions() error {
 	if d.dtd == nil {
 		return nil
 	}
-	// An expanded value is copied into its tag or declaration, so it is held twice.
-	return d.meter.Cover(d.dtd.size + d.current.held + 2*cap(d.scratch))
+	// An expanded value is copied into its tag or declaration, and its buffer grows in
+	// small steps that each leave the one before.
+	held := int64(d.dtd.size) + int64(d.current.held) + 4*int64(cap(d.scratch))
+	return d.meter.Cover(int(min(held, math.MaxInt)))
 }

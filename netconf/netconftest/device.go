@@ -4,12 +4,14 @@ package netconftest
 
 import (
 	"context"
+	"fmt"
 	"net"
 	"slices"
 	"strconv"
 	"sync"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/rpcerror"
 	"github.com/ncwire/ncwire/internal/schema"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
@@ -57,7 +59,8 @@ type Device struct {
 	subscribers map[*netconf.Session]*subscriber
 }
 
-// NewDevice returns a device. It fails only if opts.Data cannot be read.
+// NewDevice returns a device. It fails only if opts.Data cannot be read, or is
+// a reply with an <rpc-error>.
 func NewDevice(opts Options) (*Device, error) {
 	d := &Device{
 		running: &version{root: new(tree.Node), users: 1}, locks: map[string]*netconf.Session{},
@@ -83,9 +86,31 @@ func NewDevice(opts Options) (*Device, error) {
 	}
 	for len(data.Children) == 1 && isWrapper(data.Children[0].Name) {
 		data = data.Children[0]
+		if data.Name.Local() == "rpc-reply" {
+			data.Children, err = withoutWarnings(data.Children)
+			if err != nil {
+				return nil, err
+			}
+		}
 	}
 	d.running.root.Children = data.Children
 	return d, nil
+}
+
+// withoutWarnings returns the content of a captured reply. It fails if that has
+// an error, since the data beside it may be partial.
+func withoutWarnings(content []*tree.Node) ([]*tree.Node, error) {
+	var kept []*tree.Node
+	for _, n := range content {
+		switch {
+		case !rpcerror.IsStandard(n.Name):
+			kept = append(kept, n)
+		case n.Child("error-severity").Text() != "warning":
+			failure := &netconf.Error{Tag: netconf.ErrorTag(n.Child("error-tag").Text()), Message: n.Child("error-message").Text()}
+			return nil, fmt.Errorf("netconftest: the reply is not whole data: %w", failure)
+		}
+	}
+	return kept, nil
 }
 
 func isWrapper(name ncwire.Name) bool {

@@ -245,6 +245,21 @@ func TestLargeRepliesKeepToMaxMemory(t *testing.T) {
 	server.wantPeakWithin(t, requestMemory())
 }
 
+func TestRepliesWithOneLongValueKeepToMaxServerMemory(t *testing.T) {
+	server := serveMeasured(t)
+	fill := shape{operation: editOf("running", `<m><repeat>`+strings.Repeat("&amp;", 10_000)+`</repeat></m>`)}
+	server.startEXI(t).wantServedOrRefused(t, fill.largest(t, compressed(t, 0), 6000/scale()))
+	var calls sync.WaitGroup
+	for range 16 {
+		raw := server.greet(t, helloWith("", ""))
+		calls.Go(func() {
+			raw.wantServedOrRefused(t, []byte(`<rpc xmlns="`+netconf.Namespace+`" message-id="1"><get/></rpc>`))
+		})
+	}
+	calls.Wait()
+	server.wantPeakWithin(t, serverMemory())
+}
+
 func TestEchoedAttributesKeepToMaxMemory(t *testing.T) {
 	rpc := ncwire.Event{Kind: ncwire.Start, Name: netconf.Name("rpc")}
 	rpc.Attrs = []ncwire.Attr{{Name: ncwire.NewName("", "message-id"), Value: ncwire.StringValue("1")}}

@@ -43,6 +43,9 @@ func parseChargedHello(r Reader, limits ncwire.Limits, account *budget.Account) 
 	if err != nil {
 		return nil, err
 	}
+	if refusal := doc.Child("rpc-reply").Child("rpc-error"); refusal != nil {
+		return nil, fault.Malformed("an error came in place of the <hello>: %w", parseError(refusal))
+	}
 	if len(doc.Children) != 1 || !isBase(doc.Children[0].Name, "hello") {
 		return nil, fault.Malformed("the first message is not one <hello>")
 	}

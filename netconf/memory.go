@@ -4,6 +4,7 @@ package netconf
 // [Server.MaxMemory]. Handlers and coders make their own.
 
 import (
+	"cmp"
 	"math"
 	"runtime"
 
@@ -46,30 +47,36 @@ func chargeCopies(r Reader, account *budget.Account) Reader {
 type meteredReply struct {
 	*replyWriter
 	longest meter.Meter
+	refusal error
 }
 
-// meterReply returns the writer to give a handler.
-func meterReply(w *replyWriter, account *budget.Account) ReplyWriter {
+// serveMetered calls serve with a writer that charges the request's account.
+func serveMetered(serve HandlerFunc, w *replyWriter, r *Request) error {
+	account := budget.From(r.Context())
 	if account == nil {
-		return w
+		return serve(w, r)
 	}
 	m := &meteredReply{replyWriter: w}
 	m.longest.Attach(account)
-	return m
+	err := serve(m, r)
+	// A reply that lacks a value has failed, even if the handler took no notice.
+	return cmp.Or(m.refusal, err)
 }
 
 func (m *meteredReply) Write(ev *ncwire.Event) error {
-	size := 0
-	if ev.Kind == ncwire.Leaf || ev.Kind == ncwire.Text {
-		size = len(ev.Value.Bytes())
+	hasValue := ev.Kind == ncwire.Leaf || ev.Kind == ncwire.Text
+	mayBeLong := len(ev.Attrs) > 0 || (hasValue && len(ev.Value.Bytes()) > shortValue)
+	if m.refusal == nil && mayBeLong {
+		m.refusal = m.longest.Cover(encodingCost(ev))
 	}
-	if size > meter.Free || len(ev.Attrs) > 0 {
-		if err := m.longest.Cover(encodingCost(ev)); err != nil {
-			return err
-		}
+	if m.refusal != nil {
+		return m.refusal
 	}
 	return m.replyWriter.Write(ev)
 }
+
+// shortValue is the length up to which a value is not worth a look.
+const shortValue = 4 << 10
 
 // encodingCost returns the most that an encoder holds for the values of an event.
 func encodingCost(ev *ncwire.Event) int {

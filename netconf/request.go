@@ -50,7 +50,6 @@ func (s *Session) answer() error {
 }
 
 func (s *Session) dispatch(w *replyWriter, r *Request) error {
-	metered := meterReply(w, budget.From(r.ctx))
 	switch local := r.Operation.Local(); {
 	case isBase(r.Operation, "close-session"):
 		if err := Copy(discard, r.Body); err != nil {
@@ -64,13 +63,13 @@ func (s *Session) dispatch(w *replyWriter, r *Request) error {
 		if err := w.takeTurn(); err != nil {
 			return err
 		}
-		err := s.server.handler().ServeRPC(metered, r)
+		err := serveMetered(s.server.handler().ServeRPC, w, r)
 		if err == nil && !w.refused {
 			s.update(func() { s.subscribed = true })
 		}
 		return err
 	}
-	return s.serveMonitoring(metered, r)
+	return serveMetered(s.serveMonitoring, w, r)
 }
 
 // A requestBody yields the one operation in an <rpc>, and remembers what was

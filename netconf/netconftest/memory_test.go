@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/corpus"
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/internal/wiretest"
 	"github.com/ncwire/ncwire/netconf"
@@ -86,7 +87,7 @@ func TestOneBudgetCoversAllOfARequest(t *testing.T) {
 // The handler holds nothing here, so only a coder can drain the pool.
 func TestCodersDrawOnTheServersMemory(t *testing.T) {
 	t.Parallel()
-	schema, err := yang.Load(yang.Options{})
+	schema, err := yang.Load(yang.Options{FS: corpus.YANG()})
 	wiretest.Check(t, err)
 	value := ncwire.Event{Kind: ncwire.Leaf, Name: netconf.Name("v")}
 	handler := netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {
@@ -120,10 +121,9 @@ func TestCodersDrawOnTheServersMemory(t *testing.T) {
 				config.Codecs = srv.Codecs
 			}
 			c := clientOf(t, srv, config)
-			if format != transcode.GPB && format != transcode.Thrift {
-				// The other two read no message-id from a message that they cannot hold.
-				wantOutcome(t, c, "<long/>", netconf.ResourceDenied)
-			} else {
+			wantOutcome(t, c, "<long/>", netconf.ResourceDenied)
+			if format == transcode.GPB || format == transcode.Thrift {
+				// These hold all of a reply.
 				wantOutcome(t, c, "<many/>", netconf.ResourceDenied)
 			}
 			wantOutcome(t, c, "<small/>", nil)

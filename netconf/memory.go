@@ -42,12 +42,13 @@ func chargeCopies(r Reader, account *budget.Account) Reader {
 	})
 }
 
-// A meteredReply charges for the longest value of a reply before the encoder
-// gets it. An encoder holds a value whole, and a short request can ask for a long one.
+// A meteredReply charges for what the encoder holds of a reply, and for the
+// longest value before the encoder gets it: a short request can ask for a long one.
 type meteredReply struct {
 	*replyWriter
-	longest meter.Meter
-	refusal error
+	longest    meter.Meter
+	refusal    error
+	unattached *budget.Account // the request's, until the encoder has it
 }
 
 // serveMetered calls serve with a writer that charges the request's account.
@@ -56,7 +57,7 @@ func serveMetered(serve HandlerFunc, w *replyWriter, r *Request) error {
 	if account == nil {
 		return serve(w, r)
 	}
-	m := &meteredReply{replyWriter: w}
+	m := &meteredReply{replyWriter: w, unattached: account}
 	m.longest.Attach(account)
 	err := serve(m, r)
 	// A reply that lacks a value has failed, even if the handler took no notice.
@@ -72,7 +73,13 @@ func (m *meteredReply) Write(ev *ncwire.Event) error {
 	if m.refusal != nil {
 		return m.refusal
 	}
-	return m.replyWriter.Write(ev)
+	err := m.replyWriter.Write(ev)
+	if err == nil && m.unattached != nil {
+		// The reply has an encoder from its first event on.
+		budget.Attach(m.out.enc, m.unattached)
+		m.unattached = nil
+	}
+	return err
 }
 
 // shortValue is the length up to which a value is not worth a look.

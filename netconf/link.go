@@ -23,6 +23,7 @@ type link struct {
 
 	in     messageReader
 	reads  watchdog
+	spool  spool // between reads and conn
 	out    messageWriter
 	writes watchdog
 	turn   chan struct{} // holds a token while a message is being written
@@ -59,7 +60,8 @@ func newLink(conn io.ReadWriteCloser, limits ncwire.Limits, timeout time.Duratio
 	l := &link{conn: conn, limits: limits.WithDefaults(), timeout: timeout, turn: make(chan struct{}, 1)}
 	l.ctx, l.cancel = context.WithCancelCause(context.Background())
 	l.closeConn = sync.OnceValue(conn.Close)
-	l.reads = watchdog{link: l, transfer: conn.Read, awaited: "the rest of a message"}
+	l.spool = spool{conn: conn, token: make(chan struct{}, 1)}
+	l.reads = watchdog{link: l, transfer: l.spool.Read, awaited: "the rest of a message"}
 	l.writes = watchdog{link: l, transfer: conn.Write, awaited: "the peer to read", armed: true}
 	l.in, l.out = framing.NewReader(&l.reads), framing.NewWriter(&l.writes)
 	l.xml = xmlCoders(xml.Options{Limits: l.limits})

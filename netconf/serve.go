@@ -5,18 +5,20 @@ func (s *Session) serve() error {
 	if err := s.greet(); err != nil {
 		return err
 	}
-	for s.setBusy(false) == nil {
+	for {
+		if cause := s.setBusy(false); cause != nil {
+			return s.stop(cause)
+		}
 		if err := s.link.await(); err != nil {
 			return err
 		}
-		if s.setBusy(true) != nil {
-			break
+		if cause := s.setBusy(true); cause != nil {
+			return s.stop(cause)
 		}
 		if err := s.answer(); err != nil {
 			return err
 		}
 	}
-	return s.stop(s.setBusy(false))
 }
 
 func (s *Session) greet() error {

@@ -30,11 +30,13 @@ type Session struct {
 	hello  atomic.Pointer[Hello]
 
 	mu         sync.Mutex
-	idle       *time.Timer // runs while the next three are zero
+	idle       *time.Timer // runs while the next four are zero
 	busy       bool        // a request is being answered
+	held       int         // replies that go on after their requests, in fragments
 	sending    int         // calls to Send under way
 	subscribed bool        // notifications may come, so silence is not idleness
-	stopping   error       // why the session is to end when it is not busy
+	stopping   error       // why the session is to end once it is neither busy nor held
+	late       bool        // the last request began after stopping was set
 	ended      bool
 	onHello    []func(*Hello) error
 	onClose    []func()
@@ -91,31 +93,63 @@ func (s *Session) end(cause error) {
 func (s *Session) Close() { _ = s.link.fail(ErrClosed) }
 
 // Shutdown ends the session once the request in progress, if any, has been
-// answered, and does not wait for that. cause is what [Server.ServeConn]
-// returns, and may be nil.
+// answered, and does not wait for that. A reply in fragments is in progress
+// until it ends or expires. cause is what [Server.ServeConn] returns, and may be nil.
 func (s *Session) Shutdown(cause error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.stopping != nil {
 		return
 	}
-	if s.stopping = cmp.Or(cause, ErrClosed); !s.busy {
+	s.stopping = cmp.Or(cause, ErrClosed)
+	s.stopIfDrained()
+}
+
+// stopIfDrained carries out a Shutdown that has nothing to wait for. s.mu is held.
+func (s *Session) stopIfDrained() {
+	if s.stopping != nil && !s.busy && s.held == 0 {
 		go s.stop(s.stopping) //nolint:errcheck // the serving goroutine reports it
 	}
 }
 
-// setBusy marks the start or end of a request, and returns the cause of a Shutdown.
+// setBusy marks the start or end of a request. It returns the cause of a
+// Shutdown, unless that must wait for a reply in fragments.
 func (s *Session) setBusy(busy bool) (stopping error) {
-	s.update(func() { s.busy, stopping = busy, s.stopping })
+	s.update(func() {
+		s.busy = busy
+		s.late = s.stopping != nil
+		if s.held == 0 {
+			stopping = s.stopping
+		}
+	})
 	return stopping
+}
+
+// hold is [hook.Hold]. Refusing late requests keeps a client from putting off
+// a Shutdown with one reply after another.
+func (s *Session) hold() (release func(), ok bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.late {
+		return nil, false
+	}
+	s.held++
+	return sync.OnceFunc(func() {
+		s.update(func() {
+			s.held--
+			s.stopIfDrained()
+		})
+	}), true
 }
 
 // update applies a change, and if the session is then idle times its silence anew.
 func (s *Session) update(change func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	change()
 	timeout := cmp.Or(s.server.IdleTimeout, time.Hour)
-	if change(); s.busy || s.sending > 0 || s.subscribed || s.ended || timeout < 0 {
+	active := s.busy || s.held > 0 || s.sending > 0 || s.subscribed
+	if active || s.ended || timeout < 0 {
 		s.idle.Stop()
 	} else {
 		s.idle.Reset(timeout)

@@ -6,10 +6,10 @@ import (
 	"iter"
 	"strconv"
 	"sync/atomic"
-	"time"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/hook"
 	"github.com/ncwire/ncwire/netconf/internal/operation"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
@@ -17,25 +17,44 @@ import (
 // Fragments sends an operation and yields the fragments of its reply, asking
 // for each when the loop comes to it. A reply that the server does not split
 // is the only one. Each is valid until the next, an error is the last, and
-// leaving the loop early discards the rest.
+// leaving the loop early discards the rest. So does the end of ctx, even if a
+// fragment comes only after the loop is over.
 //
 // The client's hello must have [Capability], or no reply is split.
 func Fragments(ctx context.Context, c *netconf.Client, op netconf.Reader) iter.Seq2[*netconf.Reply, error] {
 	return func(yield func(*netconf.Reply, error) bool) {
+		if err := awaitCleanups(ctx, c); err != nil {
+			yield(nil, err)
+			return
+		}
 		var id string
 		unfinished := false
 		defer func() {
 			if unfinished {
-				abandon(ctx, c, getBlock(id, tree.New(draftName("discard"))))
+				cleanUp(c, patience(ctx), func(func()) { discard(c, id) })
 			}
 		}()
 		for request := op; ; request = getBlock(id, nil) {
-			reply, err := c.Do(ctx, request)
+			// Only the reply names the set, so a request that leaves must be followed up.
+			pending, err := c.Send(hook.WithSendMode(ctx, hook.Queued), request)
 			if err != nil {
 				yield(nil, err)
 				return
 			}
+			reply, err := pending.Reply(ctx)
+			if err != nil {
+				unfinished = false
+				cleanUp(c, 0, func(giveWay func()) { discardLate(c, pending, giveWay) })
+				yield(nil, err)
+				return
+			}
+			pending.Close()
 			id, unfinished = reply.Attrs.Get(attrSetID)
+			if err := hook.Refusal(reply); err != nil {
+				reply.Close()
+				yield(nil, err)
+				return
+			}
 			if !show(reply, yield) || !unfinished {
 				return
 			}
@@ -54,14 +73,6 @@ func getBlock(id string, parameter *tree.Node) netconf.Reader {
 	return operation.Reader(op)
 }
 
-// abandon tells the server to stop, even if ctx has ended. If that fails, the
-// rest expires or is dropped as it comes.
-func abandon(ctx context.Context, c *netconf.Client, op netconf.Reader) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
-	defer cancel()
-	_ = c.Call(ctx, op, nil)
-}
-
 var lastLinkID atomic.Uint64
 
 // LinkedReplies is like [Fragments], but the server sends each fragment without
@@ -74,16 +85,21 @@ func LinkedReplies(ctx context.Context, c *netconf.Client, op netconf.Reader) it
 		return Fragments(ctx, c, op)
 	}
 	return func(yield func(*netconf.Reply, error) bool) {
+		if err := awaitCleanups(ctx, c); err != nil {
+			yield(nil, err)
+			return
+		}
 		link := textAttr(attrLinkID, "", strconv.FormatUint(lastLinkID.Add(1), 10))
-		pending, err := c.Send(ctx, op, link)
+		pending, err := c.Send(hook.WithSendMode(ctx, hook.Queued), op, link)
 		if err != nil {
 			yield(nil, err)
 			return
 		}
 		unfinished := true
 		defer func() {
-			if pending.Close(); unfinished {
-				abandon(ctx, c, operation.Reader(&tree.Node{Name: draftName("rpc-cancel"), Attrs: []ncwire.Attr{link}}))
+			pending.Close()
+			if unfinished {
+				cleanUp(c, patience(ctx), func(func()) { cancelLink(c, link) })
 			}
 		}()
 		for unfinished {

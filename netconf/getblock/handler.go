@@ -134,6 +134,7 @@ func (h *handler) newSet(r *netconf.Request, serve netconf.HandlerFunc) (*set, e
 	return &set{
 		options: &h.Options, session: r.Session, owner: h.sets.Get(r.Session),
 		wanted: wanted, cancel: cancel, cancelProducer: cancelProducer,
+		token:      make(chan struct{}, 1),
 		fragmenter: h.newFragmenter(ctx, r.Session, produce),
 	}, nil
 }

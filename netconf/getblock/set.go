@@ -12,6 +12,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/hook"
 )
 
 // A setID is a set-id, or the link-id that a client chose.
@@ -51,6 +52,11 @@ func (all *sets) keep(s *set) error {
 	case len(all.byID) >= s.options.MaxSets:
 		return netconf.ResourceDenied.Errorf("this session has %d unfinished replies: finish or discard one", len(all.byID))
 	default:
+		release, ok := hook.Hold(s.session)
+		if !ok {
+			return netconf.ResourceDenied.Errorf("the session is closing, and begins no more replies in fragments")
+		}
+		s.releaseSession = release
 		all.byID[s.id] = s
 	}
 	return nil
@@ -85,22 +91,33 @@ type set struct {
 	wanted                 context.Context
 	cancel, cancelProducer context.CancelFunc
 
-	mu sync.Mutex // held while the fragmenter is in use
+	// token is held while the fragmenter is in use. It is no mutex because its
+	// holder runs the producer, for however long that takes.
+	token chan struct{}
 	*fragmenter
 	tag       ncwire.Event // the <rpc-reply>, without what marks a fragment
 	messageID string       // of the next linked reply
 	ended     bool         // the last fragment has been sent
+	// releaseSession lets a Shutdown go ahead. It is nil until the set is listed.
+	releaseSession func()
 }
+
+func (s *set) lock()   { s.token <- struct{}{} }
+func (s *set) unlock() { <-s.token }
 
 // close cancels the producer and waits for it to return.
 func (s *set) close() {
 	s.cancel()
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.stop(); s.expiry != nil {
+	s.lock()
+	defer s.unlock()
+	s.stop()
+	if s.expiry != nil {
 		s.expiry.Stop()
 	}
 	s.owner.forget(s)
+	if s.releaseSession != nil {
+		s.releaseSession()
+	}
 }
 
 // A composingWriter is the server's own [netconf.ReplyWriter].
@@ -115,8 +132,8 @@ func (s *set) reply(w netconf.ReplyWriter, r *netconf.Request) (err error) {
 			s.close()
 		}
 	}()
-	s.mu.Lock()
-	defer s.mu.Unlock()
+	s.lock()
+	defer s.unlock()
 	if s.prepare(); s.refusal != nil {
 		return s.refusal
 	}
@@ -230,8 +247,8 @@ func (s *set) push() {
 }
 
 func (s *set) pushNext() (more bool) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
+	s.lock()
+	defer s.unlock()
 	if s.wanted.Err() != nil {
 		return false
 	}

@@ -11,6 +11,8 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
+	"github.com/ncwire/ncwire/netconf/internal/hook"
 )
 
 // A Handler gives each session its own session upstream, so locks and
@@ -81,6 +83,9 @@ func (h *Handler) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
 		return err
 	}
 	defer reply.Close()
+	// The client may pause, between fragments or otherwise, for longer than the upstream would wait.
+	stop := hook.ReadAhead(up, budget.From(r.Context()))
+	defer stop()
 	for _, a := range reply.Attrs {
 		if a.Name != messageID {
 			w.SetAttr(a)

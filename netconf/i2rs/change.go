@@ -208,7 +208,7 @@ func (r reader) difference(before, after *change) *change {
 		return after
 	}
 	if !hasChildren(after.node) {
-		if r.content(before) == r.content(after) {
+		if r.sameValue(before, after) {
 			return nil
 		}
 		return after
@@ -234,10 +234,21 @@ func (r reader) difference(before, after *change) *change {
 	return diff
 }
 
-func (r reader) content(c *change) string {
-	if c.node.Type != nil {
-		return r.canonical(c.node, c.element)
+// sameValue reports whether two changes give a leaf, or anydata, the same content.
+func (r reader) sameValue(a, b *change) bool {
+	if a.node.Type != nil {
+		return r.canonical(a.node, a.element) == r.canonical(b.node, b.element)
 	}
-	text, _ := netconf.Text(operation.Reader(c.element))
-	return text
+	return sameContent(a.element, b.element)
 }
+
+func sameContent(a, b *tree.Node) bool {
+	if a.Value.String() != b.Value.String() || !slices.Equal(a.Namespaces, b.Namespaces) {
+		return false
+	}
+	return slices.EqualFunc(a.Children, b.Children, func(x, y *tree.Node) bool {
+		return x.Name == y.Name && slices.EqualFunc(x.Attrs, y.Attrs, sameAttr) && sameContent(x, y)
+	})
+}
+
+func sameAttr(a, b ncwire.Attr) bool { return a.Name == b.Name && a.Value.String() == b.Value.String() }

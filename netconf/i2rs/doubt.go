@@ -35,8 +35,7 @@ type doubt struct {
 // addDoubt keeps a write as a doubt. The caller holds a.owning.
 func (a *Agent) addDoubt(c *change, before existing, writer *client, s *netconf.Session) *doubt {
 	d := &doubt{change: c, before: before, writer: writer, session: s, lapses: time.Now().Add(a.options.HoldTime)}
-	// There is at most a change for each element.
-	d.size = sizeOf(c.element, changeCost+existingCost)
+	d.size = c.size() + sizeOf(c.element)
 	a.doubts = append(a.doubts, d)
 	a.reserved += d.size
 	return d
@@ -62,11 +61,20 @@ func (a *Agent) overtakeDoubts(c *change) {
 	}
 }
 
-// sizeOf estimates the bytes of a tree that has some more for each node.
-func sizeOf(n *tree.Node, extra int) int64 {
-	size := int64(tree.NodeCost + extra + len(n.Value.Bytes()))
+// size returns the bytes of a change and those inside it, without their elements.
+func (c *change) size() int64 {
+	size := int64(changeCost + existingCost + len(c.key))
+	for _, child := range c.children {
+		size += child.size()
+	}
+	return size
+}
+
+// sizeOf estimates the bytes of a tree.
+func sizeOf(n *tree.Node) int64 {
+	size := int64(tree.NodeCost + tree.AttrsCost(n.Attrs) + len(n.Value.Bytes()))
 	for _, child := range n.Children {
-		size += sizeOf(child, extra)
+		size += sizeOf(child)
 	}
 	return size
 }
@@ -125,7 +133,8 @@ func (a *Agent) settle(v view, d *doubt, isOver bool) error {
 	a.owning.Unlock()
 	stored, err := v.readAffected(d.change)
 	unreadable := errors.Is(err, ncwire.ErrLimit) || (err != nil && !isPassing(err))
-	if err != nil && !(isOver && unreadable) {
+	givesUp := isOver && unreadable
+	if err != nil && !givesUp {
 		return err
 	}
 
@@ -246,7 +255,8 @@ func (e *evidence) shown(h *holding, c, stored *change) *change {
 // mayTake reports whether the writer gets h, which may be nil, from those who own data in it.
 func (e *evidence) mayTake(h *holding) bool {
 	keeps := func(owner *client) bool {
-		return owner != e.writer && !(e.isWhole && e.writer.prevails(owner))
+		yields := e.isWhole && e.writer.prevails(owner)
+		return owner != e.writer && !yields
 	}
 	return h == nil || h.find(keeps) == nil
 }

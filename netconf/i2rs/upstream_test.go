@@ -3,6 +3,7 @@ package i2rs_test
 import (
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -281,6 +282,46 @@ func TestTheAgentsLockOnTheCandidateRefusesNobody(t *testing.T) {
 			pass(holdTime)
 			wiretest.Check(t, other.Try(request))
 			r.wantData("")
+		})
+	}
+}
+
+func TestAllThatConcurrentClientsWriteExpires(t *testing.T) {
+	t.Parallel()
+	before := route("", 0, "<via>old</via>")
+	for seed := range uint64(10) {
+		synctest.Test(t, func(t *testing.T) {
+			r, u := newProxyRig(t, newDevice(t, rib(before)))
+			var group sync.WaitGroup
+			for i := range uint8(4) {
+				c := r.as(fmt.Sprint("app", i), i/2)
+				random := rand.New(rand.NewPCG(seed, uint64(i)))
+				group.Go(func() {
+					defer c.Close() //nolint:errcheck // the session may have ended
+					for serial := range 15 {
+						// The device is slow to start, or answers too late, or both.
+						u.expect(mishap{
+							text:   "<edit-config",
+							before: time.Duration(random.IntN(3)) * time.Second,
+							after:  time.Duration(random.IntN(2)) * upstreamTimeout,
+						})
+						entry := fmt.Sprintf("route=%d/", random.IntN(3))
+						path := entry + []string{"metric/", "hop=1/via/", "hop=2/via/"}[random.IntN(3)]
+						request := editAt("merge", path, fmt.Sprint(serial))
+						if random.IntN(4) == 0 && entry != "route=0/" {
+							request = editAt("remove", entry, "")
+						}
+						err := c.Try(request)
+						if err != nil && !errors.Is(err, netconf.AccessDenied) && !errors.Is(err, netconf.ErrOutcomeUnknown) {
+							t.Errorf("seed %d: %v", seed, err)
+						}
+					}
+				})
+			}
+			group.Wait()
+			pass(2 * holdTime)
+			r.wantIdentifiers("[]")
+			r.wantData(before)
 		})
 	}
 }

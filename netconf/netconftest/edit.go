@@ -76,7 +76,10 @@ func (e *editor) editChildren(m model, old, edits []*tree.Node, inherited string
 	}
 
 	repeats := repeated(old, edits)
-	edits = m.coalesce(edits, inherited)
+	edits, err := m.coalesce(edits, inherited, chargeKey)
+	if err != nil {
+		return nil, err
+	}
 	children, places := slices.Clone(old), make(map[instance]int, len(old))
 	for i, n := range old {
 		id, _ := m.child(n.Name).identify(n, repeats[n.Name])

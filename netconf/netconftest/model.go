@@ -131,9 +131,9 @@ func (m model) withoutState(n *tree.Node, account *budget.Account) (*tree.Node, 
 
 // coalesce joins the edits that merge into the same container or list entry,
 // each of which would otherwise go through all that is stored in it.
-func (m model) coalesce(edits []*tree.Node, inherited string) []*tree.Node {
+func (m model) coalesce(edits []*tree.Node, inherited string, chargeKey func(instance) error) ([]*tree.Node, error) {
 	if len(edits) < 2 {
-		return edits
+		return edits, nil
 	}
 	joined := make([]*tree.Node, 0, len(edits))
 	// open holds the place of the last edit of each instance, if it can take more.
@@ -152,6 +152,9 @@ func (m model) coalesce(edits []*tree.Node, inherited string) []*tree.Node {
 			delete(open, id)
 			joined = append(joined, edit)
 		case !isOpen:
+			if err := chargeKey(id); err != nil {
+				return nil, err
+			}
 			open[id] = len(joined)
 			joined = append(joined, edit)
 		default:
@@ -162,7 +165,7 @@ func (m model) coalesce(edits []*tree.Node, inherited string) []*tree.Node {
 			joined[i].Children = append(joined[i].Children, edit.Children...)
 		}
 	}
-	return joined
+	return joined, nil
 }
 
 // isPlain reports whether an edit leaves its node as it is, but for its children.

@@ -138,7 +138,9 @@ func (m *matcher) insert(t *trie, path []*Node, f *Node) {
 	}
 	if f.isContentMatch() {
 		t.testsValue = true
-		conditions = append(conditions, condition{of: ownValue, value: m.canonical(path)})
+		value := m.canonical(path)
+		m.afford(len(value))
+		conditions = append(conditions, condition{of: ownValue, value: value})
 	}
 	var guards []*Node
 	whole := true
@@ -147,7 +149,9 @@ func (m *matcher) insert(t *trie, path []*Node, f *Node) {
 			whole = false
 			continue
 		}
-		if !m.afford(conditionCost) {
+		// A value can be far longer than its text, which has a prefix for a namespace.
+		value := m.canonical(append(path, test))
+		if !m.afford(conditionCost + len(value)) {
 			return
 		}
 		if t.testsChildren == nil {
@@ -155,7 +159,7 @@ func (m *matcher) insert(t *trie, path []*Node, f *Node) {
 			t.testsChildren = map[string]bool{}
 		}
 		t.testsChildren[test.Name.Local()] = true
-		conditions = append(conditions, condition{childValue, test.Name.Space(), test.Name.Local(), m.canonical(append(path, test))})
+		conditions = append(conditions, condition{childValue, test.Name.Space(), test.Name.Local(), value})
 		if len(test.Attrs) > 0 {
 			guards = append(guards, test)
 		}
@@ -196,11 +200,12 @@ func (m *matcher) conditionsMet(t *trie, path []*Node, n *Node) map[condition]bo
 		if !t.testsChildren[local] {
 			continue
 		}
-		if !m.afford(2 * conditionCost) {
+		value := m.canonical(append(path, child))
+		cost := 2*conditionCost + len(value)
+		if !m.afford(cost) {
 			return nil
 		}
-		charged += 2 * conditionCost
-		value := m.canonical(append(path, child))
+		charged += cost
 		met[condition{childValue, child.Name.Space(), local, value}] = true
 		met[condition{childValue, "", local, value}] = true
 	}

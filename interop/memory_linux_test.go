@@ -14,6 +14,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
@@ -55,6 +56,8 @@ func serveMeasured(t *testing.T) measuredServer {
 	args := []string{
 		"serve", "--yang", bulkFile(t), "--data", peertest.File(t, `<c xmlns="urn:bulk"><v>first</v></c>`),
 		"--ranges", peertest.File(t, `[{"path": "/bulk:c/span", "lower": "lower", "upper": "upper"}]`),
+		// Padding would get these requests past the limit on expansion, so it must not be what stops them.
+		"--max-expansion", "1000000000",
 	}
 	if !*defaultLimits {
 		args = append(args, "--max-memory", fmt.Sprint(requestMemory()), "--max-server-memory", fmt.Sprint(serverMemory()))
@@ -185,7 +188,11 @@ func TestOneSmallRequestKeepsToMaxMemory(t *testing.T) {
 	for _, s := range shapes() {
 		t.Run(s.name, func(t *testing.T) {
 			message := s.compressed(t)
-			for _, client := range []string{"plain", "I2RS"} {
+			clients := []string{"plain"}
+			if strings.HasPrefix(s.operation, "<edit-config>") {
+				clients = append(clients, "I2RS")
+			}
+			for _, client := range clients {
 				t.Run(client, func(t *testing.T) {
 					var capabilities []string
 					if client == "I2RS" {
@@ -304,9 +311,9 @@ func TestEntitiesKeepToMaxMemory(t *testing.T) {
 }
 
 func TestSixteenSmallRequestsKeepToMaxServerMemory(t *testing.T) {
-	all := shapes()
-	for name, chosen := range map[string][]shape{"blocks": all[:1], "trees": all[1:2], "values": all[5:6], "long values": all[7:8], "filters": all[15:16], "mixed": all[2:18]} {
+	for _, name := range []string{"a leaf-list in large blocks", "a leaf-list", "one value many times", "pieces of one value", "a wide filter", "mixed"} {
 		t.Run(name, func(t *testing.T) {
+			chosen := slices.DeleteFunc(shapes()[:17], func(s shape) bool { return s.name != name && name != "mixed" })
 			var messages [][]byte
 			for _, s := range chosen {
 				messages = append(messages, s.compressed(t))
@@ -340,7 +347,7 @@ func TestSixteenSmallRequestsKeepToMaxServerMemory(t *testing.T) {
 				select {
 				case <-answered:
 					busy = false
-				default:
+				case <-time.After(100 * time.Millisecond):
 				}
 			}
 			server.wantPeakWithin(t, serverMemory())

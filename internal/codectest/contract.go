@@ -59,6 +59,7 @@ func (c Contract) Run(t *testing.T) {
 	t.Run("SplitLeaves", s.each(s.splitLeaves))
 	t.Run("Borrowing", s.each(s.borrowing))
 	t.Run("Truncation", s.each(s.truncation))
+	t.Run("Damaged", s.each(s.damaged))
 	t.Run("FailingReader", s.each(s.failingReader))
 	t.Run("FailingWriter", s.each(s.failingWriter))
 	t.Run("Abandoned", s.each(s.abandoned))

@@ -37,6 +37,15 @@ func NewProperty(codec ncwire.Codec, ignore Ignore) *Property {
 // document. It returns the events and the error of decoding data.
 func (p *Property) Check(tb testing.TB, data []byte) ([]ncwire.Event, error) {
 	tb.Helper()
+	events, err := p.checkDecoders(tb, data)
+	if err == nil {
+		p.checkRoundTrip(tb, events)
+	}
+	return events, err
+}
+
+func (p *Property) checkDecoders(tb testing.TB, data []byte) ([]ncwire.Event, error) {
+	tb.Helper()
 	fresh := p.codec.NewDecoder(bytes.NewReader(data))
 	events, err := ReadAll(fresh)
 	if err != nil {
@@ -52,11 +61,8 @@ func (p *Property) Check(tb testing.TB, data []byte) ([]ncwire.Event, error) {
 	} {
 		p.dec.Reset(again.r)
 		if got := outcome(ReadAll(p.dec)); got != want {
-			tb.Fatalf("%s gave\n%.2000s\nbut a fresh decoder\n%.2000s", again.how, got, want)
+			tb.Fatalf("%s gave\n%.2000s\nbut a fresh decoder\n%.2000s\nfor %.1000q", again.how, got, want, data)
 		}
-	}
-	if err == nil {
-		p.checkRoundTrip(tb, events)
 	}
 	return events, err
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"os"
 	"testing"
 	"testing/synctest"
@@ -113,5 +114,16 @@ func TestAnUnknownOutcomePassesThroughServers(t *testing.T) {
 			wantOutcome(t, err, netconf.OperationFailed, true)
 			wantText(t, err.Error(), "(outcome-unknown): upstream", "may have been carried out")
 		}
+	})
+}
+
+// A proxy that cannot reach its upstream has sent it none of its client's requests.
+func TestASessionThatFailsToStartLeavesNothingInDoubt(t *testing.T) {
+	t.Parallel()
+	synctest.Test(t, func(t *testing.T) {
+		near, far := net.Pipe()
+		go func() { newPeer(t, far).greet(hello("1", base11, netconf.CapabilityEXI)).receive() }()
+		_, err := netconf.NewClient(t.Context(), near, &netconf.ClientConfig{EXI: &netconf.EXIOptions{}})
+		wantOutcome(t, err, os.ErrDeadlineExceeded, false)
 	})
 }

@@ -56,8 +56,7 @@ func newFieldSet(t reflect.Type) *fieldSet {
 }
 
 func (s *fieldSet) addAll(t reflect.Type) {
-	for i := range t.NumField() {
-		field := t.Field(i)
+	for field := range t.Fields() {
 		switch {
 		case field.Tag.Get("xml") == "-":
 		case field.Anonymous && indirect(field.Type).Kind() == reflect.Struct:

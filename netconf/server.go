@@ -13,6 +13,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/ncwire/ncwire"
@@ -75,6 +76,7 @@ type Server struct {
 	listeners map[*Listener]struct{}
 	sessions  map[*Session]struct{}
 	running   sync.WaitGroup // counts sessions
+	seats     atomic.Int64   // those that count against MaxSessions; raised only under mu
 }
 
 // Serve runs a session for each connection from l, and closes l. It returns
@@ -136,6 +138,10 @@ func (srv *Server) ServeConn(conn io.ReadWriteCloser, user string) (err error) {
 	if err := srv.enrol(s); err != nil {
 		return turnAway(l, err)
 	}
+	// A client whose <close-session> has been answered may come straight back.
+	leaveSeat := sync.OnceFunc(func() { srv.seats.Add(-1) })
+	s.OnClose(leaveSeat)
+	defer leaveSeat()
 	defer func() {
 		srv.mu.Lock()
 		defer srv.mu.Unlock()
@@ -156,13 +162,14 @@ func (srv *Server) ServeConn(conn io.ReadWriteCloser, user string) (err error) {
 func (srv *Server) enrol(s *Session) error {
 	var refusal error
 	open := srv.admit(func() {
-		if srv.MaxSessions > 0 && len(srv.sessions) >= srv.MaxSessions {
+		if srv.MaxSessions > 0 && srv.seats.Load() >= int64(srv.MaxSessions) {
 			refusal = ResourceDenied.Errorf("the server has its %d sessions (try again, or raise Server.MaxSessions or --max-sessions)", srv.MaxSessions)
 			return
 		}
 		srv.lastID = srv.lastID%math.MaxUint32 + 1
 		s.ID = srv.lastID
 		srv.sessions[s] = struct{}{}
+		srv.seats.Add(1)
 		srv.running.Add(1)
 	})
 	if !open {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/corpus"
@@ -195,6 +196,59 @@ func TestOneSessionTooManyIsToldWhy(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	wantOutcome(t, first, "<get/>", nil)
+	wiretest.Check(t, first.Close())
+	wantOutcome(t, clientOf(t, srv, nil), "<get/>", nil)
+}
+
+func TestAReplyInProgressKeepsItsDataCharged(t *testing.T) {
+	t.Parallel()
+	srv := boundedServer(t, 2*mib, 2*mib)
+	reading, resume := make(chan struct{}), make(chan struct{})
+	device := srv.Handler
+	srv.Handler = netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {
+		return device.ServeRPC(&stalledWriter{w, reading, resume}, r)
+	})
+	writer, reader := clientOf(t, srv, nil), clientOf(t, srv, nil)
+	entry := func(i int) string {
+		return editOf("running", fmt.Sprintf("<e><id>%d</id><text>%s</text></e>", i, strings.Repeat("x", 100_000)))
+	}
+	for i := range 6 {
+		wantOutcome(t, writer, entry(i), nil)
+	}
+	read := make(chan error)
+	go func() { read <- reader.Call(t.Context(), netconf.XML("<get/>"), nil) }()
+	<-reading
+	wantOutcome(t, writer, entry(0), netconf.ResourceDenied)
+	close(resume)
+	wiretest.Check(t, <-read)
+	wantOutcome(t, writer, entry(0), nil)
+}
+
+// A stalledWriter announces the start of <data>, and waits there.
+type stalledWriter struct {
+	netconf.ReplyWriter
+	reading, resume chan struct{}
+}
+
+func (w *stalledWriter) Write(ev *ncwire.Event) error {
+	if ev.Kind == ncwire.Start && ev.Name == netconf.Name("data") {
+		close(w.reading)
+		<-w.resume
+	}
+	return w.ReplyWriter.Write(ev)
+}
+
+func TestDynamicGrammarsDrawOnTheServersMemory(t *testing.T) {
+	t.Parallel()
+	module := `module wide { namespace "urn:wide"; prefix w; container c {` + repeated("leaf l%d { type uint8; }", 1000) + "} }"
+	schema, err := yang.Load(yang.Options{FS: fstest.MapFS{"wide.yang": {Data: []byte(module)}}})
+	wiretest.Check(t, err)
+	for memory, want := range map[int64]error{2 * mib: netconf.ResourceDenied, 64 * mib: nil} {
+		srv := boundedServer(t, 0, memory)
+		srv.YANG = schema
+		c := clientOf(t, srv, &netconf.ClientConfig{EXI: &netconf.EXIOptions{Schemas: netconf.SchemasDynamic}})
+		wantOutcome(t, c, editOf("running", `<c xmlns="urn:wide"><l1>1</l1></c>`), want)
+	}
 }
 
 func TestAReplyWithAnErrorIsNotInitialData(t *testing.T) {

@@ -62,7 +62,7 @@ func shapes() []shape {
 		{"a leaf-list that nearly fits", editOf("running", `<repeat><v>x</v></repeat>`), many / 5, 20_000},
 		{"a list in the candidate", editOf("candidate", `<repeat><e><id>x</id><text/></e></repeat>`), many / 4, 20_000},
 		{"mixed content", editOf("candidate", `<m><repeat>x<b/></repeat></m>`), many / 8, 20_000},
-		{"one value many times", editOf("running", `<repeat><e><id>k-N</id><text>`+long+`</text></e></repeat>`), 30_000, 0},
+		{"one value many times", editOf("running", `<repeat><e><id>k-N</id><text>`+long+`</text></e></repeat>`), 30_000, 4000},
 		{"one value that nearly fits", editOf("candidate", `<repeat><e><id>k-N</id><text>`+long+`</text></e></repeat>`), 4000, 0},
 		{"pieces of one value", editOf("running", `<v><repeat>`+long+`</repeat></v>`), 1000, 0},
 		{"long keys", editOf("running", `<repeat><e><id>`+strings.Repeat("&#x80;", 10_000)+`</id></e></repeat>`), 30_000, 0},

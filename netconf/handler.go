@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
+	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 
 // A Handler answers the requests of a server's sessions. Middleware is a
@@ -15,13 +17,15 @@ type Handler interface {
 	OpenSession(s *Session) error
 
 	// ServeRPC answers one request by writing the content of its <rpc-reply>.
-	// Writing nothing means <ok/>. A session's requests come one at a time,
+	// Writing nothing means <ok/>, and writing only an empty Text event a reply
+	// with no content. A session's requests come one at a time,
 	// and neither w nor r.Body may be used after the call.
 	//
 	// An error becomes an <rpc-error>: as it is if it is an [*Error], an
 	// [ErrorTag] or several joined, and otherwise as operation-failed with its
 	// text. It replaces what was written, or follows it if part has been sent.
-	// Warnings always follow it.
+	// Warnings always follow it. A Write that fails, as for a value that the
+	// encoding cannot carry, counts as such an error.
 	ServeRPC(w ReplyWriter, r *Request) error
 }
 
@@ -87,9 +91,31 @@ func Call(ctx context.Context, h Handler, s *Session, operation Reader) ([]ncwir
 	if err != nil {
 		return nil, err
 	}
-	rec := recorder{limits: s.Limits()}
+	rec := callRecorder{recorder: recorder{limits: s.Limits()}, account: budget.From(ctx)}
 	if err := h.ServeRPC(&rec, r); err != nil && joinErrors(rpcErrors(err)) != nil {
 		return nil, err
 	}
+	if rec.err != nil {
+		return nil, rec.err
+	}
 	return ReadAll(&errorFilter{content: Events(rec.events...), limits: rec.limits}, rec.limits)
+}
+
+// A callRecorder takes the reply to a [Call], and charges for it.
+type callRecorder struct {
+	recorder
+	account *budget.Account
+	err     error // kept, in case the handler takes no notice
+}
+
+func (r *callRecorder) Write(ev *ncwire.Event) error {
+	if r.err != nil || (len(r.events) == 0 && isEmptyText(ev)) {
+		return r.err
+	}
+	// The event is held here, and again in what Call returns.
+	r.err = r.account.Charge(2 * tree.Size(ev))
+	if r.err == nil {
+		r.err = r.recorder.Write(ev)
+	}
+	return r.err
 }

@@ -1,6 +1,7 @@
 package netconf
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"io"
@@ -11,6 +12,8 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/framing"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
+	"github.com/ncwire/ncwire/netconf/internal/hook"
 	"github.com/ncwire/ncwire/xml"
 )
 
@@ -25,6 +28,7 @@ type link struct {
 	reads  watchdog
 	spool  spool // between reads and conn
 	out    messageWriter
+	outlet outlet // between out and writes
 	writes watchdog
 	turn   chan struct{} // holds a token while a message is being written
 
@@ -63,7 +67,9 @@ func newLink(conn io.ReadWriteCloser, limits ncwire.Limits, timeout time.Duratio
 	l.spool = spool{conn: conn, token: make(chan struct{}, 1)}
 	l.reads = watchdog{link: l, transfer: l.spool.Read, awaited: "the rest of a message"}
 	l.writes = watchdog{link: l, transfer: conn.Write, awaited: "the peer to read", armed: true}
-	l.in, l.out = framing.NewReader(&l.reads), framing.NewWriter(&l.writes)
+	l.outlet.init(l, &l.writes)
+	l.in = framing.NewReader(&l.reads)
+	l.out = framing.NewWriter(&l.outlet)
 	l.xml = xmlCoders(xml.Options{Limits: l.limits})
 	l.negotiated = l.xml
 	l.coders.Store(l.xml)
@@ -139,8 +145,29 @@ type watchdog struct {
 
 func (w *watchdog) restart(armed bool) { w.armed, w.waited, w.moved = armed, 0, 0 }
 
-func (w *watchdog) Read(p []byte) (int, error)  { return w.watch(p) }
-func (w *watchdog) Write(p []byte) (int, error) { return w.watch(p) }
+func (w *watchdog) Read(p []byte) (int, error) { return w.watch(p) }
+
+// Write writes in pieces, since a connection shows progress only by returning.
+// That also keeps SSH packets and TLS records, which a peer can only read
+// whole, as small as what it must move in a timeout.
+func (w *watchdog) Write(p []byte) (int, error) {
+	if w.link.timeout < 0 {
+		return w.transfer(p)
+	}
+	done := 0
+	for done < len(p) {
+		piece := p[done:min(len(p), done+progress-w.moved)]
+		n, err := w.watch(piece)
+		done += n
+		if err != nil {
+			return done, err
+		}
+		if n < len(piece) {
+			return done, io.ErrShortWrite
+		}
+	}
+	return done, nil
+}
 
 func (w *watchdog) watch(p []byte) (int, error) {
 	if !w.armed || w.link.timeout < 0 {
@@ -154,7 +181,8 @@ func (w *watchdog) watch(p []byte) (int, error) {
 	n, err := w.transfer(p)
 	w.timer.Stop()
 	w.waited += time.Since(start)
-	if w.moved += n; w.moved >= progress {
+	w.moved += n
+	if w.moved >= progress {
 		w.restart(true)
 	}
 	return n, err
@@ -166,6 +194,12 @@ type outgoing struct {
 	coders  *coders // may be replaced before the first event
 	enc     ncwire.Encoder
 	isReply bool
+
+	ctx  context.Context // the sender's
+	held holdback
+	// drained is nil unless ctx ended while the message was leaving. It is closed
+	// once the rest has been sent.
+	drained chan struct{}
 }
 
 // begin waits for the turn to write. The caller must release it.
@@ -184,12 +218,23 @@ func (l *link) begin(ctx context.Context) (*outgoing, error) {
 		}
 	}
 	l.writes.restart(true)
-	return &outgoing{link: l, coders: l.coders.Load()}, nil
+	m := &outgoing{link: l, coders: l.coders.Load(), ctx: ctx, held: holdback{link: l}}
+	if hook.Sends(ctx, hook.Whole) {
+		m.holdBack(budget.From(ctx))
+	}
+	return m, nil
+}
+
+// holdBack keeps the message from leaving until it is whole, or too large to hold.
+func (m *outgoing) holdBack(account *budget.Account) {
+	m.held.drop()
+	m.held = holdback{link: m.link, account: account, buf: messageBuffers.Get().(*bytes.Buffer)}
 }
 
 func (m *outgoing) Write(ev *ncwire.Event) error {
 	if m.enc == nil {
-		m.enc, m.isReply = m.coders.encoder(m.link.out), isBase(ev.Name, "rpc-reply")
+		m.enc = m.coders.encoder(&m.held)
+		m.isReply = isBase(ev.Name, "rpc-reply")
 	}
 	return m.enc.Write(ev)
 }
@@ -208,18 +253,47 @@ func (m *outgoing) send(r Reader) error {
 	if err := m.enc.Close(); err != nil {
 		return err
 	}
+	if err := m.held.flush(); err != nil {
+		return err
+	}
 	return m.link.out.End()
 }
 
 // sendOrAbandon is send, with a failure leaving the peer either none of the
-// message or a closed connection.
+// message or a closed connection. Once the sender's context has ended it does not
+// wait for the peer, and success may then mean only that the message is queued.
 func (m *outgoing) sendOrAbandon(r Reader) error {
-	err := m.send(r)
-	if err != nil && !m.retract() {
-		return m.link.fail(fmt.Errorf("netconf: a message failed part way: %w", err))
+	o := &m.link.outlet
+	if done := m.ctx.Done(); done != m.link.ctx.Done() { // the link's end interrupts a write by itself
+		o.interrupt = done
 	}
-	return err
+	defer m.handOver()
+	err := m.send(r)
+	if err == nil || m.retract() {
+		return err
+	}
+	if o.queuing {
+		err = fmt.Errorf("%w: %w", context.Cause(m.ctx), err)
+	}
+	return m.link.fail(fmt.Errorf("netconf: a message failed part way: %w", err))
 }
+
+// handOver leaves what the outlet has queued to a goroutine.
+func (m *outgoing) handOver() {
+	o := &m.link.outlet
+	o.interrupt = nil
+	if !o.queuing {
+		return
+	}
+	m.drained = make(chan struct{})
+	go func() {
+		defer close(m.drained)
+		o.drain()
+	}()
+}
+
+// queued reports whether sendOrAbandon returned before the message had left.
+func (m *outgoing) queued() bool { return m.drained != nil }
 
 // retract drops the message and reports true, unless part of it has been sent.
 func (m *outgoing) retract() bool {
@@ -233,7 +307,16 @@ func (m *outgoing) retract() bool {
 	return true
 }
 
+// release gives up the turn, once a queued message has left.
 func (m *outgoing) release() {
 	m.retract()
-	<-m.link.turn
+	m.held.drop()
+	if !m.queued() {
+		<-m.link.turn
+		return
+	}
+	go func() {
+		<-m.drained
+		<-m.link.turn
+	}()
 }

@@ -1,22 +1,24 @@
 package netconf
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/netconf/internal/screen"
 )
 
 // A replyWriter puts the <rpc-reply> around a handler's events.
 type replyWriter struct {
 	link    *link
 	root    ncwire.Event
-	out     *outgoing // nil until the reply has the turn
-	started bool      // root has been written
-	depth   int       // of the handler's open elements
-	refused bool      // the last of its outermost elements is an <rpc-error>
+	out     *outgoing      // nil until the reply has the turn
+	started bool           // root has been written
+	screen  *screen.Screen // nil unless started
+	depth   int            // of the handler's open elements
+	refused bool           // the last of its outermost elements is an <rpc-error>
 	err     error
 	// composed is set once ComposeReply has sent the reply.
 	composed bool
@@ -52,22 +54,42 @@ func (w *replyWriter) takeTurn() (err error) {
 
 func (w *replyWriter) Write(ev *ncwire.Event) error {
 	if w.err == nil && !w.started {
-		if w.err = w.takeTurn(); w.err == nil {
-			w.started, w.err = true, w.out.Write(&w.root)
-		}
+		w.err = w.start()
 	}
 	if w.err != nil {
 		return w.err
 	}
-	if w.depth == 0 && (ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf) {
-		w.refused = ev.Name == nameError
+	if w.depth == 0 {
+		switch {
+		case isTag(ev):
+			w.refused = ev.Name == nameError
+		case ev.Kind == ncwire.End:
+			w.err = fault.Event("the handler ended an element that it did not start")
+			return w.err
+		case isEmptyText(ev):
+			return nil
+		}
 	}
-	if w.depth += nesting(ev); w.depth < 0 {
-		w.err = fault.Event("the handler ended an element that it did not start")
-	} else {
-		w.err = w.out.Write(ev)
+	// An event that the screen refuses leaves the encoder able to end the reply.
+	ev, w.err = w.screen.Pass(ev)
+	if ev == nil {
+		return w.err
 	}
+	w.depth += nesting(ev)
+	w.err = w.out.enc.Write(ev)
 	return w.err
+}
+
+func isEmptyText(ev *ncwire.Event) bool { return ev.Kind == ncwire.Text && ev.Value.IsEmpty() }
+
+// start writes the tag of the <rpc-reply>.
+func (w *replyWriter) start() error {
+	if err := w.takeTurn(); err != nil {
+		return err
+	}
+	w.started = true
+	w.screen = screen.Open(screen.Options{Codec: w.out.coders.encoding(), Limits: w.link.limits, Chunked: w.link.chunked}, &w.root)
+	return w.out.Write(&w.root)
 }
 
 // finish completes the reply, given the handler's result. An error ends the session.
@@ -76,11 +98,14 @@ func (w *replyWriter) finish(result error) error {
 		return err
 	}
 	var errs []*Error
-	if w.err != nil {
-		errs = rpcErrors(w.err)
-	} else if result != nil {
+	if w.err != nil && !errors.Is(result, w.err) {
+		result = w.err // the handler took no notice
+	}
+	if result != nil {
 		errs = rpcErrors(result)
 	}
+	// If the encoder itself has failed, it says so again.
+	w.err = nil
 	if w.depth > 0 && joinErrors(errs) == nil {
 		errs = append(errs, OperationFailed.Errorf("the handler left an element open"))
 	}
@@ -119,7 +144,10 @@ func (w *replyWriter) restart() bool {
 	if !w.out.retract() {
 		return false
 	}
-	w.started, w.depth, w.err = false, 0, nil
+	w.closeScreen()
+	w.started = false
+	w.depth = 0
+	w.err = nil
 	return true
 }
 
@@ -135,14 +163,23 @@ func (w *replyWriter) end(errs []*Error) error {
 	if !w.started && len(rest) == 0 {
 		rest = append(rest, ncwire.Event{Kind: ncwire.Leaf, Name: nameOK, Prefix: w.root.Prefix})
 	}
-	if err := cmp.Or(w.err, Copy(w, Events(rest...))); err != nil {
+	if err := Copy(w, Events(rest...)); err != nil {
 		return err
 	}
 	return w.out.send(Events(ncwire.Event{Kind: ncwire.End}))
 }
 
 func (w *replyWriter) release() {
-	if w.err = errRequestOver; w.out != nil {
+	w.err = errRequestOver
+	w.closeScreen()
+	if w.out != nil {
 		w.out.release()
+	}
+}
+
+func (w *replyWriter) closeScreen() {
+	if w.screen != nil {
+		w.screen.Close()
+		w.screen = nil
 	}
 }

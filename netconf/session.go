@@ -165,8 +165,14 @@ func (s *Session) stop(cause error) error {
 }
 
 // Send sends a whole message, such as a <notification> or a further
-// <rpc-reply> to an earlier request. ctx bounds only the wait for its turn.
-// After any message but a reply, the session counts as having a subscription.
+// <rpc-reply> to an earlier request. After any message but a reply, the session
+// counts as having a subscription.
+//
+// If ctx ends while the message is leaving, Send reads the rest of it into
+// memory, to be sent as the client takes it, and returns an error that matches
+// [ErrOutcomeUnknown]. After any other error the client gets no such message.
+// The session goes on, unless the message is so large that it fails after 16 MiB
+// have left, or has 64 MiB to go when ctx ends.
 //
 // A reply has the turn from its first Write, and the reply to a subscription
 // from the start, so that no notification overtakes it. A handler must
@@ -189,9 +195,17 @@ func (s *Session) Send(ctx context.Context, message Reader) error {
 	if s.ctx.Err() != nil {
 		return context.Cause(s.ctx)
 	}
-	err = m.sendOrAbandon(message)
-	notified = err == nil && !m.isReply
-	return err
+	account := s.server.openAccount()
+	defer account.Close()
+	m.holdBack(account)
+	if err := m.sendOrAbandon(message); err != nil {
+		return err
+	}
+	notified = !m.isReply
+	if m.queued() {
+		return leftQueued(ctx)
+	}
+	return nil
 }
 
 // Notify sends a <notification> (RFC 5277) of an event that happened at the

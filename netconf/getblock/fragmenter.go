@@ -15,6 +15,8 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
+	"github.com/ncwire/ncwire/netconf/internal/screen"
 )
 
 const (
@@ -31,15 +33,25 @@ type fragmenter struct {
 	window
 	pauseAt int64 // the weight at which Write takes its slow path
 
-	ctx       context.Context
-	maxSize   int
-	maxMemory int
-	streamAt  int64
-	budget    int64 // the weight that is expected to fill a fragment
-	spare     *tape
-	attrs     []ncwire.Attr // that the producer set
-	encoded   bytes.Buffer
-	ev        ncwire.Event
+	ctx        context.Context
+	maxSize    int
+	maxMemory  int
+	streamAt   int64
+	budget     int64 // the weight that is expected to fill a fragment
+	spare      *tape
+	attrs      []ncwire.Attr // that the producer set
+	encoded    bytes.Buffer
+	ev         ncwire.Event
+	errorEvent ncwire.Event
+
+	// screen keeps off the tape what the encoding cannot carry, since a fragment
+	// that is streamed could not be taken back.
+	screen         *screen.Screen
+	failed         error              // the screen's refusal, which ends the content
+	cancelProducer context.CancelFunc // ends ctx
+
+	account *budget.Account
+	charged int64
 
 	resume func() (struct{}, bool)
 	stop   func()
@@ -58,16 +70,20 @@ type stream struct {
 }
 
 // newFragmenter returns a fragmenter that has not yet called produce. It must be stopped.
-func (h *handler) newFragmenter(ctx context.Context, s *netconf.Session, produce func(netconf.ReplyWriter) error) *fragmenter {
+func (h *handler) newFragmenter(ctx context.Context, cancel context.CancelFunc, s *netconf.Session, produce func(netconf.ReplyWriter) error) *fragmenter {
 	format := s.Codec().MediaType() // a session can switch only between these two
 	f := &fragmenter{
 		window: window{tape: new(tape), root: rootOf(h.YANG), keepsOrder: format == "application/xml" || format == "application/exi"},
 		spare:  new(tape),
 		ctx:    ctx, maxSize: h.MaxSize, maxMemory: s.Limits().Memory,
 		budget: int64(aim * float64(h.MaxSize)), streamAt: h.streamAt,
+		cancelProducer: cancel, account: budget.From(ctx),
 	}
 	f.resume, f.stop = iter.Pull(func(pause func(struct{}) bool) {
 		f.pause = pause
+		chunked := s.Capabilities.Has(netconf.CapabilityBase11) && s.Hello().Capabilities.Has(netconf.CapabilityBase11)
+		f.screen = screen.Open(screen.Options{Codec: s.Codec(), Limits: s.Limits(), Chunked: chunked}, &ncwire.Event{Name: nameReply})
+		defer f.screen.Close()
 		f.finish(produce(f))
 	})
 	return f
@@ -83,6 +99,16 @@ func (f *fragmenter) SetAttr(a ncwire.Attr) {
 
 // Write implements [netconf.ReplyWriter].
 func (f *fragmenter) Write(ev *ncwire.Event) error {
+	if f.failed != nil {
+		return f.failed
+	}
+	ev, f.failed = f.screen.Pass(ev)
+	if ev == nil {
+		if f.failed != nil {
+			f.cancelProducer()
+		}
+		return f.failed
+	}
 	if f.weight < f.pauseAt {
 		return f.tape.Write(ev)
 	}
@@ -115,6 +141,9 @@ func (f *fragmenter) put(ev *ncwire.Event) error {
 
 // finish completes the content, as a server would, given the producer's result.
 func (f *fragmenter) finish(result error) {
+	if f.failed != nil && !errors.Is(result, f.failed) {
+		result = f.failed // the producer took no notice
+	}
 	open := f.stream.depth + len(f.open)
 	if result == nil && open > 0 {
 		result = errors.New("the handler left an element open")
@@ -126,9 +155,36 @@ func (f *fragmenter) finish(result error) {
 		f.refusal = result
 	}
 	if result != nil {
-		_ = netconf.Copy(f.tape, netconf.ErrorContent(result))
+		f.addErrors(result)
 	}
 	f.done = true
+}
+
+// addErrors ends the tape with as much of an error as the encoding can carry.
+func (f *fragmenter) addErrors(result error) {
+	f.screen.Rewind()
+	content := netconf.ErrorContent(result)
+	for content.Next(&f.errorEvent) == nil {
+		if ev, _ := f.screen.Pass(&f.errorEvent); ev != nil {
+			_ = f.tape.Write(ev)
+		}
+	}
+}
+
+// charge brings the request's account up to what the fragmenter holds.
+func (f *fragmenter) charge() error {
+	held := f.capacity() + f.spare.capacity() + int64(f.encoded.Cap())
+	for _, r := range f.resumed {
+		held += r.held.capacity()
+	}
+	if held <= f.charged {
+		return nil
+	}
+	if err := f.account.Charge(int(min(held-f.charged, math.MaxInt))); err != nil {
+		return err
+	}
+	f.charged = held
+	return nil
 }
 
 // fill runs the producer until the tape is over a weight.
@@ -176,6 +232,9 @@ func (f *fragmenter) next(enc ncwire.Encoder, wrap envelope) (*fragment, error) 
 			return nil, err
 		}
 		part.encoded = f.encoded.Bytes()
+		if err := f.charge(); err != nil {
+			return nil, err
+		}
 
 		used, weight := f.budget, f.items[c.at-1].weight
 		ideal := float64(weight) * aim * float64(f.maxSize) / float64(len(part.encoded))
@@ -199,6 +258,9 @@ func (f *fragmenter) findCut() (c cut, whole *place, err error) {
 		}
 		if f.memory() > int64(f.maxMemory) {
 			return c, nil, fault.Limit(ncwire.LimitMemory, f.maxMemory)
+		}
+		if err := f.charge(); err != nil {
+			return c, nil, err
 		}
 		if c, ok := f.lastCut(f.budget); ok {
 			return c, nil, nil

@@ -10,7 +10,9 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/operation"
+	"github.com/ncwire/ncwire/netconf/internal/tree"
 	"github.com/ncwire/ncwire/yang"
 )
 
@@ -91,7 +93,7 @@ func (h *handler) retrieve(w netconf.ReplyWriter, r *netconf.Request, serve netc
 	if !linked && !caps.Has(Capability) {
 		return serve(w, r)
 	}
-	body, err := netconf.ReadAll(r.Body, r.Session.Limits())
+	body, err := netconf.ReadAll(chargedReader{r.Body, budget.From(r.Context())}, r.Session.Limits())
 	if err != nil {
 		return err
 	}
@@ -110,9 +112,23 @@ func (h *handler) retrieve(w netconf.ReplyWriter, r *netconf.Request, serve netc
 	return s.reply(w, r)
 }
 
+// A chargedReader charges for a copy of each event, in a slice that is held twice while it grows.
+type chargedReader struct {
+	events  netconf.Reader
+	account *budget.Account
+}
+
+func (r chargedReader) Next(ev *ncwire.Event) error {
+	if err := r.events.Next(ev); err != nil {
+		return err
+	}
+	return r.account.Charge(2 * tree.Size(ev))
+}
+
 // newSet prepares to run serve beyond the life of the request, whose body must be in memory.
 func (h *handler) newSet(r *netconf.Request, serve netconf.HandlerFunc) (*set, error) {
-	wanted, cancel := context.WithCancel(r.Session.Context())
+	account := budget.From(r.Context())
+	wanted, cancel := context.WithCancel(budget.With(r.Session.Context(), account))
 	ctx, cancelProducer := context.WithCancel(wanted)
 	attrs := slices.DeleteFunc(slices.Clone(r.Attrs), func(a ncwire.Attr) bool { return a.Name == attrLinkID })
 	request, err := netconf.NewRequest(ctx, r.Session, r.Body, attrs...)
@@ -133,9 +149,9 @@ func (h *handler) newSet(r *netconf.Request, serve netconf.HandlerFunc) (*set, e
 	}
 	return &set{
 		options: &h.Options, session: r.Session, owner: h.sets.Get(r.Session),
-		wanted: wanted, cancel: cancel, cancelProducer: cancelProducer,
+		wanted: wanted, cancel: cancel, releaseAccount: account.Keep(),
 		token:      make(chan struct{}, 1),
-		fragmenter: h.newFragmenter(ctx, r.Session, produce),
+		fragmenter: h.newFragmenter(ctx, cancelProducer, r.Session, produce),
 	}, nil
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/hook"
 )
 
@@ -88,8 +89,10 @@ type set struct {
 	expiry  *time.Timer // runs while a <get-block> is awaited
 
 	// wanted outlasts the producer's context, so that a failure can still be sent.
-	wanted                 context.Context
-	cancel, cancelProducer context.CancelFunc
+	wanted context.Context
+	cancel context.CancelFunc
+	// releaseAccount ends the charges of the request that began the set.
+	releaseAccount func()
 
 	// token is held while the fragmenter is in use. It is no mutex because its
 	// holder runs the producer, for however long that takes.
@@ -115,6 +118,7 @@ func (s *set) close() {
 		s.expiry.Stop()
 	}
 	s.owner.forget(s)
+	s.releaseAccount()
 	if s.releaseSession != nil {
 		s.releaseSession()
 	}
@@ -183,6 +187,8 @@ func (s *set) replay(w netconf.ReplyWriter, r *netconf.Request) error {
 }
 
 func (s *set) deliver(enc ncwire.Encoder, send func(*fragment) error) error {
+	budget.Attach(enc, s.account)
+	defer budget.Attach(enc, nil)
 	part, err := s.next(enc, s.envelope)
 	if err != nil {
 		return err

@@ -63,6 +63,19 @@ func (t *tape) memory() int64 {
 	return t.weight + int64(len(t.items))*int64(unsafe.Sizeof(item{}))
 }
 
+// capacity returns the bytes that the tape's arrays take.
+func (t *tape) capacity() int64 {
+	if t == nil {
+		return 0
+	}
+	return int64(cap(t.bytes)) + arraySize(t.items) + arraySize(t.details) + arraySize(t.attrs) + arraySize(t.namespaces)
+}
+
+func arraySize[T any](s []T) int64 {
+	var element T
+	return int64(cap(s)) * int64(unsafe.Sizeof(element))
+}
+
 // Write adds an event.
 func (t *tape) Write(ev *ncwire.Event) error {
 	at := len(t.items)

@@ -4,12 +4,16 @@
 package proxy
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/fault"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/hook"
@@ -18,6 +22,11 @@ import (
 // A Handler gives each session its own session upstream, so locks and
 // subscriptions stay the client's own, and the two end together. The client
 // sees the upstream's session-id and capabilities. Messages stream through.
+//
+// If a request has gone upstream and its reply is late or cannot be passed on,
+// the client's error matches [netconf.ErrOutcomeUnknown]. In place of a
+// notification that cannot be passed on, the client gets one whose event is
+// <notification-lost xmlns="urn:ncwire:proxy">, with a <reason>.
 type Handler struct {
 	// Dial starts the upstream session for s. It decides whose credentials go
 	// upstream: all that the proxy knows of the client is s.User.
@@ -50,20 +59,40 @@ func endToEnd(caps netconf.Capabilities) netconf.Capabilities {
 
 // relay passes notifications on until either session ends, and then ends the client's.
 func relay(s *netconf.Session, up *netconf.Client) {
+	ctx := s.Context()
 	for {
-		n, err := up.Notification(s.Context())
-		if err == nil {
-			err = s.Send(s.Context(), n.Message())
+		n, err := up.Notification(ctx)
+		ended := context.Cause(up.Context())
+		switch {
+		case err == nil:
+			err = s.Send(ctx, n.Message())
 			n.Close()
-		}
-		if s.Context().Err() != nil {
-			return
-		}
-		if err != nil {
+		case ended != nil && errors.Is(err, ended):
 			s.Shutdown(fmt.Errorf("proxy: upstream: %w", err))
 			return
 		}
+		if err != nil && ctx.Err() == nil {
+			err = s.Notify(ctx, time.Now(), lost(err))
+		}
+		if ctx.Err() != nil {
+			return
+		}
+		if err != nil {
+			s.Shutdown(fmt.Errorf("proxy: a notification was lost: %w", err))
+			return
+		}
 	}
+}
+
+const ownNamespace = "urn:ncwire:proxy"
+
+// lost returns the event that stands in for a notification.
+func lost(cause error) netconf.Reader {
+	return netconf.Events(
+		ncwire.Event{Kind: ncwire.Start, Name: ncwire.NewName(ownNamespace, "notification-lost")},
+		ncwire.Event{Kind: ncwire.Leaf, Name: ncwire.NewName(ownNamespace, "reason"), Value: ncwire.StringValue(fault.Printable(cause.Error()))},
+		ncwire.Event{Kind: ncwire.End},
+	)
 }
 
 // ServeRPC passes the request upstream with its attributes, and the reply
@@ -73,7 +102,8 @@ func (h *Handler) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
 	if up == nil {
 		return errors.New("proxy: OpenSession was not called for this session")
 	}
-	pending, err := up.Send(r.Context(), r.Body, r.Attrs...)
+	// A request that turns out to be unsound, or too much for the upstream's encoding, must not cost the session.
+	pending, err := up.Send(hook.WithSendMode(r.Context(), hook.Whole), r.Body, r.Attrs...)
 	if err != nil {
 		return err
 	}
@@ -91,7 +121,53 @@ func (h *Handler) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
 			w.SetAttr(a)
 		}
 	}
-	return netconf.Copy(w, reply.Raw())
+	return passContent(w, reply)
 }
+
+// passContent copies the content of a reply, even if there is none.
+func passContent(w netconf.Writer, reply *netconf.Reply) error {
+	content := reply.Raw()
+	first := new(ncwire.Event)
+	err := content.Next(first)
+	if err == io.EOF { //nolint:errorlint // only the bare value ends a stream
+		// Writing nothing would mean <ok/>.
+		return w.Write(&ncwire.Event{Kind: ncwire.Text})
+	}
+	if err == nil {
+		err = w.Write(first)
+	}
+	if err == nil {
+		err = netconf.Copy(w, content)
+	}
+	if err == nil {
+		return nil
+	}
+	// An error that the upstream has given is the verdict, whatever became of the rest.
+	errs := []error{err}
+	for _, e := range reply.Errors() {
+		if !e.Warning {
+			errs = slices.Insert(errs, len(errs)-1, error(e))
+		}
+	}
+	switch {
+	case errors.As(err, new(*netconf.Error)) && len(errs) > 1, errors.Is(err, netconf.ErrOutcomeUnknown):
+		return err // the client of the upstream has said all that
+	case len(errs) > 1:
+		return errors.Join(errs...)
+	}
+	return undelivered{err}
+}
+
+// An undelivered is why a reply could not be passed on. The upstream may well
+// have carried out the request.
+type undelivered struct{ cause error }
+
+func (u undelivered) Error() string {
+	return "the upstream's reply could not be passed on: " + u.cause.Error()
+}
+
+func (u undelivered) Unwrap() error { return u.cause }
+
+func (undelivered) Is(target error) bool { return target == netconf.ErrOutcomeUnknown }
 
 var messageID = ncwire.NewName("", "message-id")

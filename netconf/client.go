@@ -13,6 +13,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/netconf/internal/hook"
 )
 
 // ClientConfig configures a [Client]. The zero value speaks XML.
@@ -192,15 +193,25 @@ func (c *Client) Do(ctx context.Context, operation Reader, attrs ...ncwire.Attr)
 // wait for the reply. The message-id is the client's own.
 //
 // If operation fails or ctx ends before any of the request has left, the
-// session goes on. Later, the session is closed, so that the server never
-// takes part of a request for the whole.
+// session goes on. If operation fails later, the session is closed, so that the
+// server never takes part of a request for the whole. If ctx ends later, the
+// rest is queued as by [Session.Send], and the error matches [ErrOutcomeUnknown].
 func (c *Client) Send(ctx context.Context, operation Reader, attrs ...ncwire.Attr) (*Pending, error) {
 	operation, err := peekOperation(operation)
 	if err != nil {
 		return nil, err
 	}
 	p := c.newPending(attrs)
-	err = c.write(ctx, func(m *outgoing) error { return c.sendRPC(m, p, operation, attrs) })
+	err = c.write(ctx, func(m *outgoing) error {
+		if err := c.sendRPC(m, p, operation, attrs); err != nil {
+			return err
+		}
+		if m.queued() && !hook.Sends(ctx, hook.Queued) {
+			p.Close()
+			return leftQueued(ctx)
+		}
+		return nil
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -52,14 +52,14 @@ func TestNotifyReturnsWithItsContext(t *testing.T) {
 	}
 }
 
-func TestACallReturnsWithItsContextWhileItsRequestIsLeaving(t *testing.T) {
+func TestSendReturnsWithItsContextWhileItsRequestIsLeaving(t *testing.T) {
 	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		client, server := rawServer(t, nil, base11)
 		ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
 		defer cancel()
 		start := time.Now()
-		err := client.Call(ctx, netconf.XML(longLeaf(200_000)), nil)
+		_, err := client.Send(ctx, netconf.XML(longLeaf(200_000)))
 		if !errors.Is(err, netconf.ErrOutcomeUnknown) || time.Since(start) != 100*time.Millisecond {
 			t.Fatalf("got %v after %v", err, time.Since(start))
 		}

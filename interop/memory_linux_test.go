@@ -21,6 +21,7 @@ import (
 	"github.com/ncwire/ncwire/internal/framing"
 	"github.com/ncwire/ncwire/internal/peertest"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/netconf/getblock"
 	"github.com/ncwire/ncwire/netconf/i2rs"
 	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/xml"
@@ -188,16 +189,14 @@ func TestOneSmallRequestKeepsToMaxMemory(t *testing.T) {
 	for _, s := range shapes() {
 		t.Run(s.name, func(t *testing.T) {
 			message := s.compressed(t)
-			clients := []string{"plain"}
+			clients := map[string][]string{"plain": nil}
 			if strings.HasPrefix(s.operation, "<edit-config>") {
-				clients = append(clients, "I2RS")
+				clients["I2RS"] = []string{i2rs.Capability("bulk", 1)}
+			} else {
+				clients["fragments"] = []string{getblock.Capability}
 			}
-			for _, client := range clients {
+			for client, capabilities := range clients {
 				t.Run(client, func(t *testing.T) {
-					var capabilities []string
-					if client == "I2RS" {
-						capabilities = append(capabilities, i2rs.Capability("bulk", 1))
-					}
 					server := serveMeasured(t)
 					raw := server.startEXI(t, capabilities...)
 					raw.wantServedOrRefused(t, message)

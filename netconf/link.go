@@ -131,6 +131,10 @@ func (l *link) failRead(err error) error {
 // trickle does not hold a connection for ever.
 const progress = 4 << 10
 
+// provenFast is more than the buffers of TCP and SSH hold, so a peer that takes
+// this much without a pause is really reading.
+const provenFast = 8 << 20
+
 // A watchdog fails the link when one direction of the connection is too slow.
 // Only time spent waiting for the peer counts.
 type watchdog struct {
@@ -141,23 +145,30 @@ type watchdog struct {
 	timer    *time.Timer
 	waited   time.Duration
 	moved    int
+	brisk    int // bytes moved since the peer last kept a transfer waiting, up to provenFast
 }
 
 func (w *watchdog) restart(armed bool) { w.armed, w.waited, w.moved = armed, 0, 0 }
 
-func (w *watchdog) Read(p []byte) (int, error) { return w.watch(p) }
+func (w *watchdog) Read(p []byte) (int, error) { return w.watch(p, 1) }
 
 // Write writes in pieces, since a connection shows progress only by returning.
 // That also keeps SSH packets and TLS records, which a peer can only read
 // whole, as small as what it must move in a timeout.
+//
+// Pieces cost system calls, so a peer that has proved fast gets all of p at
+// once, with a timeout for each piece that it would have made.
 func (w *watchdog) Write(p []byte) (int, error) {
 	if w.link.timeout < 0 {
 		return w.transfer(p)
 	}
 	done := 0
 	for done < len(p) {
-		piece := p[done:min(len(p), done+progress-w.moved)]
-		n, err := w.watch(piece)
+		piece := p[done:]
+		if w.brisk < provenFast {
+			piece = piece[:min(len(piece), progress-w.moved)]
+		}
+		n, err := w.watch(piece, 1+(w.moved+len(piece)-1)/progress)
 		done += n
 		if err != nil {
 			return done, err
@@ -169,7 +180,8 @@ func (w *watchdog) Write(p []byte) (int, error) {
 	return done, nil
 }
 
-func (w *watchdog) watch(p []byte) (int, error) {
+// watch makes one transfer, which may take what is left of a number of timeouts.
+func (w *watchdog) watch(p []byte, timeouts int) (int, error) {
 	if !w.armed || w.link.timeout < 0 {
 		return w.transfer(p)
 	}
@@ -177,10 +189,16 @@ func (w *watchdog) watch(p []byte) (int, error) {
 		w.timer = w.link.failAfter(never, w.awaited)
 	}
 	start := time.Now()
-	w.timer.Reset(w.link.timeout - w.waited)
+	allowed := min(w.link.timeout, never/time.Duration(timeouts)) * time.Duration(timeouts)
+	w.timer.Reset(allowed - w.waited)
 	n, err := w.transfer(p)
 	w.timer.Stop()
-	w.waited += time.Since(start)
+	took := time.Since(start)
+	w.brisk = min(w.brisk+n, provenFast)
+	if took > w.link.timeout/32 {
+		w.brisk = 0
+	}
+	w.waited += took
 	w.moved += n
 	if w.moved >= progress {
 		w.restart(true)
@@ -235,6 +253,9 @@ func (m *outgoing) Write(ev *ncwire.Event) error {
 	if m.enc == nil {
 		m.enc = m.coders.encoder(&m.held)
 		m.isReply = isBase(ev.Name, "rpc-reply")
+		if account := budget.From(m.ctx); account != nil { // the message is part of a request, as in a proxy
+			budget.Attach(m.enc, account)
+		}
 	}
 	return m.enc.Write(ev)
 }

@@ -114,6 +114,28 @@ func TestAReaderMustTakeFourKiBInEachTimeout(t *testing.T) {
 	}
 }
 
+func TestAFastReaderMaySlowDownButNotStop(t *testing.T) {
+	t.Parallel()
+	synctest.Test(t, func(t *testing.T) {
+		conn, ended := serve(t, &netconf.Server{Handler: echo})
+		slow := &slowConn{conn, 4 << 10, 10 << 20}
+		client := newPeer(t, slow).greet(hello("", base11))
+		for range 2 { // the second call slows down part way
+			wantText(t, client.call(longLeaf(5<<20+100_000)), "</rpc-reply>")
+		}
+		slow.left = 1 << 30
+		for range 2 {
+			wantText(t, client.call(longLeaf(5<<20)), "</rpc-reply>")
+		}
+		client.send(rpc(longLeaf(1)))
+		start := time.Now()
+		wantError(t, <-ended, os.ErrDeadlineExceeded)
+		if waited := time.Since(start); waited != 30*time.Second {
+			t.Errorf("a short reply was waited for %v", waited)
+		}
+	})
+}
+
 func TestAValueMayNeedAPrefixThatEXIDrops(t *testing.T) {
 	t.Parallel()
 	var long strings.Builder

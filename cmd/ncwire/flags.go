@@ -55,7 +55,7 @@ func (f *limitFlags) register(flags *pflag.FlagSet) {
 	flags.Var(sizeFlag{&f.ValueSize}, "max-value-size", "the longest value")
 	flags.Var(sizeFlag{&f.NameSize}, "max-name-size", "the longest name, prefix or namespace")
 	flags.Var(countFlag{&f.Attributes}, "max-attributes", "the most attributes on one element")
-	flags.Var(sizeFlag{&f.Memory}, "max-memory", "the most that a coder holds for one message; above the default, also what compiling YANG holds")
+	flags.Var(sizeFlag{&f.Memory}, "max-memory", "the most that a coder holds for one message, or a server for one request; if raised, also YANG's compiler")
 	flags.Var(countFlag{&f.Expansion}, "max-expansion", "how many times its encoding a message past 64 MiB may be")
 }
 

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -54,7 +55,7 @@ func TestOutputThroughDescriptorsAndLinks(t *testing.T) {
 func startWriting(t *testing.T, launcher ...string) (cmd *exec.Cmd, stdin io.WriteCloser, folder string) {
 	t.Helper()
 	folder = t.TempDir()
-	words := append(launcher, "ncwire", "convert", "--to", "xml", "-o", filepath.Join(folder, "out.xml"))
+	words := slices.Concat(launcher, []string{"ncwire", "convert", "--to", "xml", "-o", filepath.Join(folder, "out.xml")})
 	cmd = exec.CommandContext(t.Context(), words[0], words[1:]...)
 	stdin, err := cmd.StdinPipe()
 	if err == nil {

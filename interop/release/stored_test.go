@@ -1,6 +1,7 @@
 package release
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -30,8 +31,15 @@ var variants = []string{
 	"thrift --thrift-protocol binary",
 }
 
+// corrected holds the messages of which the release loses a part in the formats
+// that YANG drives, and that part.
+var corrected = map[string]string{
+	yangtest.Expand(`<top EV xmlns:p="urn:p">p:eth<u8>1</u8></top>`): `xmlns:p="urn:p"`,
+}
+
 // checkStored has the release store an XML message in a format. The current
 // command must read from it all that the release does, and write the same bytes.
+// If the release lost a part, it must instead find that in the current bytes.
 func checkStored(released, current version, message []byte, format string, flags []string) error {
 	words := strings.Fields(format)
 	flags = slices.Concat(words[1:], flags)
@@ -48,7 +56,17 @@ func checkStored(released, current version, message []byte, format string, flags
 	}
 	got, readErr := current.run(stored, read...)
 	again, writeErr := current.run(message, write...)
-	return errors.Join(readErr, writeErr, difference("what is read", got, want), difference("what is written", again, stored))
+	faults := errors.Join(readErr, writeErr, difference("what is read", got, want))
+
+	lost := []byte(corrected[string(message)])
+	if bytes.Contains(want, lost) {
+		return errors.Join(faults, difference("what is written", again, stored))
+	}
+	whole, err := released.run(again, read...)
+	if !bytes.Contains(whole, lost) {
+		err = errors.Join(err, fmt.Errorf("%s is still lost: %s", lost, whole))
+	}
+	return errors.Join(faults, err)
 }
 
 // modules copies YANG modules to a folder, and returns the flags that load them.

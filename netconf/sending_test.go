@@ -102,7 +102,7 @@ func TestAReaderMustTakeFourKiBInEachTimeout(t *testing.T) {
 		})
 		synctest.Test(t, func(t *testing.T) {
 			near, far := net.Pipe()
-			defer far.Close()
+			t.Cleanup(func() { _ = far.Close() })
 			go func() { newPeer(t, &slowConn{far, each, each}).greet(hello("7", base11)).receive() }()
 			client := newClient(t, near, &netconf.ClientConfig{Timeout: 30 * time.Second})
 			_, err := client.Send(t.Context(), netconf.XML(longLeaf(200_000)))

@@ -3,9 +3,9 @@ package ncwire
 import (
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/ncwire/ncwire/internal/base/printable"
 )
 
 // The causes that an [Error] wraps, for [errors.Is]. A truncated message wraps
@@ -47,31 +47,11 @@ func (e *Error) Error() string {
 		fmt.Fprintf(&b, "%s: offset %d", e.Format, e.Offset)
 	}
 	if e.Path != "" {
-		fmt.Fprintf(&b, ", in %s", shorten(e.Path, 400))
+		fmt.Fprintf(&b, ", in %s", printable.Shortened(e.Path, 400))
 	}
-	fmt.Fprintf(&b, ": %s", shorten(fmt.Sprint(e.Err), 1000))
-	return escapeControls(b.String())
+	fmt.Fprintf(&b, ": %s", printable.Shortened(fmt.Sprint(e.Err), 1000))
+	return printable.Line(b.String())
 }
 
 // Unwrap returns the cause.
 func (e *Error) Unwrap() error { return e.Err }
-
-// shorten cuts the middle out of a string longer than n bytes.
-func shorten(s string, n int) string {
-	if len(s) <= n {
-		return s
-	}
-	return strings.ToValidUTF8(s[:n/2], "") + "..." + strings.ToValidUTF8(s[len(s)-n/2:], "")
-}
-
-func escapeControls(s string) string {
-	var b strings.Builder
-	for _, r := range s {
-		if r != utf8.RuneError && strconv.IsPrint(r) {
-			b.WriteRune(r)
-			continue
-		}
-		b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
-	}
-	return b.String()
-}

@@ -2,8 +2,10 @@ package ncwire_test
 
 import (
 	"io/fs"
+	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -11,29 +13,49 @@ import (
 
 const module = "github.com/ncwire/ncwire"
 
-// layers holds the top-level folders. None may depend on one in a later layer.
-var layers = [][]string{
+// floors holds the folders of the module, from the ground up. A folder includes
+// the packages below it that are not listed themselves, except for "", which is
+// package ncwire alone. A package may import its own folder and lower floors.
+var floors = [][]string{
+	{"internal/base/printable"},
 	{""},
-	{"yang", "sid", "corpus"},
-	{"xml", "json", "exi", "cbor", "gpb", "thrift"},
-	{"transcode"},
-	{"netconf", "bench"},
-	{"cmd", "fuzz"},
+	{"internal/base"},
+	{"xml", "corpus", "internal/wire"},
+	{"internal/model"},
+	{"yang"},
+	{"sid"},
+	{"internal/bind"},
+	{"exi", "json", "cbor", "gpb", "thrift"},
+	{"transcode", "netconf"},
+	{"internal/tool"},
+	{"cmd", "internal/testkit"},
+	{"bench", "fuzz"},
 }
 
-// folderOf returns the top-level folder of one of the module's packages.
-func folderOf(path string) (folder string, ours bool) {
-	rest, ours := strings.CutPrefix(path+"/", module+"/")
-	folder, _, _ = strings.Cut(rest, "/")
-	return folder, ours
+// A place is where a package stands among the floors.
+type place struct {
+	floor  int
+	folder string
 }
 
-func layerOf(folder string) int {
-	return slices.IndexFunc(layers, func(layer []string) bool { return slices.Contains(layer, folder) })
+// placeOf returns the place of one of the module's packages, if it has one.
+func placeOf(path string) (found place, ok bool) {
+	path = strings.TrimPrefix(strings.TrimPrefix(path, module), "/")
+	for floor, folders := range floors {
+		for _, folder := range folders {
+			within := path == folder || strings.HasPrefix(path, folder+"/")
+			if within && len(folder) >= len(found.folder) {
+				found, ok = place{floor, folder}, true
+			}
+		}
+	}
+	return found, ok
 }
+
+func isOurs(path string) bool { return strings.HasPrefix(path+"/", module+"/") }
 
 // dependencies returns all that each package links in, through other packages too.
-func dependencies(t *testing.T) map[string][]string {
+func dependencies(t *testing.T, pattern string) map[string][]string {
 	t.Helper()
 	// The test cache does not see what go list reads, so look at the tree here too.
 	err := filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
@@ -45,7 +67,7 @@ func dependencies(t *testing.T) map[string][]string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	cmd := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...")
+	cmd := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, pattern)
 	cmd.Stderr = t.Output()
 	out, err := cmd.Output()
 	if err != nil {
@@ -59,39 +81,80 @@ func dependencies(t *testing.T) map[string][]string {
 	return all
 }
 
-func TestImportsPointOneWay(t *testing.T) {
-	for path, deps := range dependencies(t) {
-		folder, _ := folderOf(path)
-		if folder == "internal" {
-			continue // judged through the packages that link it in
-		}
-		if layerOf(folder) < 0 {
-			t.Errorf("%s is in no layer", path)
+func TestImportsPointDown(t *testing.T) {
+	t.Parallel()
+	for path, deps := range dependencies(t, "./...") {
+		user, ok := placeOf(path)
+		if !ok {
+			t.Errorf("%s is on no floor", path)
 			continue
 		}
 		for _, dep := range deps {
-			if used, ours := folderOf(dep); ours && (folder == "" || layerOf(used) > layerOf(folder)) {
+			used, _ := placeOf(dep)
+			if isOurs(dep) && used != user && used.floor >= user.floor {
 				t.Errorf("%s must not depend on %s", path, dep)
 			}
 		}
 	}
 }
 
-func TestLibrariesLinkOnlyWhatTheyNeed(t *testing.T) {
-	const ssh, protobuf, thrift = "golang.org/x/crypto/", "google.golang.org/protobuf", "github.com/apache/thrift"
-	never := []string{"testing", "github.com/spf13/", "gonum.org/", "github.com/schollz/"}
-	all := dependencies(t)
-	for name, barred := range map[string][]string{
-		"xml": {ssh, protobuf, thrift}, "exi": {ssh, protobuf, thrift}, "transcode": {ssh}, "netconf": {ssh},
-	} {
-		deps := all[module+"/"+name]
-		if !slices.Contains(deps, module) {
-			t.Errorf("go list shows no package %s", name)
-		}
-		for _, prefix := range append(barred, never...) {
-			if slices.ContainsFunc(deps, func(dep string) bool { return strings.HasPrefix(dep, prefix) }) {
-				t.Errorf("%s links %s", name, prefix)
-			}
+// Libraries that only the users of one format or transport should pay for.
+const (
+	sshLibrary      = "golang.org/x/crypto/"
+	protobufLibrary = "google.golang.org/protobuf"
+	thriftLibrary   = "github.com/apache/thrift"
+)
+
+// forTools holds what no library links.
+var forTools = []string{"testing", "github.com/spf13/", "gonum.org/", "github.com/schollz/"}
+
+func checkLinksNone(t *testing.T, name string, deps []string, barred ...string) {
+	t.Helper()
+	if !slices.Contains(deps, module) {
+		t.Errorf("go list shows no package %s", name)
+	}
+	for _, prefix := range slices.Concat(barred, forTools) {
+		if slices.ContainsFunc(deps, func(dep string) bool { return strings.HasPrefix(dep, prefix) }) {
+			t.Errorf("%s links %s", name, prefix)
 		}
 	}
+}
+
+func TestLibrariesLinkOnlyWhatTheyNeed(t *testing.T) {
+	t.Parallel()
+	all := dependencies(t, "./...")
+	for _, name := range []string{"xml", "exi", "json", "cbor", "netconf"} {
+		checkLinksNone(t, name, all[module+"/"+name], sshLibrary, protobufLibrary, thriftLibrary, "net/http")
+	}
+	checkLinksNone(t, "gpb", all[module+"/gpb"], sshLibrary, thriftLibrary, "net/http")
+	checkLinksNone(t, "thrift", all[module+"/thrift"], sshLibrary, protobufLibrary)
+	checkLinksNone(t, "transcode", all[module+"/transcode"], sshLibrary)
+}
+
+// The README's Go code is part of the program in testdata/readme, which is built
+// to see that it compiles, and what it links.
+func TestReadmeExampleLinksOnlyItsFormats(t *testing.T) {
+	t.Parallel()
+	const folder = "./testdata/readme"
+	words := func(name string) string {
+		text, err := os.ReadFile(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return strings.Join(strings.Fields(string(text)), " ")
+	}
+	examples := regexp.MustCompile("```go (.*?) ```").FindAllStringSubmatch(words("README.md"), -1)
+	if len(examples) == 0 {
+		t.Fatal("the README has no Go code")
+	}
+	for _, example := range examples {
+		if !strings.Contains(words(folder+"/main.go"), example[1]) {
+			t.Errorf("%s lacks this code of the README: %s", folder, example[1])
+		}
+	}
+	if out, err := exec.CommandContext(t.Context(), "go", "build", "-o", os.DevNull, folder).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	deps := dependencies(t, folder)[module+"/testdata/readme"]
+	checkLinksNone(t, "the README's example", deps, thriftLibrary, protobufLibrary, "net/http", module+"/thrift", module+"/gpb")
 }

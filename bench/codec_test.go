@@ -3,7 +3,7 @@ package bench
 import (
 	"testing"
 
-	"github.com/ncwire/ncwire/internal/compare"
+	"github.com/ncwire/ncwire/internal/tool/compare"
 )
 
 // BenchmarkCodec runs each operation of each encoding on each message, beside

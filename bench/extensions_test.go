@@ -11,9 +11,9 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/corpus"
-	"github.com/ncwire/ncwire/internal/compare"
-	"github.com/ncwire/ncwire/internal/wiretest"
-	"github.com/ncwire/ncwire/internal/yangtest"
+	"github.com/ncwire/ncwire/internal/testkit/wiretest"
+	"github.com/ncwire/ncwire/internal/testkit/yangtest"
+	"github.com/ncwire/ncwire/internal/tool/compare"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/getblock"
 	"github.com/ncwire/ncwire/netconf/inlineaction"

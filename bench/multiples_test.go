@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/ncwire/ncwire/internal/compare"
+	"github.com/ncwire/ncwire/internal/tool/compare"
 )
 
 // BenchmarkMultiples reports how many times faster than T each operation is.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/corpus"
-	"github.com/ncwire/ncwire/internal/compare"
+	"github.com/ncwire/ncwire/internal/tool/compare"
 	"github.com/ncwire/ncwire/transcode"
 )
 

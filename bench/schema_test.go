@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire/corpus"
-	"github.com/ncwire/ncwire/internal/compare"
-	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
+	"github.com/ncwire/ncwire/internal/tool/compare"
 	"github.com/ncwire/ncwire/yang"
 )
 

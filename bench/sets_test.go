@@ -11,8 +11,8 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/corpus"
 	"github.com/ncwire/ncwire/exi"
-	"github.com/ncwire/ncwire/internal/compare"
-	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
+	"github.com/ncwire/ncwire/internal/tool/compare"
 	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/yang"
 )

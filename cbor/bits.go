@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // longestGap is the most zero bytes that cost no more to write than to skip.

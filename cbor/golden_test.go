@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire/cbor"
-	"github.com/ncwire/ncwire/internal/codectest"
-	"github.com/ncwire/ncwire/internal/yangtest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/yangtest"
 )
 
 // The golden files are what has been released: stored messages must stay readable.

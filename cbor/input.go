@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/bind"
-	"github.com/ncwire/ncwire/internal/fault"
 )
 
 // The buffer grows to usualBuffer for any long message, and past it only to hold

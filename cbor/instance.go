@@ -4,8 +4,8 @@ import (
 	"bytes"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 const instanceArray = "the array of an instance-identifier"

@@ -16,9 +16,9 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/cbor"
-	"github.com/ncwire/ncwire/internal/codectest"
-	"github.com/ncwire/ncwire/internal/sharedtest"
-	"github.com/ncwire/ncwire/internal/yangtest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/yangtest"
 	"github.com/ncwire/ncwire/json"
 	"github.com/ncwire/ncwire/sid"
 	"github.com/ncwire/ncwire/transcode"

@@ -2,7 +2,7 @@ package cbor
 
 import (
 	"github.com/ncwire/ncwire/internal/bind"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // A member of the outermost map may be any node of the tree. The reader then

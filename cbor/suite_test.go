@@ -7,7 +7,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/cbor"
-	"github.com/ncwire/ncwire/internal/yangtest"
+	"github.com/ncwire/ncwire/internal/testkit/yangtest"
 )
 
 // secondOpinion has another implementation read a message, and refuse a key that comes twice.

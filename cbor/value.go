@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // errNotOfType is what value returns for an item of the wrong kind or size.

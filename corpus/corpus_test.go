@@ -16,7 +16,7 @@ import (
 	"testing/iotest"
 
 	"github.com/ncwire/ncwire/corpus"
-	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
 )
 
 func Example() {

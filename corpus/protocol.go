@@ -3,7 +3,7 @@ package corpus
 import (
 	"time"
 
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 // namespace starts the namespace of each module.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
-	"github.com/ncwire/ncwire/internal/codectest"
-	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
 )
 
 const preserveAll = exi.PreserveComments | exi.PreservePIs | exi.PreserveDTD | exi.PreservePrefixes

@@ -14,7 +14,8 @@ import (
 	"github.com/ncwire/ncwire/corpus"
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
-	"github.com/ncwire/ncwire/internal/codectest"
+	"github.com/ncwire/ncwire/internal/base/events"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
 	"github.com/ncwire/ncwire/yang"
 )
 
@@ -96,7 +97,7 @@ func TestBitOffsetEndsWithEachEvent(t *testing.T) {
 	dec := newCodec(t, exi.Options{Alignment: exi.ByteAligned}).NewDecoder(bytes.NewReader(stream))
 	var got []int64
 	for ev := new(ncwire.Event); dec.Next(ev) == nil; {
-		got = append(got, dec.(interface{ BitOffset() int64 }).BitOffset()/8)
+		got = append(got, dec.(events.Locator).BitOffset()/8)
 	}
 	if want := []int64{4, 12, 20, 21}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)

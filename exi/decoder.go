@@ -8,10 +8,10 @@ import (
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/qualify"
-	"github.com/ncwire/ncwire/exi/internal/quota"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/names"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/names"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 // A decoder is always one event code ahead: that is how it knows where a start
@@ -31,7 +31,7 @@ type decoder struct {
 
 	codec      *Codec
 	err        error
-	memory     quota.Quota
+	memory     buffer.Quota
 	typed      datatype.Decoder
 	scope      xmlns.Scope
 	hasXMLNS   bool // the message has an attribute in the xmlns namespace
@@ -64,7 +64,7 @@ var standIns = func() (edges [stopped + 1]edge) {
 func (d *decoder) Reset(r io.Reader) {
 	d.block.reset(&d.r)
 	d.close()
-	if d.typed.Size()+cap(d.scratch) > quota.Keep {
+	if d.typed.Size()+cap(d.scratch) > 4*buffer.Kept {
 		d.typed, d.scratch = datatype.Decoder{}, nil
 	}
 	clear(d.frames[:cap(d.frames)])

@@ -13,7 +13,7 @@ import (
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/deflate"
-	"github.com/ncwire/ncwire/exi/internal/quota"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 )
 
 // A record is an event in few bytes, since a block has millions.
@@ -77,7 +77,7 @@ func (b *blockReader) reset(r *bitstream.Reader) {
 	}
 	size := cap(b.records)*recordCost + (cap(b.values)+cap(b.fixed))*valueCost + cap(b.text) +
 		(cap(b.extras)+cap(b.attrs)+cap(b.namespaces))*extraCost
-	if b.empty()+size > quota.Keep {
+	if b.empty()+size > 4*buffer.Kept {
 		*b = blockReader{}
 	}
 	b.drop()
@@ -114,7 +114,7 @@ func (d *decoder) startBlocks() {
 func (d *decoder) putOff(q *qname, t *datatype.Type) ncwire.Value {
 	b := &d.block
 	at := len(b.values)
-	b.values = append(quota.Grown(b.values, 1), ncwire.Value{})
+	b.values = append(buffer.Grown(b.values, 1), ncwire.Value{})
 	if b.add(q, slot{typ: t, at: uint32(at)}); b.count == d.blockSize {
 		d.readChannels()
 	}
@@ -142,7 +142,7 @@ func (d *decoder) readChannels() {
 }
 
 func (d *decoder) holdInBlock(n int) {
-	if n = min(n, math.MaxInt/quota.Overhead) * quota.Overhead; d.memory.Take(n) {
+	if n = min(n, math.MaxInt/buffer.Overhead) * buffer.Overhead; d.memory.Take(n) {
 		d.block.taken += n
 	} else {
 		d.r.Fail(d.memory.Err())
@@ -224,7 +224,7 @@ func (d *decoder) record(ev *ncwire.Event) {
 			r.value = int32(ev.Value.Uint())
 			cost += valueCost + slotCost
 		} else if !ev.Value.IsEmpty() {
-			b.fixed = append(quota.Grown(b.fixed, 1), b.keep(ev.Value))
+			b.fixed = append(buffer.Grown(b.fixed, 1), b.keep(ev.Value))
 			r.value = absent - int32(len(b.fixed))
 			cost += valueCost + len(ev.Value.Bytes())
 		}
@@ -240,7 +240,7 @@ func (d *decoder) record(ev *ncwire.Event) {
 			cost += b.addExtra(ev)
 		}
 	}
-	b.records = append(quota.Grown(b.records, 1), r)
+	b.records = append(buffer.Grown(b.records, 1), r)
 	d.holdInBlock(cost)
 }
 
@@ -256,7 +256,7 @@ func (b *blockReader) addExtra(ev *ncwire.Event) (cost int) {
 		cost += len(a.Value.Bytes())
 	}
 	b.namespaces = append(b.namespaces, ev.Namespaces...)
-	b.extras = append(quota.Grown(b.extras, 1), x)
+	b.extras = append(buffer.Grown(b.extras, 1), x)
 	return cost + (1+2*len(ev.Attrs)+len(ev.Namespaces))*extraCost
 }
 

@@ -3,7 +3,7 @@ package exi
 import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // Within the decoder, a value's union member is a mark that says what is still

@@ -2,7 +2,7 @@ package exi
 
 import (
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/names"
+	"github.com/ncwire/ncwire/internal/base/names"
 )
 
 // An edgeTable finds an edge by its state, kind and name. It is open-addressed,

@@ -9,10 +9,10 @@ import (
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/qualify"
-	"github.com/ncwire/ncwire/exi/internal/quota"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 // A frame is an open element, or the document around them.
@@ -63,7 +63,7 @@ type encoder struct {
 	flushed  int64
 	err      error
 	closed   bool
-	memory   quota.Quota
+	memory   buffer.Quota
 	typed    datatype.Encoder
 	scope    xmlns.Scope
 	tag      startTag
@@ -80,7 +80,7 @@ func (e *encoder) Reset(w io.Writer) {
 	c := e.codec
 	e.block.reset()
 	e.close()
-	if e.w.Cap()+e.trial.Cap()+e.typed.Size()+cap(e.scratch)+cap(e.held.buf)+cap(e.tag.text) > quota.Keep {
+	if e.w.Cap()+e.trial.Cap()+e.typed.Size()+cap(e.scratch)+cap(e.held.buf)+cap(e.tag.text) > 4*buffer.Kept {
 		e.w, e.trial, e.typed = bitstream.Writer{}, bitstream.Writer{}, datatype.Encoder{}
 		e.scratch, e.held, e.tag = nil, heldValue{}, startTag{}
 	}

@@ -5,7 +5,7 @@ import (
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/deflate"
-	"github.com/ncwire/ncwire/exi/internal/quota"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 )
 
 // A blockWriter holds the values of the open block, whose structure is in
@@ -19,7 +19,7 @@ type blockWriter struct {
 }
 
 func (b *blockWriter) reset() {
-	if b.empty()+b.data.Cap()+cap(b.out) > quota.Keep {
+	if b.empty()+b.data.Cap()+cap(b.out) > 4*buffer.Kept {
 		*b = blockWriter{}
 	}
 	b.data.Reset(true)

@@ -4,8 +4,8 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 // production writes the event code of an element or an attribute, and as much

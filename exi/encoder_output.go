@@ -4,7 +4,7 @@ import (
 	"io"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // flushSize is how many bytes an encoder gathers before it writes them out.

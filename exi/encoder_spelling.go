@@ -7,7 +7,7 @@ package exi
 import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // A validator holds what checking a value against YANG needs.

@@ -4,8 +4,8 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/xsd"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/model/xsd"
 )
 
 // A heldValue is text that waits for the next event, since pieces join and

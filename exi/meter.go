@@ -1,9 +1,9 @@
 package exi
 
-import "github.com/ncwire/ncwire/internal/meter"
+import "github.com/ncwire/ncwire/internal/base/buffer"
 
-// MemoryMeter implements [meter.Coder].
-func (d *decoder) MemoryMeter() *meter.Meter { return &d.memory.Meter }
+// MemoryMeter implements [buffer.Metered].
+func (d *decoder) MemoryMeter() *buffer.Meter { return &d.memory.Meter }
 
-// MemoryMeter implements [meter.Coder].
-func (e *encoder) MemoryMeter() *meter.Meter { return &e.memory.Meter }
+// MemoryMeter implements [buffer.Metered].
+func (e *encoder) MemoryMeter() *buffer.Meter { return &e.memory.Meter }

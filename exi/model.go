@@ -4,10 +4,10 @@ import (
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/informed"
-	"github.com/ncwire/ncwire/exi/internal/quota"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
-	"github.com/ncwire/ncwire/internal/schema"
-	"github.com/ncwire/ncwire/internal/xsd"
+	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/model/schema"
+	"github.com/ncwire/ncwire/internal/model/xsd"
 )
 
 // Roughly what the records take, map entries included.
@@ -48,13 +48,13 @@ type model struct {
 
 	// What is added or learned counts against the quota, whether or not its record
 	// was kept, so that a reused coder fails where a new one would. Coders check it.
-	quota *quota.Quota
-	mark  quota.Mark // at the start of the body
+	quota *buffer.Quota
+	mark  buffer.Mark // at the start of the body
 
 	tags uint64 // counts start tags, to spot an attribute that comes twice
 }
 
-func newModel(f *format, q *quota.Quota) *model {
+func newModel(f *format, q *buffer.Quota) *model {
 	m := &model{
 		format:       *f,
 		quota:        q,
@@ -68,7 +68,7 @@ func newModel(f *format, q *quota.Quota) *model {
 	m.learned, m.nextURI, m.uriWidth = []*edge{{}}, &m.firstURI, m.width(m.uriCount()+1)
 	weight := 1
 	if f.alignment == Compressed {
-		weight = quota.Overhead - 1
+		weight = buffer.Overhead - 1
 	}
 	m.values.Init(f.valueMaxLength, f.valueCapacity, weight, q)
 	m.start = m.firstState()
@@ -81,7 +81,7 @@ func (m *model) reset() *model {
 	if m == nil {
 		return nil
 	}
-	if m.quota.Rewind(m.mark) > 2*quota.Overhead*quota.Keep || m.values.Reset() > quota.Keep || m.kept > quota.Keep {
+	if m.quota.Rewind(m.mark) > 2*buffer.Overhead*4*buffer.Kept || m.values.Reset() > 4*buffer.Kept || m.kept > 4*buffer.Kept {
 		return nil
 	}
 	for _, ns := range m.addedURIs {
@@ -152,7 +152,7 @@ type modelStack struct {
 }
 
 // open starts a body in a format.
-func (s *modelStack) open(f *format, q *quota.Quota) {
+func (s *modelStack) open(f *format, q *buffer.Quota) {
 	if len(s.models) == 0 || s.models[0] == nil || !s.models[0].equal(f) {
 		s.models = []*model{newModel(f, q)}
 	}

@@ -6,9 +6,9 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/informed"
-	"github.com/ncwire/ncwire/exi/internal/quota"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 // absent is the ID of a string that is not in the string table.
@@ -109,7 +109,7 @@ func (m *model) addURI(ns *namespace) {
 		ns.id = m.uriCount()
 	}
 	m.addedURIs = append(m.addedURIs, ns)
-	m.quota.Take(quota.Overhead * (namespaceCost + 2*len(ns.uri)))
+	m.quota.Take(buffer.Overhead * (namespaceCost + 2*len(ns.uri)))
 	m.uriWidth = m.width(m.uriCount() + 1)
 	*m.nextURI, m.nextURI = ns, &ns.successor
 }
@@ -137,7 +137,7 @@ func (m *model) qnameIn(ns *namespace, local string) *qname {
 		q.local = q.name.Local()
 		q.wellFormed = ns.flaw == nil && xmlns.IsName(local) && local != "xmlns"
 		ns.qnames[q.local] = q
-		q.cost = quota.Overhead * (qnameCost + stateCost + 2*len(local))
+		q.cost = buffer.Overhead * (qnameCost + stateCost + 2*len(local))
 		m.kept += qnameCost + 2*len(local)
 	}
 	return q
@@ -194,7 +194,7 @@ func (m *model) addPrefix(ns *namespace, prefix string) {
 	ns.prefixes = append(ns.prefixes, prefix)
 	ns.prefixed = prefix != "" || len(ns.prefixes) > 1
 	m.grow(ns)
-	m.quota.Take(quota.Overhead * (64 + len(prefix)))
+	m.quota.Take(buffer.Overhead * (64 + len(prefix)))
 }
 
 func (m *model) grow(ns *namespace) {

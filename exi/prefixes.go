@@ -4,7 +4,7 @@ import (
 	"bytes"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 // checkDeclaration says why Namespaces in XML forbids a declaration on the

@@ -12,7 +12,7 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
-	"github.com/ncwire/ncwire/internal/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
 )
 
 // propertySchema declares some of the generator's names, which the generator

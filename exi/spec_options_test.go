@@ -9,8 +9,8 @@ import (
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
-	"github.com/ncwire/ncwire/internal/peer"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
+	"github.com/ncwire/ncwire/internal/testkit/peers/peercodec"
 )
 
 // datatypeMap gives types other representations (EXI 7.4). In each case the
@@ -119,7 +119,7 @@ func (c specChecker) canonical(t *testing.T) {
 			c.expect(t, s, inElements(test.same))
 		}
 	}
-	s := peer.Settings{Options: exi.Options{Canonical: true, HeaderOptions: true, Cookie: true, Alignment: exi.Compressed, Preserve: exi.PreservePrefixes}}
+	s := peercodec.Settings{Options: exi.Options{Canonical: true, HeaderOptions: true, Cookie: true, Alignment: exi.Compressed, Preserve: exi.PreservePrefixes}}
 	c.expect(t, s, `<r@ z="1" o:a="2" a="3" xsi:nil="true" xsi:type="t:x"> <a> </a> </r>`)
 }
 
@@ -155,7 +155,7 @@ func (c specChecker) builtIn(t *testing.T) {
 		{SelfContained: contained}, {SelfContained: contained[1:], Fragment: true, Alignment: exi.ByteAligned},
 	} {
 		options.HeaderOptions = true
-		c.expect(t, peer.Settings{Options: options}, builtInDocuments)
+		c.expect(t, peercodec.Settings{Options: options}, builtInDocuments)
 	}
 }
 

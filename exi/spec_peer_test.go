@@ -14,19 +14,19 @@ import (
 
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
-	"github.com/ncwire/ncwire/internal/peer"
+	"github.com/ncwire/ncwire/internal/testkit/peers/peercodec"
 )
 
 // specNamespaces goes on the root of each document.
 const specNamespaces = ` xmlns="urn:t" xmlns:t="urn:t" xmlns:o="urn:o" xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"`
 
 // A specChecker checks documents, against EXIficient if it has that.
-type specChecker struct{ peer *peer.EXIficient }
+type specChecker struct{ peer *peercodec.EXIficient }
 
 func TestSpec(t *testing.T) {
 	t.Run("alone", func(t *testing.T) { specChecker{}.run(t) })
 	t.Run("EXIficient", func(t *testing.T) {
-		c := specChecker{peer.NewEXIficient(t)}
+		c := specChecker{peercodec.NewEXIficient(t)}
 		c.run(t)
 		t.Run("profile", c.profile)
 	})
@@ -43,19 +43,19 @@ func (c specChecker) run(t *testing.T) {
 
 // specSchema compiles the content of a schema whose target namespace is urn:t.
 // It may refer to the others, whole documents that are named 0.xsd, 1.xsd and so on.
-func specSchema(t *testing.T, content string, others ...string) peer.Settings {
+func specSchema(t *testing.T, content string, others ...string) peercodec.Settings {
 	t.Helper()
 	dir := t.TempDir()
 	var path string
 	for i, text := range append(others, schemaDocument(`targetNamespace="urn:t" elementFormDefault="qualified"`, content)) {
 		path = filepath.Join(dir, fmt.Sprint(i, ".xsd"))
-		peer.Require(t, os.WriteFile(path, []byte(text), 0o600))
+		peercodec.Require(t, os.WriteFile(path, []byte(text), 0o600))
 	}
 	schema, err := grammar.LoadXSD(path)
 	if err != nil {
 		t.Fatalf("%v\n%s", err, content)
 	}
-	return peer.Settings{Options: exi.Options{Schema: schema}, XSD: path}
+	return peercodec.Settings{Options: exi.Options{Schema: schema}, XSD: path}
 }
 
 func schemaDocument(attributes, content string) string {
@@ -66,7 +66,7 @@ func schemaDocument(attributes, content string) string {
 // put in place of each "@". A leading "~" marks one that EXIficient 1.0.7 writes
 // otherwise: it loses data, makes another legal choice, or departs from the
 // specification.
-func (c specChecker) expect(t *testing.T, s peer.Settings, documents string) {
+func (c specChecker) expect(t *testing.T, s peercodec.Settings, documents string) {
 	t.Helper()
 	for _, document := range splitValues(documents) {
 		checker := c
@@ -85,7 +85,7 @@ func splitValues(values string) []string {
 }
 
 // check returns what is wrong with the encoding of a document, if anything.
-func (c specChecker) check(t *testing.T, s peer.Settings, document string) error {
+func (c specChecker) check(t *testing.T, s peercodec.Settings, document string) error {
 	codec, events := newCodec(t, s.Options), parse(t, document)
 	ours, err := encode(codec, events)
 	if err != nil {

@@ -4,7 +4,7 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/informed"
-	"github.com/ncwire/ncwire/exi/internal/quota"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 )
 
 // A state is a non-terminal of a built-in or a schema-informed grammar.
@@ -185,7 +185,7 @@ func (m *model) learn(st *state, p *edge) {
 	st.edges = append(st.edges, p)
 	p.rank = int32(len(st.edges))
 	st.head = head{m.width(len(st.edges) + st.escapes), p.kind}
-	m.quota.Take(quota.Overhead * edgeCost)
+	m.quota.Take(buffer.Overhead * edgeCost)
 }
 
 // forget undoes all that the edge's state has learned, but for other edges' ranks.
@@ -293,7 +293,7 @@ func (m *model) declared(st *state, code int) (*edge, error) {
 // element or attribute.
 func (m *model) addEdge(st *state, k kind, name ncwire.Name) (*edge, error) {
 	p, err := m.newEdge(st, k, name)
-	if err == nil && !st.transient && (st.learns || m.kept < quota.Keep) {
+	if err == nil && !st.transient && (st.learns || m.kept < 4*buffer.Kept) {
 		m.edges.add(p)
 		m.kept += edgeCost
 	}

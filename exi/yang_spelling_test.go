@@ -6,8 +6,8 @@ import (
 
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
-	"github.com/ncwire/ncwire/internal/codectest"
-	"github.com/ncwire/ncwire/internal/yangtest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/yangtest"
 )
 
 // The containers coarse and fine differ only in what XML Schema does not see, so they share a grammar.

@@ -12,8 +12,8 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/cbor"
-	"github.com/ncwire/ncwire/internal/codectest"
-	"github.com/ncwire/ncwire/internal/yangtest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/yangtest"
 	"github.com/ncwire/ncwire/xml"
 )
 

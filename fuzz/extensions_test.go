@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/codectest"
-	"github.com/ncwire/ncwire/internal/wiretest"
-	"github.com/ncwire/ncwire/internal/yangtest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/wiretest"
+	"github.com/ncwire/ncwire/internal/testkit/yangtest"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/getblock"
 	"github.com/ncwire/ncwire/netconf/i2rs"

@@ -10,9 +10,9 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
-	"github.com/ncwire/ncwire/internal/codectest"
-	"github.com/ncwire/ncwire/internal/xsd"
-	"github.com/ncwire/ncwire/internal/xsdregexp"
+	"github.com/ncwire/ncwire/internal/model/xsd"
+	"github.com/ncwire/ncwire/internal/model/xsdregexp"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
 )
 
 // FuzzXSD checks that a schema either fails with its place, or loads whole and

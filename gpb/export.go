@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ncwire/ncwire/internal/idl"
+	"github.com/ncwire/ncwire/internal/bind/idl"
 )
 
 // Export returns, by file name, the protobuf schema of the codec's messages.

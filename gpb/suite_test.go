@@ -13,10 +13,10 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/gpb"
-	"github.com/ncwire/ncwire/internal/codectest"
-	"github.com/ncwire/ncwire/internal/idl/idltest"
-	"github.com/ncwire/ncwire/internal/sharedtest"
-	"github.com/ncwire/ncwire/internal/yangtest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/idltest"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/yangtest"
 )
 
 func newCodec(t *testing.T, options gpb.Options) *gpb.Codec {

@@ -7,8 +7,8 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/ncwire/ncwire/internal/bind"
-	"github.com/ncwire/ncwire/internal/idl"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/bind/idl"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // A writer implements [bind.Writer]. It leaves one byte for each length, and

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/codectest"
-	"github.com/ncwire/ncwire/internal/peertest"
-	"github.com/ncwire/ncwire/internal/wiretest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
+	"github.com/ncwire/ncwire/internal/testkit/wiretest"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/getblock"
 	"github.com/ncwire/ncwire/netconf/i2rs"
@@ -43,8 +43,8 @@ func TestExtensionsInFrontOfNetconfd(t *testing.T) {
 	wiretest.Check(t, err)
 	codec, err := (&transcode.Config{Schema: models}).Codec(transcode.CBORSID)
 	wiretest.Check(t, err)
-	gateway := proxy(t, peertest.Netconfd(t, module), "--yang", module, "--fragment-size", "600", "--hold-time", "100ms",
-		"--ranges", peertest.File(t, `[{"path": "/trunks:ports/port/vlans/span", "lower": "lower", "upper": "upper"}]`))
+	gateway := proxy(t, peers.Netconfd(t, module), "--yang", module, "--fragment-size", "600", "--hold-time", "100ms",
+		"--ranges", peers.File(t, `[{"path": "/trunks:ports/port/vlans/span", "lower": "lower", "upper": "upper"}]`))
 
 	connect := func(capabilities ...string) *netconf.Client {
 		c, err := netconf.NewClient(t.Context(), dial(t, gateway), &netconf.ClientConfig{Codecs: []ncwire.Codec{codec}, RefuseXML: true, Capabilities: capabilities})

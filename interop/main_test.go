@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
-	"github.com/ncwire/ncwire/internal/peertest"
-	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
 	ncssh "github.com/ncwire/ncwire/netconf/ssh"
 )
 
@@ -40,16 +40,16 @@ func check(t *testing.T, err error) {
 	}
 }
 
-func serve(t *testing.T, args ...string) peertest.Server {
-	return peertest.Listen(t, exec.Command(command, append([]string{"serve"}, args...)...))
+func serve(t *testing.T, args ...string) peers.Server {
+	return peers.Listen(t, exec.Command(command, append([]string{"serve"}, args...)...))
 }
 
-func proxy(t *testing.T, upstream peertest.Server, args ...string) peertest.Server {
+func proxy(t *testing.T, upstream peers.Server, args ...string) peers.Server {
 	args = append([]string{"proxy", "--upstream", upstream.Target()}, args...)
-	return peertest.Listen(t, exec.Command(command, append(args, upstream.Flags("upstream-")...)...))
+	return peers.Listen(t, exec.Command(command, append(args, upstream.Flags("upstream-")...)...))
 }
 
-func dial(t *testing.T, server peertest.Server) io.ReadWriteCloser {
+func dial(t *testing.T, server peers.Server) io.ReadWriteCloser {
 	t.Helper()
 	conn, err := ncssh.Dial(t.Context(), server.Address, &ncssh.ClientConfig{
 		User: server.User, Auth: []ssh.AuthMethod{ssh.PublicKeys(server.Identity)}, KnownHosts: []string{server.KnownHosts},
@@ -72,7 +72,7 @@ func run(t *testing.T, stdin, program string, args ...string) string {
 }
 
 // ncclient runs a scenario of testdata/client.py.
-func ncclient(t *testing.T, server peertest.Server, scenario string) {
+func ncclient(t *testing.T, server peers.Server, scenario string) {
 	t.Helper()
 	const python = "/usr/bin/python3" // the one that has Debian's packages
 	if err := exec.Command(python, "-c", "import ncclient").Run(); err != nil {

@@ -18,8 +18,8 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
-	"github.com/ncwire/ncwire/internal/framing"
-	"github.com/ncwire/ncwire/internal/peertest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
+	"github.com/ncwire/ncwire/internal/wire/framing"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/getblock"
 	"github.com/ncwire/ncwire/netconf/i2rs"
@@ -43,7 +43,7 @@ func serverMemory() int64  { return 4 * requestMemory() }
 
 // A measuredServer is "ncwire serve" with the module of the shapes.
 type measuredServer struct {
-	peertest.Server
+	peers.Server
 	pid int
 }
 
@@ -55,8 +55,8 @@ func bulkFile(t *testing.T) string {
 
 func serveMeasured(t *testing.T) measuredServer {
 	args := []string{
-		"serve", "--yang", bulkFile(t), "--data", peertest.File(t, `<c xmlns="urn:bulk"><v>first</v></c>`),
-		"--ranges", peertest.File(t, `[{"path": "/bulk:c/span", "lower": "lower", "upper": "upper"}]`),
+		"serve", "--yang", bulkFile(t), "--data", peers.File(t, `<c xmlns="urn:bulk"><v>first</v></c>`),
+		"--ranges", peers.File(t, `[{"path": "/bulk:c/span", "lower": "lower", "upper": "upper"}]`),
 		// Padding would get these requests past the limit on expansion, so it must not be what stops them.
 		"--max-expansion", "1000000000",
 	}
@@ -64,7 +64,7 @@ func serveMeasured(t *testing.T) measuredServer {
 		args = append(args, "--max-memory", fmt.Sprint(requestMemory()), "--max-server-memory", fmt.Sprint(serverMemory()))
 	}
 	cmd := exec.Command(command, args...)
-	server := peertest.Listen(t, cmd)
+	server := peers.Listen(t, cmd)
 	return measuredServer{server, cmd.Process.Pid}
 }
 

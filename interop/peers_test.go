@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ncwire/ncwire/internal/peertest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/transcode"
 )
@@ -20,7 +20,7 @@ func TestNcclient(t *testing.T) {
 }
 
 func TestOpenSSH(t *testing.T) {
-	server := serve(t, "--data", peertest.File(t, `<motd xmlns="urn:x">é</motd>`))
+	server := serve(t, "--data", peers.File(t, `<motd xmlns="urn:x">é</motd>`))
 	const (
 		hello = `<hello xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"><capabilities><capability>urn:ietf:params:netconf:base:%s</capability></capabilities></hello>]]>]]>`
 		rpc   = `<rpc message-id="%d" xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"><%s/></rpc>`
@@ -33,7 +33,7 @@ func TestOpenSSH(t *testing.T) {
 		t.Run(version, func(t *testing.T) {
 			host, port, _ := net.SplitHostPort(server.Address)
 			session := fmt.Sprintf(hello, version) + frame(fmt.Sprintf(rpc, 1, "get")) + frame(fmt.Sprintf(rpc, 2, "close-session"))
-			got := run(t, session, peertest.Tool(t, "ssh"), "-F", "none", "-i", server.Identity.PrivateFile, "-p", port, "-l", server.User,
+			got := run(t, session, peers.Tool(t, "ssh"), "-F", "none", "-i", server.Identity.PrivateFile, "-p", port, "-l", server.User,
 				"-o", "BatchMode=yes", "-o", "IdentityAgent=none", "-o", "StrictHostKeyChecking=yes", "-o", "UserKnownHostsFile="+server.KnownHosts,
 				"-s", host, "netconf")
 			want := "</hello>]]>]]>" + frame(fmt.Sprintf(reply, 1, `<data><motd xmlns="urn:x">é</motd></data>`)) + frame(fmt.Sprintf(reply, 2, "<ok/>"))
@@ -44,8 +44,8 @@ func TestOpenSSH(t *testing.T) {
 	}
 }
 
-func netconfd(t *testing.T) peertest.Server {
-	return peertest.Netconfd(t, "iana-if-type", "ietf-interfaces")
+func netconfd(t *testing.T) peers.Server {
+	return peers.Netconfd(t, "iana-if-type", "ietf-interfaces")
 }
 
 // netconfdModules are the flags that load the modules of netconfd, where Debian keeps them.

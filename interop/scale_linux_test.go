@@ -11,7 +11,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/corpus"
-	"github.com/ncwire/ncwire/internal/peertest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
 	"github.com/ncwire/ncwire/netconf"
 	nctls "github.com/ncwire/ncwire/netconf/tls"
 	"github.com/ncwire/ncwire/transcode"
@@ -43,7 +43,7 @@ func TestAGigabyteStreamsThroughTheProxy(t *testing.T) {
 	check(t, err)
 	codec, err := (&transcode.Config{Schema: schema}).Codec(transcode.CBORSID)
 	check(t, err)
-	authority := peertest.NewAuthority(t)
+	authority := peers.NewAuthority(t)
 	listener, err := nctls.Listen("127.0.0.1:0", &nctls.ServerConfig{
 		TLS: &tls.Config{Certificates: []tls.Certificate{authority.IssueLoopback(t).Certificate}, ClientCAs: authority.Pool()},
 	})
@@ -62,7 +62,7 @@ func TestAGigabyteStreamsThroughTheProxy(t *testing.T) {
 	gateway := exec.Command(command, "proxy", "--yang", "../corpus/yang", "--upstream", "tls://"+listener.Addr().String(),
 		"--upstream-cert", authority.IssueUser(t, "proxy").File, "--upstream-ca", authority.File,
 		"--upstream-encoding", "cbor+sid", "--upstream-require-encoding")
-	client, err := netconf.NewClient(t.Context(), dial(t, peertest.Listen(t, gateway)), &netconf.ClientConfig{Codecs: []ncwire.Codec{codec}, RefuseXML: true})
+	client, err := netconf.NewClient(t.Context(), dial(t, peers.Listen(t, gateway)), &netconf.ClientConfig{Codecs: []ncwire.Codec{codec}, RefuseXML: true})
 	check(t, err)
 	defer client.Close() //nolint:errcheck // the call is what is tested
 	reply, err := client.Do(t.Context(), netconf.XML("<get/>"))

@@ -16,7 +16,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/corpus"
-	"github.com/ncwire/ncwire/internal/peertest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/yang"
@@ -63,9 +63,9 @@ func (t *tap) Write(p []byte) (int, error) {
 	return t.ReadWriteCloser.Write(p)
 }
 
-func serveCorpus(t *testing.T) peertest.Server {
+func serveCorpus(t *testing.T) peers.Server {
 	data := corpus.Message{Kind: corpus.Interfaces, Size: 100_000}.Bytes()
-	return serve(t, "--data", peertest.File(t, string(data)), "--yang", "../corpus/yang")
+	return serve(t, "--data", peers.File(t, string(data)), "--yang", "../corpus/yang")
 }
 
 func TestScrapligo(t *testing.T) {

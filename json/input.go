@@ -8,8 +8,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/charset"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/charset"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // An input is the part of a message that is in memory. Only discard moves its

@@ -14,7 +14,7 @@ package netconf
 
 import (
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 // The XML namespaces of the protocol.

@@ -11,7 +11,7 @@ import (
 	"github.com/ncwire/ncwire/corpus"
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
-	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/netconftest"
 	"github.com/ncwire/ncwire/transcode"

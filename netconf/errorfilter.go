@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/rpcerror"
+	"github.com/ncwire/ncwire/internal/wire/rpcerror"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )

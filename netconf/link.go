@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/framing"
+	"github.com/ncwire/ncwire/internal/wire/framing"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/hook"
 	"github.com/ncwire/ncwire/xml"

@@ -11,7 +11,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/corpus"
-	"github.com/ncwire/ncwire/internal/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
 	"github.com/ncwire/ncwire/netconf"
 )
 

@@ -9,8 +9,8 @@ import (
 	"runtime"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/meter"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 	"github.com/ncwire/ncwire/yang"
@@ -46,7 +46,7 @@ func chargeCopies(r Reader, account *budget.Account) Reader {
 // longest value before the encoder gets it: a short request can ask for a long one.
 type meteredReply struct {
 	*replyWriter
-	longest    meter.Meter
+	longest    buffer.Meter
 	refusal    error
 	unattached *budget.Account // the request's, until the encoder has it
 }

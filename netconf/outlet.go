@@ -14,7 +14,7 @@ import (
 	"io"
 	"sync"
 
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 )
 

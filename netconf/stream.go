@@ -5,7 +5,7 @@ import (
 	"io"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/structs"
+	"github.com/ncwire/ncwire/internal/bind/structs"
 	"github.com/ncwire/ncwire/xml"
 )
 

@@ -9,7 +9,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/ncwire/ncwire/internal/framing"
+	"github.com/ncwire/ncwire/internal/wire/framing"
 )
 
 // A wrapper stands between a client stack that knows only XML and its server.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/framing"
+	"github.com/ncwire/ncwire/internal/wire/framing"
 	"github.com/ncwire/ncwire/netconf"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // A style is a way to write the paths of a file. Implementations disagree on

@@ -12,7 +12,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/yang"
 )
 

@@ -13,8 +13,8 @@ import (
 	apache "github.com/apache/thrift/lib/go/thrift"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/idl"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/bind/idl"
 )
 
 // The two protocols have the same types and fields, so the binary one is served

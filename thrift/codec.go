@@ -18,7 +18,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/bind"
-	"github.com/ncwire/ncwire/internal/idl"
+	"github.com/ncwire/ncwire/internal/bind/idl"
 	"github.com/ncwire/ncwire/sid"
 	"github.com/ncwire/ncwire/yang"
 )

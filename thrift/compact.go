@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 	"math"
 
-	"github.com/ncwire/ncwire/internal/idl"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/bind/idl"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // The types of the compact protocol. A field has its boolean value as its type,

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ncwire/ncwire/internal/idl"
+	"github.com/ncwire/ncwire/internal/bind/idl"
 )
 
 // Export returns, by file name, the Thrift IDL of the codec's messages. It is

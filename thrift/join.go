@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/ncwire/ncwire/internal/idl"
+	"github.com/ncwire/ncwire/internal/bind/idl"
 )
 
 // A joiner makes one field of the wrappers that have the same number. Unlike

@@ -5,8 +5,8 @@ import (
 	"io"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/idl"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/bind/idl"
 )
 
 // A scanner implements [idl.Scanner] for the compact protocol.

@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/idl"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/bind/idl"
 )
 
 // A walker finds the ends of values without a schema, and checks their form.

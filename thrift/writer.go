@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire/internal/bind"
-	"github.com/ncwire/ncwire/internal/idl"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/bind/idl"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // A writer implements [bind.Writer] for the compact protocol.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/charset"
+	"github.com/ncwire/ncwire/internal/base/charset"
 )
 
 // A Format is the short name of an encoding, as the ncwire command spells it.

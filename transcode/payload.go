@@ -8,7 +8,8 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/events"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 // ErrNoPayload is the cause when [Payload] meets a message that carries no data nodes.
@@ -45,7 +46,7 @@ func (p *payload) Reset(r io.Reader) {
 
 // BitOffset returns how much of the input has been consumed, if the source tells.
 func (p *payload) BitOffset() int64 {
-	if src, ok := p.src.(interface{ BitOffset() int64 }); ok {
+	if src, ok := p.src.(events.Locator); ok {
 		return src.BitOffset()
 	}
 	return 0

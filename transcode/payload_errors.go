@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/rpcerror"
+	"github.com/ncwire/ncwire/internal/wire/rpcerror"
 )
 
 // A reply may hold any amount of errors, and only so much is worth quoting.

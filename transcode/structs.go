@@ -8,7 +8,7 @@ import (
 	"math"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/structs"
+	"github.com/ncwire/ncwire/internal/bind/structs"
 	"github.com/ncwire/ncwire/xml"
 )
 

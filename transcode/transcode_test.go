@@ -15,7 +15,7 @@ import (
 	"github.com/ncwire/ncwire/corpus"
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
-	"github.com/ncwire/ncwire/internal/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
 	"github.com/ncwire/ncwire/sid"
 	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/xml"

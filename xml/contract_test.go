@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
 	"github.com/ncwire/ncwire/xml"
 )
 

@@ -7,9 +7,9 @@ import (
 	"io"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/meter"
-	"github.com/ncwire/ncwire/internal/names"
+	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/names"
 )
 
 // The decoder has two paths. The quick one, which starts at Next, only compares
@@ -34,7 +34,7 @@ type decoder struct {
 
 	dtd      *dtd
 	frames   []frame // the open entities
-	meter    meter.Meter
+	meter    buffer.Meter
 	expanded int64 // bytes that the input did not hold, for Limits.Expansion
 }
 

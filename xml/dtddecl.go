@@ -5,7 +5,7 @@ import (
 	"cmp"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // Each declaration is read from just after its keyword. Where two declare the

@@ -5,8 +5,9 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/expansion"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/events"
+	"github.com/ncwire/ncwire/internal/base/expansion"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 const declaration = `<?xml version="1.0" encoding="UTF-8"?>`
@@ -33,7 +34,7 @@ type encoder struct {
 }
 
 // MeasureAgainst implements [expansion.Sink].
-func (e *encoder) MeasureAgainst(src expansion.Source) { e.repeats.Source = src }
+func (e *encoder) MeasureAgainst(src events.Locator) { e.repeats.Source = src }
 
 // repeat accounts for n bytes of long names, declarations or indentation.
 func (e *encoder) repeat(n int) error {

@@ -3,11 +3,11 @@ package xml
 import (
 	"math"
 
-	"github.com/ncwire/ncwire/internal/meter"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 )
 
-// MemoryMeter implements [meter.Coder].
-func (d *decoder) MemoryMeter() *meter.Meter { return &d.meter }
+// MemoryMeter implements [buffer.Metered].
+func (d *decoder) MemoryMeter() *buffer.Meter { return &d.meter }
 
 // coverExpansions charges the meter for what entities can make larger than the input.
 func (d *decoder) coverExpansions() error {

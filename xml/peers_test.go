@@ -14,8 +14,8 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/corpus"
-	"github.com/ncwire/ncwire/internal/codectest"
-	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
 	"github.com/ncwire/ncwire/xml"
 )
 

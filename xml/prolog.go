@@ -4,8 +4,8 @@ import (
 	"bytes"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/charset"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/charset"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // begin reads the byte order mark and the XML declaration.

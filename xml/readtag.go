@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/expansion"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/expansion"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // A lexedTag is a start tag as it was written, before its names are resolved.

@@ -5,7 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // A run is a value being read: scratch[kept:] and then buf[from:pos]. A value

@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/expansion"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/names"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/expansion"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/names"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 // tagFor returns the tag for a Start or Leaf event.

@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // The bytes that each piece holds while modules are compiled.

@@ -12,8 +12,8 @@ package yang
 import (
 	"fmt"
 
-	"github.com/ncwire/ncwire/internal/schema"
-	"github.com/ncwire/ncwire/internal/xsdregexp"
+	"github.com/ncwire/ncwire/internal/model/schema"
+	"github.com/ncwire/ncwire/internal/model/xsdregexp"
 )
 
 // A compiler keeps its first error. From then on enter, hold and spend report

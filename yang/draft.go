@@ -3,7 +3,7 @@ package yang
 import (
 	"strings"
 
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // The kinds of draft that do not become nodes.

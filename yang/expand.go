@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // A site is where statements are expanded: their names are looked up in scope,

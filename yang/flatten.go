@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // A brood gathers the children of one node from its draft, choices and cases.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/yang"
 )
 

@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 type identity struct {

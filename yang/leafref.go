@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // A leafref is a path statement, with the unit whose prefixes it uses.

@@ -13,9 +13,9 @@ import (
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/charset"
-	"github.com/ncwire/ncwire/internal/files"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/base/charset"
+	"github.com/ncwire/ncwire/internal/base/files"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // A source is a file or text that may hold a module. It is read when first needed.

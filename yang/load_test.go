@@ -10,7 +10,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/yang"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ncwire/ncwire/internal/schema"
-	"github.com/ncwire/ncwire/internal/xsdregexp"
+	"github.com/ncwire/ncwire/internal/model/schema"
+	"github.com/ncwire/ncwire/internal/model/xsdregexp"
 )
 
 // restrictValues applies range, length and pattern statements. They only

@@ -4,7 +4,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // builtins holds the built-in types with no restrictions. A leafref is a

@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire/corpus"
-	"github.com/ncwire/ncwire/internal/peer"
+	"github.com/ncwire/ncwire/internal/testkit/peers/peercodec"
 )
 
 const (
@@ -27,7 +27,7 @@ func (s *session) wholeCommand() error {
 		return nil
 	}
 	program := filepath.Join(s.work, "ncwire")
-	if err := peer.Build(s.root, "go", "build", "-o", program, "./cmd/ncwire"); err != nil {
+	if err := peercodec.Build(s.root, "go", "build", "-o", program, "./cmd/ncwire"); err != nil {
 		return err
 	}
 	fmt.Fprintf(s.out, "\nTimes faster than expat parses: the whole command on %g MB, best of %d\n", float64(s.replySize)/1e6, commandRounds)

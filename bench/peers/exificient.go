@@ -5,7 +5,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/ncwire/ncwire/internal/peer"
+	"github.com/ncwire/ncwire/internal/testkit/peers/peercodec"
 )
 
 const exificient = "EXIficient"
@@ -13,7 +13,7 @@ const exificient = "EXIficient"
 // addEXIficient makes sure that it writes the very streams that we do, and
 // warms the JVM on all of them. java/Speed.java says what is timed.
 func (s *session) addEXIficient() error {
-	p, err := peer.StartEXIficient(s.source("java"), s.work, "-XX:+UseParallelGC", "-Xms1g", "-Xmx1g", "-XX:+AlwaysPreTouch")
+	p, err := peercodec.StartEXIficient(s.source("java"), s.work, "-XX:+UseParallelGC", "-Xms1g", "-Xmx1g", "-XX:+AlwaysPreTouch")
 	if err != nil {
 		return err
 	}

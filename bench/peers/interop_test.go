@@ -11,10 +11,10 @@ import (
 	"github.com/ncwire/ncwire/corpus"
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
-	"github.com/ncwire/ncwire/internal/codectest"
-	"github.com/ncwire/ncwire/internal/peer"
-	"github.com/ncwire/ncwire/internal/sharedtest"
-	"github.com/ncwire/ncwire/internal/xsd"
+	"github.com/ncwire/ncwire/internal/model/xsd"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/peers/peercodec"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
 	"github.com/ncwire/ncwire/yang"
 )
 
@@ -30,15 +30,15 @@ type document struct {
 }
 
 func TestEXIficient(t *testing.T) {
-	x := peer.NewEXIficient(t)
+	x := peercodec.NewEXIficient(t)
 	for name, load := range map[string]func(*testing.T) []document{"corpus": corpusDocuments, "captures": captureDocuments} {
 		t.Run(name, func(t *testing.T) {
 			documents := load(t)
 			t.Run("schemaless", func(t *testing.T) {
-				exchangeAll(t, x, peer.Settings{}, documents, 0)
+				exchangeAll(t, x, peercodec.Settings{}, documents, 0)
 			})
 			t.Run("base:1.1", func(t *testing.T) {
-				s := peer.Settings{XSD: filepath.Join(sharedtest.ModuleRoot(t), "internal", "xsd", "schemas", "netconf.xsd")}
+				s := peercodec.Settings{XSD: filepath.Join(sharedtest.ModuleRoot(t), "internal", "model", "xsd", "schemas", "netconf.xsd")}
 				s.Schema = grammar.NETCONF()
 				exchangeAll(t, x, s, documents, codectest.Spelling)
 			})
@@ -86,25 +86,25 @@ func byModules(documents []document) (groups [][]document) {
 }
 
 // exported gives us the grammars from YANG, and EXIficient the exported XSD.
-func exported(t *testing.T, options yang.Options) peer.Settings {
+func exported(t *testing.T, options yang.Options) peercodec.Settings {
 	modules, err := yang.Load(options)
-	peer.Require(t, err)
+	peercodec.Require(t, err)
 	files, err := grammar.ExportXSD(modules)
-	peer.Require(t, err)
+	peercodec.Require(t, err)
 	dir := t.TempDir()
 	for name, text := range files {
-		peer.Require(t, os.WriteFile(filepath.Join(dir, name), text, 0o600))
+		peercodec.Require(t, os.WriteFile(filepath.Join(dir, name), text, 0o600))
 	}
-	return peer.Settings{Options: exi.Options{Schema: grammar.FromYANG(modules)}, XSD: filepath.Join(dir, "schema.xsd")}
+	return peercodec.Settings{Options: exi.Options{Schema: grammar.FromYANG(modules)}, XSD: filepath.Join(dir, "schema.xsd")}
 }
 
-func exchangeAll(t *testing.T, x *peer.EXIficient, s peer.Settings, documents []document, ignore codectest.Ignore) {
+func exchangeAll(t *testing.T, x *peercodec.EXIficient, s peercodec.Settings, documents []document, ignore codectest.Ignore) {
 	s.HeaderOptions, s.Preserve = true, exi.PreservePrefixes
 	var types codectest.Types
 	if s.XSD != "" {
 		var err error
 		types.XSD, err = xsd.Load(s.XSD)
-		peer.Require(t, err)
+		peercodec.Require(t, err)
 	}
 	for _, d := range documents {
 		events := codectest.Parse(t, d.xml)
@@ -121,15 +121,15 @@ func exchangeAll(t *testing.T, x *peer.EXIficient, s peer.Settings, documents []
 }
 
 // exchange sends a document each way. The reader learns the options from the header.
-func exchange(t *testing.T, x *peer.EXIficient, s peer.Settings, events []ncwire.Event, types codectest.Types, ignore codectest.Ignore) {
-	reader := peer.Settings{Options: exi.Options{Schema: s.Schema}, XSD: s.XSD}
+func exchange(t *testing.T, x *peercodec.EXIficient, s peercodec.Settings, events []ncwire.Event, types codectest.Types, ignore codectest.Ignore) {
+	reader := peercodec.Settings{Options: exi.Options{Schema: s.Schema}, XSD: s.XSD}
 	text, err := x.Decode(reader, codectest.Encode(t, newEXI(t, s.Options), events))
-	peer.Require(t, err)
+	peercodec.Require(t, err)
 	if diff := types.Diff(events, codectest.Parse(t, text), ignore); diff != "" {
 		t.Errorf("EXIficient misreads our stream: %s", diff)
 	}
 	stream, err := x.Encode(s, []byte(codectest.XML(t, events)))
-	peer.Require(t, err)
+	peercodec.Require(t, err)
 	if diff := types.Diff(events, codectest.Decode(t, newEXI(t, reader.Options), stream), ignore); diff != "" {
 		t.Errorf("we misread EXIficient's stream: %s", diff)
 	}
@@ -137,6 +137,6 @@ func exchange(t *testing.T, x *peer.EXIficient, s peer.Settings, events []ncwire
 
 func newEXI(t *testing.T, options exi.Options) *exi.Codec {
 	codec, err := exi.NewCodec(options)
-	peer.Require(t, err)
+	peercodec.Require(t, err)
 	return codec
 }

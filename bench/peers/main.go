@@ -21,7 +21,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/ncwire/ncwire/internal/peer"
+	"github.com/ncwire/ncwire/internal/testkit/peers/peercodec"
 )
 
 // A session is one run of the command.
@@ -35,8 +35,8 @@ type session struct {
 	work      string // a temporary folder
 	subjects  []*subject
 	rows      []*row
-	processes []*peer.Process
-	expat     *peer.Process // nil if it is absent
+	processes []*peercodec.Process
+	expat     *peercodec.Process // nil if it is absent
 }
 
 func main() {
@@ -75,7 +75,7 @@ func (s *session) run() (err error) {
 		{"encoding/xml", s.addStandardXML}, {"ncwire", s.addOurs}, {"expat", s.addExpat}, {"libyang", s.addLibyang},
 		{"fxamacker/cbor", s.addCBOR}, {"protobuf", s.addProtobuf}, {"apache/thrift", s.addThrift}, {"EXIficient", s.addEXIficient},
 	} {
-		if err := step.add(); errors.Is(err, peer.ErrAbsent) {
+		if err := step.add(); errors.Is(err, peercodec.ErrAbsent) {
 			fmt.Fprintf(s.out, "skipped %s: %v\n", step.name, err)
 		} else if err != nil {
 			return fmt.Errorf("%s: %w", step.name, err)

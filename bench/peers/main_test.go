@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
 )
 
 // TestCommand takes one sample of everything, which also has each peer read our output.

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/ncwire/ncwire/internal/compare"
-	"github.com/ncwire/ncwire/internal/peer"
+	"github.com/ncwire/ncwire/internal/testkit/peers/peercodec"
+	"github.com/ncwire/ncwire/internal/tool/compare"
 )
 
 // The operations, as the peers' programs name them.
@@ -66,13 +66,13 @@ func localCell(size int, decoder, encoder func() error) cell {
 
 // A remoteTimer asks another process to time itself.
 type remoteTimer struct {
-	process         *peer.Process
+	process         *peercodec.Process
 	name, operation string
 	best            float64
 }
 
 // remoteCell loads a message into a process, which replies with its encoding.
-func remoteCell(p *peer.Process, message []byte, name string, args []string, ops ...string) (_ cell, encoded []byte, _ error) {
+func remoteCell(p *peercodec.Process, message []byte, name string, args []string, ops ...string) (_ cell, encoded []byte, _ error) {
 	encoded, err := p.Call(message, "load", append([]string{name}, args...)...)
 	c := cell{len(encoded), map[string]timer{}}
 	for _, op := range ops {
@@ -91,7 +91,7 @@ func (t *remoteTimer) sampleFor(d time.Duration) error {
 
 func (t *remoteTimer) Best() float64 { return t.best }
 
-func callForNumber(p *peer.Process, verb string, args ...string) (float64, error) {
+func callForNumber(p *peercodec.Process, verb string, args ...string) (float64, error) {
 	reply, err := p.Call(nil, verb, args...)
 	if err != nil {
 		return 0, err

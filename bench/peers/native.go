@@ -5,21 +5,21 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/ncwire/ncwire/internal/peer"
+	"github.com/ncwire/ncwire/internal/testkit/peers/peercodec"
 )
 
 // startNative compiles and starts the program in c/ for a library.
-func (s *session) startNative(name, header, library string) (*peer.Process, error) {
+func (s *session) startNative(name, header, library string) (*peercodec.Process, error) {
 	dir, program := s.source("c"), filepath.Join(s.work, name)
-	if err := peer.Build(dir, "cc", "-fsyntax-only", "-include", header, "server.h"); errors.Is(err, peer.ErrAbsent) {
+	if err := peercodec.Build(dir, "cc", "-fsyntax-only", "-include", header, "server.h"); errors.Is(err, peercodec.ErrAbsent) {
 		return nil, err
 	} else if err != nil {
-		return nil, fmt.Errorf("%s is %w", header, peer.ErrAbsent)
+		return nil, fmt.Errorf("%s is %w", header, peercodec.ErrAbsent)
 	}
-	if err := peer.Build(dir, "cc", "-O2", "-Wall", "-Wextra", "-o", program, "server.c", name+".c", "-l"+library); err != nil {
+	if err := peercodec.Build(dir, "cc", "-O2", "-Wall", "-Wextra", "-o", program, "server.c", name+".c", "-l"+library); err != nil {
 		return nil, err
 	}
-	p, err := peer.Start(program)
+	p, err := peercodec.Start(program)
 	if err == nil {
 		s.processes = append(s.processes, p)
 	}

@@ -17,7 +17,7 @@ import (
 	"google.golang.org/protobuf/types/dynamicpb"
 
 	"github.com/ncwire/ncwire/gpb"
-	"github.com/ncwire/ncwire/internal/peer"
+	"github.com/ncwire/ncwire/internal/testkit/peers/peercodec"
 )
 
 const generatedProtobuf = "generated protobuf"
@@ -73,7 +73,7 @@ func (s *session) describe(codec *gpb.Codec) (protoreflect.MessageDescriptor, er
 			return nil, err
 		}
 	}
-	if err := peer.Build(s.work, "protoc", "--include_imports", "--descriptor_set_out=ncwire.pb", "ncwire.proto"); err != nil {
+	if err := peercodec.Build(s.work, "protoc", "--include_imports", "--descriptor_set_out=ncwire.pb", "ncwire.proto"); err != nil {
 		return nil, err
 	}
 	var set descriptorpb.FileDescriptorSet
@@ -93,7 +93,7 @@ func (s *session) describe(codec *gpb.Codec) (protoreflect.MessageDescriptor, er
 }
 
 // startGenerated builds internal/generated with the code for a schema laid over it.
-func (s *session) startGenerated(schema string) (*peer.Process, error) {
+func (s *session) startGenerated(schema string) (*peercodec.Process, error) {
 	dir, err := filepath.Abs(s.source("internal", "generated"))
 	if err != nil {
 		return nil, err
@@ -108,11 +108,11 @@ func (s *session) startGenerated(schema string) (*peer.Process, error) {
 		{s.work, "protoc", "--plugin=" + in("protoc-gen-go"), "--go_out=.", "used.proto"},
 		{dir, "go", "build", "-overlay", in("overlay.json"), "-o", in("generated")},
 	} {
-		if err := peer.Build(step[0], step[1], step[2:]...); err != nil {
+		if err := peercodec.Build(step[0], step[1], step[2:]...); err != nil {
 			return nil, err
 		}
 	}
-	return peer.Start(in("generated"))
+	return peercodec.Start(in("generated"))
 }
 
 // A usedSchema holds the fields that some messages have set.

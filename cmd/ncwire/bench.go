@@ -15,9 +15,9 @@ import (
 
 	"github.com/ncwire/ncwire/corpus"
 	"github.com/ncwire/ncwire/exi"
-	"github.com/ncwire/ncwire/internal/compare"
-	"github.com/ncwire/ncwire/internal/compare/render"
-	"github.com/ncwire/ncwire/internal/xsd"
+	"github.com/ncwire/ncwire/internal/model/xsd"
+	"github.com/ncwire/ncwire/internal/tool/compare"
+	"github.com/ncwire/ncwire/internal/tool/compare/render"
 	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/yang"
 )

@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/compare"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/files"
-	"github.com/ncwire/ncwire/internal/unframe"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/files"
+	"github.com/ncwire/ncwire/internal/tool/compare"
+	"github.com/ncwire/ncwire/internal/wire/unframe"
 	"github.com/ncwire/ncwire/transcode"
 )
 

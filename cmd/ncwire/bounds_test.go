@@ -14,8 +14,8 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
-	"github.com/ncwire/ncwire/internal/peertest"
-	"github.com/ncwire/ncwire/internal/wiretest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
+	"github.com/ncwire/ncwire/internal/testkit/wiretest"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/i2rs"
 	ncssh "github.com/ncwire/ncwire/netconf/ssh"
@@ -43,7 +43,7 @@ func crowd(t *testing.T, address string) {
 func TestStrangersCannotLockAClientOut(t *testing.T) {
 	isolate(t)
 	bounds := []string{"--max-handshakes", "2", "--timeout", "1h"}
-	authority := peertest.NewAuthority(t)
+	authority := peers.NewAuthority(t)
 	t.Run("SSH", func(t *testing.T) {
 		server := startServe(t, bounds...)
 		crowd(t, server.Address)
@@ -51,7 +51,7 @@ func TestStrangersCannotLockAClientOut(t *testing.T) {
 	})
 	t.Run("TLS", func(t *testing.T) {
 		args := []string{"serve", "--listen", "tls://:0", "--cert", authority.IssueLoopback(t).File, "--ca", authority.File}
-		address := peertest.Start(t, exec.Command("ncwire", append(args, bounds...)...))
+		address := peers.Start(t, exec.Command("ncwire", append(args, bounds...)...))
 		crowd(t, address)
 		wantRun(t, "<get/>", []string{"rpc", "tls://" + address, "--ca", authority.File, "--cert", authority.IssueUser(t, "ann").File}, 0, "<data/>")
 	})
@@ -59,7 +59,7 @@ func TestStrangersCannotLockAClientOut(t *testing.T) {
 		agent := i2rs.NewAgent(netconf.HandlerFunc(nil), i2rs.Options{})
 		defer agent.Close()
 		var stderr strings.Builder
-		flags := &listenFlags{passwords: peertest.File(t, "ada:secret"), maxHandshakes: 2, maxSessions: 1}
+		flags := &listenFlags{passwords: peers.File(t, "ada:secret"), maxHandshakes: 2, maxSessions: 1}
 		server, err := startRESTCONF("http://:0", flags, agent, &stderr, slog.New(slog.DiscardHandler))
 		wiretest.Check(t, err)
 		defer server.Close() //nolint:errcheck // the test is over

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire/corpus"
-	"github.com/ncwire/ncwire/internal/codectest"
-	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
 )
 
 // mustConvert runs convert on standard input and returns its output.

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ncwire/ncwire/internal/peertest"
-	"github.com/ncwire/ncwire/internal/wiretest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
+	"github.com/ncwire/ncwire/internal/testkit/wiretest"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/getblock"
 	"github.com/ncwire/ncwire/netconf/i2rs"
@@ -31,8 +31,8 @@ func serveRequests(args []string, requests ...string) (code int, output string) 
 
 func TestServeExtensions(t *testing.T) {
 	code, output := serveRequests([]string{
-		"--fragment-size", "1", "--hold-time", "1h", "--data", peertest.File(t, `<a xmlns="urn:a"/>`),
-		"--ranges", peertest.File(t, "\ufeff"+`[{"path": "/span", "key": "id", "lower": "lo", "upper": "hi", "min": 1, "max": 9}]`),
+		"--fragment-size", "1", "--hold-time", "1h", "--data", peers.File(t, `<a xmlns="urn:a"/>`),
+		"--ranges", peers.File(t, "\ufeff"+`[{"path": "/span", "key": "id", "lower": "lo", "upper": "hi", "min": 1, "max": 9}]`),
 	}, `<edit-config><target><running/></target><config xmlns:nc="`+netconf.Namespace+`"><span xmlns="urn:b" nc:operation="record-merge">`+
 		`<action><range-merge><lo>2</lo><hi>9</hi></range-merge></action></span></config></edit-config>`, "<get/>", `<get-block set-id="1"/>`)
 	for _, want := range []string{getblock.Capability, inlineaction.Capability, i2rs.Namespace, `hw:set-id="1"`, "<id>0</id><lo>2</lo><hi>9</hi>"} {
@@ -47,7 +47,7 @@ func TestServeExtensions(t *testing.T) {
 }
 
 func TestExtensionFlagErrors(t *testing.T) {
-	ranges := func(text string) []string { return []string{"--ranges", peertest.File(t, text)} }
+	ranges := func(text string) []string { return []string{"--ranges", peers.File(t, text)} }
 	for _, test := range []struct {
 		args []string
 		code int
@@ -59,7 +59,7 @@ func TestExtensionFlagErrors(t *testing.T) {
 		{[]string{"--restconf", ":0"}, exitUsage, "takes https://"},
 		{[]string{"--restconf", "http://0.0.0.0:0"}, exitUsage, "only on loopback"},
 		{[]string{"--restconf", "http://:0"}, exitUsage, "must authenticate"},
-		{[]string{"--restconf", "https://:0", "--passwords", peertest.File(t, "a:b")}, exitUsage, "--cert"},
+		{[]string{"--restconf", "https://:0", "--passwords", peers.File(t, "a:b")}, exitUsage, "--cert"},
 		{ranges("[\n{,}]"), exitFailure, "line 2"},
 		{ranges(`[{"paht": ""}]`), exitFailure, `"paht"`},
 		{ranges(`[] []`), exitFailure, "follows the array"},
@@ -72,8 +72,8 @@ func TestExtensionFlagErrors(t *testing.T) {
 }
 
 func TestRESTCONFAuthenticates(t *testing.T) {
-	authority := peertest.NewAuthority(t)
-	passwords, certificate := peertest.File(t, "ada:secret"), authority.IssueLoopback(t).File
+	authority := peers.NewAuthority(t)
+	passwords, certificate := peers.File(t, "ada:secret"), authority.IssueLoopback(t).File
 	for name, test := range map[string]struct {
 		url   string
 		flags listenFlags

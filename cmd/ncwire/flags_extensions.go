@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/ncwire/ncwire/internal/charset"
+	"github.com/ncwire/ncwire/internal/base/charset"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/getblock"
 	"github.com/ncwire/ncwire/netconf/i2rs"

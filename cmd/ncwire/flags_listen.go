@@ -22,7 +22,7 @@ import (
 	"golang.org/x/crypto/ssh/knownhosts"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/gate"
+	"github.com/ncwire/ncwire/internal/wire/gate"
 	"github.com/ncwire/ncwire/netconf"
 	ncssh "github.com/ncwire/ncwire/netconf/ssh"
 	nctls "github.com/ncwire/ncwire/netconf/tls"

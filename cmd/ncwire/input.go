@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ncwire/ncwire/internal/unframe"
+	"github.com/ncwire/ncwire/internal/wire/unframe"
 	"github.com/ncwire/ncwire/transcode"
 )
 

@@ -8,10 +8,11 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/ncwire/ncwire/internal/base/printable"
 )
 
 // The exit codes besides 0.
@@ -101,15 +102,7 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 // report prints a message. Control characters, which may come from the input,
 // are escaped so that they cannot drive the terminal.
 func report(stderr io.Writer, message string) {
-	var safe strings.Builder
-	for _, r := range message {
-		if r == '\n' || r == '\t' || strconv.IsPrint(r) {
-			safe.WriteRune(r)
-		} else {
-			safe.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
-		}
-	}
-	fmt.Fprintf(stderr, "ncwire: %s\n", &safe)
+	fmt.Fprintf(stderr, "ncwire: %s\n", printable.Lines(message))
 }
 
 func version() string {

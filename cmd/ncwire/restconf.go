@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ncwire/ncwire/internal/gate"
+	"github.com/ncwire/ncwire/internal/wire/gate"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/i2rs"
 )

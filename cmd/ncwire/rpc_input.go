@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/unframe"
+	"github.com/ncwire/ncwire/internal/wire/unframe"
 	"github.com/ncwire/ncwire/netconf"
 )
 

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ncwire/ncwire/internal/framing"
-	"github.com/ncwire/ncwire/internal/peertest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
+	"github.com/ncwire/ncwire/internal/wire/framing"
 )
 
 // A deviceScript is what a device does after the hellos.
@@ -24,7 +24,7 @@ type deviceScript struct {
 
 // startScriptedDevice serves one session, and returns the arguments that call it.
 func startScriptedDevice(t *testing.T, script deviceScript) []string {
-	authority := peertest.NewAuthority(t)
+	authority := peers.NewAuthority(t)
 	file := authority.IssueLoopback(t).File
 	certificate, err := tls.LoadX509KeyPair(file, file)
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ncwire/ncwire/internal/files"
+	"github.com/ncwire/ncwire/internal/base/files"
 	"github.com/ncwire/ncwire/sid"
 	"github.com/ncwire/ncwire/yang"
 )

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 	"github.com/ncwire/ncwire/transcode"
 )
 

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/crypto/ssh"
 	"golang.org/x/crypto/ssh/agent"
 
-	"github.com/ncwire/ncwire/internal/peertest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
 	"github.com/ncwire/ncwire/transcode"
 )
 
@@ -48,18 +48,18 @@ func wantRun(t *testing.T, stdin string, args []string, code int, parts ...strin
 	return printed
 }
 
-func rpcArgs(server peertest.Server, more ...string) []string {
+func rpcArgs(server peers.Server, more ...string) []string {
 	return slices.Concat([]string{"rpc", server.Target()}, server.Flags(""), more)
 }
 
-func startServe(t *testing.T, args ...string) peertest.Server {
-	return peertest.Listen(t, exec.Command("ncwire", append([]string{"serve", "--data", peertest.File(t, motd)}, args...)...))
+func startServe(t *testing.T, args ...string) peers.Server {
+	return peers.Listen(t, exec.Command("ncwire", append([]string{"serve", "--data", peers.File(t, motd)}, args...)...))
 }
 
 func TestRPCThroughProxyInEveryEncoding(t *testing.T) {
 	isolate(t)
 	device := startServe(t, "--yang", corpusYANG)
-	gateway := peertest.Listen(t, exec.Command("ncwire", append([]string{
+	gateway := peers.Listen(t, exec.Command("ncwire", append([]string{
 		"proxy", "--upstream", device.Target(), "--yang", corpusYANG,
 		"--upstream-encoding", "exi", "--upstream-schema-id", "dynamic", "--upstream-exi-module", "corpus-acl", "--upstream-require-encoding",
 	}, device.Flags("upstream-")...)...))
@@ -76,7 +76,7 @@ func TestRPCInput(t *testing.T) {
 	const edit = `<edit-config><target><running/></target><config><t xmlns="urn:x">p:eth</t></config></edit-config>`
 	wantRun(t, "<hello "+baseXMLNS+"/>]]>]]>\n<rpc message-id='mine' a='b' xmlns:p='urn:p' "+baseXMLNS+">"+edit+"</rpc>]]>]]>\n#6\n<get/>\n##\n",
 		args, 0, `message-id="mine" a="b"><ok/>`, `xmlns:p="urn:p"`, ">p:eth<")
-	wantRun(t, "", append(args, peertest.File(t, "\uFEFF\r\n<!-- all --><get/>\r\n"), "--indent"), 0, "\n  <data>\n")
+	wantRun(t, "", append(args, peers.File(t, "\uFEFF\r\n<!-- all --><get/>\r\n"), "--indent"), 0, "\n  <data>\n")
 	wantRun(t, `<create-subscription xmlns="urn:ietf:params:xml:ns:netconf:notification:1.0"/>`+edit,
 		append(args, "--notifications", "1"), 0, "<username>admin</username>")
 	if printed := wantRun(t, "<reboot/><get/>", args, 1, "<rpc-error>", "ncwire: rpc-error: operation-not-supported"); strings.Contains(printed, "<data") {
@@ -95,19 +95,19 @@ func TestRPCInput(t *testing.T) {
 
 func TestSSHAccounts(t *testing.T) {
 	home := isolate(t)
-	ann := peertest.NewKey(t)
-	server := startServe(t, "--authorized-keys", "ann="+ann.PublicFile, "--passwords", peertest.File(t, "# users\r\nbob:open: sesame\r\n"))
+	ann := peers.NewKey(t)
+	server := startServe(t, "--authorized-keys", "ann="+ann.PublicFile, "--passwords", peers.File(t, "# users\r\nbob:open: sesame\r\n"))
 	as := func(user string, more ...string) []string {
 		return append([]string{"rpc", "ssh://" + user + "@" + server.Address, "--known-hosts", server.KnownHosts}, more...)
 	}
 	const refused = "unable to authenticate"
 	wantRun(t, "<get/>", as("ann", "--identity", ann.PrivateFile), 0)
-	wantRun(t, "<get/>", as("bob", "--password-file", peertest.File(t, "open: sesame\r\n")), 0)
+	wantRun(t, "<get/>", as("bob", "--password-file", peers.File(t, "open: sesame\r\n")), 0)
 	wantRun(t, "<get/>", as("cy", "--identity", ann.PrivateFile), 1, refused)
 	wantRun(t, "<get/>", as("ann", "--identity", server.Identity.PrivateFile), 1, refused)
 	wantRun(t, "<get/>", as("bob", "--identity", server.Identity.PrivateFile), 1, refused)
-	wantRun(t, "<get/>", as("bob", "--password-file", peertest.File(t, "guess")), 1, refused)
-	wantRun(t, "<get/>", as("cy", "--password-file", peertest.File(t, "")), 1, refused)
+	wantRun(t, "<get/>", as("bob", "--password-file", peers.File(t, "guess")), 1, refused)
+	wantRun(t, "<get/>", as("cy", "--password-file", peers.File(t, "")), 1, refused)
 	wantRun(t, "<get/>", as("ann"), 2, "no way to log in")
 	wantRun(t, "<get/>", []string{"rpc", server.Target(), "--identity", ann.PrivateFile}, 1, "not a known host")
 
@@ -121,7 +121,7 @@ func TestSSHAccounts(t *testing.T) {
 }
 
 // startAgent returns the socket of an agent that serves one client with one key.
-func startAgent(t *testing.T, key peertest.Key) string {
+func startAgent(t *testing.T, key peers.Key) string {
 	text, _ := os.ReadFile(key.PrivateFile)
 	private, _ := ssh.ParseRawPrivateKey(text)
 	keyring := agent.NewKeyring()
@@ -144,7 +144,7 @@ func TestAKeyWithAPassphrase(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	file := peertest.File(t, string(pem.EncodeToMemory(block)))
+	file := peers.File(t, string(pem.EncodeToMemory(block)))
 	if _, err := loadPrivateKey(file, nil); !errors.As(err, new(*ssh.PassphraseMissingError)) {
 		t.Errorf("with nobody to ask: %v", err)
 	}
@@ -155,16 +155,16 @@ func TestAKeyWithAPassphrase(t *testing.T) {
 
 func TestTLSCommands(t *testing.T) {
 	isolate(t)
-	authority := peertest.NewAuthority(t)
-	address := peertest.Start(t, exec.Command("ncwire", "serve", "--listen", "tls://:0", "--cert", authority.IssueLoopback(t).File, "--ca", authority.File))
+	authority := peers.NewAuthority(t)
+	address := peers.Start(t, exec.Command("ncwire", "serve", "--listen", "tls://:0", "--cert", authority.IssueLoopback(t).File, "--ca", authority.File))
 	args := []string{"rpc", "tls://" + address, "--ca", authority.File, "--encoding", "exi", "--cert"}
 	wantRun(t, "<get/>", append(args, authority.IssueUser(t, "ann").File), 0, "<data/>")
-	wantRun(t, "<get/>", append(args, peertest.NewAuthority(t).IssueUser(t, "eve").File), 1)
+	wantRun(t, "<get/>", append(args, peers.NewAuthority(t).IssueUser(t, "eve").File), 1)
 }
 
 func TestServeDefaults(t *testing.T) {
 	isolate(t)
-	address := peertest.Start(t, exec.Command("ncwire", "serve", "--listen", "0", "--passwords", peertest.File(t, "a:b")))
+	address := peers.Start(t, exec.Command("ncwire", "serve", "--listen", "0", "--passwords", peers.File(t, "a:b")))
 	if !strings.HasPrefix(address, "127.0.0.1:") {
 		t.Errorf("listening on %s", address)
 	}
@@ -177,7 +177,7 @@ func TestStdio(t *testing.T) {
 		session += fmt.Sprintf(`<rpc message-id="%d" %s><get/></rpc>]]>]]>`, id, baseXMLNS)
 	}
 	const last = `message-id="49"><data>` + motd + "</data></rpc-reply>]]>]]>"
-	wantRun(t, session, []string{"serve", "--stdio", "--data", peertest.File(t, "<rpc-reply "+baseXMLNS+"><data>"+motd+"</data></rpc-reply>]]>]]>")}, 0, last)
+	wantRun(t, session, []string{"serve", "--stdio", "--data", peers.File(t, "<rpc-reply "+baseXMLNS+"><data>"+motd+"</data></rpc-reply>]]>]]>")}, 0, last)
 	device := startServe(t)
 	wantRun(t, session, append([]string{"proxy", "--stdio", "--upstream", device.Target()}, device.Flags("upstream-")...), 0, last)
 	wantRun(t, "<hello/>]]>]]>", []string{"serve", "--stdio"}, 1, "no base protocol version")
@@ -187,9 +187,9 @@ func TestStdio(t *testing.T) {
 // None of these gets as far as a connection.
 func TestWrongWireCalls(t *testing.T) {
 	isolate(t)
-	key, cert := peertest.NewKey(t), peertest.NewAuthority(t)
+	key, cert := peers.NewKey(t), peers.NewAuthority(t)
 	target := startServe(t).Address
-	restricted := peertest.File(t, `from="127.0.0.2" `+string(ssh.MarshalAuthorizedKey(key.PublicKey())))
+	restricted := peers.File(t, `from="127.0.0.2" `+string(ssh.MarshalAuthorizedKey(key.PublicKey())))
 	for _, test := range []struct {
 		args string
 		code int
@@ -197,7 +197,7 @@ func TestWrongWireCalls(t *testing.T) {
 	}{
 		{"serve", 2, "either --stdio or --listen"},
 		{"serve --stdio --data -", 2, "standard input"},
-		{"serve --stdio --data " + peertest.File(t, "<a>"), 1, "line 1"},
+		{"serve --stdio --data " + peers.File(t, "<a>"), 1, "line 1"},
 		{"serve --listen :0", 2, "must authenticate"},
 		{"serve --listen :0 --cert " + cert.File + " --ca " + cert.File, 2, "--listen tls://"},
 		{"serve --listen tls://:0 --cert " + cert.File, 2, "must authenticate"},
@@ -205,8 +205,8 @@ func TestWrongWireCalls(t *testing.T) {
 		{"serve --listen http://:0", 2, "ssh:// or tls://"},
 		{"serve --listen :0 --authorized-keys " + restricted, 1, "cannot enforce"},
 		{"serve --listen :0 --authorized-keys " + key.PrivateFile, 1, ":1: not a public key"},
-		{"serve --listen :0 --authorized-keys " + peertest.File(t, "\n"), 1, "admits nobody"},
-		{"serve --listen :0 --passwords " + peertest.File(t, "ann:"), 1, "USER:PASSWORD"},
+		{"serve --listen :0 --authorized-keys " + peers.File(t, "\n"), 1, "admits nobody"},
+		{"serve --listen :0 --passwords " + peers.File(t, "ann:"), 1, "USER:PASSWORD"},
 		{"serve --stdio --exi-schemas all", 2, "want none"},
 		{"proxy --stdio", 2, "--upstream is required"},
 		{"rpc " + target, 2, "the target must be"},

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/ncwire/ncwire/exi/internal/informed"
-	"github.com/ncwire/ncwire/internal/xsd"
+	"github.com/ncwire/ncwire/internal/model/xsd"
 )
 
 // A Schema is a set of grammars, each built on first use. It is safe to share

@@ -4,8 +4,8 @@ import (
 	"io"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/meter"
+	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // A Decoder implements the Next of [ncwire.Decoder] on a [Reader]. It must not be copied.
@@ -31,7 +31,7 @@ type Decoder struct {
 	entry   entry
 	dataBit uint64 // of ncwire:xml/data
 	tagScratch
-	meter meter.Meter
+	meter buffer.Meter
 }
 
 // A frame is an open node. The frames form a chain, which is kept for reuse.

@@ -2,8 +2,8 @@ package bind
 
 import (
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 var (

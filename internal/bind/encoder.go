@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/expansion"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/meter"
-	"github.com/ncwire/ncwire/internal/schema"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/expansion"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // Reset keeps this much for the next message, and Reset(nil) a sixteenth.
@@ -55,7 +55,7 @@ type Encoder struct {
 
 	heldEvents
 	valueScratch
-	meter meter.Meter
+	meter buffer.Meter
 }
 
 // Init prepares a new encoder. Reset must follow.

@@ -1,9 +1,11 @@
 package bind
 
-import "github.com/ncwire/ncwire/internal/expansion"
+import (
+	"github.com/ncwire/ncwire/internal/base/events"
+)
 
 // MeasureAgainst implements [expansion.Sink].
-func (e *Encoder) MeasureAgainst(src expansion.Source) {
+func (e *Encoder) MeasureAgainst(src events.Locator) {
 	e.Repeats.Source = src
 	e.Repeats.Holds = e.model.format.Whole
 }

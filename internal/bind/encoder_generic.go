@@ -2,10 +2,10 @@ package bind
 
 import (
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/expansion"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/schema"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/expansion"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 var xmlSpace = ncwire.NewName(xmlns.XML, "space")

@@ -7,11 +7,11 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/expansion"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/names"
-	"github.com/ncwire/ncwire/internal/schema"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/expansion"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/names"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // strictBase64 refuses stray bits in the last character, as the parser does.

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire/cbor"
-	"github.com/ncwire/ncwire/internal/yangtest"
+	"github.com/ncwire/ncwire/internal/testkit/yangtest"
 )
 
 func check(tb testing.TB, err error) {

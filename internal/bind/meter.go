@@ -1,9 +1,9 @@
 package bind
 
-import "github.com/ncwire/ncwire/internal/meter"
+import "github.com/ncwire/ncwire/internal/base/buffer"
 
-// MemoryMeter implements [meter.Coder].
-func (d *Decoder) MemoryMeter() *meter.Meter { return &d.meter }
+// MemoryMeter implements [buffer.Metered].
+func (d *Decoder) MemoryMeter() *buffer.Meter { return &d.meter }
 
-// MemoryMeter implements [meter.Coder].
-func (e *Encoder) MemoryMeter() *meter.Meter { return &e.meter }
+// MemoryMeter implements [buffer.Metered].
+func (e *Encoder) MemoryMeter() *buffer.Meter { return &e.meter }

@@ -7,8 +7,8 @@ import (
 	"sync"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/sid"
 	"github.com/ncwire/ncwire/yang"
 )

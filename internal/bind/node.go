@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // A Node is a schema node as a member of one table, or an annotation. A

@@ -1,6 +1,6 @@
 package bind
 
-import "github.com/ncwire/ncwire/internal/schema"
+import "github.com/ncwire/ncwire/internal/model/schema"
 
 // A Reader yields what a format's bytes hold, in their order. It keeps its own
 // stack of the [Members] that are open, starting with those of [Model.Root].

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire/internal/bind"
-	"github.com/ncwire/ncwire/internal/schema"
-	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/model/schema"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
 	"github.com/ncwire/ncwire/yang"
 )
 

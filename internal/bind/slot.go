@@ -6,8 +6,8 @@ import (
 	"unsafe"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // A slot is a node at one path, as one encoder has met it. Only one instance of

@@ -9,7 +9,7 @@ import (
 	"unsafe"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 const whiteSpace = " \t\r\n"

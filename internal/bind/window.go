@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // Bytes stay in Buf while they may yet change, but only for one window: an open

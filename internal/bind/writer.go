@@ -3,8 +3,8 @@ package bind
 import (
 	"slices"
 
-	"github.com/ncwire/ncwire/internal/expansion"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/base/expansion"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // A Writer appends a format's bytes to the Buf of its [Encoder].

@@ -10,9 +10,9 @@ package bind
 
 import (
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/schema"
-	"github.com/ncwire/ncwire/internal/xpath"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/xpath"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // An inheritance follows which module a name with no prefix would be in. No RFC

@@ -11,9 +11,9 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/codectest"
-	"github.com/ncwire/ncwire/internal/sharedtest"
-	"github.com/ncwire/ncwire/internal/yangtest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/yangtest"
 	"github.com/ncwire/ncwire/transcode"
 )
 

@@ -6,14 +6,14 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ncwire/ncwire/internal/peertest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
 )
 
 // apiBreaks returns apidiff's list of the changes between two trees of a
 // module that could stop a program from compiling.
 func apiBreaks(t *testing.T, module, oldSource, newSource string) string {
 	t.Helper()
-	apidiff := peertest.Tool(t, "apidiff")
+	apidiff := peers.Tool(t, "apidiff")
 	var exports []string
 	for _, source := range []string{oldSource, newSource} {
 		file := filepath.Join(t.TempDir(), "api")

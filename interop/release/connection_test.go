@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire/corpus"
-	"github.com/ncwire/ncwire/internal/peertest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
 )
 
 // encodings are the ways in which the release's client can ask for one.
@@ -31,8 +31,8 @@ func converse(t *testing.T, client, server version, encoding string, schema []st
 	t.Helper()
 	data, err := server.run(corpus.Message{Kind: corpus.Interfaces, Size: 100_000}.Bytes(), "convert", "--to", "xml", "--payload")
 	check(t, err)
-	serve := append([]string{"serve", "--data", peertest.File(t, string(data))}, schema...)
-	peer := peertest.Listen(t, exec.Command(server.command, serve...))
+	serve := append([]string{"serve", "--data", peers.File(t, string(data))}, schema...)
+	peer := peers.Listen(t, exec.Command(server.command, serve...))
 	rpc := slices.Concat([]string{"rpc", peer.Target(), "--require-encoding", "--encoding"}, strings.Fields(encoding), peer.Flags(""), schema)
 
 	const requests = `

@@ -13,8 +13,8 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire/corpus"
-	"github.com/ncwire/ncwire/internal/sharedtest"
-	"github.com/ncwire/ncwire/internal/yangtest"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/yangtest"
 )
 
 // formats are those of the release.

@@ -12,7 +12,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/ncwire/ncwire/internal/sharedtest"
+	"github.com/ncwire/ncwire/internal/testkit/sharedtest"
 )
 
 // A version is a source tree of the module, with the command built from it.

@@ -9,7 +9,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/ncwire/ncwire/internal/wiretest"
+	"github.com/ncwire/ncwire/internal/testkit/wiretest"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/i2rs"
 	"github.com/ncwire/ncwire/netconf/netconftest"

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"testing/synctest"
 
-	"github.com/ncwire/ncwire/internal/wiretest"
+	"github.com/ncwire/ncwire/internal/testkit/wiretest"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/i2rs"
 	"github.com/ncwire/ncwire/netconf/internal/budget"

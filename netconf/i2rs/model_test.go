@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/wiretest"
+	"github.com/ncwire/ncwire/internal/testkit/wiretest"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/i2rs"
 	"github.com/ncwire/ncwire/netconf/internal/tree"

@@ -14,8 +14,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/charset"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/charset"
+	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 	"github.com/ncwire/ncwire/xml"

@@ -7,7 +7,7 @@ import (
 	"testing/synctest"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/wiretest"
+	"github.com/ncwire/ncwire/internal/testkit/wiretest"
 	"github.com/ncwire/ncwire/netconf"
 )
 

@@ -8,7 +8,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/netconf/internal/operation"
 )
 

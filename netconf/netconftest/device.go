@@ -11,8 +11,8 @@ import (
 	"sync"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/rpcerror"
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
+	"github.com/ncwire/ncwire/internal/wire/rpcerror"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"

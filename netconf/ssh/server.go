@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
-	"github.com/ncwire/ncwire/internal/gate"
+	"github.com/ncwire/ncwire/internal/wire/gate"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/accept"
 )

@@ -20,7 +20,7 @@ import (
 	"golang.org/x/crypto/ssh"
 	"golang.org/x/crypto/ssh/knownhosts"
 
-	"github.com/ncwire/ncwire/internal/peertest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
 	"github.com/ncwire/ncwire/netconf"
 	ncssh "github.com/ncwire/ncwire/netconf/ssh"
 )
@@ -85,7 +85,7 @@ func TestHostKeys(t *testing.T) {
 		line(edKey) + "\n@revoked " + line(edKey): "revoked",
 		"nonsense": "reading known hosts",
 	} {
-		err := dial(t, listener, &ncssh.ClientConfig{User: "ann", Auth: password, KnownHosts: []string{peertest.File(t, known)}})
+		err := dial(t, listener, &ncssh.ClientConfig{User: "ann", Auth: password, KnownHosts: []string{peers.File(t, known)}})
 		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", known, err, want)
 		}

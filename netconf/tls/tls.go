@@ -15,7 +15,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ncwire/ncwire/internal/gate"
+	"github.com/ncwire/ncwire/internal/wire/gate"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/accept"
 )

@@ -15,7 +15,7 @@ import (
 
 	"go.uber.org/goleak"
 
-	"github.com/ncwire/ncwire/internal/peertest"
+	"github.com/ncwire/ncwire/internal/testkit/peers"
 	"github.com/ncwire/ncwire/netconf"
 	nctls "github.com/ncwire/ncwire/netconf/tls"
 )
@@ -30,7 +30,7 @@ func check(t *testing.T, err error) {
 }
 
 // listen starts a server that tells each client its name.
-func listen(t *testing.T, authority peertest.Certificate, config nctls.ServerConfig) netconf.Listener {
+func listen(t *testing.T, authority peers.Certificate, config nctls.ServerConfig) netconf.Listener {
 	config.TLS.Certificates, config.Logger = []tls.Certificate{authority.IssueLoopback(t).Certificate}, slog.New(slog.DiscardHandler)
 	listener, err := nctls.Listen(":0", &config)
 	check(t, err)
@@ -45,7 +45,7 @@ func listen(t *testing.T, authority peertest.Certificate, config nctls.ServerCon
 }
 
 // nameOf returns the name that a server gives a client, or "" if it refuses it.
-func nameOf(t *testing.T, listener netconf.Listener, authority, client peertest.Certificate) string {
+func nameOf(t *testing.T, listener netconf.Listener, authority, client peers.Certificate) string {
 	conn, err := nctls.Dial(t.Context(), listener.Addr().String(), &tls.Config{
 		RootCAs:              authority.Pool(),
 		GetClientCertificate: func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return &client.Certificate, nil },
@@ -57,7 +57,7 @@ func nameOf(t *testing.T, listener netconf.Listener, authority, client peertest.
 }
 
 func TestUsernames(t *testing.T) {
-	authority, stranger := peertest.NewAuthority(t), peertest.NewAuthority(t)
+	authority, stranger := peers.NewAuthority(t), peers.NewAuthority(t)
 	names, err := asn1.Marshal([]asn1.RawValue{
 		{Class: asn1.ClassContextSpecific, Tag: 7, Bytes: net.ParseIP("2001:db8::A")},
 		{Class: asn1.ClassContextSpecific, Tag: 1, Bytes: []byte("Ann@Example.COM")},
@@ -71,7 +71,7 @@ func TestUsernames(t *testing.T) {
 	chained, impostor := intermediate.IssueUser(t, "cy"), foreign
 	chained.Certificate.Certificate = [][]byte{chained.Leaf.Raw, intermediate.Leaf.Raw}
 	impostor.Certificate.Certificate = [][]byte{foreign.Leaf.Raw, authority.Leaf.Raw}
-	by := func(c peertest.Certificate, types ...nctls.MapType) (all []nctls.Mapping) {
+	by := func(c peers.Certificate, types ...nctls.MapType) (all []nctls.Mapping) {
 		for _, mapType := range types {
 			all = append(all, nctls.Mapping{Fingerprint: sha256.Sum256(c.Leaf.Raw), Type: mapType, Name: "given"})
 		}
@@ -79,13 +79,13 @@ func TestUsernames(t *testing.T) {
 	}
 	for i, test := range []struct {
 		users  []nctls.Mapping
-		client peertest.Certificate
+		client peers.Certificate
 		want   string
 	}{
 		{nil, rich, "20010db800000000000000000000000a"},
 		{nil, plain, "bob"},
 		{nil, foreign, ""},
-		{nil, peertest.Certificate{}, ""},
+		{nil, peers.Certificate{}, ""},
 		{nil, authority.IssueUser(t, "a\x01"), ""},
 		{nil, authority.Issue(t, &x509.Certificate{DNSNames: []string{"a"}, ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth}}), ""},
 		{by(authority, nctls.SANRFC822Name), rich, "Ann@example.com"},
@@ -110,7 +110,7 @@ func TestUsernames(t *testing.T) {
 
 // A client keeps back a certificate whose issuer is not among those that the server names.
 func TestAPinnedCertificateNeedsNoAuthority(t *testing.T) {
-	authority, pinned := peertest.NewAuthority(t), peertest.NewAuthority(t).IssueUser(t, "eve")
+	authority, pinned := peers.NewAuthority(t), peers.NewAuthority(t).IssueUser(t, "eve")
 	names, err := asn1.Marshal(pkix.Name{CommonName: "another"}.ToRDNSequence())
 	check(t, err)
 	others := x509.NewCertPool()
@@ -129,7 +129,7 @@ func TestAPinnedCertificateNeedsNoAuthority(t *testing.T) {
 }
 
 func TestTheCallersHooksCannotAdmitAStranger(t *testing.T) {
-	authority := peertest.NewAuthority(t)
+	authority := peers.NewAuthority(t)
 	lax := &tls.Config{Certificates: []tls.Certificate{authority.IssueLoopback(t).Certificate}}
 	for _, config := range []*tls.Config{
 		{GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) { return lax, nil }},
@@ -143,12 +143,12 @@ func TestTheCallersHooksCannotAdmitAStranger(t *testing.T) {
 }
 
 func TestBothEndsAreChecked(t *testing.T) {
-	authority := peertest.NewAuthority(t)
+	authority := peers.NewAuthority(t)
 	own := []tls.Certificate{authority.IssueUser(t, "ann").Certificate}
 	address := listen(t, authority, nctls.ServerConfig{TLS: &tls.Config{ClientCAs: authority.Pool()}}).Addr().String()
 	for name, config := range map[string]*tls.Config{
 		"no certificate":    {RootCAs: authority.Pool()},
-		"another authority": {Certificates: own, RootCAs: peertest.NewAuthority(t).Pool()},
+		"another authority": {Certificates: own, RootCAs: peers.NewAuthority(t).Pool()},
 		"another name":      {Certificates: own, RootCAs: authority.Pool(), ServerName: "router.example"},
 	} {
 		if _, err := nctls.Dial(t.Context(), address, config); err == nil {
@@ -167,7 +167,7 @@ func TestBothEndsAreChecked(t *testing.T) {
 }
 
 func TestASilentClientTimesOut(t *testing.T) {
-	authority := peertest.NewAuthority(t)
+	authority := peers.NewAuthority(t)
 	listener := listen(t, authority, nctls.ServerConfig{TLS: &tls.Config{ClientCAs: authority.Pool()}, Timeout: 50 * time.Millisecond})
 	silent, err := net.Dial("tcp", listener.Addr().String())
 	check(t, err)

@@ -1,4 +1,4 @@
-/* Times a C library on request. Package internal/peer describes the protocol. */
+/* Times a C library on request. Package internal/testkit/peers/peercodec describes the protocol. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

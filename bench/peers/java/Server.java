@@ -8,7 +8,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.List;
 
-/** Runs EXIficient on request. Package internal/peer describes the protocol. */
+/** Runs EXIficient on request. Package internal/testkit/peers/peercodec describes the protocol. */
 public final class Server {
     private final Speed speed = new Speed();
 

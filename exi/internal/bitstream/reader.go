@@ -9,7 +9,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // Errors that a [Reader] finds in the stream itself.

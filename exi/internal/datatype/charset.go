@@ -5,8 +5,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/xsdregexp"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/model/xsdregexp"
 )
 
 // A Charset is a restricted character set (EXI 7.1.10.1).

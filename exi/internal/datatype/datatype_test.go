@@ -10,8 +10,8 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
-	"github.com/ncwire/ncwire/internal/xmlns"
-	"github.com/ncwire/ncwire/internal/xsd"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
+	"github.com/ncwire/ncwire/internal/model/xsd"
 )
 
 // restricted compiles a restriction, given as a base and "facet=value" words.

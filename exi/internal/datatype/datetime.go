@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // The fixed parts of a Date-Time (EXI table 7-3).

@@ -8,7 +8,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
-	"github.com/ncwire/ncwire/internal/xsd"
+	"github.com/ncwire/ncwire/internal/model/xsd"
 )
 
 // An Encoder writes typed values. The zero Encoder is ready to use.

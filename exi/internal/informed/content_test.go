@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/xsd"
+	"github.com/ncwire/ncwire/internal/model/xsd"
 )
 
 // A proto is a non-terminal of the proto-grammar that EXI 8.5.4.1 writes out,

@@ -2,7 +2,7 @@ package informed
 
 import (
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/xsd"
+	"github.com/ncwire/ncwire/internal/model/xsd"
 )
 
 // Terminal is the kind of event that a production matches, in the order of

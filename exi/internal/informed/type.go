@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/xsd"
+	"github.com/ncwire/ncwire/internal/model/xsd"
 )
 
 // A typeGrammar holds the states of one type (EXI 8.5.4.1.3).

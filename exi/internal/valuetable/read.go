@@ -4,8 +4,8 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
-	"github.com/ncwire/ncwire/exi/internal/quota"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // Read reads a value of p's name from r, which must be filled. A literal that
@@ -54,7 +54,7 @@ func (t *Table) addRead(r *bitstream.Reader, p *Partition, size int) {
 	t.use(p)
 	s, id := span{uint32(len(t.arena) - size), uint32(size)}, len(t.spans)
 	if id < t.capacity {
-		if t.spans = append(quota.Grown(t.spans, 1), s); t.capacity != Unbounded {
+		if t.spans = append(buffer.Grown(t.spans, 1), s); t.capacity != Unbounded {
 			t.owners = append(t.owners, p.serial)
 		}
 	} else {
@@ -78,7 +78,7 @@ const trustedLength = 4 << 10
 func (t *Table) readLiteral(r *bitstream.Reader, p *Partition, chars int, charset *datatype.Charset, scratch *datatype.Decoder) []byte {
 	admitted, buf := t.admits(chars), &scratch.Buf
 	if admitted {
-		t.arena, buf = quota.Grown(t.arena, min(chars, trustedLength)+8), &t.arena
+		t.arena, buf = buffer.Grown(t.arena, min(chars, trustedLength)+8), &t.arena
 	}
 	start := len(*buf)
 	if charset == nil {

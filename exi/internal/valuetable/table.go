@@ -8,7 +8,7 @@ package valuetable
 import (
 	"math"
 
-	"github.com/ncwire/ncwire/exi/internal/quota"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 )
 
 // Unbounded is the value of a bound that is not set.
@@ -59,13 +59,13 @@ type Table struct {
 	weight              int
 	oldest              int // the ID that a full table gives out next
 	garbage             int // bytes evicted since the arena was compacted
-	quota               *quota.Quota
+	quota               *buffer.Quota
 	spare               int // bytes that the partitions hold from earlier messages
 }
 
 // Init sets the bounds of an empty table: the most characters in an entry, and
 // the most entries. An entry counts weight times against the quota.
-func (t *Table) Init(maxLength, capacity, weight int, q *quota.Quota) {
+func (t *Table) Init(maxLength, capacity, weight int, q *buffer.Quota) {
 	if capacity == 0 {
 		maxLength = 0
 	}

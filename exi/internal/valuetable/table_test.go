@@ -9,7 +9,7 @@ import (
 
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
-	"github.com/ncwire/ncwire/exi/internal/quota"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 )
 
 // A plainTable is EXI 7.3.3 with no thought for speed.
@@ -55,7 +55,7 @@ func randomText(random *rand.Rand) string {
 func TestTableEqualsThePlainOne(t *testing.T) {
 	const names, values = 5, 20_000
 	for _, bounds := range [][2]int{{Unbounded, Unbounded}, {9, Unbounded}, {Unbounded, 0}, {Unbounded, 1}, {40, 7}, {Unbounded, 500}} {
-		var memory quota.Quota
+		var memory buffer.Quota
 		var writer, reader Table
 		var written, read [names]Partition
 		writer.Init(bounds[0], bounds[1], 1, &memory)

@@ -3,8 +3,8 @@ package valuetable
 import (
 	"github.com/ncwire/ncwire/exi/internal/bitstream"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
-	"github.com/ncwire/ncwire/exi/internal/quota"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // ErrUTF8 is the error for text that EXI has no code points for.
@@ -64,12 +64,12 @@ func (t *Table) writeLiteral(w *bitstream.Writer, p *Partition, text []byte, cha
 	}
 	s := span{uint32(len(t.arena)), uint32(len(text))}
 	if len(text) > wholeSize {
-		t.arena = append(quota.Grown(t.arena, len(text)), text...)
+		t.arena = append(buffer.Grown(t.arena, len(text)), text...)
 	}
 	t.use(p)
 	e, id := entry{endsOf(text), s, p.serial, p.count}, len(t.entries)
 	if id < t.capacity {
-		t.entries = append(quota.Grown(t.entries, 1), e)
+		t.entries = append(buffer.Grown(t.entries, 1), e)
 	} else {
 		id = t.replaceOldest(e)
 	}

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/schema"
-	"github.com/ncwire/ncwire/internal/xsd"
+	"github.com/ncwire/ncwire/internal/model/schema"
+	"github.com/ncwire/ncwire/internal/model/xsd"
 )
 
 // builtinNames holds the XML Schema type of each YANG type that is not a string.

@@ -14,7 +14,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/ncwire/ncwire/internal/gate"
+	"github.com/ncwire/ncwire/internal/wire/gate"
 )
 
 // Address completes "host:port": the host defaults to loopback, and the port to the one given.

@@ -12,7 +12,7 @@ import (
 	"sync/atomic"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 const (

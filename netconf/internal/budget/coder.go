@@ -4,13 +4,13 @@ import (
 	"io"
 	"math"
 
-	"github.com/ncwire/ncwire/internal/meter"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 )
 
 // Attach has a decoder or an encoder charge what it holds to an account, and
 // refunds the account that it had. A coder from outside this module charges nothing.
 func Attach[Coder any](coder Coder, a *Account) {
-	metered, ok := any(coder).(meter.Coder)
+	metered, ok := any(coder).(buffer.Metered)
 	switch {
 	case !ok:
 	case a == nil:
@@ -25,7 +25,7 @@ func Attach[Coder any](coder Coder, a *Account) {
 // hold: a long value, or all of a gpb or Thrift message.
 type Input struct {
 	source  io.Reader
-	meter   meter.Meter
+	meter   buffer.Meter
 	pending int64
 }
 
@@ -51,7 +51,7 @@ func (in *Input) Read(p []byte) (int, error) {
 		return 0, err
 	}
 	// A short read keeps the charge close behind the buffer.
-	n, err := in.source.Read(p[:min(len(p), meter.Free)])
+	n, err := in.source.Read(p[:min(len(p), buffer.Unmetered)])
 	in.pending += int64(n)
 	return n, err
 }

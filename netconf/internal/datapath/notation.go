@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ncwire/ncwire/internal/schema"
+	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // normalize returns the canonical spelling of a text, or the text itself if it

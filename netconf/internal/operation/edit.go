@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )

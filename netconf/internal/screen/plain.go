@@ -10,7 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 // fewDetails is how many attributes and declarations are compared in pairs.

@@ -19,7 +19,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // Options says what a reply is sent in.

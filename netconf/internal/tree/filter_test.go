@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/codectest"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )

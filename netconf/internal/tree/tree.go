@@ -12,8 +12,8 @@ import (
 	"unsafe"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/fault"
-	"github.com/ncwire/ncwire/internal/xmlns"
+	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 )
 

@@ -1,5 +1,5 @@
 // Generated times protobuf's generated code on request. The peers command adds
-// that code when it builds this. Package internal/peer describes the protocol.
+// that code when it builds this. Package internal/testkit/peers/peercodec describes the protocol.
 package main
 
 import (
@@ -16,7 +16,7 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 	"google.golang.org/protobuf/reflect/protoregistry"
 
-	"github.com/ncwire/ncwire/internal/compare"
+	"github.com/ncwire/ncwire/internal/tool/compare"
 )
 
 // timers holds one for each message and operation.

@@ -1,0 +1,243 @@
+package idl
+
+import (
+	"math"
+	"sync"
+
+	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/model/schema"
+)
+
+// A Format is what a [Layout] must know of a codec.
+type Format struct {
+	Name    string // for errors
+	Dialect Dialect
+	// Merges says that a field may come more than once, as in protobuf: entries
+	// and messages join, and of scalars the last wins.
+	Merges bool
+	// Prepare sets the format's part of a field.
+	Prepare func(*Field)
+}
+
+// A Layout holds the messages of one schema, each built on first use. It is
+// safe to share.
+type Layout struct {
+	Model *bind.Model
+	Root  *Message
+	// Annotations is the message of a field of the kind Metadata, and Note that
+	// of an entry of LeafMetadata.
+	Annotations, Note *Message
+
+	format  Format
+	numbers *numbering
+
+	mu     sync.Mutex
+	tables map[*bind.Members]*Message
+	unions map[*schema.Type]*Message
+}
+
+// The members of [Layout.Note].
+const (
+	NoteLeaf     = iota // the leaf's name, as in RFC 7951
+	NoteIndex           // which entry of a leaf-list, from 0
+	NoteMetadata        // its annotations
+)
+
+// NewLayout checks the options and returns their layout.
+func NewLayout(format Format, opts bind.Options) (*Layout, error) {
+	// Neither format allows a message of 2 GiB, so an offset fits in 32 bits.
+	opts.Limits.Memory = min(opts.Limits.Memory, math.MaxInt32-1)
+	model, err := bind.NewModel(bind.Format{Name: format.Name, SIDs: true, Whole: true, Distinct: true, Prepare: excludeVastUnions}, opts)
+	if err != nil {
+		return nil, err
+	}
+	numbers, err := newNumbering(format.Dialect, model.SIDs)
+	if err != nil {
+		return nil, err
+	}
+	l := &Layout{
+		Model: model, format: format, numbers: numbers,
+		tables: map[*bind.Members]*Message{}, unions: map[*schema.Type]*Message{},
+	}
+	l.Annotations = l.newTable(model.Annotations)
+	l.Note = l.newNote()
+	l.Root = l.newTable(model.Root.Members())
+	return l, nil
+}
+
+// excludeVastUnions leaves to the generic form the leaves whose union has more
+// members than there are numbers.
+func excludeVastUnions(table *bind.Members) {
+	const firstReserved = 19000 // by protobuf
+	for _, n := range table.All {
+		n.Unusable = n.Type != nil && len(n.Type.Members) >= firstReserved
+	}
+}
+
+// Message returns the message of a field whose kind has one.
+func (l *Layout) Message(f *Field) *Message {
+	if m := f.message.Load(); m != nil {
+		return m
+	}
+	return l.build(f)
+}
+
+func (l *Layout) build(f *Field) (m *Message) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if f.Kind == Union {
+		if m = l.unions[f.Type]; m == nil {
+			m = l.newUnion(f.Type)
+			l.unions[f.Type] = m
+		}
+	} else if table := f.Node.Members(); l.tables[table] != nil {
+		m = l.tables[table]
+	} else {
+		m = l.newTable(table)
+		l.tables[table] = m
+	}
+	f.message.Store(m)
+	return m
+}
+
+// Number returns a value of a kind that IsNumber as an integer, in two's
+// complement if it is negative.
+func (l *Layout) Number(kind Kind, v *schema.Typed) uint64 {
+	switch kind {
+	case Unsigned:
+		return v.Value.Uint()
+	case Signed:
+		return uint64(v.Value.Int())
+	case Decimal:
+		mantissa, _ := v.Value.Decimal()
+		return uint64(mantissa)
+	case Enum:
+		return uint64(v.Enum.Value)
+	case Identity:
+		return l.numbers.identitySID(v.Identity)
+	}
+	if kind == Empty || v.Value.Bool() {
+		return 1
+	}
+	return 0
+}
+
+// add makes f a field of m.
+func (l *Layout) add(m *Message, f *Field, number int32) *Field {
+	f.Number, m.fields = number, append(m.fields, f)
+	l.format.Prepare(f)
+	return f
+}
+
+func messageField(name string, kind Kind, m *Message) *Field {
+	f := &Field{name: name, Kind: kind, Repeated: kind == LeafMetadata}
+	f.message.Store(m)
+	return f
+}
+
+// numberInOrder gives a message's members the numbers from 1.
+func (l *Layout) numberInOrder(m *Message) *Message {
+	for i := range m.Members {
+		m.Members[i].index = int32(i)
+		l.add(m, &m.Members[i], int32(i+1))
+	}
+	m.seal()
+	return m
+}
+
+func (l *Layout) newNote() *Message {
+	m := &Message{what: "leaf-metadata", Members: []Field{
+		NoteLeaf: {name: "leaf"}, NoteIndex: {name: "index"}, NoteMetadata: {name: "metadata", Kind: Metadata},
+	}}
+	m.Members[NoteLeaf].setType(&schema.Type{Base: schema.String})
+	m.Members[NoteIndex].setType(&schema.Type{Base: schema.Uint32})
+	m.Members[NoteMetadata].message.Store(l.Annotations)
+	return l.numberInOrder(m)
+}
+
+func (l *Layout) newUnion(t *schema.Type) *Message {
+	m := &Message{what: "the union", Members: make([]Field, len(t.Members))}
+	for i := range m.Members {
+		m.Members[i].setType(t.Members[i])
+	}
+	return l.numberInOrder(m)
+}
+
+// newTable also sets the Number of each node that has no wrappers, from which a
+// writer can write a common leaf without fetching its field.
+func (l *Layout) newTable(table *bind.Members) *Message {
+	m := &Message{table: table, Members: make([]Field, len(table.All))}
+	switch table.Owner {
+	case nil:
+		m.what = "the annotations"
+	case l.Model.Root:
+		m.what = "the top level"
+	}
+	type step struct {
+		from   *Message
+		number int32
+	}
+	wrappers, builtIn, leaves := map[step]*Message{}, uint64(0), false
+	for i, n := range table.All {
+		f := &m.Members[i]
+		f.Node, f.Kind, f.Repeated, f.index = n, Struct, n.Repeated, int32(i)
+		if n.Type != nil {
+			f.setType(n.Type)
+			leaves = true
+		}
+		var number int32
+		switch {
+		case n.Unusable:
+			continue
+		case n.IsGeneric() && !table.Owner.IsGeneric():
+			number = l.numbers.generic
+		case n.Envelope != 0:
+			builtIn++
+			_, number = l.numbers.route(place{slot: builtIn})
+		default:
+			f.Wrappers, number = l.numbers.route(l.place(n))
+		}
+		holder := m
+		for _, digit := range f.Wrappers {
+			to := step{holder, digit}
+			if wrappers[to] == nil {
+				wrappers[to] = &Message{table: table, what: m.what, Outer: holder, Number: digit}
+				l.add(holder, messageField("a wrapper", Wrapper, wrappers[to]), digit)
+			}
+			holder = wrappers[to]
+		}
+		if l.add(holder, f, number); holder == m {
+			n.Number = int64(number)
+		}
+	}
+	l.addMetadata(m, leaves)
+	m.seal()
+	return m
+}
+
+func (l *Layout) place(n *bind.Node) place {
+	switch {
+	case n.Schema == nil:
+		return l.numbers.annotation(l.Model.Schema.Annotation(n.Name))
+	case n.IsOutput() && n.Schema.Kind == schema.Action:
+		return l.numbers.detached(n.Schema)
+	}
+	return l.numbers.node(n.Schema)
+}
+
+// addMetadata adds the fields for annotations. Only elements have any, and the
+// generic form keeps them as text.
+func (l *Layout) addMetadata(m *Message, leaves bool) {
+	owner := m.table.Owner
+	if owner == nil || owner.IsGeneric() {
+		return
+	}
+	if owner != l.Model.Root && !owner.IsOutput() && m.table.Generic != nil {
+		m.Metadata = l.add(m, messageField("metadata", Metadata, l.Annotations), metadataNumber)
+		m.Metadata.index = int32(len(m.Members))
+	}
+	if leaves {
+		m.LeafMetadata = l.add(m, messageField("leaf-metadata", LeafMetadata, l.Note), l.numbers.leafMetadata)
+		m.LeafMetadata.index = int32(len(m.Members)) + 1
+	}
+}

@@ -1,0 +1,177 @@
+// Package framing splits a byte stream into NETCONF messages and joins them
+// into one, in both of the ways that RFC 6242 defines.
+package framing
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"math"
+
+	"github.com/ncwire/ncwire/internal/base/fault"
+)
+
+const (
+	endOfMessage = "]]>]]>"
+	endOfChunks  = "\n##\n"
+	readSize     = 8 << 10
+)
+
+// A Reader reads one message after another. It starts with end-of-message
+// framing. It waits for no byte past the end of a message, and any error but
+// the end of a message is final.
+type Reader struct {
+	in      *bufio.Reader
+	chunked bool
+	inside  bool  // between Next and the end of its message
+	first   bool  // no chunk header of this message has been read
+	left    int64 // bytes known to be content: the rest of the chunk, or those before any marker
+	err     error
+}
+
+// NewReader returns a reader of the messages in r.
+func NewReader(r io.Reader) *Reader {
+	return &Reader{in: bufio.NewReaderSize(r, readSize)}
+}
+
+// UseChunks selects chunked framing. Call it between messages.
+func (r *Reader) UseChunks() { r.chunked = true }
+
+// Next skips what is left of the current message and waits until another
+// begins. Blanks between messages are skipped, since many peers send them. It
+// returns [io.EOF] if the stream ends there.
+func (r *Reader) Next() error {
+	if err := r.Skip(); err != nil {
+		return err
+	}
+	var last byte
+	for {
+		b, err := r.in.ReadByte()
+		switch {
+		case err != nil:
+			r.err = err
+			return err
+		case b == ' ' || b == '\t' || b == '\r' || b == '\n':
+			last = b
+			continue
+		case r.chunked && (last != '\n' || b != '#'):
+			return r.fail(fault.Malformed("framing: a message starts with %q, not with a line feed and '#'", b))
+		}
+		r.inside, r.first = true, true
+		return r.in.UnreadByte()
+	}
+}
+
+// Skip discards what is left of the current message.
+func (r *Reader) Skip() error {
+	for r.advance() {
+		n, err := r.in.Discard(int(min(r.left, readSize)))
+		if r.left -= int64(n); err != nil {
+			return r.fail(err)
+		}
+	}
+	return r.err
+}
+
+// Read reads the current message, and returns [io.EOF] at its end. A stream
+// that ends first gives [io.ErrUnexpectedEOF].
+func (r *Reader) Read(p []byte) (int, error) {
+	if !r.advance() {
+		if r.err != nil {
+			return 0, r.err
+		}
+		return 0, io.EOF
+	}
+	n, err := r.in.Read(p[:min(int64(len(p)), r.left)])
+	if r.left -= int64(n); err != nil && n == 0 {
+		return 0, r.fail(err)
+	}
+	return n, nil
+}
+
+// advance reports whether the message has more content, and then left is positive.
+func (r *Reader) advance() bool {
+	if r.err == nil && r.inside && r.left == 0 {
+		find := r.findMarker
+		if r.chunked {
+			find = r.readChunkHeader
+		}
+		if err := find(); err != nil {
+			r.err = unexpected(err)
+		}
+	}
+	return r.err == nil && r.inside
+}
+
+func (r *Reader) fail(err error) error {
+	r.err = unexpected(err)
+	return r.err
+}
+
+func unexpected(err error) error {
+	if errors.Is(err, io.EOF) {
+		return io.ErrUnexpectedEOF
+	}
+	return err
+}
+
+// findMarker ends the message, or finds bytes that cannot be part of the marker.
+func (r *Reader) findMarker() error {
+	if _, err := r.in.Peek(len(endOfMessage)); err != nil {
+		return err
+	}
+	window, _ := r.in.Peek(r.in.Buffered())
+	switch i := bytes.Index(window, []byte(endOfMessage)); {
+	case i == 0:
+		r.inside = false
+		_, err := r.in.Discard(len(endOfMessage))
+		return err
+	case i > 0:
+		r.left = int64(i)
+	default:
+		r.left = int64(len(window) - len(endOfMessage) + 1)
+	}
+	return nil
+}
+
+// readChunkHeader ends the message, or starts its next chunk. Only the first
+// header can lack its line feed here, because Next took it.
+func (r *Reader) readChunkHeader() error {
+	if !r.first {
+		if err := r.expect('\n'); err != nil {
+			return err
+		}
+	}
+	if err := r.expect('#'); err != nil {
+		return err
+	}
+	first := r.first
+	r.first = false
+	for size := int64(0); ; {
+		switch b, err := r.in.ReadByte(); {
+		case err != nil:
+			return err
+		case b == '#' && size == 0 && !first:
+			r.inside = false
+			return r.expect('\n')
+		case b == '\n' && size > 0:
+			r.left = size
+			return nil
+		case b < '0' || b > '9' || b == '0' && size == 0:
+			return fault.Malformed("framing: %q in a chunk size", b)
+		default:
+			if size = size*10 + int64(b-'0'); size > math.MaxUint32 {
+				return fault.Malformed("framing: a chunk size above %d", uint32(math.MaxUint32))
+			}
+		}
+	}
+}
+
+func (r *Reader) expect(want byte) error {
+	b, err := r.in.ReadByte()
+	if err == nil && b != want {
+		return fault.Malformed("framing: %q where a chunk header needs %q; is the size before it wrong?", b, want)
+	}
+	return err
+}

@@ -1,0 +1,112 @@
+package framing
+
+import (
+	"bytes"
+	"io"
+	"strconv"
+	"sync"
+
+	"github.com/ncwire/ncwire/internal/base/fault"
+)
+
+const (
+	chunkSize = 32 << 10
+	// A buffer has room for the header before a chunk and for a marker after
+	// it, so that a small message is one write.
+	headerRoom = len("\n#32768\n")
+	bufferSize = headerRoom + chunkSize + len(endOfMessage)
+)
+
+var buffers = sync.Pool{New: func() any { return new([bufferSize]byte) }}
+
+// A Writer writes one message after another. It starts with end-of-message
+// framing, and holds no buffer between messages.
+type Writer struct {
+	out     io.Writer
+	chunked bool
+	buf     *[bufferSize]byte // content starts at headerRoom
+	n       int               // bytes of content in buf
+	sent    bool              // part of this message has left
+	tail    []byte            // the last content sent, where a marker could begin
+	err     error             // from out
+}
+
+// NewWriter returns a writer of messages to w.
+func NewWriter(w io.Writer) *Writer { return &Writer{out: w} }
+
+// UseChunks selects chunked framing. Call it between messages.
+func (w *Writer) UseChunks() { w.chunked = true }
+
+// Write adds to the current message. After an error, only Retract may follow.
+func (w *Writer) Write(p []byte) (int, error) {
+	if w.buf == nil {
+		w.buf = buffers.Get().(*[bufferSize]byte)
+	}
+	for done := 0; ; {
+		n := copy(w.buf[headerRoom+w.n:headerRoom+chunkSize], p[done:])
+		w.n += n
+		if done += n; done == len(p) {
+			return done, nil
+		}
+		if err := w.flush(""); err != nil {
+			return done, err
+		}
+	}
+}
+
+// End finishes the current message and sends what is left of it.
+func (w *Writer) End() error {
+	if w.n == 0 {
+		return fault.Event("framing: an empty message")
+	}
+	marker := endOfMessage
+	if w.chunked {
+		marker = endOfChunks
+	}
+	if err := w.flush(marker); err != nil {
+		return err
+	}
+	w.sent = false
+	w.Retract()
+	return nil
+}
+
+// Retract drops the current message and reports true, unless part of it has
+// been sent.
+func (w *Writer) Retract() bool {
+	if w.sent {
+		return false
+	}
+	if w.buf != nil {
+		buffers.Put(w.buf)
+	}
+	w.buf, w.n, w.tail = nil, 0, w.tail[:0]
+	return true
+}
+
+// flush sends the buffered content, and then the marker if it is the last.
+func (w *Writer) flush(marker string) error {
+	if w.err != nil {
+		return w.err
+	}
+	start, end := headerRoom, headerRoom+w.n
+	end += copy(w.buf[end:], marker)
+	if w.chunked {
+		header := append(strconv.AppendInt(append(make([]byte, 0, headerRoom), "\n#"...), int64(w.n), 10), '\n')
+		start -= len(header)
+		copy(w.buf[start:], header)
+	} else if w.holdsMarker(end - min(len(marker), 1)) {
+		return fault.Event("framing: the message holds %q, which only base:1.1 can carry", endOfMessage)
+	}
+	w.n, w.sent = 0, true
+	_, w.err = w.out.Write(w.buf[start:end])
+	return w.err
+}
+
+// holdsMarker reports whether a reader would find a marker before buf[end].
+func (w *Writer) holdsMarker(end int) bool {
+	start := headerRoom - len(w.tail)
+	copy(w.buf[start:], w.tail)
+	w.tail = append(w.tail[:0], w.buf[max(start, end-len(endOfMessage)+1):end]...)
+	return bytes.Contains(w.buf[start:end], []byte(endOfMessage))
+}

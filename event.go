@@ -91,7 +91,8 @@ func (e *Event) Clone() Event {
 	c := Event{Kind: e.Kind}
 	switch e.Kind {
 	case Start, Leaf:
-		c.Name, c.Prefix = e.Name, e.Prefix
+		c.Name = e.Name
+		c.Prefix = e.Prefix
 		if e.Kind == Leaf {
 			c.Value = e.Value.Clone()
 		}

@@ -45,7 +45,8 @@ func placeOf(path string) (found place, ok bool) {
 		for _, folder := range folders {
 			within := path == folder || strings.HasPrefix(path, folder+"/")
 			if within && len(folder) >= len(found.folder) {
-				found, ok = place{floor, folder}, true
+				found = place{floor, folder}
+				ok = true
 			}
 		}
 	}

@@ -204,10 +204,12 @@ func (v Value) String() string {
 func appendDecimal(dst []byte, mantissa int64, scale int) []byte {
 	magnitude := uint64(mantissa)
 	if mantissa < 0 {
-		dst, magnitude = append(dst, '-'), -magnitude
+		dst = append(dst, '-')
+		magnitude = -magnitude
 	}
 	for scale > 0 && magnitude%10 == 0 {
-		magnitude, scale = magnitude/10, scale-1
+		magnitude = magnitude / 10
+		scale = scale - 1
 	}
 	var buf [20]byte
 	digits := strconv.AppendUint(buf[:0], magnitude, 10)

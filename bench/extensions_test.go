@@ -40,7 +40,8 @@ func routeSessions(b *testing.B, size int64, run func(b *testing.B, whole, split
 	for _, e := range wiretest.Encodings(b, models) {
 		b.Run("format="+e.Name, func(b *testing.B) {
 			server := e.Serve(b, getblock.NewHandler(source, getblock.Options{YANG: models}))
-			server.Timeout, server.Limits.Memory = -1, 1<<31-1
+			server.Timeout = -1
+			server.Limits.Memory = 1<<31 - 1
 			run(b, server.Connect(b, "admin").Client, server.Connect(b, "admin", getblock.Capability, getblock.CapabilityLinkedReplies).Client)
 		})
 	}
@@ -109,7 +110,8 @@ func fragmenting(b *testing.B, whole, split *netconf.Client) {
 	}
 	before, most, n := liveHeap(), int64(0), 0
 	for _, err := range getblock.Fragments(b.Context(), split, get()) {
-		if check(b, err); n&(n-1) == 0 { // at powers of two
+		check(b, err)
+		if n&(n-1) == 0 { // at powers of two
 			most = max(most, liveHeap()-before)
 		}
 		n++
@@ -153,7 +155,8 @@ func BenchmarkInlineAction(b *testing.B) {
 		var ranges []inlineaction.Range
 		var plain strings.Builder
 		for i := range count {
-			if ranges = append(ranges, inlineaction.Range{Lower: 3*i + 1, Upper: 3*i + 2}); i > 0 {
+			ranges = append(ranges, inlineaction.Range{Lower: 3*i + 1, Upper: 3*i + 2})
+			if i > 0 {
 				fmt.Fprintf(&plain, `<vlan-id-range nc:operation="delete"><group-id>%d</group-id></vlan-id-range>`, i)
 			}
 		}

@@ -37,7 +37,8 @@ func ietfMix(tb testing.TB) (inputs []*compare.Input, _ []compare.Encoding) {
 	options := yang.Options{Paths: []string{sharedtest.Path(tb, "yang", "ietf")}}
 	for _, c := range sharedtest.Captures(tb) {
 		if in := captureInput(tb, c); c.YANG == "ietf" && in.Size() <= largestMixed {
-			inputs, options.Modules = append(inputs, in), append(options.Modules, c.Modules...)
+			inputs = append(inputs, in)
+			options.Modules = append(options.Modules, c.Modules...)
 		}
 	}
 	options.Modules = slices.Compact(slices.Sorted(slices.Values(options.Modules)))

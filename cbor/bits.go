@@ -46,7 +46,8 @@ func appendBits(dst []byte, set []*schema.Label) []byte {
 		for _, bit := range set[:n] {
 			dst[start+int(bit.Value/8-next)] |= 1 << (bit.Value % 8)
 		}
-		set, next = set[n:], next+int64(size)
+		set = set[n:]
+		next = next + int64(size)
 	}
 	return dst
 }
@@ -75,7 +76,8 @@ func (r *reader) readBits(t *schema.Type, h head) ([]byte, error) {
 		default:
 			err = fault.Malformed("%v stands in an array of bits", h)
 		}
-		if previous = h.major(); err != nil {
+		previous = h.major()
+		if err != nil {
 			return nil, err
 		}
 	}

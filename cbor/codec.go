@@ -71,8 +71,10 @@ func (c *Codec) prepare(members *bind.Members) {
 		reference = members.Owner.SID
 	}
 	for _, n := range members.All {
-		n.Number, n.Numbered = int64(n.SID-reference), n.SID != 0
-		if n.Key = make([]byte, 0, shortKey); n.Numbered && !c.names {
+		n.Number = int64(n.SID - reference)
+		n.Numbered = n.SID != 0
+		n.Key = make([]byte, 0, shortKey)
+		if n.Numbered && !c.names {
 			n.Key = appendInt(n.Key, n.Number)
 		} else {
 			n.Key = appendString(n.Key, majorText, []byte(n.MemberName))

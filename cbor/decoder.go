@@ -20,8 +20,11 @@ type decoder struct {
 func newDecoder(model *bind.Model, r io.Reader) *decoder {
 	d := &decoder{reader: reader{model: model, parser: schema.Parser{Schema: model.Schema}}}
 	in, limits := &d.reader.input, &model.Limits
-	if in.valueSize, in.tooLong = limits.ValueSize, ncwire.LimitValueSize; limits.Memory < limits.ValueSize {
-		in.valueSize, in.tooLong = limits.Memory, ncwire.LimitMemory
+	in.valueSize = limits.ValueSize
+	in.tooLong = ncwire.LimitValueSize
+	if limits.Memory < limits.ValueSize {
+		in.valueSize = limits.Memory
+		in.tooLong = ncwire.LimitMemory
 	}
 	d.Init(model, &d.reader)
 	d.Reset(r)
@@ -82,13 +85,15 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 		switch {
 		case first&^majorMask > eightBytes || int64(arg) < 0 || start+end > len(r.buf):
 		case first < majorBytes:
-			if n, at = l.members.ByNumber((int64(arg)^-int64(first>>5))+l.bias), end; n != nil {
+			n, at = l.members.ByNumber((int64(arg)^-int64(first>>5))+l.bias), end
+			if n != nil {
 				reference = n.SID
 			}
 		case first&majorMask == majorText && r.holds(start+end, arg):
 			start += end + int(arg)
 			n = l.members.ByMemberName(r.buf[start-int(arg):start], l.previous)
-			l.previous, reference = n, 0
+			l.previous = n
+			reference = 0
 			v = (*view)(r.buf[start : start+slack])
 		}
 		if n == nil {
@@ -125,18 +130,22 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	case schema.Boolean:
 		ev.Value, ok = ncwire.BoolValue(first == simpleTrue), first == simpleTrue || first == simpleFalse
 	case schema.Empty:
-		ev.Value, ok = ncwire.Value{}, first == simpleNull
+		ev.Value = ncwire.Value{}
+		ok = first == simpleNull
 	case schema.Enumeration:
 		if label := n.Type.Labels.ByValue(int64(arg)); label != nil {
 			ev.Value, ok = ncwire.StringValue(label.Name), m == majorUint && int64(arg) >= 0
 		}
 	case bind.Interior:
-		ev.Value, ok = ncwire.Value{}, m == majorMap && int64(arg) >= 0
+		ev.Value = ncwire.Value{}
+		ok = m == majorMap && int64(arg) >= 0
 	}
 	if !ok || !d.Take(ev, n, left == 0) {
 		return d.Decoder.Next(ev)
 	}
-	if r.pos, l.left = pos, left; n.Repeated && l.entries > 0 {
+	r.pos = pos
+	l.left = left
+	if n.Repeated && l.entries > 0 {
 		l.entries--
 	}
 	if n.Base == bind.Interior && arg > 0 {
@@ -154,6 +163,9 @@ func (d *decoder) startList(ev *ncwire.Event, n *bind.Node, pos int, left int64,
 		return d.Decoder.Next(ev)
 	}
 	r.pos = pos + end
-	r.left, r.list, r.entries, r.listSID = left, n, int64(entries), reference
+	r.left = left
+	r.list = n
+	r.entries = int64(entries)
+	r.listSID = reference
 	return d.Next(ev)
 }

@@ -43,16 +43,19 @@ func (in *input) holdsMembers(h head, n *bind.Node, reference schema.SID) bool {
 }
 
 func (r *reader) foreign(it *bind.Item, h head) (err error) {
-	if r.raw, err = r.copyItem(r.raw[:0], h, r.model.Limits.Depth, r.model.Limits.Depth); err != nil {
+	r.raw, err = r.copyItem(r.raw[:0], h, r.model.Limits.Depth, r.model.Limits.Depth)
+	if err != nil {
 		return err
 	}
 	var isJSON bool
-	if r.text, isJSON = appendJSON(r.text[:0], r.raw); isJSON {
+	r.text, isJSON = appendJSON(r.text[:0], r.raw)
+	if isJSON {
 		it.Foreign = bind.ForeignJSON
 	} else {
 		it.Foreign, r.text = bind.ForeignCBOR, base64.StdEncoding.AppendEncode(r.text[:0], r.raw)
 	}
-	if it.Value.Value = ncwire.TextValue(r.text); len(r.text) > r.valueSize {
+	it.Value.Value = ncwire.TextValue(r.text)
+	if len(r.text) > r.valueSize {
 		return r.valueTooLong()
 	}
 	return nil
@@ -85,7 +88,8 @@ func (in *input) copyItem(dst []byte, h head, room, depth int) ([]byte, error) {
 		more, err := in.more(&left)
 		for i := 0; more && err == nil && i < perCount; i++ {
 			var inner head
-			if inner, err = in.head(); err == nil {
+			inner, err = in.head()
+			if err == nil {
 				dst, err = in.copyItem(dst, inner, room-1, depth)
 			}
 		}
@@ -118,7 +122,8 @@ func (w *writer) Foreign(in *bind.Span, n *bind.Node, syntax bind.Foreign, text 
 	} else {
 		ok = w.fromBase64(text)
 	}
-	if ok = ok && w.readsAsForeign(n, w.Buf[start:], syntax); !ok {
+	ok = ok && w.readsAsForeign(n, w.Buf[start:], syntax)
+	if !ok {
 		w.Buf = w.Buf[:mark]
 	}
 	return ok
@@ -142,7 +147,8 @@ func (w *writer) readsAsForeign(n *bind.Node, data []byte, syntax bind.Foreign) 
 	if err != nil || h.isTag(tagAnnotated) || in.holdsMembers(h, n, reference) {
 		return false
 	}
-	if w.scratch, err = in.copyItem(w.scratch[:0], h, limits.Depth, limits.Depth); err != nil || !bytes.Equal(w.scratch, data) {
+	w.scratch, err = in.copyItem(w.scratch[:0], h, limits.Depth, limits.Depth)
+	if err != nil || !bytes.Equal(w.scratch, data) {
 		return false
 	}
 	var isJSON bool

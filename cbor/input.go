@@ -42,9 +42,14 @@ func inputOf(data []byte, valueSize int) input {
 
 func (in *input) reset(r io.Reader) {
 	if max(cap(in.buf), cap(in.chunks)) > keptBuffer {
-		in.buf, in.chunks = nil, nil
+		in.buf = nil
+		in.chunks = nil
 	}
-	in.buf, in.pos, in.base, in.r, in.readErr = in.buf[:0], 0, 0, r, nil
+	in.buf = in.buf[:0]
+	in.pos = 0
+	in.base = 0
+	in.r = r
+	in.readErr = nil
 }
 
 func (in *input) valueTooLong() error { return fault.Limit(in.tooLong, in.valueSize) }
@@ -61,14 +66,17 @@ func (in *input) has(n int) bool {
 		wasFull := len(in.buf)+slack >= cap(in.buf)
 		if in.pos > 0 {
 			in.base += int64(in.pos)
-			in.buf, in.pos = append(in.buf[:0], in.buf[in.pos:]...), 0
+			in.buf = append(in.buf[:0], in.buf[in.pos:]...)
+			in.pos = 0
 		}
 		if len(in.buf)+slack >= cap(in.buf) || wasFull && cap(in.buf) < usualBuffer {
 			in.buf = slices.Grow(in.buf, max(2*cap(in.buf), firstBuffer)-len(in.buf))
 		}
 		read, err := in.r.Read(in.buf[len(in.buf) : cap(in.buf)-slack])
-		in.buf, in.readErr = in.buf[:len(in.buf)+read], err
-		if idle++; read > 0 {
+		in.buf = in.buf[:len(in.buf)+read]
+		in.readErr = err
+		idle++
+		if read > 0 {
 			idle = 0
 		} else if idle > patience && err == nil {
 			in.readErr = io.ErrNoProgress
@@ -79,7 +87,8 @@ func (in *input) has(n int) bool {
 
 // cutShort says why has failed.
 func (in *input) cutShort() error {
-	if in.pos = len(in.buf); in.readErr == io.EOF { //nolint:errorlint // readers return io.EOF itself
+	in.pos = len(in.buf)
+	if in.readErr == io.EOF { //nolint:errorlint // readers return io.EOF itself
 		return io.ErrUnexpectedEOF
 	}
 	return in.readErr
@@ -107,7 +116,8 @@ func (in *input) head() (head, error) {
 	case low < oneByte:
 		h.arg = uint64(low)
 	case low <= eightBytes:
-		if size += 1 << (low - oneByte); len(in.buf)-in.pos < size && !in.has(size) {
+		size += 1 << (low - oneByte)
+		if len(in.buf)-in.pos < size && !in.has(size) {
 			return h, in.cutShort()
 		}
 		for _, b := range in.buf[in.pos+1 : in.pos+size] {
@@ -157,7 +167,8 @@ func (in *input) more(left *int64) (bool, error) {
 
 // element reads the next head of an array or the next key of a map, if there is one.
 func (in *input) element(left *int64) (h head, more bool, err error) {
-	if more, err = in.more(left); more {
+	more, err = in.more(left)
+	if more {
 		h, err = in.head()
 	}
 	return h, more && err == nil, err

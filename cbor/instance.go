@@ -23,7 +23,8 @@ func (r *reader) instanceIdentifier(h head) (v ncwire.Value, err error) {
 	left := int64(0)
 	if h.major() == majorArray {
 		left = count(h)
-		if h, err = r.required(&left, instanceArray); err != nil {
+		h, err = r.required(&left, instanceArray)
+		if err != nil {
 			return v, err
 		}
 	}
@@ -34,7 +35,8 @@ func (r *reader) instanceIdentifier(h head) (v ncwire.Value, err error) {
 	if target == nil {
 		return v, r.unknown(key{sid: h.arg}, "node")
 	}
-	if r.pathDepth++; r.pathDepth > deepestPath {
+	r.pathDepth++
+	if r.pathDepth > deepestPath {
 		return v, errQuotes
 	}
 	start := len(r.path)
@@ -88,11 +90,13 @@ func (r *reader) appendKey(leaf *schema.Node, h head) error {
 		r.path = typed.Value.Append(r.path)
 	}
 	if text := r.path[open+1:]; bytes.IndexByte(text, '\'') >= 0 {
-		if r.path[open] = '"'; bytes.IndexByte(text, '"') >= 0 {
+		r.path[open] = '"'
+		if bytes.IndexByte(text, '"') >= 0 {
 			return errQuotes
 		}
 	}
-	if r.path = append(r.path, r.path[open], ']'); len(r.path) > r.valueSize {
+	r.path = append(r.path, r.path[open], ']')
+	if len(r.path) > r.valueSize {
 		return r.valueTooLong()
 	}
 	return nil

@@ -59,7 +59,8 @@ func (in *input) appendJSONItems(dst []byte, h head, brackets string) ([]byte, b
 			dst = append(dst, ',')
 		}
 		var ok bool
-		if dst, ok = in.appendJSON(dst, item); ok && h.major() == majorMap {
+		dst, ok = in.appendJSON(dst, item)
+		if ok && h.major() == majorMap {
 			item, _ = in.head()
 			dst, ok = in.appendJSON(append(dst, ':'), item)
 		}
@@ -72,7 +73,8 @@ func (in *input) appendJSONItems(dst []byte, h head, brackets string) ([]byte, b
 // appendFloat writes a number that does not read as an integer.
 func appendFloat(dst []byte, f float64) []byte {
 	start := len(dst)
-	if dst = strconv.AppendFloat(dst, f, 'g', -1, 64); !bytes.ContainsAny(dst[start:], ".e") {
+	dst = strconv.AppendFloat(dst, f, 'g', -1, 64)
+	if !bytes.ContainsAny(dst[start:], ".e") {
 		dst = append(dst, ".0"...)
 	}
 	return dst

@@ -52,11 +52,21 @@ func (r *reader) restart(src io.Reader) {
 	r.reset(src)
 	r.parser.Trim()
 	if cap(r.arena)+cap(r.text)+cap(r.path)+cap(r.raw) > keptBuffer {
-		r.meta, r.arena, r.text, r.path, r.raw = nil, nil, nil, nil, nil
+		r.meta = nil
+		r.arena = nil
+		r.text = nil
+		r.path = nil
+		r.raw = nil
 	}
-	r.path, r.pathDepth = r.path[:0], 0
-	r.level, r.owed, r.ancestors, r.target = &r.root, false, nil, nil
-	r.members, r.list, r.left = nil, nil, untilBreak
+	r.path = r.path[:0]
+	r.pathDepth = 0
+	r.level = &r.root
+	r.owed = false
+	r.ancestors = nil
+	r.target = nil
+	r.members = nil
+	r.list = nil
+	r.left = untilBreak
 }
 
 // push opens the map of a node.
@@ -139,14 +149,17 @@ func (r *reader) member(it *bind.Item) (*bind.Node, schema.SID, error) {
 		return nil, 0, err
 	}
 	if !more {
-		it.Kind, r.owed, r.level = bind.Close, r.owes, r.outer
+		it.Kind = bind.Close
+		r.owed = r.owes
+		r.level = r.outer
 		return nil, 0, nil
 	}
 	k, err := r.key(h, r.reference)
 	if err != nil {
 		return nil, 0, err
 	}
-	if r.previous = k.in(r.members, r.previous); r.previous == nil {
+	r.previous = k.in(r.members, r.previous)
+	if r.previous == nil {
 		return nil, 0, r.unknown(k, "member")
 	}
 	return r.previous, k.sid, nil
@@ -164,13 +177,15 @@ func (in *input) key(h head, reference schema.SID) (k key, err error) {
 		return k, err
 	}
 	if h.isTag(tagAbsoluteSID) {
-		if h, err = in.head(); err != nil {
+		h, err = in.head()
+		if err != nil {
 			return k, err
 		}
 		reference = 0
 	}
 	delta, ok := h.int()
-	if k.sid = reference + uint64(delta); !ok || int64(k.sid) <= 0 {
+	k.sid = reference + uint64(delta)
+	if !ok || int64(k.sid) <= 0 {
 		return k, fault.Malformed("a key is %v, which gives neither a name nor a SID", h)
 	}
 	return k, nil
@@ -222,7 +237,8 @@ func (r *reader) instance(it *bind.Item, n *bind.Node, reference schema.SID) err
 	default:
 		left := count(h)
 		if left == untilBreak && r.has(1) && r.buf[r.pos] == breakCode {
-			r.pos, left = r.pos+1, 0
+			r.pos = r.pos + 1
+			left = 0
 		}
 		if left != 0 {
 			it.Kind = bind.Open
@@ -241,15 +257,19 @@ func (r *reader) annotated(reference schema.SID) (value head, owes bool, err err
 	if err != nil {
 		return h, false, err
 	}
-	if owes = h.first == majorArray|indefinite; !owes && (h.major() != majorArray || h.arg != 2) {
+	owes = h.first == majorArray|indefinite
+	if !owes && (h.major() != majorArray || h.arg != 2) {
 		return h, false, fault.Malformed("an annotated node is %v, not an array of two", h)
 	}
-	if h, err = r.head(); err == nil && h.major() != majorMap {
+	h, err = r.head()
+	if err == nil && h.major() != majorMap {
 		err = fault.Malformed("a node's annotations are %v, not a map", h)
 	}
-	r.meta, r.arena = r.meta[:0], r.arena[:0]
+	r.meta = r.meta[:0]
+	r.arena = r.arena[:0]
 	for left, more := count(h), true; more && err == nil; {
-		if h, more, err = r.element(&left); more {
+		h, more, err = r.element(&left)
+		if more {
 			err = r.annotation(h, reference)
 		}
 	}
@@ -268,7 +288,8 @@ func (r *reader) annotation(h head, reference schema.SID) error {
 	if n == nil {
 		return r.unknown(k, "annotation")
 	}
-	if h, err = r.head(); err != nil {
+	h, err = r.head()
+	if err != nil {
 		return err
 	}
 	typed, err := r.value(n.Type, n.Module, h)

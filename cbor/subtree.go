@@ -35,7 +35,8 @@ func (r *reader) rootMember(it *bind.Item) (*bind.Node, schema.SID, error) {
 	open := len(r.ancestors)
 	switch {
 	case open > 0 && (len(r.target) <= open || r.target[open-1] != r.ancestors[open-1]):
-		it.Kind, r.ancestors = bind.Close, r.ancestors[:open-1]
+		it.Kind = bind.Close
+		r.ancestors = r.ancestors[:open-1]
 	case r.target == nil:
 		it.Kind = bind.Close
 		return nil, 0, r.end()
@@ -60,7 +61,8 @@ func (r *reader) findTarget(h head) error {
 		r.target = r.members.All[n.Position : n.Position+1]
 		return nil
 	}
-	if r.target = r.paths[rootKey{k.sid, string(k.name)}]; r.target != nil {
+	r.target = r.paths[rootKey{k.sid, string(k.name)}]
+	if r.target != nil {
 		return nil
 	}
 	if k.sid != 0 {

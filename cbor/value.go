@@ -173,18 +173,21 @@ func (r *reader) decimal() (v ncwire.Value, err error) {
 		return v, fault.Malformed(what+" is %v, not an array", h)
 	}
 	left := count(h)
-	if h, err = r.required(&left, what); err != nil {
+	h, err = r.required(&left, what)
+	if err != nil {
 		return v, err
 	}
 	exponent, exponentFits := h.int()
-	if h, err = r.required(&left, what); err == nil && (h.isTag(tagBignum) || h.isTag(tagNegativeBignum)) {
+	h, err = r.required(&left, what)
+	if err == nil && (h.isTag(tagBignum) || h.isTag(tagNegativeBignum)) {
 		h, err = r.bignum(h)
 	}
 	if err != nil {
 		return v, err
 	}
 	mantissa, ok := h.int()
-	switch ok = ok && exponentFits; {
+	ok = ok && exponentFits
+	switch {
 	case !ok || mantissa == 0:
 		exponent = 0
 	case exponent > 0 && exponent <= math.MaxUint8:
@@ -206,10 +209,12 @@ func (r *reader) bignum(tag head) (head, error) {
 		return tag, err
 	}
 	octets, err := r.content(h)
-	if octets = bytes.TrimLeft(octets, "\x00"); err != nil || len(octets) > 8 {
+	octets = bytes.TrimLeft(octets, "\x00")
+	if err != nil || len(octets) > 8 {
 		return tag, err
 	}
-	if h = (head{first: majorUint}); tag.arg == tagNegativeBignum {
+	h = (head{first: majorUint})
+	if tag.arg == tagNegativeBignum {
 		h.first = majorNegative
 	}
 	for _, b := range octets {

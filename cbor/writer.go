@@ -121,11 +121,14 @@ func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.
 	case n.Base.IsUnsigned():
 	case n.Base == schema.String:
 		text = v.Value.Bytes()
-		m, arg = majorText, uint64(len(text))
+		m = majorText
+		arg = uint64(len(text))
 	case n.Base == schema.Enumeration && v.Enum.Value >= 0:
 		arg = uint64(v.Enum.Value)
 	case n.Base == schema.Boolean:
-		if m, arg = majorSimple, uint64(simpleFalse&^majorMask); v.Value.Bool() {
+		m = majorSimple
+		arg = uint64(simpleFalse &^ majorMask)
+		if v.Value.Bool() {
 			arg++
 		}
 	default:
@@ -142,7 +145,8 @@ func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.
 	default:
 		used = len(appendHead(spare[:used], m, arg))
 	}
-	if w.Buf = w.Buf[:len(w.Buf)+used]; len(text) > 0 {
+	w.Buf = w.Buf[:len(w.Buf)+used]
+	if len(text) > 0 {
 		w.Buf = append(w.Buf, text...)
 	}
 }

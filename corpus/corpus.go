@@ -150,7 +150,8 @@ func (g *generator) step() {
 		g.layout.record(g)
 		g.index++
 	}
-	if g.done = g.layout.record == nil || g.full(); g.done {
+	g.done = g.layout.record == nil || g.full()
+	if g.done {
 		g.raw(g.layout.tail)
 	}
 }
@@ -160,7 +161,9 @@ func (g *generator) Read(p []byte) (int, error) {
 		if g.done {
 			return 0, io.EOF
 		}
-		g.dropped, g.buf, g.read = g.dropped+int64(len(g.buf)), g.buf[:0], 0
+		g.dropped = g.dropped + int64(len(g.buf))
+		g.buf = g.buf[:0]
+		g.read = 0
 		for !g.done && len(g.buf) < batchSize {
 			g.step()
 		}

@@ -67,7 +67,8 @@ func TestStandardIsStable(t *testing.T) {
 	for _, m := range corpus.Standard() {
 		data := m.Bytes()
 		sum.Write(data)
-		if m.Seed++; bytes.Equal(m.Bytes(), data) {
+		m.Seed++
+		if bytes.Equal(m.Bytes(), data) {
 			t.Errorf("the seed does not change %v", m.Kind)
 		}
 	}

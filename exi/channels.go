@@ -54,10 +54,13 @@ func (c *channels) add(q *qname, s slot) {
 func (c *channels) empty() (kept int) {
 	for i := range c.list {
 		ch := &c.list[i]
-		ch.q.channel, ch.q, ch.slots = 0, nil, ch.slots[:0]
+		ch.q.channel = 0
+		ch.q = nil
+		ch.slots = ch.slots[:0]
 		c.spare += cap(ch.slots)
 	}
-	c.list, c.count = c.list[:0], 0
+	c.list = c.list[:0]
+	c.count = 0
 	return c.spare*slotCost + cap(c.list)*channelCost
 }
 

@@ -42,7 +42,8 @@ func NewCodec(options Options) (*Codec, error) {
 	c := &Codec{options: options, limits: options.Limits.WithDefaults()}
 	c.freeOutput = c.limits.MaxOutput(0)
 	var err error
-	if c.format, err = options.format(); err == nil {
+	c.format, err = options.format()
+	if err == nil {
 		err = c.buildHeader()
 	}
 	if err != nil {

@@ -219,7 +219,8 @@ func TestBoundsKeepMemoryFlat(t *testing.T) {
 		_, err := encode(newCodec(t, options), events)
 		wantError(t, "without bounds", err, ncwire.ErrLimit, "--max-memory")
 
-		options.BlockSize, options.ValuePartitionCapacity = 500, new(300)
+		options.BlockSize = 500
+		options.ValuePartitionCapacity = new(300)
 		codec := newCodec(t, options)
 		codectest.Same(t, events, mustDecode(t, codec, mustEncode(t, codec, events)), 0)
 	}

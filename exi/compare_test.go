@@ -73,7 +73,8 @@ func (c *comparison) startTag(ev *ncwire.Event, scope *xmlns.Scope, depth int) (
 		return name.String()
 	}
 	for _, ns := range ev.Namespaces {
-		if scope.Declare(depth, ns); prefixes {
+		scope.Declare(depth, ns)
+		if prefixes {
 			tag = append(tag, item{"xmlns", ns.Prefix, ns.URI})
 		}
 	}
@@ -83,7 +84,8 @@ func (c *comparison) startTag(ev *ncwire.Event, scope *xmlns.Scope, depth int) (
 			text = strings.TrimSpace(text)
 			prefix, local, found := strings.Cut(text, ":")
 			if !found {
-				prefix, local = "", text
+				prefix = ""
+				local = text
 			}
 			if uri, ok := scope.URI(prefix); ok {
 				text = ncwire.NewName(uri, local).String()

@@ -65,22 +65,31 @@ func (d *decoder) Reset(r io.Reader) {
 	d.block.reset(&d.r)
 	d.close()
 	if d.typed.Size()+cap(d.scratch) > 4*buffer.Kept {
-		d.typed, d.scratch = datatype.Decoder{}, nil
+		d.typed = datatype.Decoder{}
+		d.scratch = nil
 	}
 	clear(d.frames[:cap(d.frames)])
 	clear(d.attrs[:cap(d.attrs)])
 	clear(d.namespaces[:cap(d.namespaces)])
-	d.frames, d.text, d.docType = d.frames[:0], ncwire.Value{}, ncwire.DocType{}
-	d.matched, d.untyped, d.afterText = edge{}, edge{}, nil
+	d.frames = d.frames[:0]
+	d.text = ncwire.Value{}
+	d.docType = ncwire.DocType{}
+	d.matched = edge{}
+	d.untyped = edge{}
+	d.afterText = nil
 	d.typed.ValueSize = d.codec.limits.ValueSize
 	d.memory.Reset(d.codec.limits.Memory)
 	d.scope.Reset()
 	d.strings.Trim()
 	d.rewriter.Trim()
 	d.r.Reset(r)
-	d.ahead, d.err = &standIns[readHeader], nil
-	d.budget, d.granted, d.lastOffset = d.codec.freeOutput, d.codec.freeOutput, 0
-	d.maxDepth, d.hasXMLNS = d.codec.limits.Depth, false
+	d.ahead = &standIns[readHeader]
+	d.err = nil
+	d.budget = d.codec.freeOutput
+	d.granted = d.codec.freeOutput
+	d.lastOffset = 0
+	d.maxDepth = d.codec.limits.Depth
+	d.hasXMLNS = false
 }
 
 // startBody starts on the events of a body, in the model that is open.
@@ -102,7 +111,8 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 			return d.nextRare(ev)
 		}
 		q := d.top().q
-		ev.Kind, ev.Name = ncwire.End, q.name
+		ev.Kind = ncwire.End
+		ev.Name = q.name
 		if !d.r.OK() {
 			return d.stop(nil)
 		}
@@ -117,7 +127,11 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	}
 	parent, q, st := d.top(), p.q, p.child
 	parent.state = p.next
-	ev.Kind, ev.Name, ev.Prefix, ev.Attrs, ev.Namespaces = ncwire.Leaf, p.name, "", nil, nil
+	ev.Kind = ncwire.Leaf
+	ev.Name = p.name
+	ev.Prefix = ""
+	ev.Attrs = nil
+	ev.Namespaces = nil
 	if q.space.prefixed {
 		ev.Prefix = d.prefix(q.space)
 	}
@@ -132,14 +146,16 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	} else if p = d.production(st); p.kind != text {
 		return d.withoutText(ev, q, st, p)
 	}
-	switch st = p.next; p.form {
+	st = p.next
+	switch p.form {
 	case plainForm:
 		b := d.values.Read(&d.r, &q.values, nil, &d.typed)
 		ev.Value = ncwire.TextValue(b)
 		d.budget -= int64(len(b))
 	case shortForm:
 		var ok bool
-		if ev.Value, ok = p.typ.ReadShort(&d.r); ok {
+		ev.Value, ok = p.typ.ReadShort(&d.r)
+		if ok {
 			d.budget -= int64(len(ev.Value.Bytes()))
 			break
 		}
@@ -148,7 +164,8 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 		ev.Value = d.value(q, p.typ)
 	}
 	if st.zero != end || !d.r.Zero(st.width) {
-		if p = d.production(st); p.kind != end {
+		p = d.production(st)
+		if p.kind != end {
 			d.frames = append(d.frames, frame{state: st, q: q})
 			return d.startWithText(ev, p)
 		}
@@ -161,7 +178,8 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	}
 	st = parent.state
 	code := d.r.NBit(st.width)
-	if d.ahead = st.named(code); d.ahead == nil {
+	d.ahead = st.named(code)
+	if d.ahead == nil {
 		d.ahead = d.rareProduction(st, code)
 	}
 	return nil
@@ -176,10 +194,12 @@ func (d *decoder) withoutText(ev *ncwire.Event, q *qname, st *state, p *edge) er
 		ev.Value, d.ahead = ncwire.Value{}, d.production(d.top().state)
 		return nil
 	}
-	if d.frames = append(d.frames, frame{state: st, q: q}); p.kind != element {
+	d.frames = append(d.frames, frame{state: st, q: q})
+	if p.kind != element {
 		return d.startTag(ev, p)
 	}
-	ev.Kind, d.ahead = ncwire.Start, p
+	ev.Kind = ncwire.Start
+	d.ahead = p
 	return d.check(nil)
 }
 
@@ -216,14 +236,17 @@ func (d *decoder) nextRare(ev *ncwire.Event) error {
 	case stopped:
 		return d.stop(nil)
 	case readHeader:
-		if d.readHeader(); d.err != nil {
+		d.readHeader()
+		if d.err != nil {
 			return d.err
 		}
 		return d.Next(ev)
 	case replay:
 		return d.replay(ev)
 	case heldText:
-		ev.Kind, ev.Value, d.ahead = ncwire.Text, d.text, d.afterText
+		ev.Kind = ncwire.Text
+		ev.Value = d.text
+		d.ahead = d.afterText
 		return nil
 	case endDocument:
 		return d.endDocument()
@@ -253,7 +276,8 @@ func (d *decoder) endDocument() error {
 	if d.inBlocks() {
 		d.readChannels()
 	}
-	if d.r.Align(); d.r.OK() {
+	d.r.Align()
+	if d.r.OK() {
 		var probe [1]byte
 		switch _, err := d.r.Read(probe[:]); {
 		case err == nil:
@@ -277,7 +301,8 @@ func (d *decoder) check(leaf *qname) error {
 }
 
 func (d *decoder) recheck(leaf *qname) error {
-	if d.withinBudget(); !d.r.OK() {
+	d.withinBudget()
+	if !d.r.OK() {
 		return d.stop(leaf)
 	}
 	return nil
@@ -287,7 +312,9 @@ func (d *decoder) recheck(leaf *qname) error {
 func (d *decoder) withinBudget() bool {
 	if d.budget < 0 {
 		allowed := d.codec.limits.MaxOutput(d.inputOffset() / 8)
-		if d.budget, d.granted = d.budget+allowed-d.granted, allowed; d.budget < 0 {
+		d.budget = d.budget + allowed - d.granted
+		d.granted = allowed
+		if d.budget < 0 {
 			d.r.Fail(fault.Limit(ncwire.LimitExpansion, d.codec.limits.Expansion))
 			return false
 		}

@@ -81,7 +81,10 @@ func (b *blockReader) reset(r *bitstream.Reader) {
 		*b = blockReader{}
 	}
 	b.drop()
-	b.ahead, b.ending, b.event, b.taken = nil, nil, ncwire.Event{}, 0
+	b.ahead = nil
+	b.ending = nil
+	b.event = ncwire.Event{}
+	b.taken = 0
 }
 
 // drop forgets all records.
@@ -92,9 +95,15 @@ func (b *blockReader) drop() {
 	clear(b.extras)
 	clear(b.attrs)
 	clear(b.namespaces)
-	b.records, b.values, b.extras = b.records[:0], b.values[:0], b.extras[:0]
-	b.attrs, b.namespaces, b.text = b.attrs[:0], b.namespaces[:0], b.text[:0]
-	b.fixed, b.next, b.ready = b.fixed[:0], 0, 0
+	b.records = b.records[:0]
+	b.values = b.values[:0]
+	b.extras = b.extras[:0]
+	b.attrs = b.attrs[:0]
+	b.namespaces = b.namespaces[:0]
+	b.text = b.text[:0]
+	b.fixed = b.fixed[:0]
+	b.next = 0
+	b.ready = 0
 }
 
 // startBlocks is startBody for compression and pre-compression.
@@ -115,7 +124,8 @@ func (d *decoder) putOff(q *qname, t *datatype.Type) ncwire.Value {
 	b := &d.block
 	at := len(b.values)
 	b.values = append(buffer.Grown(b.values, 1), ncwire.Value{})
-	if b.add(q, slot{typ: t, at: uint32(at)}); b.count == d.blockSize {
+	b.add(q, slot{typ: t, at: uint32(at)})
+	if b.count == d.blockSize {
 		d.readChannels()
 	}
 	return ncwire.UintValue(uint64(at)).WithMember(placeholder)
@@ -127,7 +137,8 @@ func (d *decoder) readChannels() {
 		for _, s := range ch.slots {
 			held := len(d.typed.Buf)
 			b.values[s.at] = d.readValue(ch.q, s.typ)
-			if d.holdInBlock(len(d.typed.Buf) - held); !d.withinBudget() || !d.r.OK() {
+			d.holdInBlock(len(d.typed.Buf) - held)
+			if !d.withinBudget() || !d.r.OK() {
 				b.ending = &ncwire.Error{
 					Format: formatName, Offset: d.inputOffset() / 8,
 					Err: fmt.Errorf("among the values of %v: %w", ch.q.name, d.r.Err()),
@@ -142,7 +153,8 @@ func (d *decoder) readChannels() {
 }
 
 func (d *decoder) holdInBlock(n int) {
-	if n = min(n, math.MaxInt/buffer.Overhead) * buffer.Overhead; d.memory.Take(n) {
+	n = min(n, math.MaxInt/buffer.Overhead) * buffer.Overhead
+	if d.memory.Take(n) {
 		d.block.taken += n
 	} else {
 		d.r.Fail(d.memory.Err())
@@ -153,9 +165,11 @@ func (d *decoder) holdInBlock(n int) {
 func (d *decoder) fill() {
 	b := &d.block
 	d.startRecords()
-	d.ahead, b.filled = b.ahead, false
+	d.ahead = b.ahead
+	b.filled = false
 	for !b.filled || d.ahead.kind == heldText {
-		if b.ending = d.Next(&b.event); b.ending != nil {
+		b.ending = d.Next(&b.event)
+		if b.ending != nil {
 			break
 		}
 		d.record(&b.event)
@@ -272,7 +286,11 @@ func (b *blockReader) keep(v ncwire.Value) ncwire.Value {
 
 // expand turns a record back into an event, which still has its placeholders.
 func (b *blockReader) expand(ev *ncwire.Event, r record) {
-	ev.Kind, ev.Name, ev.Prefix, ev.Attrs, ev.Namespaces = r.kind, r.name, "", nil, nil
+	ev.Kind = r.kind
+	ev.Name = r.name
+	ev.Prefix = ""
+	ev.Attrs = nil
+	ev.Namespaces = nil
 	switch {
 	case r.value == absent:
 		ev.Value = ncwire.Value{}
@@ -283,8 +301,10 @@ func (b *blockReader) expand(ev *ncwire.Event, r record) {
 	}
 	if r.extra != absent {
 		x := &b.extras[r.extra]
-		ev.Prefix, ev.DocType = x.prefix, x.docType
-		ev.Attrs, ev.Namespaces = b.attrs[x.attrs.from:x.attrs.to], b.namespaces[x.namespaces.from:x.namespaces.to]
+		ev.Prefix = x.prefix
+		ev.DocType = x.docType
+		ev.Attrs = b.attrs[x.attrs.from:x.attrs.to]
+		ev.Namespaces = b.namespaces[x.namespaces.from:x.namespaces.to]
 	}
 }
 
@@ -299,7 +319,8 @@ func (d *decoder) replay(ev *ncwire.Event) error {
 	}
 	r := b.records[b.next]
 	b.next++
-	if b.expand(ev, r); r.value > absent {
+	b.expand(ev, r)
+	if r.value > absent {
 		ev.Value = b.values[r.value]
 	}
 	for i := range ev.Attrs {

@@ -43,8 +43,10 @@ func (d *decoder) readHeader() {
 	if window := d.r.PeekWindow(); h.matches(window) {
 		d.r.Skip(h.bits)
 	} else {
-		h.raw, h.bits = *window, 0
-		if d.parseHeader(); d.r.OK() && d.r.Offset() < 8*bitstream.Window {
+		h.raw = *window
+		h.bits = 0
+		d.parseHeader()
+		if d.r.OK() && d.r.Offset() < 8*bitstream.Window {
 			h.bits = uint(d.r.Offset())
 		}
 	}
@@ -67,7 +69,8 @@ func (d *decoder) readHeader() {
 		d.r.Align()
 		d.r.SetAligned(true)
 	}
-	if d.open(f, &d.memory); f.inBlocks() {
+	d.open(f, &d.memory)
+	if f.inBlocks() {
 		d.startBlocks()
 	} else {
 		d.startBody()
@@ -77,7 +80,8 @@ func (d *decoder) readHeader() {
 func (d *decoder) parseHeader() {
 	r, h := &d.r, &d.header
 	if h.raw[0] == cookie[0] {
-		if r.Skip(8 * uint(len(cookie))); string(h.raw[:len(cookie)]) != cookie {
+		r.Skip(8 * uint(len(cookie)))
+		if string(h.raw[:len(cookie)]) != cookie {
 			r.Fail(fault.Malformed("this is not an EXI stream: it starts with %q, which is not the cookie %q", h.raw[:len(cookie)], cookie))
 			return
 		}
@@ -119,7 +123,8 @@ func (d *decoder) readOptions() {
 		case depth == 0 && ev.Name != optionName("header"):
 			d.failHeader(errors.New("the options are not in a header element"))
 		case depth == 4 && parent.name == optionName("datatypeRepresentationMap"):
-			if pair = append(pair, ev.Name); len(pair) == 2 {
+			pair = append(pair, ev.Name)
+			if len(pair) == 2 {
 				d.failHeader(h.mapDatatype(DatatypeMapping{pair[0], pair[1]}))
 				pair = pair[:0]
 			}
@@ -205,7 +210,8 @@ func (c *Codec) schemaFor(h *header) (*informed.Schema, error) {
 		schema = grammar.Builtin()
 	case c.options.Resolve != nil:
 		var err error
-		if schema, err = c.options.Resolve(h.id); err != nil {
+		schema, err = c.options.Resolve(h.id)
+		if err != nil {
 			return nil, fault.Schema("the stream's schemaId is %q: %w", h.id, err)
 		}
 		if schema == nil {

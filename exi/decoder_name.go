@@ -31,7 +31,8 @@ func (d *decoder) rareProduction(st *state, code uint64) *edge {
 		return d.parseProduction(st, code)
 	}
 	d.learn(st, p)
-	if d.rare.to = d.r.Position(); d.memory.Exceeded() || !d.r.Filled() {
+	d.rare.to = d.r.Position()
+	if d.memory.Exceeded() || !d.r.Filled() {
 		return d.endCode(p)
 	}
 	return p
@@ -41,7 +42,8 @@ func (d *decoder) parseProduction(st *state, code uint64) (p *edge) {
 	lessons := len(d.learned)
 	switch n := uint64(len(st.edges)); {
 	case code < n:
-		if p = d.declared(st, code); p.wild {
+		p = d.declared(st, code)
+		if p.wild {
 			p = d.named(st, p.kind, p)
 		}
 	case code == n && st.escapes > 0:
@@ -57,7 +59,8 @@ func (d *decoder) parseProduction(st *state, code uint64) (p *edge) {
 
 // endCode returns p, unless reading its code has failed.
 func (d *decoder) endCode(p *edge) *edge {
-	if d.rare.to = d.r.Position(); d.memory.Exceeded() {
+	d.rare.to = d.r.Position()
+	if d.memory.Exceeded() {
 		d.r.Fail(d.memory.Err())
 	}
 	if !d.r.OK() {
@@ -197,7 +200,8 @@ func (d *decoder) uri() *namespace {
 	ns := *d.nextURI
 	if ns == nil || !d.r.MatchAfter(0, &ns.literal) {
 		uri := d.name(d.r.Uint())
-		if ns = d.model.namespaces[string(uri)]; ns == nil {
+		ns = d.model.namespaces[string(uri)]
+		if ns == nil {
 			ns = d.namespace(string(uri))
 		}
 	}
@@ -240,7 +244,8 @@ func (d *decoder) localName(ns *namespace) *qname {
 func (d *decoder) name(chars uint64) []byte {
 	limit := d.codec.limits.NameSize
 	if chars <= uint64(limit) {
-		if d.scratch = d.r.AppendChars(d.scratch[:0], int(chars)); len(d.scratch) <= limit {
+		d.scratch = d.r.AppendChars(d.scratch[:0], int(chars))
+		if len(d.scratch) <= limit {
 			return d.scratch
 		}
 	}
@@ -289,6 +294,7 @@ func (d *decoder) markup(ev *ncwire.Event, k kind) {
 				*s = d.strings.String(d.literal().Bytes())
 			}
 		}
-		ev.Kind, ev.DocType = ncwire.Doctype, t
+		ev.Kind = ncwire.Doctype
+		ev.DocType = t
 	}
 }

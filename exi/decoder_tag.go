@@ -15,7 +15,8 @@ import (
 // first production, p, may belong to its start tag.
 func (d *decoder) startTag(ev *ncwire.Event, p *edge) error {
 	f := d.top()
-	d.attrs, d.namespaces = d.attrs[:0], d.namespaces[:0]
+	d.attrs = d.attrs[:0]
+	d.namespaces = d.namespaces[:0]
 	d.tags++
 	for ; startTagKinds.has(p.kind); p = d.production(f.state) {
 		switch p.kind {
@@ -33,7 +34,9 @@ func (d *decoder) startTag(ev *ncwire.Event, p *edge) error {
 			return err
 		}
 	}
-	ev.Attrs, ev.Namespaces, ev.Value = d.attrs, d.namespaces, ncwire.Value{}
+	ev.Attrs = d.attrs
+	ev.Namespaces = d.namespaces
+	ev.Value = ncwire.Value{}
 
 	hasText := p.kind == text
 	if hasText {
@@ -54,7 +57,8 @@ func (d *decoder) startTag(ev *ncwire.Event, p *edge) error {
 	case hasText:
 		return d.startWithText(ev, p)
 	default:
-		ev.Kind, d.ahead = ncwire.Start, p
+		ev.Kind = ncwire.Start
+		d.ahead = p
 		return d.check(nil)
 	}
 	if err := d.check(nil); err != nil {
@@ -79,7 +83,8 @@ func (d *decoder) declaration(ev *ncwire.Event) {
 	}
 	declared, depth := ncwire.Namespace{Prefix: ns.prefixes[id-1], URI: ns.uri}, len(d.frames)-1
 	if datatype.ReadBool(&d.r) {
-		if ev.Prefix = declared.Prefix; ns.uri != ev.Name.Space() {
+		ev.Prefix = declared.Prefix
+		if ns.uri != ev.Name.Space() {
 			d.r.Fail(fault.Malformed("the declaration of an element's prefix names another namespace, %q", ns.uri))
 		}
 	}
@@ -152,7 +157,8 @@ func (d *decoder) attribute(st *state, p *edge) *state {
 		}
 	case p.kind == nilFlag:
 		var isNil bool
-		if a.Value, isNil = d.nilValue(q); isNil {
+		a.Value, isNil = d.nilValue(q)
+		if isNil {
 			next = d.state(st.source.Nil)
 		}
 	default:
@@ -217,7 +223,8 @@ func (d *decoder) startContained(ev *ncwire.Event) {
 		d.r.Fail(fault.Malformed("a self-contained element does not start with its own name"))
 		return
 	}
-	f.state, f.q = p.child, p.q
+	f.state = p.child
+	f.q = p.q
 	if d.prefixes {
 		if prefix := d.prefix(p.q.space); len(p.q.space.prefixes) > 0 {
 			ev.Prefix = prefix
@@ -226,7 +233,8 @@ func (d *decoder) startContained(ev *ncwire.Event) {
 }
 
 func (d *decoder) endContained() {
-	if d.r.Fill(); d.production(d.start).kind != endDocument {
+	d.r.Fill()
+	if d.production(d.start).kind != endDocument {
 		d.r.Fail(fault.Malformed("more follows a self-contained element in its fragment"))
 	}
 	d.r.Align()

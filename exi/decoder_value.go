@@ -56,13 +56,15 @@ func (d *decoder) list(q *qname, item *datatype.Type) ncwire.Value {
 		if i > 0 {
 			list = append(list, ' ')
 		}
-		if list = d.readValue(q, item).Append(list); len(list) > d.typed.ValueSize {
+		list = d.readValue(q, item).Append(list)
+		if len(list) > d.typed.ValueSize {
 			d.r.Fail(fault.Limit(ncwire.LimitValueSize, d.typed.ValueSize))
 		}
 		d.typed.Buf = d.typed.Buf[:start]
 		d.budget -= 2
 	}
-	d.scratch, d.typed.Buf = list, append(d.typed.Buf, list...)
+	d.scratch = list
+	d.typed.Buf = append(d.typed.Buf, list...)
 	return ncwire.TextValue(d.typed.Buf[start:])
 }
 

@@ -26,7 +26,8 @@ func (t *edgeTable) slot(st *state, k kind, name ncwire.Name) **edge {
 
 // add takes an edge that is not in the table.
 func (t *edgeTable) add(p *edge) {
-	if t.count++; 2*t.count > len(t.slots) {
+	t.count++
+	if 2*t.count > len(t.slots) {
 		old := t.slots
 		t.slots = make([]*edge, 2*len(old))
 		for _, p := range old {

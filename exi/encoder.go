@@ -26,7 +26,10 @@ type frame struct {
 	contained bool // the element is self-contained
 }
 
-func (f *frame) moveTo(st *state) { f.state, f.guess = st, &st.guess }
+func (f *frame) moveTo(st *state) {
+	f.state = st
+	f.guess = &st.guess
+}
 
 // pathOf returns the local names of the open elements, and then of leaf.
 func pathOf(frames []frame, leaf *qname) string {
@@ -81,11 +84,20 @@ func (e *encoder) Reset(w io.Writer) {
 	e.block.reset()
 	e.close()
 	if e.w.Cap()+e.trial.Cap()+e.typed.Size()+cap(e.scratch)+cap(e.held.buf)+cap(e.tag.text) > 4*buffer.Kept {
-		e.w, e.trial, e.typed = bitstream.Writer{}, bitstream.Writer{}, datatype.Encoder{}
-		e.scratch, e.held, e.tag = nil, heldValue{}, startTag{}
+		e.w = bitstream.Writer{}
+		e.trial = bitstream.Writer{}
+		e.typed = datatype.Encoder{}
+		e.scratch = nil
+		e.held = heldValue{}
+		e.tag = startTag{}
 	}
-	e.typed.Canonical, e.typed.UTC, e.typed.ValueSize = c.options.Canonical, c.options.UTCTime, c.limits.ValueSize
-	e.dst, e.flushed, e.err, e.closed = w, 0, nil, false
+	e.typed.Canonical = c.options.Canonical
+	e.typed.UTC = c.options.UTCTime
+	e.typed.ValueSize = c.limits.ValueSize
+	e.dst = w
+	e.flushed = 0
+	e.err = nil
+	e.closed = false
 	e.memory.Reset(c.limits.Memory)
 	e.scope.Reset()
 	e.tag.reset()
@@ -98,7 +110,9 @@ func (e *encoder) Reset(w io.Writer) {
 	e.frames = append(e.frames[:0], frame{keepBlank: c.options.KeepWhitespace})
 	e.frames[0].moveTo(e.start)
 	e.prefixes, e.detour, e.watching = e.preserves(PreservePrefixes), e.selfContained, false
-	e.spillAt, e.maxDepth, e.prefixDepth = flushSize, c.limits.Depth, 0
+	e.spillAt = flushSize
+	e.maxDepth = c.limits.Depth
+	e.prefixDepth = 0
 	e.generation++
 
 	e.w.Reset(e.alignment != BitPacked)
@@ -124,7 +138,8 @@ func (e *encoder) Write(ev *ncwire.Event) error {
 	case ncwire.Start, ncwire.Leaf:
 		p := *f.guess
 		if p == nil || p.name != ev.Name {
-			if p = e.elementEdge(f, ev.Name); p == nil {
+			p = e.elementEdge(f, ev.Name)
+			if p == nil {
 				return e.err
 			}
 		}
@@ -142,7 +157,8 @@ func (e *encoder) Write(ev *ncwire.Event) error {
 		if needsPrefix {
 			e.w.NBit(ns.prefixID, bitstream.Width(len(ns.prefixes)))
 		}
-		f.state, f.guess = p.next, &p.follow
+		f.state = p.next
+		f.guess = &p.follow
 		if ev.Kind == ncwire.Start {
 			e.frames = append(e.frames, frame{state: p.child, q: p.q, guess: &p.child.guess, keepBlank: f.keepBlank})
 		} else {
@@ -153,7 +169,8 @@ func (e *encoder) Write(ev *ncwire.Event) error {
 			return e.writeAny(ev)
 		}
 		e.w.NBit(f.state.code(&f.state.end), f.state.width)
-		if e.frames = e.frames[:len(e.frames)-1]; e.scope.Declares(len(e.frames)) {
+		e.frames = e.frames[:len(e.frames)-1]
+		if e.scope.Declares(len(e.frames)) {
 			e.leaveScope(len(e.frames))
 		}
 	default:
@@ -222,7 +239,8 @@ func (e *encoder) teach(p *edge) {
 	st := p.from
 	e.w.NBit(uint64(len(st.edges)), st.width)
 	e.w.Bits(uint64(p.part), st.level.width)
-	if e.learn(st, p); e.memory.Exceeded() {
+	e.learn(st, p)
+	if e.memory.Exceeded() {
 		e.fail(nil, e.memory.Err())
 	}
 }
@@ -289,7 +307,8 @@ func (e *encoder) writeAny(ev *ncwire.Event) error {
 		e.startElement(ev)
 	case ncwire.Leaf:
 		e.release(false)
-		if e.startElement(ev); e.err == nil {
+		e.startElement(ev)
+		if e.err == nil {
 			e.held.value = ev.Value
 			e.closeElement()
 		}
@@ -359,7 +378,8 @@ func (e *encoder) escape(st *state, k kind) bool {
 }
 
 func (e *encoder) learnEdge(st *state, p *edge) {
-	if e.learn(st, p); e.memory.Exceeded() {
+	e.learn(st, p)
+	if e.memory.Exceeded() {
 		e.fail(nil, e.memory.Err())
 	}
 }

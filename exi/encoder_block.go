@@ -23,7 +23,8 @@ func (b *blockWriter) reset() {
 		*b = blockWriter{}
 	}
 	b.data.Reset(true)
-	b.out, b.taken = b.out[:0], 0
+	b.out = b.out[:0]
+	b.taken = 0
 }
 
 func (e *encoder) holdInBlock(n int) {
@@ -55,7 +56,8 @@ func (e *encoder) channelTyped(q *qname, t *datatype.Type, v ncwire.Value) bool 
 func (e *encoder) addToChannel(q *qname, t *datatype.Type, at int) {
 	b := &e.block
 	b.add(q, slot{t, uint32(at), uint32(b.data.Len())})
-	if e.holdInBlock(slotCost + b.data.Len() - at); b.count == e.blockSize {
+	e.holdInBlock(slotCost + b.data.Len() - at)
+	if b.count == e.blockSize {
 		e.endBlock()
 	}
 }
@@ -69,7 +71,8 @@ func (e *encoder) endBlock() {
 			e.endStream()
 		}
 		for _, s := range ch.slots {
-			if e.w.Reserve(); s.typ == nil {
+			e.w.Reserve()
+			if s.typ == nil {
 				e.w.Octets(data[s.at:s.end])
 			} else {
 				e.strings(ch.q, s.typ, data[s.at:s.end])
@@ -80,7 +83,8 @@ func (e *encoder) endBlock() {
 	b.empty()
 	b.data.Reset(true)
 	e.memory.Give(b.taken)
-	b.taken, e.spillAt = 0, flushSize
+	b.taken = 0
+	e.spillAt = flushSize
 }
 
 // endStream makes a compressed stream of what w holds. None is ever empty.
@@ -92,7 +96,8 @@ func (e *encoder) endStream() {
 		b.out = deflate.Append(b.out, e.w.Bytes())
 	}
 	e.w.Reset(true)
-	if e.w.Reserve(); len(b.out) >= flushSize {
+	e.w.Reserve()
+	if len(b.out) >= flushSize {
 		e.sendBlocks()
 	}
 }

@@ -11,7 +11,8 @@ import (
 // production writes the event code of an element or an attribute, and as much
 // of its name as the code does not imply.
 func (e *encoder) production(p *edge) {
-	if e.w.Reserve(); p.rank != 0 {
+	e.w.Reserve()
+	if p.rank != 0 {
 		e.w.NBit(p.from.code(p), p.from.width)
 	} else {
 		e.unranked(p)
@@ -31,7 +32,8 @@ func (e *encoder) unranked(p *edge) {
 		e.addLocal(q)
 		e.w.Literal(&q.literal)
 	}
-	if e.learn(st, p); e.memory.Exceeded() {
+	e.learn(st, p)
+	if e.memory.Exceeded() {
 		e.fail(nil, e.memory.Err())
 	}
 }
@@ -102,7 +104,8 @@ func (e *encoder) declaration(st *state, ns *namespace, prefix string, ofElement
 
 // added writes a URI or a local name that has just been added to the table.
 func (e *encoder) added(l *bitstream.Literal) {
-	if e.w.Literal(l); l.IsZero() || e.memory.Exceeded() {
+	e.w.Literal(l)
+	if l.IsZero() || e.memory.Exceeded() {
 		e.badLiteral(!l.IsZero())
 	}
 }

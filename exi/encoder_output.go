@@ -32,7 +32,8 @@ func (e *encoder) Close() error {
 	} else {
 		e.spill()
 	}
-	e.closed, e.detour = true, true
+	e.closed = true
+	e.detour = true
 	return e.err
 }
 
@@ -65,8 +66,10 @@ func (e *encoder) send(b []byte) {
 	if err == nil && n < len(b) {
 		err = io.ErrShortWrite
 	}
-	if e.flushed += int64(n); err != nil {
-		e.err, e.detour = &ncwire.Error{Format: formatName, Offset: e.flushed, Path: pathOf(e.frames, nil), Err: err}, true
+	e.flushed += int64(n)
+	if err != nil {
+		e.err = &ncwire.Error{Format: formatName, Offset: e.flushed, Path: pathOf(e.frames, nil), Err: err}
+		e.detour = true
 	}
 }
 

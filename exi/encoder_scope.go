@@ -23,7 +23,9 @@ func (e *encoder) isInScope(ns *namespace, prefix string) bool {
 	if id == absent || !e.binds(prefix, ns.uri) {
 		return false
 	}
-	ns.generation, ns.prefix, ns.prefixID = e.generation, prefix, uint64(id)
+	ns.generation = e.generation
+	ns.prefix = prefix
+	ns.prefixID = uint64(id)
 	if prefix == "" && len(ns.prefixes) == 1 {
 		ns.bare = e.generation
 	}
@@ -38,8 +40,10 @@ func (e *encoder) binds(prefix, uri string) bool {
 // leaveScope drops the declarations of the element at the given depth.
 func (e *encoder) leaveScope(depth int) {
 	e.scope.Leave(depth)
-	if e.generation++; e.prefixDepth == depth {
-		e.prefixDepth, e.watching = 0, false
+	e.generation++
+	if e.prefixDepth == depth {
+		e.prefixDepth = 0
+		e.watching = false
 	}
 }
 
@@ -54,8 +58,10 @@ func (e *encoder) declare(depth int, ns ncwire.Namespace) {
 	} else if e.checkName(ns.Prefix) && e.checkName(ns.URI) {
 		e.scope.Declare(depth, ns)
 		e.tag.declared = append(e.tag.declared, ns)
-		if e.generation++; ns.Prefix != "" && e.prefixDepth == 0 {
-			e.prefixDepth, e.watching = depth, !e.prefixes && e.codec.options.OnUnboundPrefix != nil
+		e.generation++
+		if ns.Prefix != "" && e.prefixDepth == 0 {
+			e.prefixDepth = depth
+			e.watching = !e.prefixes && e.codec.options.OnUnboundPrefix != nil
 		}
 	}
 }
@@ -114,7 +120,8 @@ func (e *encoder) watch(q *qname, text []byte) {
 			return
 		}
 		start = i + 1
-		if i = bytes.IndexByte(text[start:], ':'); i >= 0 {
+		i = bytes.IndexByte(text[start:], ':')
+		if i >= 0 {
 			i += start
 		}
 	}

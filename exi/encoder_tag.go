@@ -25,7 +25,8 @@ type startTag struct {
 func (t *startTag) reset() {
 	clear(t.declared[:cap(t.declared)])
 	clear(t.attrs[:cap(t.attrs)])
-	t.declared, t.attrs = t.declared[:0], t.attrs[:0]
+	t.declared = t.declared[:0]
+	t.attrs = t.attrs[:0]
 	t.strings.Trim()
 }
 
@@ -54,11 +55,14 @@ func (e *encoder) startElement(ev *ncwire.Event) {
 		e.declare(depth, ns)
 	}
 	e.production(p)
-	parent.state, parent.guess = p.next, &p.follow
+	parent.state = p.next
+	parent.guess = &p.follow
 	f := frame{q: p.q, keepBlank: parent.keepBlank}
-	if f.contained = slices.Contains(e.codec.options.SelfContained, ev.Name); f.contained {
+	f.contained = slices.Contains(e.codec.options.SelfContained, ev.Name)
+	if f.contained {
 		e.prefix(p.q.space, ev.Prefix)
-		if p = e.startContained(p); p == nil {
+		p = e.startContained(p)
+		if p == nil {
 			return
 		}
 	}
@@ -114,13 +118,15 @@ func (e *encoder) opensNamespace(ev *ncwire.Event, ns *namespace) bool {
 func (e *encoder) startInOwnNamespace(ev *ncwire.Event, p *edge) {
 	parent, ns, own := e.top(), p.q.space, ncwire.Namespace{URI: p.q.space.uri}
 	e.production(p)
-	parent.state, parent.guess = p.next, &p.follow
+	parent.state = p.next
+	parent.guess = &p.follow
 	e.scope.Declare(len(e.frames), own)
 	e.generation++
 	e.frames = append(e.frames, frame{state: p.child, q: p.q, guess: &p.child.guess, keepBlank: parent.keepBlank})
 	if e.prefixes {
 		e.prefix(ns, "")
-		if e.declaration(p.child, ns, "", true); len(ns.prefixes) == 1 {
+		e.declaration(p.child, ns, "", true)
+		if len(ns.prefixes) == 1 {
 			ns.bare = e.generation
 		}
 	}
@@ -149,7 +155,8 @@ func (e *encoder) holdAttributes(attrs []ncwire.Attr) {
 	t.text = t.text[:0]
 	for _, a := range attrs {
 		hint := a.Prefix
-		if a.Prefix = ""; e.prefixes && a.Name.Space() != "" {
+		a.Prefix = ""
+		if e.prefixes && a.Name.Space() != "" {
 			a.Prefix = e.bind(depth, a.Name.Space(), hint, false)
 		}
 		switch start := len(t.text); {

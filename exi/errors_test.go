@@ -31,7 +31,8 @@ func octets(tb testing.TB, text string) (data []byte) {
 			continue
 		}
 		var err error
-		if data, err = hex.AppendDecode(data, []byte(word)); err != nil {
+		data, err = hex.AppendDecode(data, []byte(word))
+		if err != nil {
 			tb.Fatal(err)
 		}
 	}

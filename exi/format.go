@@ -73,7 +73,10 @@ func (l *layout) check() error {
 // format checks the options, and returns the format that they describe.
 func (o *Options) format() (format, error) {
 	f := format{layout: defaultLayout, schema: (*informed.Schema)(o.Schema)}
-	f.alignment, f.preserve, f.strict, f.fragment = o.Alignment, o.Preserve, o.Strict, o.Fragment
+	f.alignment = o.Alignment
+	f.preserve = o.Preserve
+	f.strict = o.Strict
+	f.fragment = o.Fragment
 	f.selfContained = len(o.SelfContained) > 0
 	switch {
 	case o.Alignment > Compressed:
@@ -94,7 +97,8 @@ func (o *Options) format() (format, error) {
 		if bound.from == nil {
 			continue
 		}
-		if *bound.to = *bound.from; uint64(*bound.to) > math.MaxUint32 {
+		*bound.to = *bound.from
+		if uint64(*bound.to) > math.MaxUint32 {
 			return f, fmt.Errorf("%s, %d, is negative or over 32 bits", bound.name, *bound.to)
 		}
 	}

@@ -95,7 +95,9 @@ func (m *model) reset() *model {
 	for _, p := range m.learned[1:] {
 		p.forget()
 	}
-	m.addedURIs, m.grown, m.learned = m.addedURIs[:0], m.grown[:0], m.learned[:1]
+	m.addedURIs = m.addedURIs[:0]
+	m.grown = m.grown[:0]
+	m.learned = m.learned[:1]
 	m.nextURI, m.uriWidth = &m.firstURI, m.width(m.uriCount()+1)
 	return m
 }
@@ -117,7 +119,8 @@ func (m *model) datatype(t *xsd.Type) *datatype.Type {
 		}
 		if origin := m.schema.Origin(t); origin != nil && !m.preserves(PreserveLexicalValues) {
 			dt = new(*dt)
-			if dt.YANG = true; dt.Rep == datatype.String && !m.preserves(PreservePrefixes) && origin.Base != schema.Boolean && origin.Base != schema.Binary {
+			dt.YANG = true
+			if dt.Rep == datatype.String && !m.preserves(PreservePrefixes) && origin.Base != schema.Boolean && origin.Base != schema.Binary {
 				dt.Qualified = origin
 			}
 		}
@@ -130,15 +133,18 @@ func (m *model) datatype(t *xsd.Type) *datatype.Type {
 // built-in state learns p: the second part, then for a name its URI's ID, and
 // the ID of its local part if that has one. Where there is more to it, it gives up.
 func (m *model) lessonCode(p *edge) (code uint64, n uint, ok bool) {
-	code, n = uint64(p.part), p.from.level.width
+	code = uint64(p.part)
+	n = p.from.level.width
 	q := p.q
 	if q == nil {
 		return code, n, true
 	}
-	code, n = code<<(m.uriWidth&63)|uint64(q.space.id+1), n+m.uriWidth
+	code = code<<(m.uriWidth&63) | uint64(q.space.id+1)
+	n = n + m.uriWidth
 	if q.id != absent {
 		width := 8 + bitstream.Width(q.space.localCount()) // an octet of zero comes first
-		code, n = code<<(width&63)|uint64(q.id), n+width
+		code = code<<(width&63) | uint64(q.id)
+		n = n + width
 	}
 	return code, n, q.space.id != absent && n <= 31 // a first part has no more than 25 bits
 }
@@ -173,7 +179,8 @@ func (s *modelStack) close() {
 
 // push starts a self-contained element.
 func (s *modelStack) push() {
-	if s.depth++; s.depth == len(s.models) {
+	s.depth++
+	if s.depth == len(s.models) {
 		s.models = append(s.models, nil)
 	}
 	if s.models[s.depth] == nil {

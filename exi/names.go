@@ -77,7 +77,8 @@ func (m *model) namespace(uri string) *namespace {
 			p := &m.schema.Partitions()[ns.id]
 			ns.declared, m.declaredURIs[ns.id] = p.Locals, ns
 			if ns.id < len(informed.Schemaless) {
-				ns.prefixes, ns.seeded = []string{p.Prefix}, 1
+				ns.prefixes = []string{p.Prefix}
+				ns.seeded = 1
 				ns.prefixed = m.preserves(PreservePrefixes) && p.Prefix != ""
 			}
 		} else {
@@ -214,5 +215,7 @@ func (ns *namespace) reset() {
 		clear(ns.prefixAt)
 	}
 	ns.prefixed = ns.prefixed && ns.seeded > 0 && ns.prefixes[0] != ""
-	ns.added, ns.prefixes, ns.grown = ns.added[:0], ns.prefixes[:ns.seeded], false
+	ns.added = ns.added[:0]
+	ns.prefixes = ns.prefixes[:ns.seeded]
+	ns.grown = false
 }

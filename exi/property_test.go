@@ -129,7 +129,8 @@ func TestRandomDocumentsSurviveRandomOptions(t *testing.T) {
 		}
 		for range 2 {
 			g.Reset()
-			if g.element(0); options.Fragment {
+			g.element(0)
+			if options.Fragment {
 				g.element(0)
 			}
 			if err := checkDocument(t, options, codec, enc, dec, parse(t, g.String())); err != nil {

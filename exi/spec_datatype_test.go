@@ -171,11 +171,13 @@ func (c specChecker) datatypes(t *testing.T) {
 				if strings.HasPrefix(form, "<a") && value != strings.Join(strings.Fields(value), " ") {
 					checker.peer = nil // it applies no whiteSpace facet to attributes
 				}
-				s.Preserve, s.Strict = 0, true
+				s.Preserve = 0
+				s.Strict = true
 				if _, err := encode(newCodec(t, s.Options), parse(t, document)); (err == nil) != (i < len(fit)) {
 					t.Errorf("%s\n%s under strict: %v", typ.definition, document, err)
 				}
-				s.Strict, s.Alignment = false, alignments[i%3]
+				s.Strict = false
+				s.Alignment = alignments[i%3]
 				for _, s.Preserve = range []exi.Preserve{0, exi.PreserveLexicalValues} {
 					if err := checker.check(t, s, document); err != nil {
 						t.Errorf("%s %s, preserving %d: %v", typ.definition, document, s.Preserve, err)

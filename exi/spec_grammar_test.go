@@ -186,7 +186,9 @@ func (c specChecker) grammars(t *testing.T) {
 					c.expect(t, s, g.valid+"|"+g.stray)
 				}
 			}
-			s.Fragment, s.Preserve, s.Strict = false, 0, true
+			s.Fragment = false
+			s.Preserve = 0
+			s.Strict = true
 			c.expect(t, s, g.valid)
 			for _, document := range splitValues(g.stray) {
 				document = strings.ReplaceAll(strings.TrimPrefix(document, "~"), "@", specNamespaces)

@@ -163,7 +163,8 @@ func (m *model) complexType(name string, depth int) (*modelType, string) {
 		}
 		var p *modelParticle
 		p, body = m.particle(t, pick(m, kinds), depth, false)
-		t.particles, t.final = append(t.particles, p), p.kind == "all"
+		t.particles = append(t.particles, p)
+		t.final = p.kind == "all"
 	}
 	body += m.attributes(t)
 	return t, fmt.Sprintf(`<complexType%s mixed="%t">`+form+`</complexType>`, name, t.mixed, body)
@@ -178,18 +179,21 @@ func (m *model) attributes(t *modelType) (text string) {
 		declaration := fmt.Sprintf(`name="%s" type="%s"`, a.name, a.simple.name)
 		switch a.name {
 		case "t:g":
-			declaration, a.simple = `ref="t:g"`, &modelSimples[1]
+			declaration = `ref="t:g"`
+			a.simple = &modelSimples[1]
 		case "t:p":
 			declaration = `name="p" form="qualified" type="` + a.simple.name + `"`
 		}
 		if a.required {
 			declaration += ` use="required"`
 		}
-		t.attributes, text = append(t.attributes, a), text+"<attribute "+declaration+"/>"
+		t.attributes = append(t.attributes, a)
+		text = text + "<attribute " + declaration + "/>"
 	}
 	if t.anyPrefix == "" && m.oneIn(4) {
 		w := pick(m, modelWildcards)
-		t.anyPrefix, text = w[1], text+`<anyAttribute namespace="`+w[0]+`"/>`
+		t.anyPrefix = w[1]
+		text = text + `<anyAttribute namespace="` + w[0] + `"/>`
 	}
 	return text
 }
@@ -210,14 +214,17 @@ func (m *model) particle(t *modelType, kind string, depth int, repeats bool) (*m
 	switch kind {
 	case "any":
 		w := pick(m, modelWildcards[2:])
-		p.anyPrefix, t.hasWildcard = w[1], true
+		p.anyPrefix = w[1]
+		t.hasWildcard = true
 		return p, `<any namespace="` + w[0] + `"` + occurs + `/>`
 	case "reference":
-		p.element, t.hasReference = pick(m, m.globals), true
+		p.element = pick(m, m.globals)
+		t.hasReference = true
 		return p, `<element ref="t:` + p.element.name + `"` + occurs + `/>`
 	case "element":
 		e, text := m.element(m.fresh(), depth)
-		p.element, m.locals = e, append(m.locals, e)
+		p.element = e
+		m.locals = append(m.locals, e)
 		return p, strings.Replace(text, "<element", "<element"+occurs, 1)
 	}
 	var body string
@@ -236,7 +243,8 @@ func (m *model) particle(t *modelType, kind string, depth int, repeats bool) (*m
 			kinds = []string{"element"}
 		}
 		child, text := m.particle(t, pick(m, kinds), max(depth-1, 0), repeats || p.max != 1 || kind == "all")
-		p.children, body = append(p.children, child), body+text
+		p.children = append(p.children, child)
+		body = body + text
 	}
 	if kind != "all" && m.oneIn(4) {
 		name := m.fresh()
@@ -289,7 +297,8 @@ func (a *author) element(e *modelElement, declarations string) {
 		fmt.Fprintf(a, ` xsi:nil="%t"`, isNil)
 	}
 	a.attributes(t)
-	if a.WriteString(">"); !isNil || a.stray() {
+	a.WriteString(">")
+	if !isNil || a.stray() {
 		a.content(t)
 	}
 	a.WriteString("</" + e.name + ">")

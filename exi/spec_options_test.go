@@ -65,7 +65,8 @@ func (c specChecker) datatypeMap(t *testing.T) {
 				}
 				s.DatatypeMap = append(s.DatatypeMap, m)
 			}
-			s.HeaderOptions, s.Alignment = true, exi.ByteAligned
+			s.HeaderOptions = true
+			s.Alignment = exi.ByteAligned
 			c.expect(t, s, inElements(test.values))
 		})
 	}
@@ -105,7 +106,9 @@ func (c specChecker) canonical(t *testing.T) {
 		{typ: "date", utc: true, same: "~2000-01-01+05:00"},
 	} {
 		s := specSchema(t, `<element name="e" type="`+test.typ+`"/>`)
-		s.Canonical, s.HeaderOptions, s.UTCTime = true, true, test.utc
+		s.Canonical = true
+		s.HeaderOptions = true
+		s.UTCTime = test.utc
 		values := splitValues(test.same)
 		stream := func(value string) string {
 			return fmt.Sprintf("%x", mustEncode(t, newCodec(t, s.Options), parse(t, `<e xmlns="urn:t">`+strings.TrimPrefix(value, "~")+`</e>`)))

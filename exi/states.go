@@ -120,7 +120,8 @@ func (m *model) fragmentContent() *state {
 	st := m.newState(1 << misc)
 	st.end.kind = endDocument
 	if m.schema == nil {
-		st.any, st.learns = &edge{kind: anyElement, wild: true, next: st}, true
+		st.any = &edge{kind: anyElement, wild: true, next: st}
+		st.learns = true
 		m.startWith(st, &st.end, st.any)
 	} else {
 		m.declare(st, m.schema.Fragment())
@@ -131,7 +132,8 @@ func (m *model) fragmentContent() *state {
 func (m *model) newState(undeclared kindSet) *state {
 	m.salt += 0x9e3779b9
 	st := &state{level: m.level(undeclared), salt: m.salt}
-	st.content, st.escapes = st, min(len(st.level.kinds), 1)
+	st.content = st
+	st.escapes = min(len(st.level.kinds), 1)
 	st.end.kind, st.end.from, st.text.from = end, st, st
 	st.end.part, st.text.part = st.level.codes[end], st.level.codes[text]
 	m.setText(st, datatype.Untyped, st)
@@ -139,7 +141,9 @@ func (m *model) newState(undeclared kindSet) *state {
 }
 
 func (m *model) setText(st *state, t *datatype.Type, next *state) {
-	st.text.kind, st.text.typ, st.text.next = text, t, next
+	st.text.kind = text
+	st.text.typ = t
+	st.text.next = next
 	switch {
 	case t.IsPlain() && !m.inBlocks():
 		st.text.form = plainForm
@@ -169,12 +173,14 @@ func (m *model) global(q *qname) *state {
 		return q.global
 	}
 	content := m.newState(contentKinds)
-	content.learns, content.quick = true, m.alignment == BitPacked
+	content.learns = true
+	content.quick = m.alignment == BitPacked
 	m.startWith(content, &content.end)
 
 	st := m.newState(1<<end | 1<<anyAttribute | 1<<declaration | 1<<selfContained | contentKinds)
 	st.content, st.text.next, st.learns, st.startTag = content, content, true, true
-	q.global, st.quick = st, content.quick
+	q.global = st
+	st.quick = content.quick
 	m.kept += 2 * stateCost
 	return st
 }
@@ -191,7 +197,8 @@ func (m *model) learn(st *state, p *edge) {
 // forget undoes all that the edge's state has learned, but for other edges' ranks.
 func (p *edge) forget() {
 	st := p.from
-	p.rank, st.head = 0, st.fixedHead
+	p.rank = 0
+	st.head = st.fixedHead
 	st.edges = st.edges[:st.fixed]
 }
 
@@ -203,7 +210,8 @@ func (m *model) state(source *informed.State) *state {
 	st := m.newState(m.undeclared(source))
 	m.declare(st, source)
 	if source.Content != nil {
-		st.content, st.startTag = m.state(source.Content), true
+		st.content = m.state(source.Content)
+		st.startTag = true
 	}
 	return st
 }
@@ -282,7 +290,8 @@ func (m *model) declared(st *state, code int) (*edge, error) {
 	default:
 		p.wild = true
 	}
-	if p.rank = int32(len(st.edges) - code); !st.transient {
+	p.rank = int32(len(st.edges) - code)
+	if !st.transient {
 		st.place(p, code)
 		m.kept += edgeCost
 	}
@@ -305,7 +314,9 @@ func (m *model) newEdge(st *state, k kind, name ncwire.Name) (p *edge, err error
 	if st.source != nil {
 		named, inURI, wild := informed.Element, informed.ElementInURI, informed.AnyElement
 		if k == attribute {
-			named, inURI, wild = informed.Attribute, informed.AttributeInURI, informed.AnyAttribute
+			named = informed.Attribute
+			inURI = informed.AttributeInURI
+			wild = informed.AnyAttribute
 		}
 		if code := st.source.Find(named, name); code != absent {
 			return m.declared(st, code)
@@ -315,7 +326,8 @@ func (m *model) newEdge(st *state, k kind, name ncwire.Name) (p *edge, err error
 			code = st.source.Find(wild, ncwire.Name{})
 		}
 		if code != absent {
-			if via, err = m.declared(st, code); err != nil {
+			via, err = m.declared(st, code)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -333,7 +345,9 @@ func (m *model) match(p *edge, st *state, k kind, q *qname, via *edge) {
 	case k == element:
 		p.next, p.child, p.part = st.content, m.global(q), st.level.codes[anyElement]
 	case st.source == nil:
-		p.next, p.typ, p.part = st, datatype.Untyped, st.level.codes[anyAttribute]
+		p.next = st
+		p.typ = datatype.Untyped
+		p.part = st.level.codes[anyAttribute]
 	default:
 		p.next, p.typ = st, m.datatype(m.schema.Attribute(q.name))
 	}

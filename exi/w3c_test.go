@@ -69,7 +69,8 @@ func (w *w3cOptions) options(schema *grammar.Schema) exi.Options {
 		ValueMaxLength: w.ValueMaxLength, ValuePartitionCapacity: w.ValuePartitionCapacity,
 	}
 	if w.SchemaID == "builtin" {
-		o.Schema, o.SchemaID = grammar.Builtin(), ""
+		o.Schema = grammar.Builtin()
+		o.SchemaID = ""
 	}
 	for _, name := range w.SelfContained {
 		o.SelfContained = append(o.SelfContained, clarkName(name))

@@ -75,7 +75,8 @@ func TestCapturesUnderYANG(t *testing.T) {
 				codec := newCodec(t, options)
 				stream := mustEncode(t, codec, events)
 				g.types.Same(t, events, mustDecode(t, codec, stream), codectest.Blanks|codectest.Comments|codectest.Spelling)
-				if options.Schema = g.exported; !bytes.Equal(stream, mustEncode(t, newCodec(t, options), events)) {
+				options.Schema = g.exported
+				if !bytes.Equal(stream, mustEncode(t, newCodec(t, options), events)) {
 					t.Errorf("%s: the exported XSD gives other bytes", alignmentNames[alignment])
 				}
 				checkWithoutPrefixes(t, c.File, g.types, exi.Options{Schema: g.direct, Alignment: alignment, HeaderOptions: true}, events)

@@ -127,7 +127,8 @@ func TestExportedXSDGivesTheSameBytes(t *testing.T) {
 		for _, fragment := range []bool{false, true} {
 			options := exi.Options{Schema: direct, Preserve: exi.PreservePrefixes, Fragment: fragment}
 			want := mustEncode(t, newCodec(t, options), parse(t, document))
-			if options.Schema = exported; !bytes.Equal(mustEncode(t, newCodec(t, options), parse(t, document)), want) {
+			options.Schema = exported
+			if !bytes.Equal(mustEncode(t, newCodec(t, options), parse(t, document)), want) {
 				t.Errorf("%s, fragment %t: the bytes differ", name, fragment)
 			}
 		}

@@ -50,7 +50,10 @@ func exiVariants(schema *grammar.Schema, alignments ...exi.Alignment) (variants 
 			bounded.SelfContained = []ncwire.Name{ncwire.NewName("", "b"), ncwire.NewName("urn:t", "all")}
 		}
 		for _, options := range []exi.Options{{}, {Preserve: all, Fragment: true}, bounded, {Strict: true}} {
-			options.Schema, options.Alignment, options.KeepWhitespace, options.Limits = schema, alignment, true, exiLimits
+			options.Schema = schema
+			options.Alignment = alignment
+			options.KeepWhitespace = true
+			options.Limits = exiLimits
 			variants = append(variants, options)
 		}
 	}

@@ -70,7 +70,8 @@ func FuzzSavedLog(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		whole, slow := unframe.NewReader(bytes.NewReader(data)), unframe.NewReader(iotest.OneByteReader(bytes.NewReader(data)))
 		for more := true; more; {
-			if more = whole.Next() == nil; more != (slow.Next() == nil) {
+			more = whole.Next() == nil
+			if more != (slow.Next() == nil) {
 				t.Fatal("one-byte reads find another number of messages")
 			}
 			want, wantErr := io.ReadAll(whole)

@@ -85,7 +85,8 @@ func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
 }
 
 var format = idl.Format{Name: "gpb", Dialect: idl.Protobuf, Merges: true, Prepare: func(f *idl.Field) {
-	f.Wire, f.Zigzag = delimited, f.Kind == idl.Signed || f.Kind == idl.Decimal
+	f.Wire = delimited
+	f.Zigzag = f.Kind == idl.Signed || f.Kind == idl.Decimal
 	if f.Kind.IsNumber() {
 		f.Wire = varint
 	}

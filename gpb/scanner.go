@@ -27,7 +27,8 @@ func (scanner) Reset(bool) {}
 // truncation, since all else lies within a length that has been checked.
 func (s scanner) Begin(r io.Reader) (err error) {
 	in := s.in
-	if in.Data, err = in.ReadAll(in.Data, r); err != nil {
+	in.Data, err = in.ReadAll(in.Data, r)
+	if err != nil {
 		return err
 	}
 	for at := 0; at < len(in.Data) && err == nil; {
@@ -56,7 +57,8 @@ func (s scanner) part(at int) (end int, err error) {
 		if len(in.Slots) >= idl.Room[idl.Slot](in) {
 			return 0, in.Fail(at, in.Full())
 		}
-		if end = start + int(length); length > uint64(len(data)-start) {
+		end = start + int(length)
+		if length > uint64(len(data)-start) {
 			end, err = len(data), in.Fail(len(data), io.ErrUnexpectedEOF)
 		}
 		in.Slots = append(in.Slots, idl.Slot{Start: int32(start), End: int32(end)})
@@ -82,42 +84,50 @@ func (s scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl.
 		var tag, value uint64
 		start := at + 2
 		if start <= len(data) && data[at]|data[at+1] < 0x80 {
-			tag, value = uint64(data[at]), uint64(data[at+1])
+			tag = uint64(data[at])
+			value = uint64(data[at+1])
 		} else {
 			tag, start = idl.Uvarint(data, at)
 			value, start = idl.Uvarint(data, start)
 		}
 		f, wire := m.Field(tag>>3), uint8(tag&7)
 		if f == nil || start > len(data) || wire != f.Wire && (wire != delimited || !f.Repeated) {
-			if end, err = s.skip(m, data, at); err != nil {
+			end, err = s.skip(m, data, at)
+			if err != nil {
 				return marks, err
 			}
 			marks = marks.WithDropped()
 			continue
 		}
-		if end = start; wire == delimited {
-			if end += int(value); value > uint64(len(data)-start) {
+		end = start
+		if wire == delimited {
+			end += int(value)
+			if value > uint64(len(data)-start) {
 				// What there is of a node that has been cut is still read.
-				if end = len(data); in.Reached(end) == nil || f.Kind != idl.Struct && f.Kind != idl.Wrapper {
+				end = len(data)
+				if in.Reached(end) == nil || f.Kind != idl.Struct && f.Kind != idl.Wrapper {
 					return marks, s.overrun(data, at)
 				}
 			}
 		}
 		switch {
 		case f.Kind == idl.Wrapper:
-			if marks, err = s.Scan(f.Inner(), idl.Slot{Start: int32(start), End: int32(end)}, marks); err != nil {
+			marks, err = s.Scan(f.Inner(), idl.Slot{Start: int32(start), End: int32(end)}, marks)
+			if err != nil {
 				return marks, err
 			}
 			continue
 		case !f.Repeated:
 		case wire != f.Wire:
-			if value = packed; start == end {
+			value = packed
+			if start == end {
 				continue
 			}
 		case len(in.Slots) > base && extend(&in.Slots[len(in.Slots)-1], f, at, end):
 			continue
 		default:
-			value, start = 0, at
+			value = 0
+			start = at
 		}
 		if len(in.Slots) >= in.MaxSlots {
 			return marks, in.Fail(at, in.Full())

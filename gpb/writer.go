@@ -39,7 +39,9 @@ func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 	case f.Wrappers != nil && !in.List:
 		w.openWrapped(s, f)
 	case !hasLength(s, f):
-		s.State, s.Head, s.Body = noHead, len(w.Buf), len(w.Buf)
+		s.State = noHead
+		s.Head = len(w.Buf)
+		s.Body = len(w.Buf)
 	default:
 		w.Buf = appendTag(w.Buf, f.Number, delimited)
 		w.Reserve(s, 0)
@@ -66,7 +68,10 @@ func (w *writer) openWrapped(s *bind.Span, f *idl.Field) {
 	if hasLength(s, f) {
 		buf = append(appendTag(buf, f.Number, delimited), 0)
 	}
-	s.State, s.Head, s.Body, w.Buf = wrappedHead, len(w.Buf), len(buf), buf
+	s.State = wrappedHead
+	s.Head = len(w.Buf)
+	s.Body = len(buf)
+	w.Buf = buf
 }
 
 func (w *writer) closeWrapped(s *bind.Span, f *idl.Field) {
@@ -80,7 +85,8 @@ func (w *writer) closeWrapped(s *bind.Span, f *idl.Field) {
 		}
 		return
 	}
-	if w.head = w.head[:0]; hasLength(s, f) {
+	w.head = w.head[:0]
+	if hasLength(s, f) {
 		w.head = enclose(w.head, 0, f.Number, size)
 	}
 	w.head = wrap(w.head, 0, f, size)

@@ -80,7 +80,9 @@ type coalescer struct {
 }
 
 func (c *coalescer) Write(p []byte) (_ int, err error) {
-	if c.writes, c.held = c.writes+1, append(c.held, p...); c.writes > 1 {
+	c.writes = c.writes + 1
+	c.held = append(c.held, p...)
+	if c.writes > 1 {
 		_, err = c.ReadWriteCloser.Write(c.held)
 		c.held = nil
 	}

@@ -26,7 +26,8 @@ func (r *reader) mayHaveNotes(o *object) bool {
 
 // findNotes adds the notes of the innermost object that start within the window.
 func (r *reader) findNotes(o *object) error {
-	if r.readAhead(); r.lastAt < r.pos {
+	r.readAhead()
+	if r.lastAt < r.pos {
 		return nil
 	}
 	here := r.offset()
@@ -49,7 +50,8 @@ func (r *reader) findNotes(o *object) error {
 func (r *reader) addNote(o *object, name []byte, offset int64) (err error) {
 	var n *bind.Node
 	if len(name) > 0 {
-		if n, err = r.lookUp(o, name); err != nil {
+		n, err = r.lookUp(o, name)
+		if err != nil {
 			return err
 		}
 	}
@@ -100,7 +102,8 @@ func (r *reader) checkNotesUsed(o *object) error {
 		if n.used {
 			continue
 		}
-		switch r.token = int(n.offset - r.base); {
+		r.token = int(n.offset - r.base)
+		switch {
 		case n.node == nil && (len(r.objects) == 1 || o.members.Owner.IsAnyXML()):
 			return fault.Malformed(`"@" belongs in a container, a list entry or an anydata node`)
 		case n.node != nil && n.node.Type == nil && !n.node.IsAnyXML():
@@ -117,11 +120,13 @@ func (r *reader) checkNotesUsed(o *object) error {
 // nearly always come first, and then need no scout.
 func (r *reader) ownAnnotations(o *object) ([]bind.Annotation, error) {
 	const key = `"@":`
-	if r.readAhead(); !bytes.HasPrefix(r.buf[r.pos:], []byte(key)) {
+	r.readAhead()
+	if !bytes.HasPrefix(r.buf[r.pos:], []byte(key)) {
 		return r.annotationsOf(nil)
 	}
 	r.notes = append(r.notes, note{offset: r.offset(), used: true})
-	r.pos, o.begun = r.pos+len(key), true
+	r.pos = r.pos + len(key)
+	o.begun = true
 	err := r.metadata()
 	return r.meta, err
 }
@@ -185,12 +190,14 @@ func (r *reader) openEntryNotes(o *object, n *bind.Node) error {
 	if err := r.findNotes(o); err != nil {
 		return err
 	}
-	if o.listNote = 1 + r.noteOn(o, n); o.listNote == 0 {
+	o.listNote = 1 + r.noteOn(o, n)
+	if o.listNote == 0 {
 		return nil
 	}
 	defer r.seek(r.offset())
 	array := &r.notes[o.listNote-1]
-	if r.seek(array.value); !r.take('[') {
+	r.seek(array.value)
+	if !r.take('[') {
 		return r.unexpected("an array of annotations")
 	}
 	array.value = r.offset()
@@ -203,15 +210,18 @@ func (r *reader) nextEntryNote(o *object) ([]bind.Annotation, error) {
 	array := &r.notes[o.listNote-1]
 	r.seek(array.value)
 	more, err := r.more(']', !array.begun)
-	switch r.meta = r.meta[:0]; {
+	r.meta = r.meta[:0]
+	switch {
 	case !more:
-		array.used, o.listNote = true, 0
+		array.used = true
+		o.listNote = 0
 	case r.peek() == '{':
 		err = r.metadata()
 	default:
 		err = r.null("an object of annotations, or null")
 	}
-	array.value, array.begun = r.offset(), true
+	array.value = r.offset()
+	array.begun = true
 	return r.meta, err
 }
 

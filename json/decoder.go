@@ -43,7 +43,8 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 		r.pop(o)
 		return nil
 	case c == ']' && o.inList:
-		r.pos, o.inList = i+1, false
+		r.pos = i + 1
+		o.inList = false
 		return d.Next(ev)
 	case (c == ',') != (o.inList && o.listBegun || !o.inList && o.begun):
 		return d.Decoder.Next(ev)
@@ -52,10 +53,12 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	}
 	n := o.previous
 	if !o.inList {
-		if n = r.guess(o, buf[i:]); n == nil {
+		n = r.guess(o, buf[i:])
+		if n == nil {
 			return d.Decoder.Next(ev)
 		}
-		if i = skipBlanks(buf, i+len(n.Key)-len(",")); n.Repeated {
+		i = skipBlanks(buf, i+len(n.Key)-len(","))
+		if n.Repeated {
 			return d.startList(ev, o, n, i)
 		}
 	}
@@ -71,7 +74,11 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	if size == 0 || size > r.value.max || i+size >= r.due || !d.Take(ev, n, false) {
 		return d.Decoder.Next(ev)
 	}
-	r.pos, o.previous, o.guess, o.begun, o.listBegun = i+size, n, uint(n.Number), true, true
+	r.pos = i + size
+	o.previous = n
+	o.guess = uint(n.Number)
+	o.begun = true
+	o.listBegun = true
 	if opens {
 		d.Enter(ev, n)
 		r.push(n)
@@ -85,7 +92,10 @@ func (d *decoder) startList(ev *ncwire.Event, o *object, n *bind.Node, i int) er
 	if i+1 >= min(len(r.buf), r.due) || r.buf[i] != '[' || slices.Contains(r.lists[o.firstList:], n) {
 		return d.Decoder.Next(ev)
 	}
-	r.pos, o.previous, o.guess, o.begun = i+1, n, uint(n.Number), true
+	r.pos = i + 1
+	o.previous = n
+	o.guess = uint(n.Number)
+	o.begun = true
 	r.enterList(o, n)
 	return d.Next(ev)
 }
@@ -160,7 +170,9 @@ func leadingNumber(text []byte) (n uint64, digits int) {
 		if c-'0' > 9 {
 			break
 		}
-		if n, digits = 10*n+uint64(c-'0'), digits+1; n == 0 {
+		n = 10*n + uint64(c-'0')
+		digits = digits + 1
+		if n == 0 {
 			break
 		}
 	}

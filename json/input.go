@@ -45,7 +45,8 @@ func (in *input) sniff() {
 	in.require(charset.SniffLen)
 	encoding, mark := charset.Sniff(in.buf)
 	if encoding == nil {
-		in.pos, in.lineStart = mark, int64(mark)
+		in.pos = mark
+		in.lineStart = int64(mark)
 		return
 	}
 	rest := in.source
@@ -53,7 +54,9 @@ func (in *input) sniff() {
 		rest = endedReader{in.err}
 	}
 	in.source = encoding.Reader(io.MultiReader(bytes.NewReader(bytes.Clone(in.buf[mark:])), rest))
-	in.buf, in.lastAt, in.err = in.buf[:0], -1, nil
+	in.buf = in.buf[:0]
+	in.lastAt = -1
+	in.err = nil
 }
 
 type endedReader struct{ err error }
@@ -72,9 +75,11 @@ func (in *input) require(n int) bool {
 			in.buf = append(make([]byte, 0, had+min(max(had, firstBuffer), in.memory-had)), in.buf...)
 		}
 		got, err := in.source.Read(in.buf[had:cap(in.buf)])
-		in.buf, in.err = in.buf[:had+got], err
+		in.buf = in.buf[:had+got]
+		in.err = err
 		in.findLastAt(had)
-		if idle++; got > 0 {
+		idle++
+		if got > 0 {
 			idle = 0
 		} else if idle == patience && err == nil {
 			in.err = io.ErrNoProgress
@@ -94,7 +99,8 @@ func (in *input) findLastAt(had int) {
 			if n < 0 {
 				break
 			}
-			if i += n; in.buf[i-1] == '"' {
+			i += n
+			if in.buf[i-1] == '"' {
 				in.lastAt = max(in.lastAt, i-1)
 			}
 		}
@@ -131,7 +137,8 @@ func (in *input) Locate() (offset int64, line, column int) {
 // peek skips white space, and returns the first byte of the next token, or 0
 // if there is none.
 func (in *input) peek() byte {
-	if in.token = in.pos; in.pos < len(in.buf) && in.buf[in.pos] > ' ' {
+	in.token = in.pos
+	if in.pos < len(in.buf) && in.buf[in.pos] > ' ' {
 		return in.buf[in.pos]
 	}
 	return in.skipSpace()
@@ -162,7 +169,8 @@ func (in *input) take(c byte) bool {
 
 // unexpected returns the error for finding the next token instead of another.
 func (in *input) unexpected(want string) error {
-	if in.peek(); in.pos == len(in.buf) {
+	in.peek()
+	if in.pos == len(in.buf) {
 		return in.starved()
 	}
 	in.require(in.pos + utf8.UTFMax)
@@ -172,7 +180,8 @@ func (in *input) unexpected(want string) error {
 
 // starved returns the reason why require failed.
 func (in *input) starved() error {
-	switch in.token = len(in.buf); {
+	in.token = len(in.buf)
+	switch {
 	case in.err == nil:
 		return fault.Limit(ncwire.LimitMemory, in.memory)
 	case errors.Is(in.err, io.EOF):
@@ -183,7 +192,8 @@ func (in *input) starved() error {
 
 // end checks that only white space is left.
 func (in *input) end() error {
-	if in.peek(); in.pos == len(in.buf) && errors.Is(in.err, io.EOF) {
+	in.peek()
+	if in.pos == len(in.buf) && errors.Is(in.err, io.EOF) {
 		return nil
 	}
 	return in.unexpected("the end of the message")

@@ -72,7 +72,9 @@ type object struct {
 
 func (r *reader) reset(source io.Reader) {
 	r.input.reset(source, r.model.Limits.Memory)
-	r.due, r.value, r.nameSize = 0, bound{ncwire.LimitValueSize, r.model.Limits.ValueSize}, r.model.Limits.NameSize
+	r.due = 0
+	r.value = bound{ncwire.LimitValueSize, r.model.Limits.ValueSize}
+	r.nameSize = r.model.Limits.NameSize
 	r.objects, r.lists, r.notes, r.scratch = r.objects[:0], r.lists[:0], r.notes[:0], emptied(r.scratch)
 	clear(r.meta[:cap(r.meta)])
 	r.scout.reset()
@@ -82,14 +84,18 @@ func (r *reader) reset(source io.Reader) {
 
 func (r *reader) Read(it *bind.Item) error {
 	if len(r.objects) == 0 {
-		if r.sniff(); !r.take('{') {
+		r.sniff()
+		if !r.take('{') {
 			return r.unexpected("an object")
 		}
 		r.push(r.model.Root)
 	}
-	it.Last, it.Foreign, it.Meta = false, bind.NotForeign, nil
+	it.Last = false
+	it.Foreign = bind.NotForeign
+	it.Meta = nil
 	for {
-		if r.scratch = r.scratch[:0]; r.pos >= r.due {
+		r.scratch = r.scratch[:0]
+		if r.pos >= r.due {
 			r.slide()
 		}
 		o := &r.objects[len(r.objects)-1]
@@ -112,7 +118,8 @@ func (r *reader) slide() {
 		}
 	}
 	r.readAhead()
-	if r.due = math.MaxInt; r.err == nil {
+	r.due = math.MaxInt
+	if r.err == nil {
 		r.due = min(slack, len(r.buf)-r.model.Window-len(escapedAt))
 	}
 }
@@ -127,7 +134,8 @@ func (r *reader) readAhead() {
 // that made an item.
 func (r *reader) member(o *object, it *bind.Item) (done bool, err error) {
 	if more, err := r.more('}', !o.begun); !more {
-		if it.Kind = bind.Close; err == nil {
+		it.Kind = bind.Close
+		if err == nil {
 			err = r.close(o)
 		}
 		return true, err
@@ -138,12 +146,15 @@ func (r *reader) member(o *object, it *bind.Item) (done bool, err error) {
 	if n != nil {
 		r.pos += len(n.Key) - len(",")
 	} else {
-		if n, err = r.namedMember(o); n == nil {
+		n, err = r.namedMember(o)
+		if n == nil {
 			return false, err
 		}
 		r.guesses[o.guess%guessCount] = uint16(n.Position)
 	}
-	if o.previous, o.guess = n, uint(n.Number); n.Repeated {
+	o.previous = n
+	o.guess = uint(n.Number)
+	if n.Repeated {
 		return false, r.openList(o, n)
 	}
 	return true, r.node(n, it)
@@ -227,8 +238,12 @@ func (r *reader) openList(o *object, n *bind.Node) (err error) {
 }
 
 func (r *reader) enterList(o *object, n *bind.Node) {
-	r.lists, o.inList, o.listBegun, o.listNote = append(r.lists, n), true, false, 0
-	if o.listLast = n.IsGeneric(); o.listLast {
+	r.lists = append(r.lists, n)
+	o.inList = true
+	o.listBegun = false
+	o.listNote = 0
+	o.listLast = n.IsGeneric()
+	if o.listLast {
 		r.readAhead()
 		o.listLast = r.survey.isLast(&r.input, r.model.Window)
 	}
@@ -245,8 +260,10 @@ func (r *reader) entry(o *object, it *bind.Item) (done bool, err error) {
 		o.inList = false
 		return false, r.closeEntryNotes(o)
 	}
-	if o.listBegun = true; o.listNote > 0 {
-		if it.Meta, err = r.nextEntryNote(o); err != nil {
+	o.listBegun = true
+	if o.listNote > 0 {
+		it.Meta, err = r.nextEntryNote(o)
+		if err != nil {
 			return false, err
 		}
 	}
@@ -256,14 +273,16 @@ func (r *reader) entry(o *object, it *bind.Item) (done bool, err error) {
 
 // node reads a leaf, or opens a node that has members.
 func (r *reader) node(n *bind.Node, it *bind.Item) (err error) {
-	it.Kind, it.Node = bind.Leaf, n
+	it.Kind = bind.Leaf
+	it.Node = n
 	switch {
 	case n.Type != nil:
 		err = r.leafValue(n, &it.Value)
 	case !n.IsAnyXML():
 		return r.open(n, it)
 	case r.atMembers(n):
-		if it.Meta, err = r.annotationsOf(n); err != nil {
+		it.Meta, err = r.annotationsOf(n)
+		if err != nil {
 			return err
 		}
 		return r.open(n, it)
@@ -285,7 +304,8 @@ func (r *reader) open(n *bind.Node, it *bind.Item) (err error) {
 	if r.take('}') {
 		return nil
 	}
-	it.Kind, r.pos = bind.Open, brace
+	it.Kind = bind.Open
+	r.pos = brace
 	if o := r.push(n); r.mayHaveNotes(o) && !n.IsAnyXML() {
 		it.Meta, err = r.ownAnnotations(o)
 	}
@@ -316,14 +336,17 @@ func (r *reader) push(n *bind.Node) *object {
 }
 
 func (r *reader) pop(o *object) {
-	r.objects, r.lists, r.notes = r.objects[:len(r.objects)-1], r.lists[:o.firstList], r.notes[:o.firstNote]
+	r.objects = r.objects[:len(r.objects)-1]
+	r.lists = r.lists[:o.firstList]
+	r.notes = r.notes[:o.firstNote]
 }
 
 func (r *reader) close(o *object) error {
 	if err := r.checkNotesUsed(o); err != nil {
 		return err
 	}
-	if r.pop(o); len(r.objects) == 0 {
+	r.pop(o)
+	if len(r.objects) == 0 {
 		return r.end()
 	}
 	return nil

@@ -188,7 +188,8 @@ type endless struct {
 func (e *endless) Read(p []byte) (int, error) {
 	for n := 0; n < len(p); {
 		copied := copy(p[n:], e.text[e.sent:])
-		n, e.sent = n+copied, (e.sent+copied)%len(e.text)
+		n = n + copied
+		e.sent = (e.sent + copied) % len(e.text)
 	}
 	return len(p), nil
 }

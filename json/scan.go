@@ -92,7 +92,8 @@ func (r *reader) skipString(b bound) (escaped bool, err error) {
 			r.pos = i + 1
 			return escaped, nil
 		case c == '\\':
-			escaped, i = true, i+1
+			escaped = true
+			i = i + 1
 		case c < ' ':
 			return false, fault.Malformed("a string holds %q, which needs an escape", c)
 		case isPlain[c]:
@@ -151,11 +152,14 @@ func (r *reader) skipValue(b bound) error {
 		case c == '"':
 			_, err = r.skipString(b)
 		case c == '{' || c == '[':
-			if r.pos, depth = r.pos+1, depth+1; depth > r.model.Limits.Depth {
+			r.pos = r.pos + 1
+			depth = depth + 1
+			if depth > r.model.Limits.Depth {
 				err = fault.Limit(ncwire.LimitDepth, r.model.Limits.Depth)
 			}
 		case depth > 0 && (c == '}' || c == ']'):
-			r.pos, depth = r.pos+1, depth-1
+			r.pos = r.pos + 1
+			depth = depth - 1
 		case depth > 0 && (c == ',' || c == ':'):
 			r.pos++
 		default:

@@ -26,14 +26,18 @@ func (s *scout) reset() {
 	for depth, offsets := range s.delivered {
 		s.delivered[depth], size = offsets[:0], size+cap(offsets)
 	}
-	if s.offset, s.ahead = 0, s.ahead[:0]; size > keptBuffer/16 {
+	s.offset = 0
+	s.ahead = s.ahead[:0]
+	if size > keptBuffer/16 {
 		*s = scout{}
 	}
 }
 
 // catchUp moves a scout that has fallen behind to where the reader is.
 func (s *scout) catchUp(offset int64, open []object) {
-	s.offset, s.inString, s.objects = offset, false, s.objects[:0]
+	s.offset = offset
+	s.inString = false
+	s.objects = s.objects[:0]
 	for i := range open {
 		s.objects = append(s.objects, open[i].offset)
 	}
@@ -46,7 +50,8 @@ func (s *scout) run(in *input, end int) {
 	for ; i < end && len(s.objects) > 0; i++ {
 		switch c := in.buf[i]; {
 		case c == '"':
-			if s.inString = !s.inString; s.inString && startsWithAt(in.buf[i+1:]) {
+			s.inString = !s.inString
+			if s.inString && startsWithAt(in.buf[i+1:]) {
 				s.ahead.push(mark{s.objects[len(s.objects)-1], in.base + int64(i)})
 			}
 		case s.inString && c == '\\':

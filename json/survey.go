@@ -15,7 +15,8 @@ type survey struct {
 }
 
 func (s *survey) reset() {
-	if s.end = 0; cap(s.followed)+cap(s.open) > keptBuffer/16 {
+	s.end = 0
+	if cap(s.followed)+cap(s.open) > keptBuffer/16 {
 		*s = survey{}
 	}
 }
@@ -51,7 +52,8 @@ func (s *survey) run(in *input, text []byte) {
 			s.open = s.open[:last]
 		}
 	}
-	s.end, s.followed = in.base+int64(min(i, len(text))), append(s.followed, s.open...)
+	s.end = in.base + int64(min(i, len(text)))
+	s.followed = append(s.followed, s.open...)
 	slices.Sort(s.followed)
 }
 

@@ -59,7 +59,8 @@ var isPlain = func() (plain [256]bool) {
 // or one beyond text.
 func closingQuote(text []byte, i int) int {
 	for ; i < len(text); i++ {
-		if i += plainLen(text[i:]); i == len(text) || text[i] == '"' {
+		i += plainLen(text[i:])
+		if i == len(text) || text[i] == '"' {
 			break
 		}
 		if text[i] == '\\' {
@@ -94,7 +95,8 @@ func appendString(dst, text []byte) []byte {
 		for n < len(text) && text[n] >= 0x80 {
 			n++
 		}
-		if dst = append(dst, text[:n]...); n == len(text) {
+		dst = append(dst, text[:n]...)
+		if n == len(text) {
 			return append(dst, '"')
 		}
 		dst, text = appendEscaped(dst, text[n]), text[n+1:]

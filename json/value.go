@@ -16,7 +16,9 @@ import (
 func (r *reader) leafValue(n *bind.Node, v *schema.Typed) error {
 	r.peek()
 	if value, size := plainValue(n, r.buf[r.pos:]); size > 0 && size <= r.value.max {
-		v.Value, v.Type, r.pos = value, n.Type, r.pos+size
+		v.Value = value
+		v.Type = n.Type
+		r.pos = r.pos + size
 		return nil
 	}
 	text, got, err := r.scalar(n)
@@ -71,7 +73,8 @@ func (r *reader) scalar(n *bind.Node) (text []byte, got syntax, err error) {
 	case '{':
 		return nil, 0, r.misshapen(n, "a single value")
 	}
-	switch text, err = r.word(); {
+	text, err = r.word()
+	switch {
 	case err != nil || isPlainInteger(text):
 		return text, numberSyntax, err
 	case string(text) == "true" || string(text) == "false":
@@ -86,7 +89,8 @@ func (r *reader) scalar(n *bind.Node) (text []byte, got syntax, err error) {
 
 func (r *reader) empty(n *bind.Node) error {
 	start := r.pos
-	if r.pos++; r.peek() != 'n' {
+	r.pos++
+	if r.peek() != 'n' {
 		return r.misshapen(n, "a single value")
 	}
 	if err := r.null("[null]"); err != nil {
@@ -156,7 +160,8 @@ func (r *reader) foreignValue(it *bind.Item) error {
 	if err != nil {
 		return err
 	}
-	if r.scratch, err = jsontext.AppendFormat(r.scratch, r.buf[start:r.pos]); err != nil {
+	r.scratch, err = jsontext.AppendFormat(r.scratch, r.buf[start:r.pos])
+	if err != nil {
 		r.token = start
 		return malformed(err)
 	}

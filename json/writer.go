@@ -37,7 +37,9 @@ func (w *writer) reset() {
 	for i := range all {
 		all[i].text = emptied(all[i].text)
 	}
-	w.gathered, w.Held, w.Refusal = all[:0], 0, nil
+	w.gathered = all[:0]
+	w.Held = 0
+	w.Refusal = nil
 }
 
 func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
@@ -46,7 +48,8 @@ func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 	case len(meta) > 0 && s.Node.IsAnyXML():
 		w.startSibling(len(w.Buf), items(in), in.Depth, s.Node)
 		w.Buf = w.appendAnnotations(w.Buf, in.Depth+1, meta)
-		w.Buf, meta = w.appendKey(w.Buf, 1, in.Depth, s.Node), nil
+		w.Buf = w.appendKey(w.Buf, 1, in.Depth, s.Node)
+		meta = nil
 	default:
 		w.Buf = w.appendLead(w.Buf, in, s.Node)
 	}
@@ -54,10 +57,12 @@ func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 		w.Reserve(s, '[')
 		return
 	}
-	if w.Reserve(s, '{'); len(meta) > 0 {
+	w.Reserve(s, '{')
+	if len(meta) > 0 {
 		w.startNote(s.Body, 0, s.Depth, s.Node)
 		w.Buf = w.appendSpace(append(w.Buf, `":`...))
-		w.Buf, s.State = w.appendAnnotations(w.Buf, s.Depth+1, meta), 1
+		w.Buf = w.appendAnnotations(w.Buf, s.Depth+1, meta)
+		s.State = 1
 	}
 }
 
@@ -75,7 +80,8 @@ func (w *writer) Close(s *bind.Span) {
 	if items(s) > 0 {
 		w.Buf = w.appendBreak(w.Buf, 0, s.Depth-1)
 	}
-	if w.Buf = append(w.Buf, '}'); w.indent && s.Depth == 0 {
+	w.Buf = append(w.Buf, '}')
+	if w.indent && s.Depth == 0 {
 		w.Buf = append(w.Buf, '\n')
 	}
 }
@@ -115,7 +121,8 @@ func (w *writer) Foreign(in *bind.Span, n *bind.Node, syntax bind.Foreign, text 
 	if err != nil || !bytes.Equal(formatted[len(buf):], text) {
 		return false
 	}
-	if w.Buf = formatted; len(meta) > 0 {
+	w.Buf = formatted
+	if len(meta) > 0 {
 		w.annotate(in, n, meta)
 	}
 	return true
@@ -142,7 +149,8 @@ func (w *writer) annotate(in *bind.Span, n *bind.Node, meta []bind.Annotation) {
 		g.text = append(w.appendBreak(g.text, g.count, in.Depth), "null"...)
 	}
 	g.text = w.appendAnnotations(w.appendBreak(g.text, g.count, in.Depth), in.Depth+1, meta)
-	g.count, w.Held = g.count+1, w.Held+len(g.text)-had
+	g.count = g.count + 1
+	w.Held = w.Held + len(g.text) - had
 }
 
 func (w *writer) gatheredFor(list *bind.Span) *entryAnnotations {
@@ -157,7 +165,8 @@ func (w *writer) gatheredFor(list *bind.Span) *entryAnnotations {
 // startNote begins the name of the member that annotates n, in an object that has
 // some depth and count members so far. A reader looks for it within one window of Buf[from].
 func (w *writer) startNote(from, count, depth int, n *bind.Node) {
-	if w.Buf = w.appendBreak(w.Buf, count, depth); len(w.Buf)-from >= w.model.Window {
+	w.Buf = w.appendBreak(w.Buf, count, depth)
+	if len(w.Buf)-from >= w.model.Window {
 		w.refuse(n)
 	}
 	w.Buf = append(w.Buf, `"@`...)

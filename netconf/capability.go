@@ -95,7 +95,8 @@ func encodingCapability(codecs []ncwire.Codec, withXML bool) string {
 func (c Capabilities) formats() (formats []string, ok bool) {
 	params, ok := c.Params(CapabilityEncoding)
 	for format := range strings.SplitSeq(params["format"], ",") {
-		if format = mediaType(format); format != "" {
+		format = mediaType(format)
+		if format != "" {
 			formats = append(formats, format)
 		}
 	}

@@ -255,7 +255,8 @@ func (c *Client) write(ctx context.Context, f func(*outgoing) error) error {
 func (c *Client) sendRPC(m *outgoing, p *Pending, operation Reader, attrs []ncwire.Attr) error {
 	c.mu.Lock()
 	c.lastID++
-	if p.id = strconv.FormatUint(c.lastID, 10); c.wrapped {
+	p.id = strconv.FormatUint(c.lastID, 10)
+	if c.wrapped {
 		p.id = "ncwire-" + p.id
 	}
 	id := ncwire.Attr{Name: attrMessageID, Value: ncwire.StringValue(p.id)}
@@ -348,7 +349,8 @@ func (c *Client) match(m *message) (*Pending, error) {
 	}
 	p := c.pending[i]
 	if next, ok := m.attr(attrNextMessageID); ok && p.linked && !p.abandoned {
-		p.id, p.continued = next, true
+		p.id = next
+		p.continued = true
 	} else {
 		c.pending = slices.Delete(c.pending, i, i+1)
 	}

@@ -92,7 +92,8 @@ func TestASlowReaderHoldsTheServerBack(t *testing.T) {
 		})}, nil)
 		reply, err := client.Do(t.Context(), netconf.XML("<dump/>"))
 		check(t, err)
-		if time.Sleep(10 * time.Second); written.Load() > 500_000 {
+		time.Sleep(10 * time.Second)
+		if written.Load() > 500_000 {
 			t.Errorf("the server wrote %d bytes that nobody read", written.Load())
 		}
 		reply.Close()
@@ -169,7 +170,8 @@ func TestARequestThatFailsIsNeverTakenForWhole(t *testing.T) {
 		}
 	}
 	wantError(t, client.Call(t.Context(), failingAfter(50_000, generated(endless), broken), nil), broken)
-	if wantError(t, <-ended, io.ErrUnexpectedEOF); whole.Load() != 0 {
+	wantError(t, <-ended, io.ErrUnexpectedEOF)
+	if whole.Load() != 0 {
 		t.Errorf("the handler got %d whole requests", whole.Load())
 	}
 }
@@ -243,7 +245,8 @@ func TestNotifications(t *testing.T) {
 		go server.send(root + content + "</notification>")
 		n, err := client.Notification(t.Context())
 		check(t, err)
-		if same(t, netconf.XML(root+content+"</notification>"), n.Message()); !n.Time.Equal(at) {
+		same(t, netconf.XML(root+content+"</notification>"), n.Message())
+		if !n.Time.Equal(at) {
 			t.Errorf("%s: got the time %v", content, n.Time)
 		}
 		n.Close()

@@ -17,7 +17,8 @@ type composer interface {
 }
 
 func (m *outgoing) compose(f func(ncwire.Encoder, io.Writer) error) error {
-	m.enc, m.isReply = m.coders.encoder(m.link.out), true
+	m.enc = m.coders.encoder(m.link.out)
+	m.isReply = true
 	if err := f(m.enc, m.link.out); err != nil {
 		return err
 	}
@@ -31,7 +32,8 @@ func (w *replyWriter) ComposeReply(f func(root ncwire.Event, enc ncwire.Encoder,
 		return err
 	}
 	err := w.out.compose(func(enc ncwire.Encoder, out io.Writer) error { return f(w.root, enc, out) })
-	if w.composed = err == nil; err != nil && !w.out.retract() {
+	w.composed = err == nil
+	if err != nil && !w.out.retract() {
 		return w.link.fail(err)
 	}
 	return err

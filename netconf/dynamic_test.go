@@ -59,7 +59,8 @@ func TestDynamicModeFromAClientWithoutYANG(t *testing.T) {
 		t.Helper()
 		check(t, err)
 		size, id := measure(t, client, wire, generated(data))
-		if sizes[id] = size; id != wantID {
+		sizes[id] = size
+		if id != wantID {
 			t.Errorf("the schemaId is %q, want %q", id, wantID)
 		}
 	}
@@ -87,7 +88,8 @@ func TestDynamicModeShrinksTheBGPCapture(t *testing.T) {
 	client := newClient(t, wire, &netconf.ClientConfig{EXI: &netconf.EXIOptions{Schemas: netconf.SchemasDynamic}})
 	codec, _ := new(transcode.Config).Codec(transcode.XML)
 	size, _ := measure(t, client, wire, transcode.Payload(codec.NewDecoder(strings.NewReader(capture))))
-	if t.Logf("%d bytes of XML take %d", len(capture), size); size >= 7500 {
+	t.Logf("%d bytes of XML take %d", len(capture), size)
+	if size >= 7500 {
 		t.Error("want under 7,500 bytes")
 	}
 }
@@ -196,12 +198,14 @@ func TestModulesThatDoNotCompileArePassedOver(t *testing.T) {
 			case "get-schema":
 				content = "<data>" + texts[m[3]] + "</data>"
 			default:
-				enabled, content = append(enabled, m[3]), "<exi-schema-id>"+m[1]+"</exi-schema-id>"
+				enabled = append(enabled, m[3])
+				content = "<exi-schema-id>" + m[1] + "</exi-schema-id>"
 			}
 			server.send(`<rpc-reply message-id="` + m[1] + `">` + content + "</rpc-reply>")
 		}
 	}()
-	if check(t, client.EnableModules(t.Context())); !slices.Equal(enabled, []string{"good", "fine"}) {
+	check(t, client.EnableModules(t.Context()))
+	if !slices.Equal(enabled, []string{"good", "fine"}) {
 		t.Errorf("enabled %q", enabled)
 	}
 	if client.EnableModules(t.Context(), "loop") == nil {

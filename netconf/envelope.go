@@ -36,7 +36,8 @@ func (e *envelope) open(dec Reader) error {
 			return fault.Malformed("NETCONF allows no document type declaration")
 		}
 	}
-	e.root, e.depth = e.root.Clone(), 1
+	e.root = e.root.Clone()
+	e.depth = 1
 	if e.root.Kind == ncwire.Leaf {
 		e.dec = unread(&ncwire.Event{Kind: ncwire.Text, Value: e.root.Value}, unread(&ncwire.Event{Kind: ncwire.End}, dec))
 		e.root.Kind = ncwire.Start
@@ -57,7 +58,8 @@ func (e *envelope) attr(name ncwire.Name) (string, bool) {
 func (e *envelope) Next(ev *ncwire.Event) error {
 	for e.err == nil {
 		if err := e.dec.Next(ev); err != nil {
-			if e.err = err; atEnd(err) && e.depth > 0 {
+			e.err = err
+			if atEnd(err) && e.depth > 0 {
 				e.err = io.ErrUnexpectedEOF
 			}
 			break

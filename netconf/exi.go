@@ -129,7 +129,8 @@ func parseStartEXI(op *tree.Node) (*EXIOptions, error) {
 				o.Preserve |= fidelityOptions[name]
 			}
 		case "schema", "schemas":
-			if o.Schemas = EXISchemas(n.Text()); o.Schemas.rank() < 0 {
+			o.Schemas = EXISchemas(n.Text())
+			if o.Schemas.rank() < 0 {
 				return nil, invalid(n.Text())
 			}
 		default:
@@ -240,7 +241,8 @@ func (s exiState) coders(l *link) (*coders, error) {
 		c.encoding = sync.OnceValue(func() ncwire.Codec {
 			options.SchemaID = formatIDs(s.enabled)
 			var err error
-			if options.Schema, err = s.resolve(options.SchemaID); err == nil {
+			options.Schema, err = s.resolve(options.SchemaID)
+			if err == nil {
 				if codec, err := exi.NewCodec(options); err == nil {
 					return codec
 				}
@@ -269,7 +271,8 @@ func formatIDs(ids []uint16) string {
 		if n > 1 {
 			text += "-" + strconv.Itoa(int(ids[n-1]))
 		}
-		ranges, ids = append(ranges, text), ids[n:]
+		ranges = append(ranges, text)
+		ids = ids[n:]
 	}
 	return strings.Join(ranges, ",")
 }
@@ -295,7 +298,8 @@ func (s exiState) resolve(schemaID string) (*grammar.Schema, error) {
 			if !ok {
 				return nil, fmt.Errorf("no schema was enabled as %d", id)
 			}
-			if modules = append(modules, module); len(modules) > len(s.modules) {
+			modules = append(modules, module)
+			if len(modules) > len(s.modules) {
 				return nil, errors.New("it repeats an id")
 			}
 		}

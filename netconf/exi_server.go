@@ -78,7 +78,8 @@ func (s *Session) serveEXI(w *replyWriter, r *Request) error {
 	if err != nil {
 		return err
 	}
-	next.compile, next.offer = s.server.compile, offer
+	next.compile = s.server.compile
+	next.offer = offer
 	coders, err := next.coders(s.link)
 	if err != nil {
 		return err

@@ -136,7 +136,8 @@ func (l *link) agree(client, server *Hello, codecs []ncwire.Codec) error {
 	if err != nil {
 		return l.fail(err)
 	}
-	if l.agreement = a; a.chunked {
+	l.agreement = a
+	if a.chunked {
 		l.in.UseChunks()
 		l.out.UseChunks()
 	}

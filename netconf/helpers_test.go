@@ -231,7 +231,8 @@ func hello(sessionID string, capabilities ...string) string {
 	for _, uri := range capabilities {
 		text += "<capability>" + strings.ReplaceAll(uri, "&", "&amp;") + "</capability>"
 	}
-	if text += "</capabilities>"; sessionID != "" {
+	text += "</capabilities>"
+	if sessionID != "" {
 		text += "<session-id>" + sessionID + "</session-id>"
 	}
 	return text + "</hello>"
@@ -242,7 +243,8 @@ func (p *peer) greet(hello string) *peer {
 	p.tb.Helper()
 	p.hello = p.receive()
 	p.send(hello)
-	if p.chunked = strings.Contains(hello, base11) && strings.Contains(p.hello, base11); p.chunked {
+	p.chunked = strings.Contains(hello, base11) && strings.Contains(p.hello, base11)
+	if p.chunked {
 		p.in.UseChunks()
 	}
 	return p
@@ -328,7 +330,8 @@ func (f readerFunc) Next(ev *ncwire.Event) error { return f(ev) }
 // failingAfter yields n events of r, and then err.
 func failingAfter(n int, r netconf.Reader, err error) netconf.Reader {
 	return readerFunc(func(ev *ncwire.Event) error {
-		if n--; n < 0 {
+		n--
+		if n < 0 {
 			return err
 		}
 		return r.Next(ev)

@@ -20,7 +20,8 @@ func TestOnlyAnAcceptedSubscriptionLiftsTheIdleTimeout(t *testing.T) {
 				return netconf.Copy(w, netconf.XML(content))
 			})}, nil)
 			err := client.Call(t.Context(), netconf.XML(`<create-subscription xmlns="`+netconf.NotificationNamespace+`"/>`), nil)
-			if time.Sleep(2 * time.Hour); (err == nil) != lifted || (client.Context().Err() == nil) != lifted {
+			time.Sleep(2 * time.Hour)
+			if (err == nil) != lifted || (client.Context().Err() == nil) != lifted {
 				t.Errorf("%s: the call gave %v, and the session %v", content, err, client.Context().Err())
 			}
 		})

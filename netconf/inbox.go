@@ -119,7 +119,8 @@ func (in *inbox) post(box *mailbox, m *message) error {
 		m.park()
 	}
 	m.direct, m.start, m.lastRead = false, nil, time.Now()
-	if in.held += messageCost + int64(m.size); box.closed {
+	in.held += messageCost + int64(m.size)
+	if box.closed {
 		m.drop()
 		return nil
 	}
@@ -191,7 +192,8 @@ func (in *inbox) abandon(box *mailbox) {
 	for _, m := range box.queue {
 		m.drop()
 	}
-	box.queue, box.closed = nil, true
+	box.queue = nil
+	box.closed = true
 	in.room.raise()
 }
 
@@ -240,8 +242,10 @@ func (m *message) open() error {
 func (m *message) park() {
 	if int64(len(m.start)) == m.passed {
 		m.coders.putDecoder(m.dec)
-		m.dec, m.envelope = nil, envelope{}
-		m.queue, m.size = [][]byte{m.start}, len(m.start)
+		m.dec = nil
+		m.envelope = envelope{}
+		m.queue = [][]byte{m.start}
+		m.size = len(m.start)
 	} else {
 		m.size = int(min(m.passed, 1<<30)) // stands for what the decoder holds
 	}
@@ -256,7 +260,8 @@ func (m *message) feed() error {
 		in.awaitRoom(func() bool { return n > 0 && m.full() }, &m.lastRead)
 		if n > 0 && !m.dropped {
 			m.queue = append(m.queue, bytes.Clone(buf[:n]))
-			m.size, in.held = m.size+n, in.held+int64(n)
+			m.size = m.size + n
+			in.held = in.held + int64(n)
 			err = cmp.Or(in.checkMemory(), in.link.err())
 		}
 		if atEnd(err) {
@@ -295,7 +300,8 @@ func (m *message) Read(p []byte) (int, error) {
 	l := m.inbox.link
 	if m.direct {
 		n, err := l.in.Read(p)
-		if m.passed += int64(n); m.passed <= bytesAhead {
+		m.passed += int64(n)
+		if m.passed <= bytesAhead {
 			m.start = append(m.start, p[:n]...)
 		}
 		return n, err
@@ -353,7 +359,8 @@ func (m *message) readQueued(p []byte) (int, error) {
 		return 0, m.end
 	}
 	n := copy(p, m.queue[0])
-	if m.queue[0] = m.queue[0][n:]; len(m.queue[0]) == 0 {
+	m.queue[0] = m.queue[0][n:]
+	if len(m.queue[0]) == 0 {
 		m.queue[0], m.queue = nil, m.queue[1:]
 	}
 	m.size, in.held, m.lastRead = m.size-n, in.held-int64(n), time.Now()
@@ -385,7 +392,10 @@ func (m *message) drop() {
 		m.coders.putDecoder(m.dec)
 	}
 	m.inbox.held -= messageCost + int64(m.size)
-	m.dropped, m.dec, m.queue, m.size = true, nil, nil, 0
+	m.dropped = true
+	m.dec = nil
+	m.queue = nil
+	m.size = 0
 	m.err = cmp.Or(m.err, io.ErrClosedPipe)
 	m.inbox.room.raise()
 }

@@ -86,7 +86,8 @@ func (c *Client) fetch(ctx context.Context, name string) (bool, error) {
 			return false, fmt.Errorf("netconf: fetching %s: %w", fault.Printable(entry.key()), err)
 		}
 		text := reply.Child("data").Text()
-		if lib.size += int64(len(text)); lib.size > int64(c.link.limits.Memory) {
+		lib.size += int64(len(text))
+		if lib.size > int64(c.link.limits.Memory) {
 			return false, fmt.Errorf("netconf: fetching the server's modules: %w", fault.Limit(ncwire.LimitMemory, c.link.limits.Memory))
 		}
 		lib.texts = append(lib.texts, text)

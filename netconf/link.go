@@ -148,7 +148,11 @@ type watchdog struct {
 	brisk    int // bytes moved since the peer last kept a transfer waiting, up to provenFast
 }
 
-func (w *watchdog) restart(armed bool) { w.armed, w.waited, w.moved = armed, 0, 0 }
+func (w *watchdog) restart(armed bool) {
+	w.armed = armed
+	w.waited = 0
+	w.moved = 0
+}
 
 func (w *watchdog) Read(p []byte) (int, error) { return w.watch(p, 1) }
 

@@ -51,7 +51,8 @@ func TestAThousandSessions(t *testing.T) {
 func wantIdleSessionsSmall(t *testing.T, before int64, clients []*netconf.Client) {
 	t.Helper()
 	each := (held() - before) / int64(len(clients))
-	if t.Logf("an idle session holds %d bytes, both ends together", each); each > 128<<10 && !codectest.Race {
+	t.Logf("an idle session holds %d bytes, both ends together", each)
+	if each > 128<<10 && !codectest.Race {
 		t.Error("want under 128 KiB")
 	}
 	runtime.KeepAlive(clients)
@@ -74,7 +75,8 @@ func TestIdleSessionsGiveBackTheMemoryOfLargeValues(t *testing.T) {
 				got += len(ev.Value.Bytes())
 			}
 		}
-		if wantError(t, err, io.EOF); got != size {
+		wantError(t, err, io.EOF)
+		if got != size {
 			t.Fatalf("%d bytes came back", got)
 		}
 		clients = append(clients, client)

@@ -139,13 +139,15 @@ type stateMerger struct {
 
 func (m *stateMerger) Write(ev *ncwire.Event) error {
 	depth := m.depth
-	m.depth, m.written = depth+nesting(ev), true
+	m.depth = depth + nesting(ev)
+	m.written = true
 	switch {
 	case m.state.Depth() > 0, m.inData && depth == 1 && isTag(ev) && ev.Name == nameState:
 		return m.state.Write(ev)
 	case depth == 0 && isTag(ev) && isBase(ev.Name, "data"):
 		start := *ev
-		start.Kind, m.inData = ncwire.Start, true
+		start.Kind = ncwire.Start
+		m.inData = true
 		if err := m.ReplyWriter.Write(&start); err != nil || ev.Kind == ncwire.Start {
 			return err
 		}
@@ -208,7 +210,8 @@ func (s *Session) schemaList(theirs *tree.Node) *tree.Node {
 		if id, ok := s.exi.enabledID(key); ok {
 			entry.Children = append(entry.Children, &tree.Node{Name: exiName("exi-schema-id"), Value: ncwire.UintValue(uint64(id))})
 		}
-		list.Children, listed[key] = append(list.Children, entry), true
+		list.Children = append(list.Children, entry)
+		listed[key] = true
 	}
 	for entry := range theirs.All("schema") {
 		if !listed[moduleKey(entry.Child("identifier").Text(), entry.Child("version").Text())] || !isYANG(entry.Child("format")) {

@@ -111,7 +111,8 @@ func TestClientFallsBackToXMLUnlessToldNotTo(t *testing.T) {
 		for _, server := range []*netconf.Server{{Handler: echo}, {Handler: echo, EXI: &netconf.EXIOffer{Schemas: netconf.SchemasNone}}} {
 			config.RefuseXML = false
 			client := connect(t, server, &config)
-			if ping(t, client); client.Codec().MediaType() != "application/xml" {
+			ping(t, client)
+			if client.Codec().MediaType() != "application/xml" {
 				t.Errorf("%s: the session is in %s", name, client.Codec().MediaType())
 			}
 			config.RefuseXML = true
@@ -145,7 +146,8 @@ func TestHellos(t *testing.T) {
 			received <- server.receive()
 		}()
 		_, err := netconf.NewClient(t.Context(), near, nil)
-		if wantError(t, err, want); !strings.HasSuffix(<-received, "</hello>") && want == nil {
+		wantError(t, err, want)
+		if !strings.HasSuffix(<-received, "</hello>") && want == nil {
 			t.Error("the client's hello did not end with the base:1.0 mark")
 		}
 		_ = far.Close()

@@ -29,11 +29,13 @@ func (c *Client) probe(ctx context.Context) error {
 		defer c.forget(p)
 		waiting, cancel := context.WithTimeout(ctx, patience)
 		reply, err := p.Reply(waiting)
-		if cancel(); err == nil {
+		cancel()
+		if err == nil {
 			reply.Close()
 			return nil
 		}
-		if p.Close(); !errors.Is(err, context.DeadlineExceeded) {
+		p.Close()
+		if !errors.Is(err, context.DeadlineExceeded) {
 			return err
 		}
 	}

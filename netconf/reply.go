@@ -158,7 +158,8 @@ func (c *Client) Notification(ctx context.Context) (*Notification, error) {
 	defer m.handOver(lingering)
 	n := &Notification{message: m, content: m}
 	first := new(ncwire.Event)
-	switch err = m.Next(first); {
+	err = m.Next(first)
+	switch {
 	case atEnd(err):
 		return n, nil
 	case err != nil:
@@ -166,7 +167,8 @@ func (c *Client) Notification(ctx context.Context) (*Notification, error) {
 		n.content = unread(first, m)
 	default:
 		var eventTime *tree.Node
-		if eventTime, err = readElement(first, m, tree.NewBuilder(controlLimits(c.link.limits))); err == nil {
+		eventTime, err = readElement(first, m, tree.NewBuilder(controlLimits(c.link.limits)))
+		if err == nil {
 			n.head = tree.Events(eventTime)
 			n.Time, _ = time.Parse(time.RFC3339Nano, eventTime.Text())
 		}

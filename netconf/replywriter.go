@@ -35,7 +35,8 @@ func newReplyWriter(l *link) *replyWriter {
 func (w *replyWriter) echo(rpc *ncwire.Event) {
 	w.root.Attrs = rpc.Attrs
 	if rpc.Name == nameRPC && len(rpc.Namespaces) > 0 {
-		w.root.Prefix, w.root.Namespaces = rpc.Prefix, rpc.Namespaces
+		w.root.Prefix = rpc.Prefix
+		w.root.Namespaces = rpc.Namespaces
 	}
 }
 
@@ -124,7 +125,8 @@ func (w *replyWriter) finish(result error) error {
 	// an echoed attribute.
 	if w.restart() {
 		id, ok := w.root.Attr(attrMessageID)
-		if w.root = newReplyWriter(w.link).root; ok {
+		w.root = newReplyWriter(w.link).root
+		if ok {
 			w.root.Attrs = []ncwire.Attr{{Name: attrMessageID, Value: id}}
 		}
 		tag := OperationFailed

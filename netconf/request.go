@@ -24,7 +24,8 @@ func (s *Session) answer() error {
 	budget.Attach(dec, account)
 	r, err := body.open(dec, w, account)
 	if err == nil {
-		r.Session, r.ctx = s, ctx
+		r.Session = s
+		r.ctx = ctx
 		err = s.dispatch(w, r)
 		// Decoding the rest of a request that is too large would only hold the pool longer.
 		if !account.Refused(err) {
@@ -85,7 +86,8 @@ var errRequestOver = errors.New("netconf: the request was used after ServeRPC re
 
 // open reads as far as the operation's tag, and has w echo the <rpc>.
 func (b *requestBody) open(dec Reader, w *replyWriter, account *budget.Account) (*Request, error) {
-	if b.fault = b.envelope.open(dec); b.fault != nil {
+	b.fault = b.envelope.open(dec)
+	if b.fault != nil {
 		return nil, b.fault
 	}
 	if !isBase(b.root.Name, "rpc") && b.root.Name != nameMistakenRPC {
@@ -152,7 +154,8 @@ func (b *requestBody) Next(ev *ncwire.Event) error {
 	case top && !isTag(ev):
 		return b.refuse(BadElement.Errorf("the <rpc> holds text"), "rpc")
 	case top:
-		if b.elements++; b.elements > 1 {
+		b.elements++
+		if b.elements > 1 {
 			return b.refuse(UnknownElement.Errorf("the <rpc> has more than one operation"), ev.Name.Local())
 		}
 	}

@@ -250,7 +250,8 @@ func (srv *Server) Close() error {
 func (srv *Server) stopAccepting() ([]*Session, error) {
 	srv.mu.Lock()
 	listeners, sessions := srv.listeners, slices.Collect(maps.Keys(srv.sessions))
-	srv.closing, srv.listeners = true, nil
+	srv.closing = true
+	srv.listeners = nil
 	srv.mu.Unlock()
 	var errs []error
 	for l := range listeners {

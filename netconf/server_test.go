@@ -47,7 +47,8 @@ func TestBadRequestsAreRefusedAndTheSessionGoesOn(t *testing.T) {
 		{rpc(`<close-session/>` + op), "unknown-element"},
 	} {
 		got := client.exchange(test.message)
-		if wantText(t, got, "<error-tag>"+test.tag+"<", "<error-type>rpc<"); strings.Contains(got, "<data") {
+		wantText(t, got, "<error-tag>"+test.tag+"<", "<error-type>rpc<")
+		if strings.Contains(got, "<data") {
 			t.Errorf("%q was answered: %s", test.message, got)
 		}
 		wantText(t, client.call(op), op)
@@ -201,7 +202,8 @@ func TestSessionLifeCycle(t *testing.T) {
 	var log []string
 	var session *netconf.Session
 	conn, ended := serve(t, &netconf.Server{Handler: hooks{echo, func(s *netconf.Session) error {
-		session, s.Capabilities = s, append(s.Capabilities, "urn:server", "urn:server")
+		session = s
+		s.Capabilities = append(s.Capabilities, "urn:server", "urn:server")
 		s.OnHello(func(h *netconf.Hello) error {
 			extra, err := netconf.Text(netconf.Events(h.Extra...))
 			log = append(log, fmt.Sprint(s.User, " ", h.Capabilities.Has("urn:client"), " ", extra))
@@ -282,7 +284,8 @@ func TestSlowClientsTimeOut(t *testing.T) {
 				conn, ended := serve(t, &netconf.Server{})
 				start := time.Now()
 				go test.behave(newPeer(t, conn))
-				if wantError(t, <-ended, os.ErrDeadlineExceeded); time.Since(start) != test.after {
+				wantError(t, <-ended, os.ErrDeadlineExceeded)
+				if time.Since(start) != test.after {
 					t.Errorf("timed out after %v", time.Since(start))
 				}
 				time.Sleep(time.Minute)

@@ -83,7 +83,11 @@ func (s *Session) OnClose(f func()) {
 func (s *Session) end(cause error) {
 	s.cancel(cause)
 	var hooks []func()
-	s.update(func() { hooks, s.onClose, s.ended = s.onClose, nil, true })
+	s.update(func() {
+		hooks = s.onClose
+		s.onClose = nil
+		s.ended = true
+	})
 	for _, f := range slices.Backward(hooks) {
 		f()
 	}
@@ -180,7 +184,10 @@ func (s *Session) stop(cause error) error {
 func (s *Session) Send(ctx context.Context, message Reader) error {
 	notified := false
 	s.update(func() { s.sending++ })
-	defer s.update(func() { s.sending, s.subscribed = s.sending-1, s.subscribed || notified })
+	defer s.update(func() {
+		s.sending = s.sending - 1
+		s.subscribed = s.subscribed || notified
+	})
 	select {
 	case <-s.ready:
 	case <-ctx.Done():

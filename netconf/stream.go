@@ -79,7 +79,8 @@ type recorder struct {
 func (r *recorder) SetAttr(ncwire.Attr) {}
 
 func (r *recorder) Write(ev *ncwire.Event) error {
-	if r.size += int64(tree.Size(ev)); r.size > int64(r.limits.Memory) {
+	r.size += int64(tree.Size(ev))
+	if r.size > int64(r.limits.Memory) {
 		return fault.Limit(ncwire.LimitMemory, r.limits.Memory)
 	}
 	r.events = append(r.events, ev.Clone())

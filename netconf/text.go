@@ -43,7 +43,8 @@ func (b *baseDefault) Next(ev *ncwire.Event) error {
 	if b.err != nil {
 		return b.err
 	}
-	if b.err = b.dec.Next(ev); b.err != nil {
+	b.err = b.dec.Next(ev)
+	if b.err != nil {
 		b.coders.putDecoder(b.dec)
 		return b.err
 	}

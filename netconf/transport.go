@@ -43,7 +43,8 @@ func WrapTransport(inner MessageTransport, config *ClientConfig) *Transport {
 		io.Closer
 	}{rawReader{in}, rawWriter{out}, inner}, config)
 	in.Reader, out.Writer, out.out = bufio.NewReader(&c.link.reads), bufio.NewWriter(&c.link.writes), &c.link.writes
-	c.link.in, c.link.out = in, out
+	c.link.in = in
+	c.link.out = out
 	_, upgrades := inner.(upgrader)
 	return &Transport{newWrapper(c, upgrades)}
 }
@@ -119,13 +120,15 @@ func (r rawReader) Read(p []byte) (int, error) {
 	}
 	n, err := r.current.Read(p)
 	if atEnd(err) {
-		err, r.current = cmp.Or(r.current.Close(), err), nil
+		err = cmp.Or(r.current.Close(), err)
+		r.current = nil
 	}
 	return n, err
 }
 
 func (r *transportReader) Next() (err error) {
-	if r.current, err = r.inner.MsgReader(); err != nil {
+	r.current, err = r.inner.MsgReader()
+	if err != nil {
 		r.current = nil
 		return err
 	}

@@ -114,7 +114,8 @@ func (w *wrapper) receive() (io.ReadCloser, error) {
 		}
 		// The stack must not try to switch the encoding itself.
 		shown := *theirs
-		shown.Capabilities, w.helloShown = shown.Capabilities.Without(CapabilityEncoding, CapabilityEXI), true
+		shown.Capabilities = shown.Capabilities.Without(CapabilityEncoding, CapabilityEXI)
+		w.helloShown = true
 		return io.NopCloser(ToXML(shown.events())), nil
 	}
 	if err := w.awaitReady(); err != nil {
@@ -157,7 +158,10 @@ func WrapConn(conn io.ReadWriteCloser, config *ClientConfig) io.ReadWriteCloser 
 	c := &wrappedConn{wrapper: newWrapper(newClient(conn, config), true), chunked: make(chan bool, 1), sent: make(chan struct{})}
 	requests, requestsIn := io.Pipe()
 	replies, repliesOut := io.Pipe()
-	c.Writer, c.Reader, c.requests, c.replies = requestsIn, replies, requestsIn, replies
+	c.Writer = requestsIn
+	c.Reader = replies
+	c.requests = requestsIn
+	c.replies = replies
 	l := c.wrapper.client.link
 	go func() {
 		defer close(c.sent)
@@ -197,7 +201,8 @@ func (c *wrappedConn) passRequests(in *framing.Reader) error {
 				return err
 			}
 			chunked := server.Capabilities.Has(CapabilityBase11) && c.wrapper.stackHello.Capabilities.Has(CapabilityBase11)
-			if c.chunked <- chunked; chunked {
+			c.chunked <- chunked
+			if chunked {
 				in.UseChunks()
 			}
 		}

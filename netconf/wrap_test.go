@@ -217,7 +217,8 @@ func TestClosingAWrappedConnSendsTheLastRequest(t *testing.T) {
 	s := wrappers["WrapConn"](conn, &netconf.ClientConfig{EXI: &netconf.EXIOptions{}})
 	s.greet(t, base11)
 	check(t, s.send(rpc("<commit/>")))
-	if check(t, s.close()); <-got != "commit" {
+	check(t, s.close())
+	if <-got != "commit" {
 		t.Error("the server got another request")
 	}
 }

@@ -82,7 +82,8 @@ func sameDependencies(a, b *File) bool {
 }
 
 func (f *File) setModule(m *schema.Module) {
-	f.Revision, f.Dependencies = m.Revision, nil
+	f.Revision = m.Revision
+	f.Dependencies = nil
 	for _, imported := range m.Imports {
 		if imported.Revision != "" { // the format has no place for the others
 			f.Dependencies = append(f.Dependencies, Dependency{imported.Name, imported.Revision})
@@ -175,7 +176,8 @@ func (f *File) compare(s *yang.Schema, annotations bool) (difference, error) {
 	style, listed := catalog.styleOf(f), map[*entry]bool{}
 	for i, it := range f.Items {
 		e := catalog.find(it, style)
-		if listed[e] = true; e == nil && it.Status != Obsolete {
+		listed[e] = true
+		if e == nil && it.Status != Obsolete {
 			diff.lost = append(diff.lost, i)
 		}
 		annotations = annotations || it.Namespace == Annotation

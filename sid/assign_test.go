@@ -25,7 +25,8 @@ func TestGenerate(t *testing.T) {
 	s := load(module("ietf-yang-metadata", "revision 2016-08-05;"), `submodule s { belongs-to m { prefix m; } feature f; }`,
 		module("m", "import ietf-yang-metadata { prefix md; } include s; md:annotation n { type empty; } identity i; rpc r; choice c { anyxml x; }"))
 	opts := ranges(10, 20)
-	opts.Publish, opts.Annotations = true, true
+	opts.Publish = true
+	opts.Annotations = true
 	f := must(sid.Generate(s, "m", opts))
 	equal(t, []string{
 		"10 module m", "11 module s", "12 identity i", "13 feature f", "14 data /m:c", "15 data /m:c/x", "16 data /m:c/x/x",

@@ -184,7 +184,8 @@ func (j jsonItem) item(module string) Item {
 	}
 	switch kind := strings.ToLower(string(bytes.Trim(j.Type, `"`))); kind {
 	case "module", "submodule":
-		it.Namespace, it.Identifier = Module, j.Label
+		it.Namespace = Module
+		it.Identifier = j.Label
 	case "identity", "feature": // an identity's label has its base in front
 		it.Namespace, it.Identifier = Namespace(kind), j.Label[strings.LastIndexAny(j.Label, "/:")+1:]
 	default:

@@ -80,7 +80,8 @@ func TestFaults(t *testing.T) {
 		{`"item": [`, `"item": [{"namespace": "module", "identifier": "m", "sid": 9},`, "is listed twice"},
 	} {
 		_, err := sid.Parse([]byte(strings.Replace(standard, tt.from, tt.to, 1)))
-		if wantError(t, err, tt.want); !errors.Is(err, ncwire.ErrMalformed) {
+		wantError(t, err, tt.want)
+		if !errors.Is(err, ncwire.ErrMalformed) {
 			t.Errorf("%v does not match ErrMalformed", err)
 		}
 	}

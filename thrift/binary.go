@@ -107,7 +107,8 @@ func (c *copier) borrow(ctx context.Context) (text []byte, err error) {
 	var size uint64
 	if c.fromBinary {
 		var signed int32
-		if signed, err = c.from.ReadI32(ctx); signed < 0 && err == nil {
+		signed, err = c.from.ReadI32(ctx)
+		if signed < 0 && err == nil {
 			return nil, fault.Malformed("a string has the length %d", signed)
 		}
 		size = uint64(signed)
@@ -125,7 +126,8 @@ func (c *copier) fields(ctx context.Context, depth int) error {
 	for err = cmp.Or(err, c.to.WriteStructBegin(ctx, ""), c.copied()); err == nil; {
 		var typ apache.TType
 		var number int16
-		if _, typ, number, err = c.from.ReadFieldBegin(ctx); err != nil {
+		_, typ, number, err = c.from.ReadFieldBegin(ctx)
+		if err != nil {
 			break
 		}
 		if typ == apache.STOP {
@@ -163,7 +165,8 @@ type binaryEncoder struct {
 }
 
 func (e *binaryEncoder) Reset(w io.Writer) {
-	if e.out.w = w; w == nil {
+	e.out.w = w
+	if w == nil {
 		e.Encoder.Reset(nil)
 	} else {
 		e.Encoder.Reset(&e.out)
@@ -187,7 +190,8 @@ func (b *binaryWriter) Write(message []byte) (int, error) {
 	if err == nil {
 		err = b.flush(0)
 	}
-	if *b.copier.src.Buffer = (bytes.Buffer{}); err != nil || b.copier.dst.Cap() > 4*chunk {
+	*b.copier.src.Buffer = (bytes.Buffer{})
+	if err != nil || b.copier.dst.Cap() > 4*chunk {
 		b.copier = nil
 	}
 	if err != nil {
@@ -220,7 +224,8 @@ func (s *binaryScanner) Reset(idle bool) {
 }
 
 func (s *binaryScanner) Begin(r io.Reader) (err error) {
-	if s.input, err = s.in.ReadAll(s.input, r); err != nil {
+	s.input, err = s.in.ReadAll(s.input, r)
+	if err != nil {
 		return err
 	}
 	if s.copier == nil {
@@ -229,14 +234,17 @@ func (s *binaryScanner) Begin(r io.Reader) (err error) {
 	c := s.copier
 	*c.dst.Buffer = *bytes.NewBuffer(s.in.Data)
 	if err = c.copy(s.input); err == nil && c.src.Len() > 0 {
-		err, s.marks = errTrailing, s.marks[:len(s.marks)-1] // as if the struct had no stop
+		err = errTrailing
+		s.marks = s.marks[:len(s.marks)-1] // as if the struct had no stop
 	}
 	offset := len(s.input) - c.src.Len()
 	s.in.Data = c.dst.Bytes()
-	if *c.src.Buffer, *c.dst.Buffer = (bytes.Buffer{}), (bytes.Buffer{}); err != nil {
+	*c.src.Buffer, *c.dst.Buffer = (bytes.Buffer{}), (bytes.Buffer{})
+	if err != nil {
 		// What follows the last mark is a part of the faulty field. The message's
 		// own struct has made one.
-		s.copier, s.in.Data = nil, s.in.Data[:s.marks[len(s.marks)-1].compact]
+		s.copier = nil
+		s.in.Data = s.in.Data[:s.marks[len(s.marks)-1].compact]
 	}
 	// One past the end of the copy stands for the place where copying stopped.
 	past := len(s.in.Data) + 1

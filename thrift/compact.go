@@ -91,7 +91,9 @@ func longNumber(data []byte, at int) (number int64, end int) {
 
 // listHeader reads the header of a list or a set. The end is as for [idl.Uvarint].
 func listHeader(data []byte, at int) (count uint64, typ uint8, end int) {
-	if count, end = uint64(data[at]>>4), at+1; count == longList {
+	count = uint64(data[at] >> 4)
+	end = at + 1
+	if count == longList {
 		count, end = idl.Uvarint(data, end)
 	}
 	return count, data[at] & 0x0f, end

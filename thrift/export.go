@@ -41,7 +41,8 @@ func writeEnum(b *bytes.Buffer, t *idl.Type) {
 func writeStruct(b *bytes.Buffer, t *idl.Type, declared map[*idl.Type]bool) {
 	keyword, label := "struct", "optional "
 	if t.IsUnion {
-		keyword, label = "union", ""
+		keyword = "union"
+		label = ""
 	}
 	fmt.Fprintf(b, "%s %s {\n", keyword, t.Name)
 	for i, name := range fieldNames(t.Fields) {

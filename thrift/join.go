@@ -30,9 +30,11 @@ func (j *joiner) reset() {
 // join rewrites the struct at buf[start:]. Fields keep the order in which their
 // numbers first came.
 func (j *joiner) join(buf []byte, start int) []byte {
-	j.data, j.pieces = buf[start:], j.pieces[:0]
+	j.data = buf[start:]
+	j.pieces = j.pieces[:0]
 	j.trust()
-	if j.split(0); !group(j.pieces) {
+	j.split(0)
+	if !group(j.pieces) {
 		return buf
 	}
 	j.copied = append(j.copied[:0], j.data...)
@@ -44,13 +46,17 @@ func (j *joiner) join(buf []byte, start int) []byte {
 func (j *joiner) split(at int) {
 	for number := int64(0); j.data[at] != typeStop; {
 		p, delta := piece{typ: j.data[at] & 0x0f, start: at + 1}, j.data[at]>>4
-		if number += int64(delta); delta == 0 {
+		number += int64(delta)
+		if delta == 0 {
 			number, p.start = longNumber(j.data, p.start)
 		}
-		if p.end = p.start; p.typ != typeTrue && p.typ != typeFalse {
+		p.end = p.start
+		if p.typ != typeTrue && p.typ != typeFalse {
 			p.end = j.value(p.start, p.typ, 0)
 		}
-		p.number, p.first, at = int32(number), p.start, p.end
+		p.number = int32(number)
+		p.first = p.start
+		at = p.end
 		j.pieces = append(j.pieces, p)
 	}
 }
@@ -60,7 +66,8 @@ func group(pieces []piece) (found bool) {
 	slices.SortFunc(pieces, func(a, b piece) int { return cmp.Or(cmp.Compare(a.number, b.number), a.start-b.start) })
 	for i := 1; i < len(pieces); i++ {
 		if pieces[i].number == pieces[i-1].number {
-			pieces[i].first, found = pieces[i-1].first, true
+			pieces[i].first = pieces[i-1].first
+			found = true
 		}
 	}
 	slices.SortFunc(pieces, func(a, b piece) int { return cmp.Or(a.first-b.first, a.start-b.start) })
@@ -74,7 +81,8 @@ func (j *joiner) appendPieces(buf []byte, base int) []byte {
 		p := j.pieces[i]
 		buf, last = appendHeader(buf, last, p.number, p.typ), p.number
 		if i+1 == end || j.pieces[i+1].number != p.number {
-			buf, i = append(buf, j.data[p.start:p.end]...), i+1
+			buf = append(buf, j.data[p.start:p.end]...)
+			i = i + 1
 			continue
 		}
 		for ; i < end && j.pieces[i].number == p.number; i++ {

@@ -25,7 +25,8 @@ func (s *scanner) Position(offset int32) int64 { return int64(offset) }
 func (s *scanner) Reset(idle bool) { s.data, s.err, s.extents = nil, nil, idl.Trim(s.extents, idle) }
 
 func (s *scanner) Begin(r io.Reader) (err error) {
-	if s.in.Data, err = s.in.ReadAll(s.in.Data, r); err != nil {
+	s.in.Data, err = s.in.ReadAll(s.in.Data, r)
+	if err != nil {
 		return err
 	}
 	return s.index()
@@ -37,7 +38,8 @@ func (s *scanner) index() error {
 	in := s.in
 	s.data, s.limits, s.minExtent, s.maxExtents = in.Data, &in.Limits, min(len(in.Data)>>16, 128), idl.Room[extent](in)
 	s.maxDepth = maxContainers(s.limits)
-	if s.check(); errors.Is(s.err, ncwire.ErrLimit) {
+	s.check()
+	if errors.Is(s.err, ncwire.ErrLimit) {
 		return in.Fail(s.at, s.err)
 	} else if s.err != nil {
 		in.Cut(s.sound, s.at, s.err)
@@ -79,7 +81,9 @@ func (s *scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl
 		}
 		switch typ {
 		case typeTrue, typeFalse:
-			value, typ, end = uint64(typeFalse-typ), typeTrue, start
+			value = uint64(typeFalse - typ)
+			typ = typeTrue
+			end = start
 		case typeI32, typeI64:
 			value, end = uvarint(data, start)
 		case typeBinary:
@@ -87,7 +91,9 @@ func (s *scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl
 			end = start + int(value)
 		default:
 			if e := s.extent(start, next); e != nil {
-				end, value, next = int(e.end), next+1, uint64(e.after)
+				end = int(e.end)
+				value = next + 1
+				next = uint64(e.after)
 			} else {
 				end, value = s.value(start, typ, 0), next
 			}
@@ -101,7 +107,8 @@ func (s *scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl
 			marks = marks.WithDropped()
 			continue
 		case f.Repeated || typ != f.Wire:
-			if start, err = s.entries(m, f, at, typ, start); err != nil {
+			start, err = s.entries(m, f, at, typ, start)
+			if err != nil {
 				return marks, err
 			}
 			if start == end {
@@ -138,7 +145,9 @@ func (s *scanner) Entry(run, entry *idl.Slot) error {
 	switch run.Field.Wire {
 	case typeStruct:
 		if e := s.extent(start, run.Number); e != nil {
-			end, value, run.Number = int(e.end), run.Number+1, uint64(e.after)
+			end = int(e.end)
+			value = run.Number + 1
+			run.Number = uint64(e.after)
 		} else {
 			end, value = s.fields(start, 0), run.Number
 		}

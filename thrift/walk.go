@@ -43,12 +43,15 @@ func maxContainers(limits *ncwire.Limits) int {
 // trust makes further walks, which are over bytes known to be sound, meet no
 // limit and leave no extents.
 func (w *walker) trust() {
-	w.minExtent, w.maxExtents, w.maxDepth = math.MaxInt, math.MaxInt, math.MaxInt
+	w.minExtent = math.MaxInt
+	w.maxExtents = math.MaxInt
+	w.maxDepth = math.MaxInt
 }
 
 func (w *walker) fail(at int, err error) int {
 	if w.err == nil {
-		w.at, w.err = min(at, len(w.data)), err
+		w.at = min(at, len(w.data))
+		w.err = err
 	}
 	return len(w.data) + 1
 }
@@ -110,7 +113,9 @@ func (x extents) open(start, outer int) (_ extents, own int) {
 func (x extents) close(own, end, shortest int) (_ extents, outer int) {
 	e := &x[own]
 	outer = int(e.after)
-	if e.end, e.after = int32(end), int32(len(x)); end-int(e.start) < shortest {
+	e.end = int32(end)
+	e.after = int32(len(x))
+	if end-int(e.start) < shortest {
 		return x[:own], outer
 	}
 	return x, outer
@@ -138,8 +143,10 @@ func (w *walker) fields(at, depth int) int {
 	for uint(at) < uint(len(data)) {
 		head := data[at]
 		field = at
-		if at++; head == typeStop {
-			if found, own = found.close(own, at, w.minExtent); own < 0 {
+		at++
+		if head == typeStop {
+			found, own = found.close(own, at, w.minExtent)
+			if own < 0 {
 				w.extents = found
 				return at
 			}
@@ -172,7 +179,8 @@ func (w *walker) fields(at, depth int) int {
 			found = w.extents
 		}
 	}
-	if w.extents = found; at == len(data) {
+	w.extents = found
+	if at == len(data) {
 		field = at
 	}
 	return w.stop(field)
@@ -205,8 +213,11 @@ func (w *walker) entries(at int, typ uint8, depth int) int {
 	count, key, end := listHeader(w.data, at)
 	value := key
 	if typ == typeMap {
-		if count, end = idl.Uvarint(w.data, at); count > 0 && end < len(w.data) {
-			key, value, end = w.data[end]>>4, w.data[end]&0x0f, end+1
+		count, end = idl.Uvarint(w.data, at)
+		if count > 0 && end < len(w.data) {
+			key = w.data[end] >> 4
+			value = w.data[end] & 0x0f
+			end = end + 1
 		}
 	}
 	switch {
@@ -219,7 +230,8 @@ func (w *walker) entries(at int, typ uint8, depth int) int {
 	}
 	// Every entry takes a byte, so a false count soon meets the end.
 	for ; count > 0; count-- {
-		if at = end; typ == typeMap {
+		at = end
+		if typ == typeMap {
 			end = w.value(end, key, depth+1)
 		}
 		if value == typeStruct && end < len(w.data) {
@@ -251,7 +263,8 @@ func (w *walker) check() {
 	w.fail(end, io.ErrUnexpectedEOF)
 	for i := range w.extents {
 		if e := &w.extents[i]; e.end == 0 {
-			e.end, e.after = int32(w.sound), int32(len(w.extents))
+			e.end = int32(w.sound)
+			e.after = int32(len(w.extents))
 		}
 	}
 }

@@ -54,7 +54,8 @@ func appendKey(buf []byte, state *int, f *idl.Field, typ uint8) []byte {
 	*state |= bit
 	last := follow(state, f.Wrappers[0])
 	for _, number := range f.Wrappers {
-		buf, last = appendHeader(buf, last, number, typeStruct), 0
+		buf = appendHeader(buf, last, number, typeStruct)
+		last = 0
 	}
 	return appendHeader(buf, 0, f.Number, typ)
 }
@@ -75,7 +76,8 @@ func (w *writer) key(in *bind.Span, f *idl.Field, typ uint8) {
 func (w *writer) endMember(f *idl.Field) {
 	if f.Wrappers != nil {
 		w.Buf = appendStops(w.Buf, f)
-		w.wrapped, w.wrappedEnd = f, len(w.Buf)
+		w.wrapped = f
+		w.wrappedEnd = len(w.Buf)
 	}
 }
 
@@ -105,7 +107,9 @@ func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 		w.key(in, f, typeStruct)
 	}
 	w.Push(f)
-	if s.Head, s.Body = len(w.Buf), len(w.Buf); len(meta) > 0 {
+	s.Head = len(w.Buf)
+	s.Body = len(w.Buf)
+	if len(meta) > 0 {
 		w.Buf = w.appendMetadata(w.Buf, &s.State, w.Top.Metadata, meta)
 	}
 }
@@ -121,7 +125,8 @@ func (w *writer) Close(s *bind.Span) {
 	if notes := w.Pop(); len(notes) > 0 {
 		w.Buf = append(w.Buf, notes...)
 	}
-	if w.Buf = append(w.Buf, typeStop); s.State&mustJoin != 0 {
+	w.Buf = append(w.Buf, typeStop)
+	if s.State&mustJoin != 0 {
 		w.Buf = w.join(w.Buf, s.Body)
 	}
 	if s.Node.Number == 0 && s.State&inList == 0 && w.Top != nil {
@@ -137,7 +142,8 @@ func (w *writer) closeList(s *bind.Span) {
 		w.head = appendListHeader(w.head[:0], s.Count, f.Wire)
 		w.SetHead(s, w.head)
 	}
-	w.Buf, w.wrapped = appendStops(w.Buf, f), nil
+	w.Buf = appendStops(w.Buf, f)
+	w.wrapped = nil
 }
 
 func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.Annotation) {
@@ -205,7 +211,8 @@ func (w *writer) appendMetadata(buf []byte, state *int, f *idl.Field, meta []bin
 	for i := range meta {
 		buf = w.appendField(buf, &own, &w.Annotations.Members[meta[i].Node.Position], &meta[i].Value)
 	}
-	if buf = append(buf, typeStop); own&mustJoin != 0 {
+	buf = append(buf, typeStop)
+	if own&mustJoin != 0 {
 		return w.join(buf, start)
 	}
 	return buf
@@ -220,5 +227,6 @@ func (w *writer) note(in *bind.Span, n *bind.Node, meta []bind.Annotation) {
 		buf = binary.AppendVarint(appendKey(buf, &own, index, index.Wire), int64(in.Count))
 	}
 	w.Notes = append(w.appendMetadata(buf, &own, &fields[idl.NoteMetadata], meta), typeStop)
-	w.NoteCount, w.Held = w.NoteCount+1, len(w.Notes)
+	w.NoteCount = w.NoteCount + 1
+	w.Held = len(w.Notes)
 }

@@ -31,7 +31,8 @@ func codecOf(t *testing.T, format transcode.Format, config transcode.Config) ncw
 }
 
 func wantSame(t *testing.T, got []byte, want string) {
-	if t.Helper(); string(bytes.TrimSpace(got)) != want {
+	t.Helper()
+	if string(bytes.TrimSpace(got)) != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
@@ -112,7 +113,8 @@ func TestALeafFromAModuleWithoutSIDs(t *testing.T) {
 			check(t, err)
 			codec := codecOf(t, transcode.CBORSID, config)
 			wire := convert(t, codec, text, []byte(document))
-			if wantSame(t, convert(t, text, codec, wire), document); noDerive {
+			wantSame(t, convert(t, text, codec, wire), document)
+			if noDerive {
 				wantSame(t, wire, "\xa1\x0a\xa2\x01\x01\x68vendor:y\x02")
 			}
 		}

@@ -30,7 +30,8 @@ func newCodecs(t *testing.T, schema *yang.Schema) codecs {
 	all := codecs{}
 	for _, format := range transcode.Formats() {
 		codec, err := config.Codec(format)
-		if all[format] = codec; err != nil {
+		all[format] = codec
+		if err != nil {
 			t.Fatal(err)
 		}
 	}

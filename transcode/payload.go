@@ -123,7 +123,8 @@ func (p *payload) admit(ev *ncwire.Event) bool {
 		return p.admitElement(ev)
 	case ncwire.End:
 		p.scope.Leave(len(p.outer))
-		p.outer, p.holding = p.outer[:len(p.outer)-1], false
+		p.outer = p.outer[:len(p.outer)-1]
+		p.holding = false
 	case ncwire.Text, ncwire.EntityRef:
 		if p.holding && (ev.Kind == ncwire.EntityRef || !isBlank(ev.Value)) {
 			p.fail()
@@ -144,14 +145,16 @@ func (p *payload) admitElement(ev *ncwire.Event) bool {
 	case len(p.outer) == 0 && !holds && !slices.Contains(envelopes, local):
 		return true
 	}
-	p.message, p.found = true, p.found || holds
+	p.message = true
+	p.found = p.found || holds
 	if ev.Kind == ncwire.Leaf {
 		if holds && !isBlank(ev.Value) {
 			p.fail()
 		}
 		return false
 	}
-	p.outer, p.holding = append(p.outer, local), holds
+	p.outer = append(p.outer, local)
+	p.holding = holds
 	for _, ns := range ev.Namespaces {
 		p.scope.Declare(len(p.outer), ns)
 	}
@@ -185,7 +188,8 @@ func (p *payload) carry(ev *ncwire.Event) {
 	p.carried = append(p.carried[:0], ev.Namespaces...)
 	for i := p.scope.Len() - len(ev.Namespaces) - 1; i >= 0; i-- {
 		if ns := p.scope.At(i); !p.scope.DeclaredAt(depth, ns.Prefix) {
-			if p.scope.Declare(depth, ns); ns.URI != "" {
+			p.scope.Declare(depth, ns)
+			if ns.URI != "" {
 				p.carried = append(p.carried, ns)
 			}
 		}

@@ -53,12 +53,22 @@ func (d *decoder) Reset(r io.Reader) {
 	// Those that were charged for are made again, as a new decoder would make them.
 	if d.dtd != nil || d.expanded > 0 || max(cap(d.buf), cap(d.scratch), cap(d.lexed.key)) > keptBuffer {
 		d.forget()
-		d.buf, d.scratch, d.lexed = nil, nil, lexedTag{}
-		d.dtd, d.frames, d.expanded = nil, nil, 0
+		d.buf = nil
+		d.scratch = nil
+		d.lexed = lexedTag{}
+		d.dtd = nil
+		d.frames = nil
+		d.expanded = 0
 	}
 	d.names.Trim()
-	d.source, d.scratch, d.pending, d.blanks = source{r: r}, d.scratch[:0], nil, lookahead{}
-	d.err, d.quickBelow, d.begun, d.standalone = nil, 0, false, false
+	d.source = source{r: r}
+	d.scratch = d.scratch[:0]
+	d.pending = nil
+	d.blanks = lookahead{}
+	d.err = nil
+	d.quickBelow = 0
+	d.begun = false
+	d.standalone = false
 }
 
 // BitOffset returns the bits of input that the events so far came from.
@@ -100,7 +110,8 @@ func (d *decoder) stepContent(t *tag, pos int, ev *ncwire.Event) error {
 	if d.mostlyRead() {
 		return d.step(ev) // starts again from the tag, after making room
 	}
-	d.pos, d.scratch = pos, d.scratch[:0]
+	d.pos = pos
+	d.scratch = d.scratch[:0]
 	return d.finish(d.parseContent(t, ev))
 }
 
@@ -147,10 +158,12 @@ func (d *decoder) cutShort() error {
 // parseTop reads the next event outside every element.
 func (d *decoder) parseTop(ev *ncwire.Event) error {
 	for {
-		if d.pos = skipClass(d.buf, d.pos, classSpace); d.pos < len(d.buf) {
+		d.pos = skipClass(d.buf, d.pos, classSpace)
+		if d.pos < len(d.buf) {
 			break
 		}
-		if d.slide(); d.more() {
+		d.slide()
+		if d.more() {
 			continue
 		}
 		if d.readErr == io.EOF && (d.Fragment || d.hasChild()) { //nolint:errorlint // readers return io.EOF itself
@@ -196,7 +209,8 @@ func (d *decoder) parse(ev *ncwire.Event) error {
 	case d.peek() == '&':
 		return d.parseEntityRef(ev)
 	case d.at("</"):
-		ev.Kind, ev.Name = ncwire.End, d.current.name
+		ev.Kind = ncwire.End
+		ev.Name = d.current.name
 		return d.readEndTag()
 	}
 	return d.parseMarkup(ev)
@@ -224,7 +238,9 @@ func (d *decoder) parseMarkup(ev *ncwire.Event) error {
 	}
 	t.describe(ev)
 	if t.close == "" {
-		ev.Kind, ev.Value, d.guess = ncwire.Leaf, ncwire.Value{}, &t.next
+		ev.Kind = ncwire.Leaf
+		ev.Value = ncwire.Value{}
+		d.guess = &t.next
 		return nil
 	}
 	return d.parseContent(t, ev)
@@ -249,7 +265,8 @@ func (d *decoder) parseContent(t *tag, ev *ncwire.Event) error {
 		ev.Kind, ev.Value = ncwire.Leaf, ncwire.TextValue(text)
 		return d.readEndTag()
 	}
-	if ev.Kind = ncwire.Start; d.keepsText(text) {
+	ev.Kind = ncwire.Start
+	if d.keepsText(text) {
 		d.pending = text
 	}
 	return nil

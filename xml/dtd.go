@@ -77,7 +77,8 @@ func (l *attributeList) withDefaults(attrs []lexedAttr) []lexedAttr {
 
 // hold accounts for the memory of a declaration with n bytes of text.
 func (d *decoder) hold(n int) error {
-	if n += declarationCost; n > d.Limits.Memory-d.dtd.size {
+	n += declarationCost
+	if n > d.Limits.Memory-d.dtd.size {
 		return fault.Limit(ncwire.LimitMemory, d.Limits.Memory)
 	}
 	d.dtd.size += n
@@ -99,7 +100,8 @@ func (d *decoder) parseDoctype(ev *ncwire.Event) error {
 	}
 	doctype := &ncwire.DocType{Name: string(name)}
 	if d.skipSpace() && d.peek() != '[' && d.peek() != '>' {
-		if doctype.PublicID, doctype.SystemID, err = d.readExternalID(false); err != nil {
+		doctype.PublicID, doctype.SystemID, err = d.readExternalID(false)
+		if err != nil {
 			return err
 		}
 		d.dtd.partial = !d.standalone
@@ -112,7 +114,8 @@ func (d *decoder) parseDoctype(ev *ncwire.Event) error {
 		}
 		doctype.Subset = lineEnds.Replace(string(d.buf[start : d.pos-len("]")]))
 	}
-	ev.Kind, ev.DocType = ncwire.Doctype, doctype
+	ev.Kind = ncwire.Doctype
+	ev.DocType = doctype
 	return d.endDeclaration()
 }
 

@@ -162,7 +162,8 @@ func (d *decoder) readTokenizedType() error {
 		if len(choice) == 0 {
 			return d.unexpected("a name token")
 		}
-		if d.skipSpace(); !d.accept("|") {
+		d.skipSpace()
+		if !d.accept("|") {
 			return d.expect(")")
 		}
 	}
@@ -182,7 +183,8 @@ func (d *decoder) readElementDecl() error {
 		return err
 	}
 	var err error
-	if d.skipSpace(); d.accept("#PCDATA") {
+	d.skipSpace()
+	if d.accept("#PCDATA") {
 		err = d.readMixedModel()
 	} else {
 		err = d.readGroup(1)
@@ -194,7 +196,8 @@ func (d *decoder) readElementDecl() error {
 }
 
 func (d *decoder) readMixedModel() error {
-	if d.skipSpace(); d.accept(")") {
+	d.skipSpace()
+	if d.accept(")") {
 		d.accept("*")
 		return nil
 	}
@@ -214,7 +217,8 @@ func (d *decoder) readGroup(depth int) error {
 	}
 	for separator := byte(0); ; d.pos++ {
 		var err error
-		if d.skipSpace(); d.accept("(") {
+		d.skipSpace()
+		if d.accept("(") {
 			err = d.readGroup(depth + 1)
 		} else if _, err = d.readQName(); err == nil {
 			d.skipOccurrence()
@@ -222,7 +226,8 @@ func (d *decoder) readGroup(depth int) error {
 		if err != nil {
 			return err
 		}
-		if d.skipSpace(); d.accept(")") {
+		d.skipSpace()
+		if d.accept(")") {
 			d.skipOccurrence()
 			return nil
 		}

@@ -45,11 +45,17 @@ func (e *encoder) repeat(n int) error {
 // Reset implements [ncwire.Encoder].
 func (e *encoder) Reset(w io.Writer) {
 	if max(cap(e.buf), cap(e.key)) > keptBuffer {
-		e.buf, e.key, e.indent = nil, nil, indenter{}
+		e.buf = nil
+		e.key = nil
+		e.indent = indenter{}
 	}
 	e.rewind()
-	e.buf, e.tagEnd = e.buf[:0], -1
-	e.w, e.err, e.flushed, e.dtd = w, nil, 0, nil
+	e.buf = e.buf[:0]
+	e.tagEnd = -1
+	e.w = w
+	e.err = nil
+	e.flushed = 0
+	e.dtd = nil
 	e.repeats = expansion.Meter{}
 	if e.Indent {
 		e.indent = indenter{breaks: e.indent.breaks[:0], starts: e.indent.starts[:0]}
@@ -138,7 +144,8 @@ func (e *encoder) writeTagged(t *tag, ev *ncwire.Event) error {
 		}
 		e.buf = append(e.buf, t.slots[i].after...)
 	}
-	if e.tagEnd = len(e.buf); ev.Kind == ncwire.Start {
+	e.tagEnd = len(e.buf)
+	if ev.Kind == ncwire.Start {
 		return nil
 	}
 	if err := e.writeValue(ev.Value, t.valuePrefix, false); err != nil {
@@ -165,7 +172,8 @@ func (e *encoder) writeText(v ncwire.Value) (err error) {
 	case e.atTop():
 		return fault.Event("text outside any element")
 	case v.Kind() == ncwire.KindQName:
-		if prefix, err = e.latePrefix(v.QName()); err != nil {
+		prefix, err = e.latePrefix(v.QName())
+		if err != nil {
 			return err
 		}
 		if err := e.repeat(expansion.Excess(len(prefix))); err != nil {
@@ -198,7 +206,8 @@ func (e *encoder) flush(n int) error {
 		return err
 	}
 	e.flushed += int64(n)
-	e.buf, e.tagEnd = append(e.buf[:0], e.buf[n:]...), max(e.tagEnd-n, -1)
+	e.buf = append(e.buf[:0], e.buf[n:]...)
+	e.tagEnd = max(e.tagEnd-n, -1)
 	return nil
 }
 
@@ -225,7 +234,8 @@ func (e *encoder) Close() error {
 			return e.fail(err)
 		}
 	}
-	e.err, e.quickBelow = errClosed, 0
+	e.err = errClosed
+	e.quickBelow = 0
 	return nil
 }
 

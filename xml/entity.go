@@ -57,7 +57,8 @@ func (d *decoder) enterEntity(e *entity) error {
 		return fault.Limit(ncwire.LimitDepth, d.Limits.Depth)
 	}
 	d.frames = append(d.frames, frame{d.window, e, d.current})
-	d.window, e.open = window{buf: e.text}, true
+	d.window = window{buf: e.text}
+	e.open = true
 	return d.expand(len(e.text) + expansionCost)
 }
 
@@ -74,7 +75,9 @@ func (d *decoder) leaveEntity(r *run) error {
 
 func (d *decoder) popFrame() {
 	f := d.frames[len(d.frames)-1]
-	d.window, f.entity.open, d.frames = f.window, false, d.frames[:len(d.frames)-1]
+	d.window = f.window
+	f.entity.open = false
+	d.frames = d.frames[:len(d.frames)-1]
 }
 
 // predefined returns the character that one of XML's own entities stands for, or 0.
@@ -107,7 +110,8 @@ func (d *decoder) takeReference(r *run, mayStop bool) (expanded bool, err error)
 		return false, err
 	}
 	if c := predefined(name); c != 0 {
-		d.scratch, r.from = append(d.scratch, c), d.pos
+		d.scratch = append(d.scratch, c)
+		r.from = d.pos
 		return true, nil
 	}
 	e, err := d.dtd.lookup(name, fault.Malformed)
@@ -116,7 +120,8 @@ func (d *decoder) takeReference(r *run, mayStop bool) (expanded bool, err error)
 		r.from = d.pos
 		return true, err
 	}
-	d.pos, r.from = start, start
+	d.pos = start
+	r.from = start
 	if err == nil && !mayStop {
 		err = fault.Malformed("the text of entity %q is outside the document, and is never fetched", name)
 	}
@@ -139,7 +144,8 @@ func (d *decoder) readEntityName() ([]byte, error) {
 func (d *decoder) takeCharRef(r *run) error {
 	d.cut(r)
 	start, base := d.pos, rune(10)
-	if d.pos += len("&#"); d.accept("x") {
+	d.pos += len("&#")
+	if d.accept("x") {
 		base = 16
 	}
 	var char rune

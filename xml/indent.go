@@ -107,9 +107,12 @@ func (e *encoder) unindent() error {
 	from := len(out)
 	for _, b := range in.breaks[first:] {
 		at := int(b.offset - e.flushed)
-		out, from = append(out, e.buf[from:at]...), at+b.size
+		out = append(out, e.buf[from:at]...)
+		from = at + b.size
 	}
-	e.buf, e.tagEnd, in.breaks = append(out, e.buf[from:]...), -1, in.breaks[:first]
+	e.buf = append(out, e.buf[from:]...)
+	e.tagEnd = -1
+	in.breaks = in.breaks[:first]
 	for i := len(in.starts) - 1; i >= 0 && in.starts[i] == start; i-- {
 		in.starts[i] = -1
 	}

@@ -53,7 +53,8 @@ func (d *decoder) more() bool {
 	for try := 0; d.readErr == nil; try++ {
 		var n int
 		n, d.readErr = d.r.Read(d.buf[len(d.buf):d.capacity()])
-		if d.buf = d.buf[:len(d.buf)+n]; n > 0 {
+		d.buf = d.buf[:len(d.buf)+n]
+		if n > 0 {
 			return true
 		}
 		if try == maxEmptyReads && d.readErr == nil {
@@ -93,7 +94,8 @@ func (d *decoder) slide() {
 	if size := 4 * w.capacity(); w.capacity() < usualBuffer && d.readErr == nil && size <= d.Limits.Memory {
 		w.buf = newBuffer(min(size, usualBuffer))
 	}
-	w.buf, w.pos = append(w.buf[:0], rest...), 0
+	w.buf = append(w.buf[:0], rest...)
+	w.pos = 0
 }
 
 // locate returns the line feeds before the read position, and the offset after the last.
@@ -185,7 +187,8 @@ func (d *decoder) unexpected(want string) error {
 func (d *decoder) skipSpace() bool {
 	start := d.pos
 	for {
-		if d.pos = skipClass(d.buf, d.pos, classSpace); d.pos < len(d.buf) || !d.more() {
+		d.pos = skipClass(d.buf, d.pos, classSpace)
+		if d.pos < len(d.buf) || !d.more() {
 			return d.pos > start
 		}
 	}
@@ -235,7 +238,8 @@ func (d *decoder) readName() ([]byte, error) {
 func (d *decoder) readNameChars() ([]byte, error) {
 	for start := d.pos; ; {
 		// The two parts of a qualified name are measured when it is split.
-		if d.pos = skipClass(d.buf, d.pos, className); (d.pos-start-1)/2 > d.Limits.NameSize {
+		d.pos = skipClass(d.buf, d.pos, className)
+		if (d.pos-start-1)/2 > d.Limits.NameSize {
 			d.pos = start
 			return nil, fault.Limit(ncwire.LimitNameSize, d.Limits.NameSize)
 		}

@@ -33,7 +33,8 @@ type endless struct {
 func (e *endless) Read(p []byte) (n int, err error) {
 	for n < len(p) {
 		copied := copy(p[n:], e.text[e.at:])
-		n, e.at = n+copied, (e.at+copied)%len(e.text)
+		n = n + copied
+		e.at = (e.at + copied) % len(e.text)
 	}
 	return n, nil
 }

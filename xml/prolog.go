@@ -16,12 +16,14 @@ func (d *decoder) begin() error {
 		return nil
 	}
 	enc, mark := charset.Sniff(d.buf)
-	d.pos, d.lineStart = mark, int64(mark)
+	d.pos = mark
+	d.lineStart = int64(mark)
 	d.recode(enc)
 	d.skipSpace()
 	start := d.pos
 	if !d.accept("<?xml") || !d.skipSpace() {
-		d.pos, d.starved = start, false
+		d.pos = start
+		d.starved = false
 		return nil
 	}
 	label, err := d.readDeclaration()
@@ -47,7 +49,8 @@ func (d *decoder) readDeclaration() (encoding []byte, err error) {
 	}
 	spaced := d.skipSpace()
 	if spaced && d.at("encoding") {
-		if encoding, err = d.readPseudoAttr("encoding"); err != nil {
+		encoding, err = d.readPseudoAttr("encoding")
+		if err != nil {
 			return nil, err
 		}
 		if len(encoding) == 0 || skipClass(encoding, 0, className) < len(encoding) {
@@ -60,7 +63,8 @@ func (d *decoder) readDeclaration() (encoding []byte, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if d.standalone = string(answer) == "yes"; !d.standalone && string(answer) != "no" {
+		d.standalone = string(answer) == "yes"
+		if !d.standalone && string(answer) != "no" {
 			return nil, fault.Malformed(`standalone is %q, not "yes" or "no"`, answer)
 		}
 		d.skipSpace()

@@ -25,10 +25,13 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	}
 	if b[1] == '/' {
 		t := d.current
-		if pos += t.shortClose.len(); !t.shortClose.starts((*[wide]byte)(b[:])) || pos > len(d.buf) {
+		pos += t.shortClose.len()
+		if !t.shortClose.starts((*[wide]byte)(b[:])) || pos > len(d.buf) {
 			return d.nextEnd(ev)
 		}
-		ev.Kind, ev.Name, d.pos = ncwire.End, t.name, pos
+		ev.Kind = ncwire.End
+		ev.Name = t.name
+		d.pos = pos
 		d.leave(t)
 		return nil
 	}
@@ -40,7 +43,9 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	start := t.shortOpen.len()
 	if b[start] == '<' && classes[b[start+1]]&classNameStart != 0 && pos+start+1 < len(d.buf) && t.close != "" {
 		t.describe(ev)
-		ev.Kind, d.pos, t.keep = ncwire.Start, pos+start, d.current.keep
+		ev.Kind = ncwire.Start
+		d.pos = pos + start
+		t.keep = d.current.keep
 		d.enter(t)
 		return nil
 	}
@@ -67,7 +72,10 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 
 // describe sets the fields that Start and Leaf share.
 func (t *tag) describe(ev *ncwire.Event) {
-	ev.Name, ev.Prefix, ev.Attrs, ev.Namespaces = t.name, t.prefix, t.attrs, t.namespaces
+	ev.Name = t.name
+	ev.Prefix = t.prefix
+	ev.Attrs = t.attrs
+	ev.Namespaces = t.namespaces
 }
 
 // nextEnd reads an end tag of any length.
@@ -76,7 +84,8 @@ func (d *decoder) nextEnd(ev *ncwire.Event) error {
 	if d.atTop() || !hasAt(d.buf, d.pos, t.close) {
 		return d.step(ev)
 	}
-	ev.Kind, ev.Name = ncwire.End, t.name
+	ev.Kind = ncwire.End
+	ev.Name = t.name
 	d.pos += len(t.close)
 	d.leave(t)
 	return nil
@@ -86,7 +95,8 @@ func (d *decoder) nextEnd(ev *ncwire.Event) error {
 func (d *decoder) nextTag(ev *ncwire.Event) error {
 	t := d.guess.likely
 	if t == nil || t.shortOpen.size > 0 || !hasAt(d.buf, d.pos, t.open) {
-		if t = d.guess.other; t == nil || !hasAt(d.buf, d.pos, t.open) {
+		t = d.guess.other
+		if t == nil || !hasAt(d.buf, d.pos, t.open) {
 			return d.step(ev)
 		}
 		d.guess.learn(t)
@@ -108,15 +118,19 @@ func (d *decoder) nextContent(t *tag, pos int, ev *ncwire.Event) error {
 	buf := d.buf
 	t.describe(ev)
 	if t.close == "" {
-		ev.Kind, ev.Value = ncwire.Leaf, ncwire.Value{}
-		d.pos, d.guess = pos, &t.next
+		ev.Kind = ncwire.Leaf
+		ev.Value = ncwire.Value{}
+		d.pos = pos
+		d.guess = &t.next
 		return nil
 	}
 	if end := skipBlank(buf, pos); startsTag(buf, end) && end-pos <= d.Limits.ValueSize {
-		if t.keep = d.current.keep.with(t.attrs); d.SkipBlank && t.keep == 0 {
+		t.keep = d.current.keep.with(t.attrs)
+		if d.SkipBlank && t.keep == 0 {
 			pos = end
 		}
-		ev.Kind, d.pos = ncwire.Start, pos
+		ev.Kind = ncwire.Start
+		d.pos = pos
 		d.enter(t)
 		return nil
 	}
@@ -125,7 +139,8 @@ func (d *decoder) nextContent(t *tag, pos int, ev *ncwire.Event) error {
 		return d.stepContent(t, pos, ev)
 	}
 	ev.Kind, ev.Value = ncwire.Leaf, ncwire.TextValue(buf[pos:end])
-	d.pos, d.guess = end+len(t.close), &t.next
+	d.pos = end + len(t.close)
+	d.guess = &t.next
 	return nil
 }
 

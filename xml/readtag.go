@@ -40,7 +40,8 @@ func (d *decoder) readStartTag() (*tag, error) {
 	t := d.known[tagKey{parent: d.current, key: string(d.lexed.key)}]
 	if t == nil {
 		var err error
-		if t, err = d.resolveTag(); err != nil {
+		t, err = d.resolveTag()
+		if err != nil {
 			d.pos = start
 			return nil, err
 		}
@@ -69,10 +70,12 @@ func (d *decoder) readStartTag() (*tag, error) {
 
 func (d *decoder) lexStartTag() (err error) {
 	lexed := &d.lexed
-	lexed.attrs, lexed.key = lexed.attrs[:0], lexed.key[:0]
+	lexed.attrs = lexed.attrs[:0]
+	lexed.key = lexed.key[:0]
 	copied := d.pos // the text before this is in the key
 	d.pos++
-	if lexed.name, err = d.readName(); err != nil {
+	lexed.name, err = d.readName()
+	if err != nil {
 		return err
 	}
 	for {
@@ -90,19 +93,22 @@ func (d *decoder) lexStartTag() (err error) {
 			return fault.Limit(ncwire.LimitAttributes, d.Limits.Attributes)
 		}
 		a := lexedAttr{cut: -1}
-		if a.name, err = d.readName(); err != nil {
+		a.name, err = d.readName()
+		if err != nil {
 			return err
 		}
 		if err = d.readEquals(); err != nil {
 			return err
 		}
 		valueStart := d.pos + 1
-		if a.value, err = d.readAttrValue(); err != nil {
+		a.value, err = d.readAttrValue()
+		if err != nil {
 			return err
 		}
 		if !isDeclaration(a.name) {
 			lexed.key = append(lexed.key, d.buf[copied:valueStart]...)
-			a.cut, copied = len(lexed.key), d.pos-1
+			a.cut = len(lexed.key)
+			copied = d.pos - 1
 		}
 		lexed.attrs = append(lexed.attrs, a)
 	}
@@ -127,7 +133,8 @@ func (d *decoder) resolveTag() (*tag, error) {
 	if err := d.declareAll(t, attrs, declared); err != nil {
 		return nil, err
 	}
-	if t.name, t.prefix, err = d.resolveName(d.lexed.name, true); err != nil {
+	t.name, t.prefix, err = d.resolveName(d.lexed.name, true)
+	if err != nil {
 		return nil, err
 	}
 	if !d.lexed.empty {
@@ -141,7 +148,8 @@ func (d *decoder) resolveTag() (*tag, error) {
 			continue
 		}
 		var attr ncwire.Attr
-		if attr.Name, attr.Prefix, err = d.resolveName(a.name, false); err != nil {
+		attr.Name, attr.Prefix, err = d.resolveName(a.name, false)
+		if err != nil {
 			return nil, err
 		}
 		if i < written {
@@ -196,7 +204,8 @@ func (d *decoder) resolveName(qualified []byte, element bool) (name ncwire.Name,
 	if err != nil {
 		return name, "", err
 	}
-	if prefix = d.names.String(before); max(len(prefix), len(local)) > d.Limits.NameSize {
+	prefix = d.names.String(before)
+	if max(len(prefix), len(local)) > d.Limits.NameSize {
 		return name, "", fault.Limit(ncwire.LimitNameSize, d.Limits.NameSize)
 	}
 	space, ok := "", true

@@ -51,7 +51,8 @@ func (d *decoder) replaceSpace(r *run, c byte) {
 	if len(d.frames) > 0 || !d.accept("\r\n") {
 		d.pos++
 	}
-	d.scratch, r.from = append(d.scratch, c), d.pos
+	d.scratch = append(d.scratch, c)
+	r.from = d.pos
 }
 
 // takeChar adds the next character to a run. The line ends of an entity were
@@ -95,7 +96,8 @@ func (d *decoder) readText() ([]byte, error) {
 			}
 		case c == '&':
 			var expanded bool
-			if expanded, err = d.takeReference(&r, d.EntityRefs); err == nil && !expanded {
+			expanded, err = d.takeReference(&r, d.EntityRefs)
+			if err == nil && !expanded {
 				return d.endRun(&r), nil
 			}
 		case c == '>' && bytes.HasSuffix(d.buf[r.from:d.pos], []byte("]]")):
@@ -214,7 +216,10 @@ const maxLookahead = 1 << 20
 
 func (d *decoder) lookAhead() (l lookahead) {
 	start, starved := d.pos, d.starved
-	defer func() { d.pos, d.starved = start, starved }()
+	defer func() {
+		d.pos = start
+		d.starved = starved
+	}()
 	for {
 		var end string
 		switch {

@@ -121,7 +121,8 @@ type tagKey struct {
 
 // rewind goes to the start of a document.
 func (tr *tagTree) rewind() {
-	tr.current, tr.guess = &tr.root, &tr.root.first
+	tr.current = &tr.root
+	tr.guess = &tr.root.first
 	if tr.size > tagBudget {
 		tr.forget()
 	}
@@ -131,15 +132,25 @@ func (tr *tagTree) rewind() {
 func (tr *tagTree) forget() {
 	*tr.guess = guess{}
 	for t := tr.current; t != nil; t = t.parent {
-		t.first, t.next = guess{}, guess{}
+		t.first = guess{}
+		t.next = guess{}
 	}
-	tr.known, tr.size, tr.scoped, tr.descent = nil, 0, nil, nil
+	tr.known = nil
+	tr.size = 0
+	tr.scoped = nil
+	tr.descent = nil
 	tr.scope = xmlns.Scope{}
 }
 
-func (tr *tagTree) enter(t *tag) { tr.current, tr.guess = t, &t.first }
+func (tr *tagTree) enter(t *tag) {
+	tr.current = t
+	tr.guess = &t.first
+}
 
-func (tr *tagTree) leave(t *tag) { tr.current, tr.guess = t.parent, &t.next }
+func (tr *tagTree) leave(t *tag) {
+	tr.current = t.parent
+	tr.guess = &t.next
+}
 
 func (tr *tagTree) atTop() bool { return tr.current == &tr.root }
 
@@ -172,7 +183,8 @@ func (tr *tagTree) syncScope() {
 		if from.depth > to.depth {
 			from = from.parent
 		} else {
-			tr.descent, to = append(tr.descent, to), to.parent
+			tr.descent = append(tr.descent, to)
+			to = to.parent
 		}
 	}
 	tr.scope.Leave(from.depth + 1)
@@ -231,7 +243,8 @@ func (tr *tagTree) add(t *tag, name ncwire.Name, limits *ncwire.Limits, blame bl
 		tr.known = map[tagKey]*tag{}
 	}
 	t.shortClose = newSnippet(t.close)
-	t.held, tr.size = t.parent.held+size, tr.size+size
+	t.held = t.parent.held + size
+	tr.size = tr.size + size
 	t.attrs, t.namespaces = slices.Clip(t.attrs), slices.Clip(t.namespaces)
 	tr.known[tagKey{t.parent, name, t.key}] = t
 	return nil

@@ -33,7 +33,8 @@ func (e *encoder) Write(ev *ncwire.Event) error {
 	t.shortOpen.put((*[wide]byte)(out[:]))
 	n += t.shortOpen.len()
 	if ev.Kind == ncwire.Start {
-		e.buf, e.tagEnd = e.buf[:n], n
+		e.buf = e.buf[:n]
+		e.tagEnd = n
 		e.enter(t)
 		return nil
 	}
@@ -92,7 +93,8 @@ func (e *encoder) writeGuessed(ev *ncwire.Event) error {
 	}
 	t := e.guess.likely
 	if !t.fits(ev) {
-		if t = e.guess.other; !t.fits(ev) {
+		t = e.guess.other
+		if !t.fits(ev) {
 			return e.step(ev)
 		}
 		e.guess.learn(t)

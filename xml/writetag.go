@@ -14,12 +14,15 @@ import (
 
 // tagFor returns the tag for a Start or Leaf event.
 func (e *encoder) tagFor(ev *ncwire.Event) (t *tag, err error) {
-	if t = e.guess.likely; t.fits(ev) {
+	t = e.guess.likely
+	if t.fits(ev) {
 		return t, nil
 	}
 	e.key = appendKey(e.key[:0], ev)
-	if t = e.known[tagKey{e.current, ev.Name, string(e.key)}]; t == nil {
-		if t, err = e.composeTag(ev); err != nil {
+	t = e.known[tagKey{e.current, ev.Name, string(e.key)}]
+	if t == nil {
+		t, err = e.composeTag(ev)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -225,13 +228,15 @@ func (c *composer) spell(name string, attrNames []string) {
 	piece := &c.tag.open
 	for i, attr := range attrNames {
 		*piece = string(text) + " " + attr + `="`
-		piece, text = &c.tag.slots[i].after, append(text[:0], '"')
+		piece = &c.tag.slots[i].after
+		text = append(text[:0], '"')
 	}
 	*piece, c.tag.close = string(text)+">", "</"+name+">"
 }
 
 func appendDeclaration(dst []byte, ns ncwire.Namespace) ([]byte, error) {
-	if dst = append(dst, " xmlns"...); ns.Prefix != "" {
+	dst = append(dst, " xmlns"...)
+	if ns.Prefix != "" {
 		dst = append(append(dst, ':'), ns.Prefix...)
 	}
 	dst, err := appendEscaped(append(dst, `="`...), ncwire.StringValue(ns.URI).Bytes(), true)
@@ -274,17 +279,21 @@ func (e *encoder) latePrefix(name ncwire.Name) (string, error) {
 func (e *encoder) widen(ns ncwire.Namespace) (t *tag, err error) {
 	old := e.current
 	e.key = appendField(append(e.key[:0], old.key...), 'w', ns.URI)
-	if t = e.known[tagKey{old.parent, old.name, string(e.key)}]; t == nil {
+	t = e.known[tagKey{old.parent, old.name, string(e.key)}]
+	if t == nil {
 		e.leave(old)
-		if t, err = e.newTag(e.key, &e.Limits); err != nil {
+		t, err = e.newTag(e.key, &e.Limits)
+		if err != nil {
 			return nil, err
 		}
-		t.name, t.close = old.name, old.close
+		t.name = old.name
+		t.close = old.close
 		c := composer{encoder: e, tag: t}
 		for _, ns := range append(old.namespaces, ns) {
 			c.bind(ns.Prefix, ns.URI)
 		}
-		if c.check(e.add(t, t.name, &e.Limits, fault.Event)); c.err != nil {
+		c.check(e.add(t, t.name, &e.Limits, fault.Event))
+		if c.err != nil {
 			return nil, c.err
 		}
 	}

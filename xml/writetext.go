@@ -36,7 +36,8 @@ func (e *encoder) writeValue(v ncwire.Value, prefix string, inAttr bool) (err er
 func appendEscaped(dst, text []byte, inAttr bool) ([]byte, error) {
 	for len(text) > 0 {
 		if text[0] == '#' && bytes.HasSuffix(dst, []byte{'\n'}) {
-			dst, text = append(dst, "&#35;"...), text[1:]
+			dst = append(dst, "&#35;"...)
+			text = text[1:]
 		}
 		var plain int
 		if inAttr {
@@ -44,18 +45,22 @@ func appendEscaped(dst, text []byte, inAttr bool) ([]byte, error) {
 		} else {
 			plain = skipText(text, 0)
 		}
-		if dst, text = append(dst, text[:plain]...), text[plain:]; len(text) == 0 {
+		dst = append(dst, text[:plain]...)
+		text = text[plain:]
+		if len(text) == 0 {
 			break
 		}
 		if escape := escapeOf(text[0], inAttr); escape != "" {
-			dst, text = append(dst, escape...), text[1:]
+			dst = append(dst, escape...)
+			text = text[1:]
 			continue
 		}
 		size, err := checkChar(text, fault.Event)
 		if err != nil {
 			return dst, err
 		}
-		dst, text = append(dst, text[:size]...), text[size:]
+		dst = append(dst, text[:size]...)
+		text = text[size:]
 	}
 	return dst, nil
 }
@@ -107,7 +112,8 @@ func (e *encoder) writeProcInst(target string, data ncwire.Value) error {
 	if !isNCName(target) || strings.EqualFold(target, "xml") {
 		return fault.Event("%q is not a valid target for a processing instruction", target)
 	}
-	if e.buf = append(append(e.buf, "<?"...), target...); !data.IsEmpty() {
+	e.buf = append(append(e.buf, "<?"...), target...)
+	if !data.IsEmpty() {
 		e.buf = append(e.buf, ' ')
 	}
 	text, err := e.writeVerbatim(data)
@@ -144,7 +150,8 @@ func (e *encoder) writeDoctype(doctype *ncwire.DocType) error {
 		back.DocType.SystemID != doctype.SystemID || back.DocType.Subset != lineEnds.Replace(doctype.Subset) {
 		return fault.Event("the parts of the DOCTYPE would not read back as they are")
 	}
-	e.buf, e.dtd = append(e.buf, text...), d.dtd
+	e.buf = append(e.buf, text...)
+	e.dtd = d.dtd
 	return nil
 }
 

@@ -41,7 +41,8 @@ func (c *condenser) statements() error {
 		case c.pos == len(c.text):
 			return nil
 		case next == '}' && depth > 0:
-			c.pos, c.out = c.pos+1, append(c.out, '}')
+			c.pos = c.pos + 1
+			c.out = append(c.out, '}')
 			depth--
 			continue
 		}
@@ -78,11 +79,14 @@ func (c *condenser) statement() (opened bool, err error) {
 	case end != ';' && end != '{':
 		return false, fmt.Errorf(`expected ";" or "{" to end the %.100s statement`, keyword)
 	case end == ';' && prose[keyword]:
-		c.pos, c.out, c.synced = c.pos+1, c.out[:mark], synced
+		c.pos = c.pos + 1
+		c.out = c.out[:mark]
+		c.synced = synced
 		c.syncLines()
 		return false, nil
 	}
-	c.pos, c.out = c.pos+1, append(c.out, end)
+	c.pos = c.pos + 1
+	c.out = append(c.out, end)
 	return end == '{', c.budget.hold(statementSize)
 }
 
@@ -104,11 +108,13 @@ func (c *condenser) argument(skip bool) error {
 		if err := c.quoted(skip); err != nil {
 			return err
 		}
-		if next, err = c.peek(); next != '+' {
+		next, err = c.peek()
+		if next != '+' {
 			return err
 		}
 		c.pos++
-		if next, _ = c.peek(); next != '"' && next != '\'' {
+		next, _ = c.peek()
+		if next != '"' && next != '\'' {
 			return errors.New(`expected a quoted string after "+"`)
 		}
 		if skip {
@@ -181,7 +187,8 @@ func (c *condenser) copyString(s string) {
 
 func width(line string) (columns int) {
 	for _, r := range line {
-		if columns++; r == '\t' {
+		columns++
+		if r == '\t' {
 			columns = (columns + 7) &^ 7
 		}
 	}

@@ -88,7 +88,8 @@ func (d *draft) child(name draftName) *draft {
 func (d *draft) descendant(path string, moduleOf func(prefix string) *module) *draft {
 	for step := range strings.SplitSeq(strings.TrimPrefix(strings.TrimSpace(path), "/"), "/") {
 		prefix, name := splitName(strings.TrimSpace(step))
-		if d = d.child(draftName{moduleOf(prefix), name}); d == nil {
+		d = d.child(draftName{moduleOf(prefix), name})
+		if d == nil {
 			return nil
 		}
 	}

@@ -103,7 +103,8 @@ func (c *compiler) expand(at site, s *statement, keyword string) {
 
 func (c *compiler) addDraft(at site, s *statement, kind schema.Kind, name string) *draft {
 	d := &draft{draftName: draftName{at.module, name}, at: s, kind: kind, depth: at.parent.depth + 1}
-	if d.pathSize = at.parent.pathSize + int64(len(name)); at.module != at.parent.module {
+	d.pathSize = at.parent.pathSize + int64(len(name))
+	if at.module != at.parent.module {
 		d.pathSize += int64(len(at.module.name))
 	}
 	c.hold(s, nodeSize)

@@ -31,8 +31,10 @@ func (c *compiler) flattenRoot(roots trees) *schema.Node {
 		if d := templates.drafts[i]; taken[n.Name] {
 			c.warn(d.at, "the template %s is left out, since another node has its name", d.name)
 		} else {
-			n.Template, taken[n.Name] = true, true
-			top.nodes, top.drafts = append(top.nodes, n), append(top.drafts, d)
+			n.Template = true
+			taken[n.Name] = true
+			top.nodes = append(top.nodes, n)
+			top.drafts = append(top.drafts, d)
 		}
 	}
 	sorted := slices.Clone(top.nodes)
@@ -83,7 +85,8 @@ func (c *compiler) node(d *draft, branch *schema.Branch, config bool) *schema.No
 	}
 	b := brood{owner: n, nodes: make([]*schema.Node, 0, len(d.children)), drafts: make([]*draft, 0, len(d.children))}
 	c.gather(&b, d, nil, n.Config)
-	if c.adopt(&b, b.nodes); d.kind == schema.List {
+	c.adopt(&b, b.nodes)
+	if d.kind == schema.List {
 		c.findKeys(n, d)
 	}
 	d.children = nil // lets the draft go as the tree grows

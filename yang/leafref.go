@@ -82,7 +82,8 @@ func (c *compiler) follow(leaf *schema.Node, ref *leafref) *schema.Node {
 	c.resolving[ref.path] = true
 	start := c.follow(via, c.pointsBy[via])
 	delete(c.resolving, ref.path)
-	if c.leave(); start == nil {
+	c.leave()
+	if start == nil {
 		return nil
 	}
 	return c.walk(start, leaf, ref.unit, rest)

@@ -126,7 +126,8 @@ func (l *library) readText(src *source) error {
 	if err != nil {
 		return err
 	}
-	if src.text = string(data); !utf8.Valid(data) {
+	src.text = string(data)
+	if !utf8.Valid(data) {
 		src.text = strings.ToValidUTF8(src.text, string(utf8.RuneError))
 	}
 	return l.budget.hold(int64(len(src.text)))
@@ -138,7 +139,8 @@ func (l *library) parse(src *source) {
 			src.err = &Error{File: src.file, Err: err}
 			return
 		}
-		if src.top, src.err = parse(src.file, src.text, &l.budget); src.err != nil {
+		src.top, src.err = parse(src.file, src.text, &l.budget)
+		if src.err != nil {
 			return
 		}
 		src.name = src.top.Argument
@@ -190,7 +192,8 @@ func (l *library) everyModule() ([]string, error) {
 // parsed only if those named for the module do not hold it.
 func (l *library) find(name, revision string) (*source, error) {
 	for _, src := range l.byFileName[name] {
-		if l.parse(src); src.err != nil {
+		l.parse(src)
+		if src.err != nil {
 			return nil, src.err
 		}
 	}
@@ -226,7 +229,8 @@ func (l *library) indexContent() {
 func (l *library) pick(candidates []*source, name, revision string) (best *source) {
 	preferred, exact := l.preferred[name]
 	if revision != "" {
-		preferred, exact = revision, true
+		preferred = revision
+		exact = true
 	}
 	for _, src := range candidates {
 		if src.name == name && (!exact || src.revision == preferred) && (best == nil || src.outranks(best)) {

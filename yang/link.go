@@ -38,7 +38,8 @@ type unit struct {
 func (c *compiler) link(chosen []string) error {
 	if len(chosen) == 0 {
 		var err error
-		if chosen, err = c.lib.everyModule(); err != nil {
+		chosen, err = c.lib.everyModule()
+		if err != nil {
 			return err
 		}
 	}

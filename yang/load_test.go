@@ -93,7 +93,8 @@ func TestFilesAsPeopleHaveThem(t *testing.T) {
 		" leaf x { type enumeration { enum \"é\n  x\"; } }\n}\n"
 	little, big := []byte{0xff, 0xfe}, []byte{}
 	for _, unit := range utf16.Encode([]rune(text)) {
-		little, big = append(little, byte(unit), byte(unit>>8)), append(big, byte(unit>>8), byte(unit))
+		little = append(little, byte(unit), byte(unit>>8))
+		big = append(big, byte(unit>>8), byte(unit))
 	}
 	for name, variant := range map[string]string{
 		"plain": text, "BOM": "\ufeff" + text, "CRLF": strings.ReplaceAll(text, "\n", "\r\n"),

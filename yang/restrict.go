@@ -41,7 +41,8 @@ func (c *compiler) restrictValues(t *schema.Type, s *statement, u *unit) {
 func narrow[T int64 | uint64](intervals *schema.Intervals[T], expression string, parse func([]byte) (T, bool)) error {
 	least, greatest := intervals.Bounds()
 	bound := func(text string) (T, bool) {
-		switch text = strings.TrimSpace(text); text {
+		text = strings.TrimSpace(text)
+		switch text {
 		case "min":
 			return least, true
 		case "max":
@@ -57,7 +58,8 @@ func narrow[T int64 | uint64](intervals *schema.Intervals[T], expression string,
 		}
 		lo, loOK := bound(from)
 		hi, hiOK := bound(to)
-		lo, hi = max(lo, least), min(hi, greatest)
+		lo = max(lo, least)
+		hi = min(hi, greatest)
 		if !loOK || !hiOK || lo > hi || len(narrowed) > 0 && lo <= narrowed[len(narrowed)-1].Max {
 			return fmt.Errorf("%q is out of order or outside the type", strings.TrimSpace(part))
 		}

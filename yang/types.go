@@ -68,7 +68,8 @@ func (c *compiler) typedef(s *statement, in *scope) *schema.Type {
 	if ok && c.types[d.statement] == nil {
 		c.within(d.statement, func() {
 			t, m := c.derive(c.typeIn(d.statement, d.scope)), d.scope.unit.module
-			t.Typedef, t.Module = d.Argument, c.active[m.name].out
+			t.Typedef = d.Argument
+			t.Module = c.active[m.name].out
 			t.XPath = t.XPath || m.name == "ietf-yang-types" && d.Argument == "xpath1.0"
 			t.Notation = schema.NotationOf(m.name, d.Argument, t.Notation)
 			c.types[d.statement] = c.weigh(d.statement, t)
@@ -95,7 +96,8 @@ func (c *compiler) restrict(from *schema.Type, s *statement, in *scope) *schema.
 	switch s.Argument {
 	case "decimal64":
 		digits, err := strconv.ParseUint(argument(s, "fraction-digits"), 10, 8)
-		if t.FractionDigits = uint8(digits); err != nil || digits < 1 || digits > 18 {
+		t.FractionDigits = uint8(digits)
+		if err != nil || digits < 1 || digits > 18 {
 			c.fail(s, "fraction-digits must be from 1 to 18")
 		}
 	case "identityref":

@@ -99,7 +99,8 @@ func exported(t *testing.T, options yang.Options) peercodec.Settings {
 }
 
 func exchangeAll(t *testing.T, x *peercodec.EXIficient, s peercodec.Settings, documents []document, ignore codectest.Ignore) {
-	s.HeaderOptions, s.Preserve = true, exi.PreservePrefixes
+	s.HeaderOptions = true
+	s.Preserve = exi.PreservePrefixes
 	var types codectest.Types
 	if s.XSD != "" {
 		var err error

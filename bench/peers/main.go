@@ -56,7 +56,8 @@ func (s *session) run() (err error) {
 	if _, err := os.Stat(s.source()); err != nil {
 		return fmt.Errorf("run this from the root of the repository: %w", err)
 	}
-	if s.work, err = os.MkdirTemp("", "ncwire-peers"); err != nil {
+	s.work, err = os.MkdirTemp("", "ncwire-peers")
+	if err != nil {
 		return err
 	}
 	defer func() {

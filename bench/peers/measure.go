@@ -121,7 +121,8 @@ func (s *session) addOurs() error {
 	workloads := map[*subject]*compare.Workload{}
 	for _, m := range s.subjects {
 		var err error
-		if workloads[m], err = compare.NewWorkload(m.Input, m.encodings); err != nil {
+		workloads[m], err = compare.NewWorkload(m.Input, m.encodings)
+		if err != nil {
 			return err
 		}
 	}

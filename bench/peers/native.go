@@ -27,7 +27,8 @@ func (s *session) startNative(name, header, library string) (*peercodec.Process,
 }
 
 func (s *session) addExpat() (err error) {
-	if s.expat, err = s.startNative("expat", "expat.h", "expat"); err != nil {
+	s.expat, err = s.startNative("expat", "expat.h", "expat")
+	if err != nil {
 		return err
 	}
 	return s.addRow("expat", func(m *subject) (cell, error) {

@@ -59,7 +59,8 @@ func (s *session) printGoals() {
 	for _, g := range goals {
 		ours, theirs, theirOp, against := s.row("ncwire "+g.ours), s.row(g.peer), g.op, g.peer
 		if g.peer == baseline {
-			theirOp, against = decode, "T"
+			theirOp = decode
+			against = "T"
 		}
 		label := fmt.Sprintf("%s %s against %s", g.ours, g.op, against)
 		if theirs == nil {

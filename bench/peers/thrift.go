@@ -72,7 +72,8 @@ func (w *thriftWalker) read(kind thrift.TType) (err error) {
 		item.text, err = p.ReadBinary(w.ctx)
 	case thrift.BOOL:
 		var truth bool
-		if truth, err = p.ReadBool(w.ctx); truth {
+		truth, err = p.ReadBool(w.ctx)
+		if truth {
 			item.number = 1
 		}
 	case thrift.I16, thrift.I32, thrift.I64: // alike in this protocol

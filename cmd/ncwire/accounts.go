@@ -26,7 +26,8 @@ func loadAccounts(keyFiles []string, passwordFile string) (*accounts, error) {
 	for _, file := range keyFiles {
 		user := ""
 		if name, rest, ok := strings.Cut(file, "="); ok && !strings.ContainsAny(name, `/\`) {
-			user, file = name, rest
+			user = name
+			file = rest
 		}
 		if err := eachEntry(file, func(line string) error { return a.addKey(user, line) }); err != nil {
 			return nil, err

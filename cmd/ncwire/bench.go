@@ -77,7 +77,8 @@ func (b *benchmark) run(cmd *cobra.Command, args []string) error {
 	}
 	comparison := compare.Comparison{Config: config, Time: b.time, Sample: int64(b.sample)}
 	if len(b.schema.xsd) > 0 {
-		if comparison.XSD, err = xsd.Load(b.schema.xsd...); err != nil {
+		comparison.XSD, err = xsd.Load(b.schema.xsd...)
+		if err != nil {
 			return err
 		}
 	}

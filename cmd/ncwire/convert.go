@@ -128,7 +128,8 @@ func (c *conversion) convert(out io.Writer, in *input, config *transcode.Config)
 
 	if !config.EXI.Fragment && (from == transcode.XML || c.to == transcode.EXI) {
 		var top topLevel
-		if r, top, err = survey(src, r, in, from, c.to == transcode.EXI); err != nil {
+		r, top, err = survey(src, r, in, from, c.to == transcode.EXI)
+		if err != nil {
 			return err
 		}
 		empty := top.elements == 0 && top.ended

@@ -99,7 +99,8 @@ func TestIllFormedCaptures(t *testing.T) {
 
 func TestReportEscapesControls(t *testing.T) {
 	var out strings.Builder
-	if report(&out, "é\x1b[2J\u202e\r"); out.String() != `ncwire: é\x1b[2J\u202e\r`+"\n" {
+	report(&out, "é\x1b[2J\u202e\r")
+	if out.String() != `ncwire: é\x1b[2J\u202e\r`+"\n" {
 		t.Errorf("got %q", &out)
 	}
 }

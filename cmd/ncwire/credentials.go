@@ -114,7 +114,8 @@ func loadPrivateKey(file string, ask secretPrompt) (ssh.Signer, error) {
 	key, err := ssh.ParsePrivateKey(text)
 	if errors.As(err, new(*ssh.PassphraseMissingError)) && ask != nil {
 		var passphrase string
-		if passphrase, err = ask("Passphrase for " + file); err == nil {
+		passphrase, err = ask("Passphrase for " + file)
+		if err == nil {
 			key, err = ssh.ParsePrivateKeyWithPassphrase(text, []byte(passphrase))
 		}
 	}

@@ -76,7 +76,8 @@ Give the same --yang, --module and --sid as when converting.`,
 }
 
 func (e *export) setLanguage(s string) error {
-	if e.language = s; exporters[s] == nil {
+	e.language = s
+	if exporters[s] == nil {
 		return errors.New("want xsd, proto or thrift")
 	}
 	return nil

@@ -168,7 +168,8 @@ func (f *dialFlags) dialer(target string, config *transcode.Config, ask secretPr
 		return nil, usagef("a password in the target is visible to other users: give --%spassword-file", f.prefix)
 	}
 	d := new(dialer)
-	if d.config, err = f.clientConfig(config); err != nil {
+	d.config, err = f.clientConfig(config)
+	if err != nil {
 		return nil, err
 	}
 	if u.Scheme == "tls" {

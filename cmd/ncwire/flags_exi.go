@@ -33,7 +33,8 @@ var fidelities = map[string]exi.Preserve{
 
 func (f *exiFlags) register(flags *pflag.FlagSet) {
 	o := &f.options
-	o.Preserve, o.BlockSize = exi.PreservePrefixes, 1_000_000
+	o.Preserve = exi.PreservePrefixes
+	o.BlockSize = 1_000_000
 	flags.Var(funcFlag{"MODE", "bit-packed", f.setAlignment}, "alignment",
 		"EXI: bit-packed, byte-aligned, pre-compression or compressed")
 	flags.Var(funcFlag{"LIST", "prefixes", f.preserveSetter()}, "preserve",

@@ -49,7 +49,8 @@ func (f *extensionFlags) register(flags *pflag.FlagSet) {
 // periodFlag sets a time of more than zero.
 func periodFlag(d *time.Duration) funcFlag {
 	return funcFlag{"DURATION", d.String(), func(s string) (err error) {
-		if *d, err = time.ParseDuration(s); err != nil || *d <= 0 {
+		*d, err = time.ParseDuration(s)
+		if err != nil || *d <= 0 {
 			return errors.New("want a time such as 30s or 5m")
 		}
 		return nil

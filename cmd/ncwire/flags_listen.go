@@ -62,7 +62,8 @@ func (f *listenFlags) register(flags *pflag.FlagSet) {
 	f.tls.register(flags, "", "clients")
 	flags.Var(formatsFlag(&f.encodings, "all"), "encoding", "the encodings to offer besides XML: "+formatNames())
 	flags.BoolVar(&f.offer.NoCompression, "no-exi-compression", false, "EXI: refuse the compressed alignment")
-	f.offer.MaxBlockSize, f.offer.MaxSchemas = 1_000_000, 65_535
+	f.offer.MaxBlockSize = 1_000_000
+	f.offer.MaxSchemas = 65_535
 	flags.Var(countFlag{&f.offer.MaxBlockSize}, "max-block-size", "EXI: the most values in a compression block")
 	flags.Var(exiSchemasFlag(&f.offer.Schemas, netconf.SchemasDynamic), "exi-schemas", "EXI: the richest mode to offer: none, builtin, base:1.1 or dynamic")
 	flags.Var(countFlag{&f.offer.MaxSchemas}, "max-exi-schemas", "EXI: the most modules that a session may enable")
@@ -202,7 +203,8 @@ func (p pipes) Close() error { return errors.Join(p.PipeReader.Close(), p.PipeWr
 func (f *listenFlags) listen(stderr io.Writer, logger *slog.Logger) (listener netconf.Listener, err error) {
 	scheme, address, ok := strings.Cut(f.address, "://")
 	if !ok {
-		scheme, address = "ssh", f.address
+		scheme = "ssh"
+		address = f.address
 	}
 	if strings.Trim(address, "0123456789") == "" {
 		address = ":" + address
@@ -226,7 +228,8 @@ func (f *listenFlags) listenTLS(address string, logger *slog.Logger) (_ netconf.
 		return nil, usagef("clients must authenticate: give --ca")
 	}
 	settings := new(tls.Config)
-	if settings.Certificates, settings.ClientCAs, err = f.tls.load(); err != nil {
+	settings.Certificates, settings.ClientCAs, err = f.tls.load()
+	if err != nil {
 		return nil, err
 	}
 	limits := f.connectionLimits()
@@ -252,7 +255,8 @@ func (f *listenFlags) listenSSH(address string, stderr io.Writer, logger *slog.L
 	if f.passwords != "" {
 		config.Password = users.hasPassword
 	}
-	if config.HostKeys, err = loadHostKeys(f.hostKeys); err != nil {
+	config.HostKeys, err = loadHostKeys(f.hostKeys)
+	if err != nil {
 		return nil, err
 	}
 	listener, err := ncssh.Listen(address, config)

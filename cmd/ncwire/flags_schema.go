@@ -41,14 +41,16 @@ func (f *schemaFlags) register(flags *pflag.FlagSet) {
 }
 
 func (f *schemaFlags) setFallback(s string) error {
-	if f.noDerive = s == "names"; !f.noDerive && s != "derive" {
+	f.noDerive = s == "names"
+	if !f.noDerive && s != "derive" {
 		return errors.New("want derive or names")
 	}
 	return nil
 }
 
 func (f *schemaFlags) setProtocol(s string) error {
-	if f.thriftBinary = s == "binary"; !f.thriftBinary && s != "compact" {
+	f.thriftBinary = s == "binary"
+	if !f.thriftBinary && s != "compact" {
 		return errors.New("want compact or binary")
 	}
 	return nil
@@ -57,8 +59,10 @@ func (f *schemaFlags) setProtocol(s string) error {
 // apply loads the schemas into config. It leaves EXI without grammars from YANG,
 // which a NETCONF session must negotiate.
 func (f *schemaFlags) apply(config *transcode.Config) (err error) {
-	config.StrictSchema, config.Window = f.strict, f.window
-	config.SkipUnknown, config.ThriftBinary = f.skipUnknown, f.thriftBinary
+	config.StrictSchema = f.strict
+	config.Window = f.window
+	config.SkipUnknown = f.skipUnknown
+	config.ThriftBinary = f.thriftBinary
 	config.SkipReporter = newSkipWarner(os.Stderr)
 	if err := f.loadYANG(config); err != nil {
 		return err
@@ -76,7 +80,8 @@ func (f *schemaFlags) loadYANG(config *transcode.Config) (err error) {
 	case len(f.yang) == 0:
 		return nil
 	}
-	if config.Schema, err = yang.Load(yang.Options{Paths: f.yang, Modules: f.modules, Limits: moduleLimits(config.Limits)}); err != nil {
+	config.Schema, err = yang.Load(yang.Options{Paths: f.yang, Modules: f.modules, Limits: moduleLimits(config.Limits)})
+	if err != nil {
 		return err
 	}
 	if len(f.sids) == 0 && !f.noDerive {
@@ -84,11 +89,13 @@ func (f *schemaFlags) loadYANG(config *transcode.Config) (err error) {
 	}
 	options := sid.Options{NoDerive: f.noDerive}
 	if len(f.sids) > 0 {
-		if options.Files, err = sid.Load(f.sids...); err != nil {
+		options.Files, err = sid.Load(f.sids...)
+		if err != nil {
 			return err
 		}
 	}
-	if config.SIDs, err = sid.NewTable(config.Schema, options); err != nil {
+	config.SIDs, err = sid.NewTable(config.Schema, options)
+	if err != nil {
 		return fmt.Errorf("--sid: %w", err)
 	}
 	return nil

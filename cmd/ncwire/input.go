@@ -29,7 +29,9 @@ func openInput(cmd *cobra.Command, args []string) (*input, error) {
 		if err != nil {
 			return nil, err
 		}
-		in.Reader, in.name, in.file = file, args[0], file
+		in.Reader = file
+		in.name = args[0]
+		in.file = file
 	} else if len(args) == 0 && isTerminal(in.Reader) {
 		return nil, usagef(`no input: name a file, pipe one in, or give "-" to type it`)
 	}
@@ -59,7 +61,8 @@ func (in *input) message(format transcode.Format) (io.Reader, transcode.Format, 
 		format, _ = transcode.Detect(head)
 	}
 	if mayBeFramed(format, head) {
-		if r, head, err = peekHead(unframe.Single(r), detectSize); err != nil {
+		r, head, err = peekHead(unframe.Single(r), detectSize)
+		if err != nil {
 			return nil, "", err
 		}
 	}
@@ -94,7 +97,8 @@ func peekHead(r io.Reader, n int64) (whole io.Reader, head []byte, err error) {
 	if _, err := buf.ReadFrom(io.LimitReader(r, n)); err != nil {
 		return nil, nil, err
 	}
-	if whole = bytes.NewReader(buf.Bytes()); int64(buf.Len()) == n {
+	whole = bytes.NewReader(buf.Bytes())
+	if int64(buf.Len()) == n {
 		whole = io.MultiReader(whole, r)
 	}
 	return whole, buf.Bytes(), nil

@@ -43,7 +43,8 @@ func newProgress(r io.Reader, stderr io.Writer) *progress {
 
 func (p *progress) Read(b []byte) (int, error) {
 	n, err := p.r.Read(b)
-	if p.read += int64(n); p.terminal == nil {
+	p.read += int64(n)
+	if p.terminal == nil {
 		return n, err
 	}
 	if p.bar == nil && time.Now().After(p.showAt) {

@@ -91,7 +91,8 @@ func (c *caller) run(cmd *cobra.Command, args []string) error {
 	}
 
 	ctx := cmd.Context()
-	if c.client, err = server.dial(ctx); err != nil {
+	c.client, err = server.dial(ctx)
+	if err != nil {
 		return err
 	}
 	defer c.client.Close() //nolint:errcheck // every reply has come by then
@@ -152,7 +153,8 @@ func withMessageID(reply netconf.Reader, attrs netconf.Attrs) netconf.Reader {
 		err := reply.Next(ev)
 		if err == nil && pending {
 			others := slices.DeleteFunc(slices.Clone(ev.Attrs), func(a ncwire.Attr) bool { return a.Name == name })
-			ev.Attrs, pending = slices.Insert(others, 0, ncwire.Attr{Name: name, Value: ncwire.StringValue(id)}), false
+			ev.Attrs = slices.Insert(others, 0, ncwire.Attr{Name: name, Value: ncwire.StringValue(id)})
+			pending = false
 		}
 		return err
 	})

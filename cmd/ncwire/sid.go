@@ -155,7 +155,8 @@ func (c *sidCall) onlyModule(args []string) (s *yang.Schema, name string, err er
 	case len(args) > 0 && len(c.yang) > 0:
 		opts.Modules = []string{strings.TrimSuffix(filepath.Base(args[0]), ".yang")}
 	}
-	if s, err = yang.Load(opts); err != nil {
+	s, err = yang.Load(opts)
+	if err != nil {
 		return nil, "", err
 	}
 	chosen := slices.DeleteFunc(s.Modules(), func(m yang.Module) bool { return !m.Implemented })

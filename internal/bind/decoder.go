@@ -53,14 +53,17 @@ type frame struct {
 // Init prepares a new decoder. Restart must follow.
 func (d *Decoder) Init(model *Model, reader Reader) {
 	d.model, d.reader, d.dataBit = model, reader, findEntryNodes(model).data.bit
-	d.modulePrefix, d.maxDepth, d.parser.Schema = d.prefixOf, model.Limits.Depth, model.Schema
+	d.modulePrefix = d.prefixOf
+	d.maxDepth = model.Limits.Depth
+	d.parser.Schema = model.Schema
 }
 
 // Restart is the decoder's part of Reset.
 func (d *Decoder) Restart() {
 	const keep = keptBytes / 16
 	if d.tape.used {
-		if d.tape.trim(keep); cap(d.plan) > keep/8 {
+		d.tape.trim(keep)
+		if cap(d.plan) > keep/8 {
 			d.plan = nil
 		}
 		d.plan = d.plan[:0]
@@ -69,9 +72,13 @@ func (d *Decoder) Restart() {
 	if e := &d.entry; cap(e.name)+cap(e.namespace)+cap(e.attributes)+cap(e.text) > keep {
 		d.entry = entry{}
 	}
-	d.top, d.item.Value.Value, d.item.Meta = &d.root, ncwire.Value{}, nil
+	d.top = &d.root
+	d.item.Value.Value = ncwire.Value{}
+	d.item.Meta = nil
 	d.root.start(d.model.Root, ncwire.Name{}, false, 0)
-	d.err, d.again, d.careful = nil, nil, false
+	d.err = nil
+	d.again = nil
+	d.careful = false
 }
 
 // Next implements [ncwire.Decoder].
@@ -112,7 +119,11 @@ func (d *Decoder) Take(ev *ncwire.Event, n *Node, last bool) bool {
 	}
 	f.seen |= n.bit
 	f.next = n.rankAfter
-	ev.Kind, ev.Name, ev.Prefix, ev.Attrs, ev.Namespaces = ncwire.Leaf, n.Name, "", nil, nil
+	ev.Kind = ncwire.Leaf
+	ev.Name = n.Name
+	ev.Prefix = ""
+	ev.Attrs = nil
+	ev.Namespaces = nil
 	return true
 }
 
@@ -129,7 +140,9 @@ func (d *Decoder) Leave(ev *ncwire.Event) bool {
 	if !f.element {
 		return false
 	}
-	ev.Kind, ev.Name, d.top = ncwire.End, f.name, f.outer
+	ev.Kind = ncwire.End
+	ev.Name = f.name
+	d.top = f.outer
 	return true
 }
 
@@ -143,8 +156,14 @@ func (d *Decoder) push(n *Node, name ncwire.Name, element bool) {
 }
 
 func (f *frame) start(n *Node, name ncwire.Name, element bool, outerDepth int) {
-	f.node, f.name, f.element, f.depth = n, name, element, outerDepth
-	f.seen, f.wide, f.next, f.planned = 0, f.wide[:0], 0, false
+	f.node = n
+	f.name = name
+	f.element = element
+	f.depth = outerDepth
+	f.seen = 0
+	f.wide = f.wide[:0]
+	f.next = 0
+	f.planned = false
 	if element {
 		f.depth++
 	}
@@ -159,7 +178,8 @@ func (d *Decoder) step(ev *ncwire.Event, it *Item) error {
 	}
 	for made := false; !made; it = nil {
 		var err error
-		if it, err = d.nextInOrder(it); err == nil {
+		it, err = d.nextInOrder(it)
+		if err == nil {
 			made, err = d.handle(ev, it)
 		}
 		if err != nil {
@@ -179,7 +199,8 @@ func (d *Decoder) handle(ev *ncwire.Event, it *Item) (bool, error) {
 	case f.node.role == entryRole && !f.element:
 		return d.handleInEntry(ev, it)
 	case it.Kind == Close:
-		ev.Kind, ev.Name = ncwire.End, f.name
+		ev.Kind = ncwire.End
+		ev.Name = f.name
 		made := f.element
 		d.pop()
 		return made, nil
@@ -191,7 +212,8 @@ func (d *Decoder) handle(ev *ncwire.Event, it *Item) (bool, error) {
 	if err := d.describe(ev, it); err != nil {
 		return false, err
 	}
-	if ev.Kind = ncwire.Leaf; it.Kind == Open {
+	ev.Kind = ncwire.Leaf
+	if it.Kind == Open {
 		ev.Kind = ncwire.Start
 		d.push(it.Node, it.Node.Name, true)
 	}
@@ -239,7 +261,9 @@ func (d *Decoder) count(it *Item) error {
 }
 
 func (d *Decoder) fail(err error) error {
-	if d.careful, d.err = true, err; err == io.EOF { //nolint:errorlint // handle's own signal, never wrapped
+	d.careful = true
+	d.err = err
+	if err == io.EOF { //nolint:errorlint // handle's own signal, never wrapped
 		return err
 	}
 	var names []string

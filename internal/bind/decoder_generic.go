@@ -52,14 +52,18 @@ func (d *Decoder) handleInEntry(ev *ncwire.Event, it *Item) (bool, error) {
 		if err := d.describeEntry(ev); err != nil {
 			return false, err
 		}
-		ev.Kind, f.name, f.element, d.again = ncwire.Start, ev.Name, true, it
+		ev.Kind = ncwire.Start
+		f.name = ev.Name
+		f.element = true
+		d.again = it
 		f.depth++
 		return true, nil
 	case len(it.Meta) > 0:
 		return false, d.openHidden(it)
 	}
 	text := it.Value.Value.Bytes()
-	switch e.roles |= 1 << it.Node.role; it.Node.role {
+	e.roles |= 1 << it.Node.role
+	switch it.Node.role {
 	case nameRole:
 		e.name = append(e.name, text...)
 	case namespaceRole:
@@ -119,11 +123,13 @@ func (d *Decoder) describeEntry(ev *ncwire.Event) error {
 
 // charge counts a namespace that the input gives once and the events repeat.
 func (d *Decoder) charge(n int) error {
-	if d.output += int64(n); d.output <= d.mostOutput {
+	d.output += int64(n)
+	if d.output <= d.mostOutput {
 		return nil
 	}
 	offset, _, _ := d.reader.Locate()
-	if d.mostOutput = d.model.Limits.MaxOutput(offset); d.output > d.mostOutput {
+	d.mostOutput = d.model.Limits.MaxOutput(offset)
+	if d.output > d.mostOutput {
 		return fault.Limit(ncwire.LimitExpansion, d.model.Limits.Expansion)
 	}
 	return nil

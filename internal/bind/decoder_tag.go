@@ -35,23 +35,32 @@ type tagScratch struct {
 }
 
 func (d *Decoder) resetTags(keep int) {
-	if d.output, d.mostOutput = 0, 0; !d.spent {
+	d.output = 0
+	d.mostOutput = 0
+	if !d.spent {
 		return
 	}
-	if d.spent = false; cap(d.arena) > keep {
-		d.arena, d.attrs, d.locals = nil, nil, nil
+	d.spent = false
+	if cap(d.arena) > keep {
+		d.arena = nil
+		d.attrs = nil
+		d.locals = nil
 	}
 	d.names.Trim()
 	d.parser.Trim()
 }
 
 func (d *Decoder) startTag() {
-	d.attrs, d.namespaces, d.arena = d.attrs[:0], d.namespaces[:0], d.arena[:0]
+	d.attrs = d.attrs[:0]
+	d.namespaces = d.namespaces[:0]
+	d.arena = d.arena[:0]
 	d.scope.Reset()
 }
 
 func (d *Decoder) endTag(ev *ncwire.Event) error {
-	ev.Prefix, ev.Attrs, ev.Namespaces = "", d.attrs, d.namespaces
+	ev.Prefix = ""
+	ev.Attrs = d.attrs
+	ev.Namespaces = d.namespaces
 	if name, found := d.attrSet.repeated(d.attrs); found {
 		return fault.Malformed("the attribute %v comes twice", name)
 	}
@@ -93,9 +102,11 @@ func (d *Decoder) describe(ev *ncwire.Event, it *Item) error {
 			d.attrs = append(d.attrs, ncwire.Attr{Name: a.Node.Name, Prefix: a.Node.prefix, Value: v})
 		}
 	}
-	if ev.Name = it.Node.Name; it.Kind == Leaf {
+	ev.Name = it.Node.Name
+	if it.Kind == Leaf {
 		var err error
-		if ev.Value, err = d.value(it.Node, &it.Value); err != nil {
+		ev.Value, err = d.value(it.Node, &it.Value)
+		if err != nil {
 			return err
 		}
 		if n := d.model.foreign; it.Foreign != NotForeign {
@@ -116,7 +127,8 @@ func (d *Decoder) value(n *Node, v *schema.Typed) (ncwire.Value, error) {
 	case v.Type.Base == schema.InstanceIdentifier && !d.model.isBareName(n, v.Value):
 		start := len(d.arena)
 		steps, ok := d.parser.Path(text)
-		if d.spent = true; ok {
+		d.spent = true
+		if ok {
 			d.arena, ok = d.parser.AppendPath(d.arena, steps, d.modulePrefix)
 		}
 		if !ok {
@@ -140,7 +152,8 @@ func (d *Decoder) declare(depth int, ns ncwire.Namespace) {
 func (d *Decoder) prefixOf(m *schema.Module) string {
 	prefix, ok := d.scope.Prefix(m.Namespace)
 	if !ok {
-		if prefix = m.Prefix; !d.isFree(prefix) {
+		prefix = m.Prefix
+		if !d.isFree(prefix) {
 			prefix = d.scope.Unused()
 		}
 		d.declare(chosenDepth, ncwire.Namespace{Prefix: prefix, URI: m.Namespace})
@@ -150,7 +163,8 @@ func (d *Decoder) prefixOf(m *schema.Module) string {
 
 // readAttributes reads the declarations and attributes of a start tag.
 func (d *Decoder) readAttributes(text []byte) error {
-	d.locals, d.spent = d.locals[:0], true
+	d.locals = d.locals[:0]
+	d.spent = true
 	for text = bytes.TrimLeft(text, whiteSpace); len(text) > 0; {
 		prefix, local, value, rest, ok := cutAttribute(text)
 		start := len(d.arena)

@@ -71,19 +71,29 @@ func (e *Encoder) Reset(w io.Writer) {
 		keep /= 16
 	}
 	if cap(e.Buf)+cap(e.tail) > keep {
-		e.Buf, e.tail = nil, nil
+		e.Buf = nil
+		e.tail = nil
 	}
 	if e.root == nil || e.slotBytes+e.spareBytes > min(keep, e.model.Limits.Memory/8) {
 		e.root = &slot{node: e.model.Root, members: e.model.Root.Members()}
-		e.slotBytes, e.spareBytes = 0, 0
+		e.slotBytes = 0
+		e.spareBytes = 0
 	}
 	e.resetHeld(keep)
 	e.resetValues(keep)
 	e.scope.Reset()
 	e.Repeats = expansion.Meter{}
-	e.Buf, e.w, e.err, e.flushed, e.prefixedAt, e.asideBytes = e.Buf[:0], w, nil, 0, 0, 0
-	if e.full, e.checkAt = e.model.Window, e.model.Window; !e.model.format.Whole {
-		e.full, e.checkAt = 2*e.full, e.checkAt+flushStep
+	e.Buf = e.Buf[:0]
+	e.w = w
+	e.err = nil
+	e.flushed = 0
+	e.prefixedAt = 0
+	e.asideBytes = 0
+	e.full = e.model.Window
+	e.checkAt = e.model.Window
+	if !e.model.format.Whole {
+		e.full = 2 * e.full
+		e.checkAt = e.checkAt + flushStep
 	}
 	e.root.span = Span{Node: e.model.Root}
 	e.writer.Open(nil, &e.root.span, nil)
@@ -92,7 +102,8 @@ func (e *Encoder) Reset(w io.Writer) {
 }
 
 func (e *Encoder) allowQuick() {
-	if e.quickBelow = 0; !e.pending && !e.hasText {
+	e.quickBelow = 0
+	if !e.pending && !e.hasText {
 		e.quickBelow = min(cap(e.Buf)-spareRoom, e.full, e.checkAt, e.model.maxHeld-e.asideBytes-e.slotBytes)
 	}
 }
@@ -112,7 +123,8 @@ func (e *Encoder) Write(ev *ncwire.Event) error {
 	}
 	s := e.guess.likely
 	if s == nil || s.name != ev.Name {
-		if s = e.guess.other; s == nil || s.name != ev.Name {
+		s = e.guess.other
+		if s == nil || s.name != ev.Name {
 			return e.step(ev)
 		}
 		e.guess.likely, e.guess.other = s, e.guess.likely
@@ -155,7 +167,8 @@ func (e *Encoder) Write(ev *ncwire.Event) error {
 	if in.run != nil || s.node.Repeated {
 		span = e.place(s)
 	}
-	s.met, e.guess = in.visit, &s.next
+	s.met = in.visit
+	e.guess = &s.next
 	e.writer.Leaf(span, s.node, t, nil)
 	span.Count++
 	return nil
@@ -265,7 +278,8 @@ func (e *Encoder) interior(s *slot, ev *ncwire.Event) error {
 	if err != nil {
 		return err
 	}
-	if e.enter(s, meta); ev.Kind == ncwire.Start {
+	e.enter(s, meta)
+	if ev.Kind == ncwire.Start {
 		return nil
 	}
 	if err := e.textEntry(ev.Value); err != nil {
@@ -324,7 +338,8 @@ func (e *Encoder) Close() error {
 	if err != nil {
 		return e.fail(err)
 	}
-	e.err, e.quickBelow = e.model.closed, 0
+	e.err = e.model.closed
+	e.quickBelow = 0
 	return nil
 }
 

@@ -34,13 +34,18 @@ func (h *heldEvents) resetHeld(keep int) {
 	if cap(h.heldBytes)+cap(h.text) > keep {
 		*h = heldEvents{}
 	}
-	h.pending, h.hasText = false, false
+	h.pending = false
+	h.hasText = false
 }
 
 func (e *Encoder) holdStart(ev *ncwire.Event) error {
 	h := &e.held
-	h.Name, h.Prefix, e.pending, e.heldBytes = ev.Name, ev.Prefix, true, e.heldBytes[:0]
-	h.Namespaces, h.Attrs = append(h.Namespaces[:0], ev.Namespaces...), append(h.Attrs[:0], ev.Attrs...)
+	h.Name = ev.Name
+	h.Prefix = ev.Prefix
+	e.pending = true
+	e.heldBytes = e.heldBytes[:0]
+	h.Namespaces = append(h.Namespaces[:0], ev.Namespaces...)
+	h.Attrs = append(h.Attrs[:0], ev.Attrs...)
 	for i := range h.Attrs {
 		e.heldBytes, h.Attrs[i].Value = KeepValue(e.heldBytes, h.Attrs[i].Value)
 	}
@@ -50,7 +55,8 @@ func (e *Encoder) holdStart(ev *ncwire.Event) error {
 // KeepValue copies what a value borrows to the end of an arena.
 func KeepValue(arena []byte, v ncwire.Value) ([]byte, ncwire.Value) {
 	start := len(arena)
-	switch arena = append(arena, v.Bytes()...); v.Kind() {
+	arena = append(arena, v.Bytes()...)
+	switch v.Kind() {
 	case ncwire.KindText:
 		return arena, ncwire.TextValue(arena[start:]).WithMember(v.Member())
 	case ncwire.KindBinary:
@@ -79,7 +85,8 @@ func (e *Encoder) holdText(v ncwire.Value) error {
 		e.text = v.Append(e.text)
 		e.only = ncwire.TextValue(e.text)
 	}
-	if e.hasText = true; len(e.text) > e.valueSize {
+	e.hasText = true
+	if len(e.text) > e.valueSize {
 		return fault.Limit(ncwire.LimitValueSize, e.valueSize)
 	}
 	return nil
@@ -87,7 +94,8 @@ func (e *Encoder) holdText(v ncwire.Value) error {
 
 func (e *Encoder) takeText() (v ncwire.Value) {
 	if e.hasText {
-		v, e.hasText = e.only, false
+		v = e.only
+		e.hasText = false
 	}
 	return v
 }
@@ -102,7 +110,9 @@ func (e *Encoder) releaseLeaf() error {
 func (e *Encoder) release() error {
 	text := e.takeText()
 	if e.pending {
-		e.held.Kind, e.held.Value, e.pending = ncwire.Start, text, false
+		e.held.Kind = ncwire.Start
+		e.held.Value = text
+		e.pending = false
 		s, err := e.route(e.held.Name)
 		if err == nil {
 			err = e.declare(&e.held)
@@ -125,7 +135,11 @@ func (e *Encoder) enterEntry(name ncwire.Name) {
 	in := e.open
 	s := e.child(in.members.Generic)
 	e.enter(s, nil)
-	s.name, s.generic, s.mixed, s.preserve, e.guess = name, true, in.preserve, in.preserve, &e.noGuess
+	s.name = name
+	s.generic = true
+	s.mixed = in.preserve
+	s.preserve = in.preserve
+	e.guess = &e.noGuess
 }
 
 // entryLeaf writes a member of the open generic entry.
@@ -156,7 +170,8 @@ func (e *Encoder) textEntry(v ncwire.Value) error {
 	if err != nil {
 		return err
 	}
-	e.open.generic, e.open.mixed = true, true
+	e.open.generic = true
+	e.open.mixed = true
 	e.enterEntry(ncwire.Name{})
 	e.entryLeaf(e.entry.text, text)
 	e.leave()
@@ -183,7 +198,8 @@ func (e *Encoder) genericElement(unfit *slot, ev *ncwire.Event) error {
 		return e.misfit(unfit, ev)
 	}
 	if unfit != nil {
-		unfit.met, unfit.spoiled = e.open.visit, e.open.visit
+		unfit.met = e.open.visit
+		unfit.spoiled = e.open.visit
 	}
 	if err := e.checkName(ev.Name); err != nil {
 		return err
@@ -241,7 +257,8 @@ func (e *Encoder) describe(ev *ncwire.Event) (text, attributes []byte, err error
 
 // misfit says why an element would go generic.
 func (e *Encoder) misfit(unfit *slot, ev *ncwire.Event) error {
-	e.held.Name, e.pending = ev.Name, true // for the error's path
+	e.held.Name = ev.Name
+	e.pending = true // for the error's path
 	switch {
 	case unfit != nil && ev.Kind == ncwire.Leaf:
 		return fault.Schema("%.100q is not a value of type %v"+strictHint, ev.Value.String(), unfit.node.Type.Base)
@@ -287,7 +304,8 @@ func (e *Encoder) foreign(s *slot, ev *ncwire.Event) (bool, error) {
 	}
 	in.Count++
 	e.undeclare(s.depth)
-	if e.guess = &s.next; !s.plain {
+	e.guess = &s.next
+	if !s.plain {
 		e.guess = &e.noGuess
 	}
 	e.leaveData()

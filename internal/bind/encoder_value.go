@@ -41,7 +41,9 @@ func (e *Encoder) resetValues(keep int) {
 	e.parser.Trim()
 	e.readBack.Trim()
 	e.names.Trim()
-	e.parser.Schema, e.parser.Scope, e.typed = e.model.Schema, &e.scope, schema.Typed{}
+	e.parser.Schema = e.model.Schema
+	e.parser.Scope = &e.scope
+	e.typed = schema.Typed{}
 }
 
 // typeQuickly sets e.typed for the common values that depend on no declaration.
@@ -100,7 +102,9 @@ func (e *Encoder) knownIdentity(t *schema.Type, v ncwire.Value, own ncwire.Names
 	space, local := v.QName().Space(), v.QName().Local()
 	if text := stringOf(v.Bytes()); v.Kind() == ncwire.KindText && len(text) <= e.valueSize {
 		if colon := strings.IndexByte(text, ':'); colon > 0 {
-			if space, local = own.URI, text[colon+1:]; own.Prefix != text[:colon] {
+			space = own.URI
+			local = text[colon+1:]
+			if own.Prefix != text[:colon] {
 				space, _ = e.scope.URI(text[:colon])
 			}
 		}
@@ -139,7 +143,8 @@ func (e *Encoder) typeValue(n *Node, v ncwire.Value) (fits bool, err error) {
 	if err := e.checkValue(v); err != nil {
 		return false, err
 	}
-	if e.typed, fits = e.parser.Parse(n.Type, n.Module, v); !fits {
+	e.typed, fits = e.parser.Parse(n.Type, n.Module, v)
+	if !fits {
 		e.typed = schema.Typed{Value: v.WithMember(0), Type: n.Type}
 		return e.model.isBareName(n, v), nil
 	}
@@ -251,13 +256,15 @@ func (e *Encoder) declare(ev *ncwire.Event) error {
 
 func (e *Encoder) bindPrefix(ns ncwire.Namespace) {
 	depth := e.open.depth + 1
-	if e.scope.Declare(depth, ns); ns.Prefix != "" && e.prefixedAt == 0 {
+	e.scope.Declare(depth, ns)
+	if ns.Prefix != "" && e.prefixedAt == 0 {
 		e.prefixedAt = depth
 	}
 }
 
 func (e *Encoder) undeclare(depth int) {
-	if e.scope.Leave(depth); e.prefixedAt >= depth {
+	e.scope.Leave(depth)
+	if e.prefixedAt >= depth {
 		e.prefixedAt = 0
 	}
 }
@@ -267,8 +274,10 @@ func (e *Encoder) prefixFor(space, hint string) string {
 	prefix := hint
 	if uri, bound := e.scope.URI(hint); hint == "" || uri != space {
 		var found bool
-		if prefix, found = e.scope.Prefix(space); !found {
-			if prefix = hint; bound || hint == "xmlns" || !xmlns.IsName(hint) {
+		prefix, found = e.scope.Prefix(space)
+		if !found {
+			prefix = hint
+			if bound || hint == "xmlns" || !xmlns.IsName(hint) {
 				prefix = e.scope.Unused()
 			}
 			// No text can depend on a prefix that the events did not declare.
@@ -307,7 +316,9 @@ func (e *Encoder) carryFor(v ncwire.Value) {
 // annotate sorts the attributes of a node into annotations and loose ones. For
 // a generic element, n is nil and all are loose.
 func (e *Encoder) annotate(n *Node, ev *ncwire.Event) error {
-	e.meta, e.loose, e.arena = e.meta[:0], e.loose[:0], e.arena[:0]
+	e.meta = e.meta[:0]
+	e.loose = e.loose[:0]
+	e.arena = e.arena[:0]
 	e.carried.Reset()
 	if name, found := e.attrSet.repeated(ev.Attrs); found {
 		return fault.Event("the attribute %v comes twice", name)
@@ -326,7 +337,8 @@ func (e *Encoder) annotate(n *Node, ev *ncwire.Event) error {
 			}
 		}
 		if e.model.strict && n != nil && n.Envelope == 0 {
-			e.held.Name, e.pending = ev.Name, true // for the error's path
+			e.held.Name = ev.Name
+			e.pending = true // for the error's path
 			return fault.Schema("the schema has no annotation that fits the attribute %v"+strictHint, a.Name)
 		}
 		if err := e.looseAttribute(a); err != nil {
@@ -380,7 +392,8 @@ func (e *Encoder) attributeText() ([]byte, error) {
 		if err := xmlns.CheckBinding(ns); err != nil {
 			return nil, fault.Event("%w", err)
 		}
-		if e.tag = append(e.tag, " xmlns"...); ns.Prefix != "" {
+		e.tag = append(e.tag, " xmlns"...)
+		if ns.Prefix != "" {
 			e.tag = append(append(e.tag, ':'), ns.Prefix...)
 		}
 		e.tag = appendQuoted(e.tag, bytesOf(ns.URI))

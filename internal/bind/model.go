@@ -82,9 +82,12 @@ func NewModel(format Format, opts Options) (*Model, error) {
 		format: format, strict: opts.Strict, envelope: env, tables: map[tableKey]*Members{},
 		closed: &ncwire.Error{Format: format.Name, Err: fault.Event("the encoder is closed")},
 	}
-	if m.Window, m.maxHeld = min(m.Window, max(m.Limits.Memory/4, 1)), m.Limits.Memory; format.Whole {
+	m.Window = min(m.Window, max(m.Limits.Memory/4, 1))
+	m.maxHeld = m.Limits.Memory
+	if format.Whole {
 		// The buffers that doubling leaves behind count too.
-		m.Window, m.maxHeld = m.Limits.Memory, m.Limits.Memory/4
+		m.Window = m.Limits.Memory
+		m.maxHeld = m.Limits.Memory / 4
 	}
 	if err := m.settleSchema(); err != nil {
 		return nil, err
@@ -161,7 +164,8 @@ func (m *Model) newAnnotations() *Members {
 			Type:   m.envelope.Annotation(ncwire.NewName(envelopeSpace, a.local)).Type,
 			Module: m.envelope.module, Envelope: i + 1, SID: m.envelopeSID(i + 1), role: a.role, prefix: a.prefix,
 		}
-		switch t.add(n); a.role {
+		t.add(n)
+		switch a.role {
 		case attributesRole:
 			m.attributes = n
 		case formatRole:

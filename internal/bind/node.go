@@ -123,7 +123,8 @@ func (m *Members) index(distinct bool) {
 	m.byMember = make(map[string]*Node, len(m.All))
 	m.byName = make(map[ncwire.Name]*Node, len(m.All))
 	for _, n := range m.All {
-		if n.rankAfter = n.rank; !n.Repeated {
+		n.rankAfter = n.rank
+		if !n.Repeated {
 			n.bit = 1 << n.Position
 			if n.rank < m.rest {
 				n.rankAfter++

@@ -69,7 +69,8 @@ func (t *tape) add(it *Item) {
 	t.items = append(t.items, heldItem{*it, at})
 	held := &t.items[at]
 	if it.Kind == Open {
-		held.end, t.open = -1, append(t.open, at)
+		held.end = -1
+		t.open = append(t.open, at)
 	} else {
 		t.arena, held.Value.Value = KeepValue(t.arena, it.Value.Value)
 	}
@@ -85,14 +86,16 @@ func (t *tape) add(it *Item) {
 // that has been read.
 func (d *Decoder) nextInOrder(it *Item) (*Item, error) {
 	if d.again != nil {
-		it, d.again = d.again, nil
+		it = d.again
+		d.again = nil
 		return it, nil
 	}
 	for f := d.top; ; it = nil {
 		planned := false
 		if it == nil {
 			var err error
-			if it, planned, err = d.fetch(); err != nil {
+			it, planned, err = d.fetch()
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -133,14 +136,18 @@ func (d *Decoder) tooLate(n *Node) error {
 func (d *Decoder) fetch() (it *Item, planned bool, err error) {
 	f, t := d.top, &d.tape
 	if f.planned {
-		if planned = f.plan.step < len(d.plan); planned {
+		planned = f.plan.step < len(d.plan)
+		if planned {
 			t.pos = d.plan[f.plan.step].at
 			f.plan.step++
 		} else {
-			t.pos, d.plan, f.planned = f.plan.resume, d.plan[:f.plan.from], false
+			t.pos = f.plan.resume
+			d.plan = d.plan[:f.plan.from]
+			f.planned = false
 		}
 	}
-	if t.replaying = t.replaying && t.pos < len(t.items); t.replaying {
+	t.replaying = t.replaying && t.pos < len(t.items)
+	if t.replaying {
 		t.pos++
 		return &t.items[t.pos-1].Item, planned, nil
 	}
@@ -153,7 +160,9 @@ func (d *Decoder) hold(first *Item) error {
 	if !t.replaying {
 		t.reset()
 		t.add(first)
-		t.pos, t.replaying, t.used = 1, true, true
+		t.pos = 1
+		t.replaying = true
+		t.used = true
 	}
 	from, at, highest, start := len(d.plan), t.pos-1, f.next, t.size()
 	for {
@@ -187,10 +196,13 @@ func (d *Decoder) hold(first *Item) error {
 			break
 		}
 		d.plan = append(d.plan, heldMember{at, n.rank})
-		at, highest = t.items[at].end+1, max(highest, n.rank)
+		at = t.items[at].end + 1
+		highest = max(highest, n.rank)
 	}
 	slices.SortStableFunc(d.plan[from:], func(a, b heldMember) int { return cmp.Compare(a.rank, b.rank) })
-	f.planned, f.plan, f.next = true, plan{from, from, at}, highest
+	f.planned = true
+	f.plan = plan{from, from, at}
+	f.next = highest
 	return nil
 }
 

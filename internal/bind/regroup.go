@@ -20,7 +20,8 @@ func (e *Encoder) startRun(s *slot) {
 	in, l := e.open, &s.list
 	first := s.met != in.visit
 	if first {
-		l.Span, l.aside = Span{Node: s.node, Depth: in.span.Depth + 1, List: true}, l.aside[:0]
+		l.Span = Span{Node: s.node, Depth: in.span.Depth + 1, List: true}
+		l.aside = l.aside[:0]
 	}
 	s.met, in.run = in.visit, s
 	if s.node.role == entryRole {
@@ -29,7 +30,8 @@ func (e *Encoder) startRun(s *slot) {
 	} else {
 		l.loose = !first
 	}
-	if l.from = len(e.Buf); !l.loose {
+	l.from = len(e.Buf)
+	if !l.loose {
 		e.openList(s)
 	}
 }
@@ -39,7 +41,8 @@ func (e *Encoder) openList(s *slot) {
 	l, in := &s.list, &s.parent.span
 	e.writer.Open(in, &l.Span, nil)
 	in.Count++
-	if l.loose = false; len(l.aside) > 0 {
+	l.loose = false
+	if len(l.aside) > 0 {
 		e.takeBack(s)
 	}
 }
@@ -51,7 +54,8 @@ func (e *Encoder) takeBack(s *slot) {
 }
 
 func (e *Encoder) countAside(s *slot, n int) {
-	if e.asideBytes += n; s.node.role != entryRole {
+	e.asideBytes += n
+	if s.node.role != entryRole {
 		e.full -= n
 	}
 	e.quickBelow = 0
@@ -60,7 +64,8 @@ func (e *Encoder) countAside(s *slot, n int) {
 func (e *Encoder) endRun(in *slot) {
 	s := in.run
 	l := &s.list
-	if in.run = nil; !l.loose {
+	in.run = nil
+	if !l.loose {
 		e.closeList(l)
 		in.lists = append(in.lists, s)
 		return
@@ -69,13 +74,15 @@ func (e *Encoder) endRun(in *slot) {
 	l.aside = append(l.aside, e.Buf[l.from:]...)
 	e.spareBytes += cap(l.aside) - had
 	e.countAside(s, len(e.Buf)-l.from)
-	e.Buf, in.unsorted = e.Buf[:l.from], true
+	e.Buf = e.Buf[:l.from]
+	in.unsorted = true
 }
 
 func (e *Encoder) closeList(l *list) {
 	size := len(e.Buf) - l.Body
 	e.writer.Close(&l.Span)
-	l.end, l.after = l.Body+size, len(e.Buf)
+	l.end = l.Body + size
+	l.after = len(e.Buf)
 }
 
 // endLists completes the lists of a node that is closing.
@@ -109,7 +116,8 @@ func (e *Encoder) merge(in *slot) {
 	for _, s := range lists {
 		l := &s.list
 		moved := len(e.Buf) - copied
-		e.Buf, copied = append(e.Buf, tail[copied-from:l.end-from]...), l.after
+		e.Buf = append(e.Buf, tail[copied-from:l.end-from]...)
+		copied = l.after
 		l.shift(moved)
 		e.takeBack(s)
 		e.closeList(l)
@@ -121,7 +129,8 @@ func (e *Encoder) merge(in *slot) {
 
 // cutTail removes the end of Buf, and returns it in scratch space.
 func (e *Encoder) cutTail(from int) []byte {
-	e.tail, e.Buf = append(e.tail[:0], e.Buf[from:]...), e.Buf[:from]
+	e.tail = append(e.tail[:0], e.Buf[from:]...)
+	e.Buf = e.Buf[:from]
 	return e.tail
 }
 
@@ -138,7 +147,8 @@ func (s *slot) shiftOwn(by int) {
 	s.span.shift(by)
 	for _, c := range s.lists {
 		c.list.shift(by)
-		c.list.end, c.list.after = max(c.list.end+by, -1), c.list.after+by
+		c.list.end = max(c.list.end+by, -1)
+		c.list.after = c.list.after + by
 	}
 }
 
@@ -152,4 +162,7 @@ func (s *slot) shiftRun(by int) {
 	}
 }
 
-func (s *Span) shift(by int) { s.Head, s.Body = max(s.Head+by, -1), max(s.Body+by, -1) }
+func (s *Span) shift(by int) {
+	s.Head = max(s.Head+by, -1)
+	s.Body = max(s.Body+by, -1)
+}

@@ -31,7 +31,8 @@ func covers(t *testing.T, ours *bind.Node, published *schema.Node, ordered bool)
 			continue
 		}
 		got := ours.Members().All[i]
-		switch position = i; {
+		position = i
+		switch {
 		case want.Kind == schema.RPC:
 			covers(t, got, want.Input(), true)
 		case want.Type == nil && got.Type == nil:

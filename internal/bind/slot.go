@@ -64,11 +64,13 @@ func (e *Encoder) child(n *Node) *slot {
 	s := &slot{name: n.Name, node: n, parent: in, depth: in.depth + 1, plain: n.role == plainRole && in.node.role != dataRole}
 	switch n.role {
 	case outputRole:
-		s.name, s.depth = in.name, in.depth
+		s.name = in.name
+		s.depth = in.depth
 	case dataRole:
 		s.depth = in.depth - 1
 	}
-	if s.base = n.Base; n.Type == nil {
+	s.base = n.Base
+	if n.Type == nil {
 		s.members = n.Members()
 	} else if n.Type.XPath {
 		s.base = schema.InstanceIdentifier
@@ -89,7 +91,8 @@ func (e *Encoder) route(name ncwire.Name) (*slot, error) {
 	}
 	s := e.guess.likely
 	if s == nil || s.name != name {
-		if s = e.find(name); s == nil {
+		s = e.find(name)
+		if s == nil {
 			return nil, nil
 		}
 		if g := e.guess; g != &e.noGuess && s.plain {
@@ -169,9 +172,15 @@ func (e *Encoder) enter(s *slot, meta []Annotation) {
 
 func (e *Encoder) begin(s *slot) {
 	e.visits++
-	s.visit, s.lists = e.visits, s.lists[:0]
-	s.run, s.unsorted, s.generic, s.mixed, s.preserve = nil, false, false, false, false
-	e.open, e.guess = s, &s.first
+	s.visit = e.visits
+	s.lists = s.lists[:0]
+	s.run = nil
+	s.unsorted = false
+	s.generic = false
+	s.mixed = false
+	s.preserve = false
+	e.open = s
+	e.guess = &s.first
 }
 
 // leave closes the open node.
@@ -181,7 +190,9 @@ func (e *Encoder) leave() {
 		e.endLists(s)
 	}
 	e.writer.Close(&s.span)
-	if e.open, e.guess = s.parent, &s.next; !s.plain {
+	e.open = s.parent
+	e.guess = &s.next
+	if !s.plain {
 		e.guess = &e.noGuess
 	}
 }

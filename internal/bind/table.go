@@ -79,7 +79,8 @@ func (m *Model) finish(t *Members) *Members {
 }
 
 func (t *Members) add(n *Node) {
-	if n.Base = Interior; n.Type != nil {
+	n.Base = Interior
+	if n.Type != nil {
 		n.Base = n.Type.Base
 	}
 	n.Position, t.All = len(t.All), append(t.All, n)
@@ -163,10 +164,12 @@ func (m *Model) rank(t *Members, parent *schema.Node) {
 	ordered := inOperation(parent) && !isAny(parent)
 	t.rest = int32(len(first))
 	for _, n := range t.All {
-		if n.rank = int32(slices.Index(first, n.Schema)); n.rank >= 0 {
+		n.rank = int32(slices.Index(first, n.Schema))
+		if n.rank >= 0 {
 			continue
 		}
-		if n.rank = t.rest; ordered {
+		n.rank = t.rest
+		if ordered {
 			t.rest++
 		}
 	}

@@ -115,7 +115,8 @@ var entities = map[string]rune{"quot": '"', "amp": '&', "lt": '<', "gt": '>', "a
 func appendUnescaped(dst, text []byte) ([]byte, bool) {
 	for {
 		plain, rest, found := bytes.Cut(text, []byte{'&'})
-		if dst = append(dst, plain...); !found {
+		dst = append(dst, plain...)
+		if !found {
 			return dst, true
 		}
 		var reference []byte
@@ -124,7 +125,8 @@ func appendUnescaped(dst, text []byte) ([]byte, bool) {
 		if digits, numeric := bytes.CutPrefix(reference, []byte{'#'}); numeric {
 			base := 10
 			if hex, ok := bytes.CutPrefix(digits, []byte{'x'}); ok {
-				digits, base = hex, 16
+				digits = hex
+				base = 16
 			}
 			n, err := strconv.ParseUint(stringOf(digits), base, 21)
 			r, known = rune(n), err == nil && utf8.ValidRune(rune(n))
@@ -146,7 +148,8 @@ func cutAttribute(text []byte) (prefix, local, value, rest []byte, ok bool) {
 	value, rest, ok = bytes.Cut(rest[1:], rest[:1])
 	prefix, local, qualified := bytes.Cut(name, []byte{':'})
 	if !qualified {
-		prefix, local = nil, name
+		prefix = nil
+		local = name
 	}
 	return prefix, local, value, bytes.TrimLeft(rest, whiteSpace), ok && xmlns.IsName(stringOf(local)) && (!qualified || xmlns.IsName(stringOf(prefix)))
 }
@@ -163,7 +166,8 @@ func (s *attrSet) repeated(attrs []ncwire.Attr) (name ncwire.Name, found bool) {
 	}
 	for i := 0; i < len(attrs) && !found; i++ {
 		name = attrs[i].Name
-		found, s.seen[name] = s.seen[name], true
+		found = s.seen[name]
+		s.seen[name] = true
 	}
 	for i := range attrs {
 		delete(s.seen, attrs[i].Name) // unlike clear, this costs nothing for a map that was once large

@@ -136,7 +136,8 @@ func (e *Encoder) seal(in *slot, cut int) error {
 		tail := e.cutTail(from)
 		e.openList(s)
 		e.shiftWithin(in, len(e.Buf)-from)
-		e.Buf, in.generic = append(e.Buf, tail...), true
+		e.Buf = append(e.Buf, tail...)
+		in.generic = true
 	}
 	if s != nil && !s.list.loose {
 		e.sealSpan(&s.list.Span, cut)

@@ -56,7 +56,8 @@ type Output struct {
 
 // Reserve appends a head of one byte, which most spans need no more than.
 func (o *Output) Reserve(s *Span, head byte) {
-	s.Head, s.Body = len(o.Buf), len(o.Buf)+1
+	s.Head = len(o.Buf)
+	s.Body = len(o.Buf) + 1
 	o.Buf = append(o.Buf, head)
 }
 
@@ -67,5 +68,6 @@ func (o *Output) SetHead(s *Span, head []byte) {
 	buf := slices.Grow(o.Buf, max(body-s.Body, 0))[:body+size]
 	copy(buf[body:], o.Buf[s.Body:])
 	copy(buf[s.Head:], head)
-	o.Buf, s.Body = buf, body
+	o.Buf = buf
+	s.Body = body
 }

@@ -144,7 +144,8 @@ func (d *Decoder) xpathValue(v ncwire.Value) (ncwire.Value, error) {
 		if inherits {
 			if inherited := d.inheritance.step(t, m); inherited != nil {
 				m = inherited
-				from, to = t.Start, t.Start
+				from = t.Start
+				to = t.Start
 			}
 		}
 		if m == nil {

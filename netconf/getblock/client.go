@@ -108,7 +108,8 @@ func LinkedReplies(ctx context.Context, c *netconf.Client, op netconf.Reader) it
 				yield(nil, unexpected(err))
 				return
 			}
-			if _, unfinished = reply.Attrs.Get(attrNextMessageID); !show(reply, yield) {
+			_, unfinished = reply.Attrs.Get(attrNextMessageID)
+			if !show(reply, yield) {
 				return
 			}
 		}

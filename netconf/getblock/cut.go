@@ -110,7 +110,8 @@ type cut struct {
 // lastCut returns the last cut within a weight, or failing that the first.
 func (w *window) lastCut(budget int64) (c cut, ok bool) {
 	s := search{window: w, budget: budget}
-	if s.within(wholeReply); s.best == 0 {
+	s.within(wholeReply)
+	if s.best == 0 {
 		return c, false
 	}
 	c = cut{s.best, w.around(s.best), w.items[s.best-1].weight}
@@ -138,8 +139,10 @@ func (w *window) around(at int) (open []place) {
 		found = false
 		for child := range w.children(parent) {
 			if next := int(w.items[child.at].next); next == 0 || next > at {
-				if found = child.at < at; found {
-					parent, open = child, append(open, child)
+				found = child.at < at
+				if found {
+					parent = child
+					open = append(open, child)
 				}
 				break
 			}
@@ -174,7 +177,8 @@ func (s *search) within(parent place) {
 			keysToCome--
 		case keysToCome > 0, parent.inRecord && s.isField(child):
 		case !isLeaf || s.best == 0 || s.amidLeaves:
-			s.best, s.amidLeaves = next, isLeaf
+			s.best = next
+			s.amidLeaves = isLeaf
 		}
 	}
 }

@@ -91,7 +91,9 @@ func (d *Decoder) holdBack(ev *ncwire.Event) bool {
 	default:
 		// The two share an array, since nothing is withheld while anything is due.
 		d.withheld = append(d.withheld, *ev)
-		d.due, d.withheld, d.filler = d.withheld, d.withheld[:0], 0
+		d.due = d.withheld
+		d.withheld = d.withheld[:0]
+		d.filler = 0
 	}
 	return true
 }
@@ -119,10 +121,12 @@ func (d *Decoder) nextPart() (err error) {
 	if len(d.names) != len(open) {
 		return fault.Malformed("getblock: a fragment says that it leaves %d elements open, but ends with %d", len(open), len(d.names))
 	}
-	if d.part, err = d.source.next(); err != nil {
+	d.part, err = d.source.next()
+	if err != nil {
 		return err
 	}
-	d.withheld, d.filler = d.withheld[:0], 0
+	d.withheld = d.withheld[:0]
+	d.filler = 0
 	ev := new(ncwire.Event)
 	for i, keys := range open {
 		if err := d.nextSignificant(ev); err != nil {

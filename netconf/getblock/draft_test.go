@@ -120,7 +120,8 @@ func scripted(fragments ...string) netconf.HandlerFunc {
 			return netconf.OperationNotSupported
 		}
 		content := fragments[0]
-		if fragments = fragments[1:]; len(fragments) > 0 {
+		fragments = fragments[1:]
+		if len(fragments) > 0 {
 			w.SetAttr(ncwire.Attr{Name: setID, Value: ncwire.StringValue("101")})
 		}
 		if open, rest, ok := strings.Cut(content, "|"); ok {

@@ -223,7 +223,8 @@ func (f *fragmenter) next(enc ncwire.Encoder, wrap envelope) (*fragment, error) 
 			continue
 		}
 		part.plan = f.plan(c, whole, isLeast)
-		if part.root = wrap(part.openText(), part.last); whole != nil {
+		part.root = wrap(part.openText(), part.last)
+		if whole != nil {
 			return part, nil
 		}
 		f.encoded.Reset()
@@ -241,7 +242,8 @@ func (f *fragmenter) next(enc ncwire.Encoder, wrap envelope) (*fragment, error) 
 		f.budget = min(int64(ideal), mostWeight*int64(f.maxSize))
 		switch over := len(part.encoded) > f.maxSize; {
 		case over && !isLeast:
-			tooFar, f.budget = c.at, min(f.budget, c.weight-1)
+			tooFar = c.at
+			f.budget = min(f.budget, c.weight-1)
 		case over, tooFar != 0, part.last, f.budget <= used+used/4:
 			return part, nil
 		}
@@ -300,7 +302,8 @@ func (f *fragmenter) write(w netconf.Writer, part *fragment) error {
 		f.stream = stream{to: w, depth: len(f.open) - len(part.open)}
 		f.spare = f.advance(part.plan, f.spare, &f.ev)
 		f.pauseAt = 0
-		if f.resume(); f.stream.err != nil {
+		f.resume()
+		if f.stream.err != nil {
 			return f.stream.err
 		}
 	}

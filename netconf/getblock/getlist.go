@@ -124,7 +124,8 @@ func (p *page) Write(ev *ncwire.Event) (err error) {
 	case p.skip > 0:
 		p.skip--
 	default:
-		if p.take--; p.take == 0 {
+		p.take--
+		if p.take == 0 {
 			p.cancel()
 		}
 	}

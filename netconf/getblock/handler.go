@@ -98,7 +98,8 @@ func (h *handler) retrieve(w netconf.ReplyWriter, r *netconf.Request, serve netc
 		return err
 	}
 	// A server adds its schemas to this reply, and a client that starts EXI reads it by a plain call.
-	if r.Body = netconf.Events(body...); slices.ContainsFunc(body, func(ev ncwire.Event) bool { return ev.Name.Local() == "netconf-state" }) {
+	r.Body = netconf.Events(body...)
+	if slices.ContainsFunc(body, func(ev ncwire.Event) bool { return ev.Name.Local() == "netconf-state" }) {
 		return serve(w, r)
 	}
 	s, err := h.newSet(r, serve)

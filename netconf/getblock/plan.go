@@ -33,7 +33,8 @@ func (w *window) plan(c cut, whole *place, holdAll bool) *plan {
 	for i, element := range c.open {
 		before, hold := c.at, holdAll
 		if i+1 < len(c.open) {
-			before, hold = c.open[i+1].at, hold || !w.keepsOrder
+			before = c.open[i+1].at
+			hold = hold || !w.keepsOrder
 		} else if whole != nil {
 			before = whole.at
 		}
@@ -61,7 +62,8 @@ func (w *window) plan(c cut, whole *place, holdAll bool) *plan {
 	from := 0
 	for _, change := range changes {
 		p.content = append(p.content, span{w.tape, from, change.skip.from})
-		if from = change.skip.to; change.add != nil {
+		from = change.skip.to
+		if change.add != nil {
 			p.content = append(p.content, span{change.add, 0, len(change.add.items)})
 		}
 	}
@@ -121,7 +123,8 @@ func (w *window) advance(p *plan, spare *tape, ev *ncwire.Event) *tape {
 	}
 	spare.add(span{w.tape, p.at, len(w.items)}, ev)
 	old := w.tape
-	w.tape, w.resumed = spare, open
+	w.tape = spare
+	w.resumed = open
 	return old
 }
 

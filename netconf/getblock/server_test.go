@@ -367,7 +367,8 @@ func TestMemoryStaysFlat(t *testing.T) {
 	before, fragments := live(), 0
 	for _, err := range getblock.Fragments(t.Context(), c.Client, netconf.XML(getUsers)) {
 		wiretest.Check(t, err)
-		if fragments++; fragments%90 != 0 {
+		fragments++
+		if fragments%90 != 0 {
 			continue
 		}
 		if held := live() - before; held > 1500<<10 {

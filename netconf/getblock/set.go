@@ -138,7 +138,8 @@ func (s *set) reply(w netconf.ReplyWriter, r *netconf.Request) (err error) {
 	}()
 	s.lock()
 	defer s.unlock()
-	if s.prepare(); s.refusal != nil {
+	s.prepare()
+	if s.refusal != nil {
 		return s.refusal
 	}
 	if c, ok := w.(composingWriter); ok {

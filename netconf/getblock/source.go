@@ -33,13 +33,16 @@ func (s *source) next() (p part, err error) {
 			open, err := parseOpen(text)
 			return part{content: reply, open: open}, err
 		}
-		if s.ahead, err = tree.Read(reply.Next, ncwire.Limits{}); err != nil {
+		s.ahead, err = tree.Read(reply.Next, ncwire.Limits{})
+		if err != nil {
 			return p, err
 		}
 	}
 	current := s.ahead
-	if p.last = s.aheadLast; !p.last {
-		if p.open, err = s.readAhead(current); err != nil {
+	p.last = s.aheadLast
+	if !p.last {
+		p.open, err = s.readAhead(current)
+		if err != nil {
 			return p, err
 		}
 	}
@@ -66,13 +69,16 @@ func (s *source) readAhead(current *tree.Node) (open []int, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.ahead, err = tree.Read(reply.Next, ncwire.Limits{}); err != nil {
+	s.ahead, err = tree.Read(reply.Next, ncwire.Limits{})
+	if err != nil {
 		return nil, err
 	}
 	s.aheadLast = last
 	var node *schema.Node
 	for a, b, keys := current, s.ahead, 0; len(a.Children) > 0 && len(b.Children) > keys; open = append(open, keys) {
-		if a, b = a.Children[len(a.Children)-1], b.Children[keys]; a.Name != b.Name {
+		a = a.Children[len(a.Children)-1]
+		b = b.Children[keys]
+		if a.Name != b.Name {
 			break
 		}
 		switch {

@@ -84,12 +84,16 @@ func (t *tape) Write(ev *ncwire.Event) error {
 	}
 	t.items = t.items[:at+1]
 	it := &t.items[at]
-	it.kind, it.name, it.details, it.next = ev.Kind, ev.Name, 0, int32(at+1)
+	it.kind = ev.Kind
+	it.name = ev.Name
+	it.details = 0
+	it.next = int32(at + 1)
 	switch v := ev.Value; {
 	case ev.Kind == ncwire.End:
 		return t.end(it)
 	case ev.Kind == ncwire.Start:
-		it.next, t.open = 0, append(t.open, int32(at))
+		it.next = 0
+		t.open = append(t.open, int32(at))
 	case ev.Kind == ncwire.Leaf && v.Kind() == ncwire.KindText && v.Member() == 0:
 		// The usual case of keep, without the call.
 		text, from := v.Bytes(), len(t.bytes)
@@ -164,16 +168,22 @@ func (s span) writeTo(w netconf.Writer, ev *ncwire.Event) error {
 	items := s.tape.items[s.from:s.to]
 	for i := range items {
 		it := &items[i]
-		ev.Kind, ev.Name, ev.Value = it.kind, it.name, it.value
+		ev.Kind = it.kind
+		ev.Name = it.name
+		ev.Value = it.value
 		if it.details != 0 {
 			d := &s.tape.details[it.details-1]
-			ev.Prefix, ev.Attrs, ev.Namespaces = d.prefix, d.attrs, d.namespaces
+			ev.Prefix = d.prefix
+			ev.Attrs = d.attrs
+			ev.Namespaces = d.namespaces
 		}
 		if err := w.Write(ev); err != nil {
 			return err
 		}
 		if it.details != 0 {
-			ev.Prefix, ev.Attrs, ev.Namespaces = "", nil, nil
+			ev.Prefix = ""
+			ev.Attrs = nil
+			ev.Namespaces = nil
 		}
 	}
 	return nil

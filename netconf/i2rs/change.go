@@ -66,7 +66,8 @@ func (c *change) creates() bool {
 func (c *change) stub() *tree.Node {
 	stub := tree.New(c.node.Name)
 	if c.node.Kind == schema.LeafList {
-		stub.Value, stub.Namespaces = c.element.Value, c.element.Namespaces
+		stub.Value = c.element.Value
+		stub.Namespaces = c.element.Namespaces
 	}
 	for _, key := range c.node.Keys {
 		leaf := keyLeaf(c.element, key)
@@ -160,7 +161,8 @@ func (r reader) readElement(node *schema.Node, element *tree.Node, op string) (*
 	switch op {
 	case operation.None:
 	case operation.Merge:
-		if c.effect = ensures; !hasChildren(node) {
+		c.effect = ensures
+		if !hasChildren(node) {
 			c.effect = writes
 		}
 	case operation.Create, operation.Replace:
@@ -216,7 +218,8 @@ func (r reader) difference(before, after *change) *change {
 	diff, old := &change{instance: after.instance, element: after.element}, byInstance(before.children)
 	for _, c := range after.children {
 		was := old[c.instance]
-		if delete(old, c.instance); was != nil {
+		delete(old, c.instance)
+		if was != nil {
 			c = r.difference(was, c)
 		}
 		if c != nil {

@@ -34,7 +34,8 @@ func (c *client) prevails(owner *client) bool {
 }
 
 func (c *client) stopHolding() {
-	if c.holds++; c.timer != nil {
+	c.holds++
+	if c.timer != nil {
 		c.timer.Stop()
 	}
 }
@@ -52,7 +53,8 @@ func parseClaim(identifier, priority *tree.Node) (c claim, err error) {
 	if identifier == nil {
 		return c, operation.Missing("identifier")
 	}
-	if c.name = identifier.Text(); !identifierPattern.MatchString(c.name) {
+	c.name = identifier.Text()
+	if !identifierPattern.MatchString(c.name) {
 		return c, operation.Invalid(identifier, "%.40q is not an identifier: want 1 to 31 letters, digits and underscores, the first not a digit", c.name)
 	}
 	if priority == nil {
@@ -169,7 +171,8 @@ func (a *Agent) setPriority(priority uint8, user string, s *netconf.Session) err
 	if c == nil {
 		return netconf.OperationFailed.Errorf("a client can set only its own priority, and this one has advertised no identifier")
 	}
-	if c.priority = priority; c.session == nil {
+	c.priority = priority
+	if c.session == nil {
 		a.hold(c, a.options.HoldTime)
 	}
 	return nil
@@ -187,7 +190,8 @@ func (a *Agent) release(s *netconf.Session) {
 
 // hold starts a client's timer anew. The caller holds a.mu.
 func (a *Agent) hold(c *client, d time.Duration) {
-	if c.stopHolding(); a.ctx.Err() == nil {
+	c.stopHolding()
+	if a.ctx.Err() == nil {
 		holds := c.holds
 		c.timer = time.AfterFunc(d, func() { a.expire(c, holds) })
 	}

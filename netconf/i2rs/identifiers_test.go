@@ -57,7 +57,8 @@ func TestModuleEqualsTheDrafts(t *testing.T) {
 		m := s.Modules()[0]
 		lines := []byte(m.Name + m.Revision + m.Namespace + m.Prefix)
 		for _, n := range s.Nodes() {
-			if lines = append(lines, "\n"+n.Path()+n.Kind.String()+map[bool]string{true: " key"}[n.IsKey]+map[bool]string{true: " config"}[n.Config]...); n.Type != nil {
+			lines = append(lines, "\n"+n.Path()+n.Kind.String()+map[bool]string{true: " key"}[n.IsKey]+map[bool]string{true: " config"}[n.Config]...)
+			if n.Type != nil {
 				lines = n.Type.AppendSignature(lines)
 			}
 		}

@@ -69,7 +69,8 @@ func (m *model) expire(name string) {
 				heir = o
 			}
 		}
-		if m.owners[path] = heir; heir == "" {
+		m.owners[path] = heir
+		if heir == "" {
 			m.clear(path)
 		}
 	}
@@ -85,7 +86,8 @@ func editAt(operation, path, value string) string {
 		if isEntry {
 			content = "<id>" + id + "</id>" + content
 		}
-		content, attrs = "<"+name+attrs+">"+content+"</"+name+">", ""
+		content = "<" + name + attrs + ">" + content + "</" + name + ">"
+		attrs = ""
 	}
 	return editIn("running", "", strings.Replace(rib(content), ">", attrs+">", 1))
 }
@@ -146,7 +148,8 @@ func (h *history) edit(c *wiretest.Client, name string, serial int) {
 	hop := fmt.Sprintf("%shop=%d/", route, h.IntN(2))
 	path := []string{"mode/", route, route + "via/", route + "metric/", hop, hop + "via/"}[h.IntN(6)]
 	if h.IntN(25) == 0 {
-		path, operation = "", "replace"
+		path = ""
+		operation = "replace"
 	} else if path != route && path != hop {
 		value = fmt.Sprint(serial)
 	}
@@ -170,7 +173,8 @@ func (h *history) compare() {
 	identifiers, err := i2rs.Identifiers(h.t.Context(), c.Client)
 	got := map[string]int{}
 	for _, id := range identifiers {
-		if got[id.Name] = int(id.Priority); (id.SessionID == 0) != (h.sessions[id.Name] == nil) {
+		got[id.Name] = int(id.Priority)
+		if (id.SessionID == 0) != (h.sessions[id.Name] == nil) {
 			h.t.Fatalf("%s has the session-id %d", id.Name, id.SessionID)
 		}
 	}

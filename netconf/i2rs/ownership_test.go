@@ -145,7 +145,8 @@ func (f fussy) OpenSession(s *netconf.Session) error {
 
 func (f fussy) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
 	text, err := netconf.Text(r.Body)
-	if r.Body = netconf.XML(text); r.Operation.Local() == "edit-config" && (strings.Contains(text, "<running") || strings.Contains(text, "<mode ")) {
+	r.Body = netconf.XML(text)
+	if r.Operation.Local() == "edit-config" && (strings.Contains(text, "<running") || strings.Contains(text, "<mode ")) {
 		return netconf.InvalidValue
 	}
 	return errors.Join(err, f.Handler.ServeRPC(w, r))

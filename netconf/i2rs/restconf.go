@@ -108,10 +108,12 @@ func negotiate(accept []string, sent string) (answer string, ok bool) {
 			quality = 1
 		}
 		if mediaType == "*/*" || mediaType == "application/*" {
-			mediaType, quality = usual, quality*0.999 // what is named beats what is not
+			mediaType = usual
+			quality = quality * 0.999 // what is named beats what is not
 		}
 		if mediaTypes[mediaType] && quality > best {
-			answer, best = mediaType, quality
+			answer = mediaType
+			best = quality
 		}
 	}
 	return answer, offers == "" || best > 0
@@ -213,7 +215,8 @@ func readJSON(text []byte) (parameters []*tree.Node, err error) {
 			return ""
 		}
 		var token jsontext.Token
-		if token, err = dec.ReadToken(); err == nil && !strings.ContainsRune(kinds, rune(token.Kind())) {
+		token, err = dec.ReadToken()
+		if err == nil && !strings.ContainsRune(kinds, rune(token.Kind())) {
 			err = errJSONShape
 		}
 		if err != nil {
@@ -222,14 +225,16 @@ func readJSON(text []byte) (parameters []*tree.Node, err error) {
 		return token.String()
 	}
 	member := func() string { return strings.TrimPrefix(strings.TrimPrefix(next(`"`), moduleName+":"), "i2rs-idm:") }
-	if next("{"); member() != "input" && err == nil {
+	next("{")
+	if member() != "input" && err == nil {
 		return nil, errJSONShape
 	}
 	for next("{"); err == nil && dec.PeekKind() != '}'; {
 		parameters = append(parameters, tree.Leaf(name(member()), next(`"0`)))
 	}
 	next("}")
-	if next("}"); err != nil {
+	next("}")
+	if err != nil {
 		return nil, err
 	}
 	if _, err := dec.ReadToken(); !atEnd(err) {

@@ -42,10 +42,12 @@ func TestRESTCONF(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := newRig(t, plainXML, newDevice(t, ""))
 		draft := request{content: "application/yang.data+json", accept: "application/xml"}
-		draft.path, draft.body = "/restconf/operations/i2rs-idm:advertise-identifier", `{ "input" : { "identifier":"test", "priority":"50" } }`
+		draft.path = "/restconf/operations/i2rs-idm:advertise-identifier"
+		draft.body = `{ "input" : { "identifier":"test", "priority":"50" } }`
 		r.post(draft)
 		r.wantIdentifiers("[{test 50 0}]")
-		draft.path, draft.body = "/restconf/operations/i2rs-idm:set-priority", `{ "input" : { "priority":"10" } }`
+		draft.path = "/restconf/operations/i2rs-idm:set-priority"
+		draft.body = `{ "input" : { "priority":"10" } }`
 		r.post(draft)
 		r.post(request{user: "bob", content: yangXML + "; charset=utf-8", body: "<input" + idm + "><identifier>b</identifier></input>"})
 		r.wantIdentifiers("[{b 255 0} {test 10 0}]")

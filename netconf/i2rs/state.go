@@ -102,7 +102,8 @@ func (s *stateAdder) Write(ev *ncwire.Event) error {
 		return s.ReplyWriter.Write(ev)
 	}
 	events := slices.Concat([]ncwire.Event{*ev}, tree.Events(s.state))
-	events[0].Kind, s.state = ncwire.Start, nil
+	events[0].Kind = ncwire.Start
+	s.state = nil
 	if ev.Kind == ncwire.Leaf {
 		events = append(events, ncwire.Event{Kind: ncwire.End, Name: ev.Name})
 	}

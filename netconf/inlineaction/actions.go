@@ -196,7 +196,8 @@ func (f *finder) addChild(s *site, n *tree.Node) error {
 		if err != nil {
 			return err
 		}
-		if f.actions++; f.actions > maxActions {
+		f.actions++
+		if f.actions > maxActions {
 			return netconf.TooBig.Errorf("an edit can have at most %d inline actions", maxActions)
 		}
 		s.actions = append(s.actions, a)
@@ -228,7 +229,8 @@ func (f *finder) clearMarkers(n *tree.Node, marked bool) error {
 }
 
 func (l *rangeList) parseAction(n *tree.Node) (a action, err error) {
-	if a.splits = n.Name.Local() == rangeSplit; !a.splits && n.Name.Local() != rangeMerge {
+	a.splits = n.Name.Local() == rangeSplit
+	if !a.splits && n.Name.Local() != rangeMerge {
 		return a, netconf.UnknownElement.Errorf("<%.80s> is not an inline action", n.Name.Local()).WithInfo("bad-element", n.Name.Local())
 	}
 	if len(n.Children) == 1 && n.Child("input") != nil {
@@ -237,7 +239,8 @@ func (l *rangeList) parseAction(n *tree.Node) (a action, err error) {
 	if err := operation.Only(n, l.Lower, l.Upper); err != nil {
 		return a, err
 	}
-	if a.Range, err = l.parseRange(n); err != nil {
+	a.Range, err = l.parseRange(n)
+	if err != nil {
 		return a, err
 	}
 	return a, l.checkRange(a.Range)
@@ -255,7 +258,8 @@ func (l *rangeList) parseRange(n *tree.Node) (Range, error) {
 	var bounds [2]int64
 	for i, leaf := range [...]*tree.Node{lower, upper} {
 		var ok bool
-		if bounds[i], ok = schema.ParseInt([]byte(leaf.Text())); !ok {
+		bounds[i], ok = schema.ParseInt([]byte(leaf.Text()))
+		if !ok {
 			return Range{}, operation.Invalid(leaf, "%.40q is not a signed 64-bit integer", leaf.Text())
 		}
 	}

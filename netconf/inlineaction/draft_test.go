@@ -96,8 +96,10 @@ func TestRandomActionsAgreeWithABitset(t *testing.T) {
 					ranges, mask = append(ranges, span(test.first+lower, test.first+upper)), mask|(1<<(upper-lower+1)-1)<<lower
 				}
 				request := test.list.Merge
-				if bits |= mask; random.IntN(2) == 0 {
-					request, bits = test.list.Split, bits&^mask
+				bits |= mask
+				if random.IntN(2) == 0 {
+					request = test.list.Split
+					bits = bits &^ mask
 				}
 				c.Must(request("running", test.keys, ranges...))
 				if got, want := storedRanges(c, test.list), runs(bits, test.first); !slices.Equal(got, want) {

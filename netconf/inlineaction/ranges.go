@@ -83,12 +83,14 @@ func merge(records []record, r Range) []record {
 		case joined.reaches(next.Range):
 			joined.Upper = max(joined.Upper, next.Upper)
 			if joined.source == nil {
-				joined.source, joined.keepsKey = next.source, next.keepsKey
+				joined.source = next.source
+				joined.keepsKey = next.keepsKey
 			}
 		case end > added:
 			return slices.Replace(records, first, end, joined)
 		default:
-			first, joined = end, next
+			first = end
+			joined = next
 		}
 	}
 	return append(records[:first], joined)

@@ -109,7 +109,8 @@ func (s *site) entries(records []record) ([]*tree.Node, error) {
 		}
 		var children []*tree.Node
 		for _, local := range slices.Concat(list.keys, []string{list.Lower, list.Upper}) {
-			children, own[local] = append(children, own[local]), nil
+			children = append(children, own[local])
+			own[local] = nil
 		}
 		if r.source != nil {
 			children = append(children, slices.DeleteFunc(slices.Clone(r.source.Children), func(n *tree.Node) bool {

@@ -75,7 +75,8 @@ func TestTheTemporaryLockRefusesNobody(t *testing.T) {
 				go func() { merged <- mergeOne(t, c, 1) }()
 				synctest.Wait()
 				start := time.Now()
-				if stored(other, "running"); time.Since(start) > 0 {
+				stored(other, "running")
+				if time.Since(start) > 0 {
 					t.Errorf("during %s, a read waited", step)
 				}
 				if err := errors.Join(other.Try(request), <-merged); err != nil {

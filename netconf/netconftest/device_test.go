@@ -89,7 +89,8 @@ func (s session) want(operation, want string) {
 		got, err = netconf.Text(reply)
 	}
 	if e, ok := errors.AsType[*netconf.Error](err); ok {
-		got, err = string(e.Tag), nil
+		got = string(e.Tag)
+		err = nil
 	}
 	const base = ` xmlns="` + netconf.Namespace + `"`
 	got = strings.NewReplacer("<ok"+base+"/>", "ok", "<data"+base+"/>", "", "<data"+base+`><top xmlns="urn:x">`, "", "</top></data>", "").Replace(got)
@@ -153,7 +154,8 @@ func TestEdits(t *testing.T) {
 		_, connect := newDevice(t, true, before)
 		s, result, after := connect(), "ok", test.want
 		if !strings.HasPrefix(test.want, "<") {
-			result, after = test.want, before
+			result = test.want
+			after = before
 		}
 		s.want(edit("running", test.options, test.edit), result)
 		s.want("<get/>", after)

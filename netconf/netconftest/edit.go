@@ -101,7 +101,8 @@ func (e *editor) editChildren(m model, old, edits []*tree.Node, inherited string
 			if err := chargeKey(id); err != nil {
 				return nil, err
 			}
-			i, children = len(children), append(children, nil)
+			i = len(children)
+			children = append(children, nil)
 			places[id] = i
 		}
 		edited, err := e.edit(child, children[i], edit, inherited)
@@ -136,7 +137,8 @@ func repeated(lists ...[]*tree.Node) map[ncwire.Name]bool {
 // edit returns what becomes of old, which is nil if it does not exist, or nil if it goes.
 func (e *editor) edit(m model, old, edit *tree.Node, operation string) (*tree.Node, error) {
 	if own, ok := edit.Attr(attrOperation); ok {
-		if operation = own; !slices.Contains([]string{"merge", "replace", "create", "delete", "remove"}, own) {
+		operation = own
+		if !slices.Contains([]string{"merge", "replace", "create", "delete", "remove"}, own) {
 			return nil, netconf.BadAttribute.Errorf("%.40q is not an operation", own).
 				WithInfo("bad-attribute", "operation").WithInfo("bad-element", edit.Name.Local())
 		}

@@ -95,9 +95,11 @@ func TestCodersDrawOnTheServersMemory(t *testing.T) {
 		count, size := 0, 0
 		switch r.Operation.Local() {
 		case "long":
-			count, size = 1, 2*mib
+			count = 1
+			size = 2 * mib
 		case "many":
-			count, size = 2000, 1000
+			count = 2000
+			size = 1000
 		}
 		for i := range count {
 			ev := value

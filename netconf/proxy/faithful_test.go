@@ -96,7 +96,8 @@ func TestAValueThatOnlyOneSideCarries(t *testing.T) {
 
 	client = through(t, transcode.CBOR, transcode.XML, device)()
 	err = client.Call(ctx, withNUL(), nil)
-	if wiretest.WantError(t, err, netconf.OperationFailed, "U+0000"); errors.Is(err, netconf.ErrOutcomeUnknown) {
+	wiretest.WantError(t, err, netconf.OperationFailed, "U+0000")
+	if errors.Is(err, netconf.ErrOutcomeUnknown) {
 		t.Errorf("a request that never left got %v", err)
 	}
 	check(t, client.Call(ctx, netconf.XML("<get/>"), nil))

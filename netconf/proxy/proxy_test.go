@@ -176,7 +176,8 @@ func TestALargeReplyStreams(t *testing.T) {
 		runtime.ReadMemStats(&stats)
 	})
 	check(t, through(t, transcode.CBORSID, transcode.XML, handler)().Call(t.Context(), netconf.XML("<get/>"), nil))
-	if t.Logf("%d bytes held near the end", stats.HeapAlloc); stats.HeapAlloc > 16<<20 {
+	t.Logf("%d bytes held near the end", stats.HeapAlloc)
+	if stats.HeapAlloc > 16<<20 {
 		t.Error("the reply is being held")
 	}
 }

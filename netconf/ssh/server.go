@@ -146,7 +146,8 @@ func (c *connection) serve(ctx context.Context, settings *ssh.ServerConfig) erro
 func (c *connection) update(change func()) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	switch change(); {
+	change()
+	switch {
 	case c.sessions > 0:
 		c.unused.Stop()
 	case c.draining:

@@ -146,7 +146,8 @@ func TestOnlyTheSubsystemIsOffered(t *testing.T) {
 			t.Fatal("want just one netconf subsystem on a channel")
 		}
 		_, user, err := listener.Accept()
-		if check(t, err); user != "ann" {
+		check(t, err)
+		if user != "ann" {
 			t.Errorf("got the user %q", user)
 		}
 	}
@@ -200,7 +201,8 @@ func closeWhileWriting(t *testing.T, pause time.Duration) {
 		written <- err
 	}()
 	time.Sleep(10 * time.Millisecond)
-	if check(t, session.Close()); <-written == nil {
+	check(t, session.Close())
+	if <-written == nil {
 		t.Error("a write that nobody read succeeded")
 	}
 	check(t, conn.Close())
@@ -235,7 +237,8 @@ func TestDialStopsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 	defer cancel()
 	_, err = ncssh.Dial(ctx, mute.Addr().String(), &ncssh.ClientConfig{HostKeyCallback: ssh.FixedHostKey(newSigner().PublicKey())})
-	if check(t, mute.Close()); !errors.Is(err, context.DeadlineExceeded) {
+	check(t, mute.Close())
+	if !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("got %v", err)
 	}
 }

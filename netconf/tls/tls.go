@@ -88,7 +88,8 @@ func NewListener(inner net.Listener, config *ServerConfig) (netconf.Listener, er
 		settings.ClientCAs = nil
 	}
 	// The handshake proves that the client holds the key, and users judges the certificate.
-	settings.ClientAuth, settings.MinVersion = tls.RequireAnyClientCert, max(settings.MinVersion, tls.VersionTLS12)
+	settings.ClientAuth = tls.RequireAnyClientCert
+	settings.MinVersion = max(settings.MinVersion, tls.VersionTLS12)
 	settings.VerifyConnection = func(state tls.ConnectionState) error {
 		_, err := users.lookup(state.PeerCertificates)
 		if err == nil && config.TLS.VerifyConnection != nil {

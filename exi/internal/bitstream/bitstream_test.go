@@ -129,7 +129,8 @@ func TestStreamsFollowTheModel(t *testing.T) {
 			r.Reset(src)
 			r.SetAligned(m.aligned)
 			for i, check := range checks {
-				if r.Fill(); !check(&r) || !r.OK() {
+				r.Fill()
+				if !check(&r) || !r.OK() {
 					t.Fatalf("item %d was misread: %v", i, r.Err())
 				}
 			}
@@ -150,7 +151,8 @@ func TestLiteralsMatchOnlyThemselves(t *testing.T) {
 		}
 		var r bitstream.Reader
 		r.Reset(bytes.NewReader(stream))
-		if r.Fill(); r.MatchAfter(0, &literal) != (flipped < 0) || flipped >= 0 && r.Offset() != 0 {
+		r.Fill()
+		if r.MatchAfter(0, &literal) != (flipped < 0) || flipped >= 0 && r.Offset() != 0 {
 			t.Errorf("bit %d flipped: wrong match, at offset %d", flipped, r.Offset())
 		}
 	}
@@ -180,7 +182,8 @@ func TestFaults(t *testing.T) {
 	} {
 		var r bitstream.Reader
 		r.Reset(c.src)
-		if c.read(&r); r.OK() || !errors.Is(r.Err(), c.want) {
+		c.read(&r)
+		if r.OK() || !errors.Is(r.Err(), c.want) {
 			t.Errorf("%s: got %v, want %v", name, r.Err(), c.want)
 		}
 	}

@@ -39,7 +39,8 @@ func (w *Writer) Literal(l *Literal) {
 		binary.BigEndian.PutUint64(buf[at:at+8], acc<<((8-shift)&63))
 		at += wordOctets
 	}
-	w.pos, w.acc = at<<3|shift, acc
+	w.pos = at<<3 | shift
+	w.acc = acc
 	w.Bits(l.tail, l.tailBits)
 }
 

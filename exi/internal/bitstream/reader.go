@@ -46,9 +46,14 @@ type Reader struct {
 func (r *Reader) Reset(src io.Reader) {
 	// pos starts past safe, so that the first Fill reads. The byte before it
 	// is not input.
-	r.pos, r.safe, r.aligned = 8, 0, false
-	r.end, r.dropped = 1, -1
-	r.src, r.srcErr, r.err = src, nil, nil
+	r.pos = 8
+	r.safe = 0
+	r.aligned = false
+	r.end = 1
+	r.dropped = -1
+	r.src = src
+	r.srcErr = nil
+	r.err = nil
 }
 
 // SetAligned says whether later n-bit integers are whole bytes.
@@ -87,11 +92,13 @@ func (r *Reader) readSource() {
 	if r.end > 0 {
 		copy(r.buf, old[from:from+r.end])
 	}
-	r.pos, r.dropped = r.pos&7, r.dropped+int64(from)
+	r.pos = r.pos & 7
+	r.dropped = r.dropped + int64(from)
 	for idle := 0; r.end <= slack && r.srcErr == nil; {
 		var n int
 		n, r.srcErr = r.src.Read(r.buf[r.end : len(r.buf)-slack])
-		if r.end += n; n > 0 {
+		r.end += n
+		if n > 0 {
 			idle = 0
 		} else if idle++; idle == 100 && r.srcErr == nil {
 			r.srcErr = io.ErrNoProgress
@@ -116,10 +123,12 @@ func (r *Reader) Fail(err error) {
 				r.err = io.ErrUnexpectedEOF
 			}
 		}
-		r.end, r.srcErr = min(r.end, int(r.pos>>3)), r.err
+		r.end = min(r.end, int(r.pos>>3))
+		r.srcErr = r.err
 		clear(r.buf[r.end:][:slack])
 	}
-	r.pos, r.safe = 8*uint64(r.end)+1, 0
+	r.pos = 8*uint64(r.end) + 1
+	r.safe = 0
 }
 
 // Filled reports whether a [Window] is buffered, in which case all reads so
@@ -202,7 +211,8 @@ func (r *Reader) Uint() uint64 {
 			r.Fail(ErrOverflow)
 			return 0
 		}
-		if v |= octet & 0x7f << (shift & 63); octet < 0x80 {
+		v |= octet & 0x7f << (shift & 63)
+		if octet < 0x80 {
 			r.Fill()
 			return v
 		}
@@ -250,7 +260,8 @@ func (r *Reader) AppendOctets(dst []byte, n int) []byte {
 			break
 		}
 		dst, _ = r.peekOctets(dst, step)
-		r.pos, n = r.pos+8*uint64(step), n-step
+		r.pos = r.pos + 8*uint64(step)
+		n = n - step
 	}
 	r.Fill()
 	return dst
@@ -288,7 +299,9 @@ func (r *Reader) AppendChars(dst []byte, n int) []byte {
 		step := min(n, r.buffered())
 		if step > 0 {
 			if ascii, high := r.peekOctets(dst, step); high == 0 {
-				dst, r.pos, n = ascii, r.pos+8*uint64(step), n-step
+				dst = ascii
+				r.pos = r.pos + 8*uint64(step)
+				n = n - step
 				continue
 			}
 		}

@@ -34,7 +34,10 @@ type Writer struct {
 }
 
 // Reset empties the writer. If aligned, it writes n-bit integers as whole bytes.
-func (w *Writer) Reset(aligned bool) { w.pos, w.aligned = 0, aligned }
+func (w *Writer) Reset(aligned bool) {
+	w.pos = 0
+	w.aligned = aligned
+}
 
 // Len returns the number of whole bytes written.
 func (w *Writer) Len() int { return int(w.pos >> 3) }
@@ -55,7 +58,10 @@ type Mark struct{ pos, acc uint64 }
 func (w *Writer) Mark() Mark { return Mark{w.pos, w.acc} }
 
 // Rewind undoes what was written since m.
-func (w *Writer) Rewind(m Mark) { w.pos, w.acc = m.pos, m.acc }
+func (w *Writer) Rewind(m Mark) {
+	w.pos = m.pos
+	w.acc = m.acc
+}
 
 // Reserve makes room for [Window] bytes of Bits, NBit, Bool and Tagged. The other methods
 // make their own room, and leave that much after them.
@@ -132,9 +138,11 @@ func (w *Writer) Uint(v uint64) {
 	n := uint(8)
 	for ; v >= 0x80; v >>= 7 {
 		octets = (octets | v&0x7f | 0x80) << 8
-		if n += 8; n > 56 {
+		n += 8
+		if n > 56 {
 			w.Bits(octets>>8, 56)
-			octets, n = 0, 8
+			octets = 0
+			n = 8
 		}
 	}
 	w.Bits(octets|v, n)
@@ -161,9 +169,11 @@ func (w *Writer) octets(b []byte) (seen uint64) {
 		word = binary.BigEndian.Uint64(b[i : i+8])
 		rotated := bits.RotateLeft64(word, -shift)
 		binary.BigEndian.PutUint64(out[i:i+8], carry|rotated&low)
-		carry, seen = rotated&^low, seen|word
+		carry = rotated &^ low
+		seen = seen | word
 	}
-	w.pos, w.acc = w.pos+8*uint64(len(b)&^7), word
+	w.pos = w.pos + 8*uint64(len(b)&^7)
+	w.acc = word
 	// The last word overlaps bytes already written, which the mask drops.
 	n := uint(8 * (len(b) & 7))
 	tail := binary.BigEndian.Uint64(b[len(b)-8:]) & (1<<(n&63) - 1)

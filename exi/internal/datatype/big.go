@@ -32,7 +32,8 @@ func (e *Encoder) bigInteger(w *bitstream.Writer, t *Type, negative bool, digits
 		w.NBit(n.Uint64(), t.width)
 		return true
 	case Integer:
-		if w.Bool(negative); negative {
+		w.Bool(negative)
+		if negative {
 			n.Sub(n, one)
 		}
 	}
@@ -82,7 +83,8 @@ func (d *Decoder) unsigned(r *bitstream.Reader) (uint64, *big.Int) {
 		if shift == 63 && octet > 1 {
 			return 0, d.unsignedTail(r, n, octet)
 		}
-		if n |= octet & 0x7f << shift; octet < 0x80 {
+		n |= octet & 0x7f << shift
+		if octet < 0x80 {
 			return n, nil
 		}
 	}

@@ -33,7 +33,8 @@ func restricted(t *testing.T, definition string) *xsd.Type {
 // octets returns a byte-aligned value in hex, or "unfit".
 func octets(e *Encoder, typ *Type, v ncwire.Value) string {
 	var w bitstream.Writer
-	if w.Reset(true); !e.Encode(&w, typ, v) {
+	w.Reset(true)
+	if !e.Encode(&w, typ, v) {
 		return "unfit"
 	}
 	return fmt.Sprintf("%x", w.Bytes())
@@ -131,7 +132,8 @@ func TestBadValues(t *testing.T) {
 		{"hexBinary", "65", ncwire.ErrLimit}, {"unsignedLong", strings.Repeat("ff", 700), ncwire.ErrLimit}, {"string", "00", ncwire.ErrSchema},
 	} {
 		r, d := alignedReader(t, test.hex), Decoder{ValueSize: 100}
-		if d.Decode(r, For(restricted(t, test.typ), nil)); r.OK() || !errors.Is(r.Err(), test.want) {
+		d.Decode(r, For(restricted(t, test.typ), nil))
+		if r.OK() || !errors.Is(r.Err(), test.want) {
 			t.Errorf("%s %.40s: got %v, want %v", test.typ, test.hex, r.Err(), test.want)
 		}
 	}

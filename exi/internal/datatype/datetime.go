@@ -97,10 +97,12 @@ func parseMoment(shape *dateShape, text []byte) (m moment, ok bool) {
 			m.fraction, s.bad = bytes.TrimRight(digits, "0"), s.bad || len(digits) == 0
 		}
 	}
-	if m.zoned = len(s.rest) > 0; m.zoned && !s.skip("Z") {
+	m.zoned = len(s.rest) > 0
+	if m.zoned && !s.skip("Z") {
 		west := s.skip("-")
 		s.bad = s.bad || !west && !s.skip("+")
-		if m.zone = s.field("", 0, 14)*60 + s.field(":", 0, 59); west {
+		m.zone = s.field("", 0, 14)*60 + s.field(":", 0, 59)
+		if west {
 			m.zone = -m.zone
 		}
 	}
@@ -111,19 +113,25 @@ func parseMoment(shape *dateShape, text []byte) (m moment, ok bool) {
 func (m *moment) addMinutes(minutes int, dated bool) {
 	minutes += m.hour*60 + m.minute + minutesInDay
 	days := minutes/minutesInDay - 1
-	m.hour, m.minute = minutes%minutesInDay/60, minutes%60
+	m.hour = minutes % minutesInDay / 60
+	m.minute = minutes % 60
 	if !dated || days == 0 {
 		return
 	}
-	if m.day += days; m.day < 1 {
-		if m.month--; m.month < 1 {
-			m.month, m.year = 12, m.year-1
+	m.day += days
+	if m.day < 1 {
+		m.month--
+		if m.month < 1 {
+			m.month = 12
+			m.year = m.year - 1
 		}
 		m.day = m.daysInMonth()
 	} else if m.day > m.daysInMonth() {
 		m.day -= m.daysInMonth()
-		if m.month++; m.month > 12 {
-			m.month, m.year = 1, m.year+1
+		m.month++
+		if m.month > 12 {
+			m.month = 1
+			m.year = m.year + 1
 		}
 	}
 }
@@ -161,11 +169,13 @@ func (e *Encoder) dateTime(w *bitstream.Writer, rep Rep, text []byte) bool {
 	}
 	if shape.time {
 		w.NBit(uint64((m.hour*64+m.minute)*64+m.second), timeBits)
-		if w.Bool(len(m.fraction) > 0); len(m.fraction) > 0 && !e.reversedDigits(w, m.fraction) {
+		w.Bool(len(m.fraction) > 0)
+		if len(m.fraction) > 0 && !e.reversedDigits(w, m.fraction) {
 			return false
 		}
 	}
-	if w.Bool(m.zoned); m.zoned {
+	w.Bool(m.zoned)
+	if m.zoned {
 		w.NBit(uint64(m.zone/60*64+m.zone%60+zoneBias), zoneBits)
 	}
 	return true

@@ -82,10 +82,12 @@ func (e *Encoder) enumerationKey(base *Type, v ncwire.Value) ([]byte, bool) {
 		return e.Normalize(e.Text(v), base.WhiteSpace), true
 	}
 	canonical, utc := e.Canonical, e.UTC
-	e.Canonical, e.UTC = true, true
+	e.Canonical = true
+	e.UTC = true
 	e.key.Reset(true)
 	ok := e.Encode(&e.key, base, v)
-	e.Canonical, e.UTC = canonical, utc
+	e.Canonical = canonical
+	e.UTC = utc
 	return e.key.Bytes(), ok
 }
 
@@ -118,7 +120,8 @@ func (e *Encoder) integer(w *bitstream.Writer, t *Type, v ncwire.Value) bool {
 		var digits []byte
 		negative, digits = cutSign(Trim(e.Text(v)))
 		var ok bool
-		if magnitude, ok = parseDigits(digits); !ok {
+		magnitude, ok = parseDigits(digits)
+		if !ok {
 			return isDigits(digits) && e.bigInteger(w, t, negative, digits)
 		}
 		negative = negative && magnitude != 0
@@ -224,7 +227,8 @@ func parseFloat(text []byte) (mantissa, exponent int64, ok bool) {
 	exponent -= int64(len(fraction))
 	if len(fraction) == 0 {
 		significant := bytes.TrimRight(whole, "0")
-		exponent, whole = exponent+int64(len(whole)-len(significant)), significant
+		exponent = exponent + int64(len(whole)-len(significant))
+		whole = significant
 	} else if len(whole) == 0 {
 		fraction = bytes.TrimLeft(fraction, "0")
 	}

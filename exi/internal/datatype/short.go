@@ -106,7 +106,8 @@ func (t *Type) ReadShort(r *bitstream.Reader) (v ncwire.Value, ok bool) {
 	if i >= t.count {
 		return v, false
 	}
-	switch r.Skip(t.width); {
+	r.Skip(t.width)
+	switch {
 	case t.Rep == Enumeration:
 		return ncwire.StringValue(t.items[i]), true
 	case t.min >= 0:

@@ -35,7 +35,8 @@ func TestShortcutsAgreeWithTheLongWay(t *testing.T) {
 			if code, n, ok := dt.Short(v); ok {
 				short.Reserve()
 				short.Bits(code, n)
-				if short.Align(); !fits || !bytes.Equal(short.Bytes(), long.Bytes()) {
+				short.Align()
+				if !fits || !bytes.Equal(short.Bytes(), long.Bytes()) {
 					t.Errorf("representation %d: %v is written as %x, want %x", dt.Rep, v, short.Bytes(), long.Bytes())
 				}
 				written++

@@ -42,7 +42,8 @@ func Append(dst, data []byte) []byte {
 	c.Reset(&c.out)
 	_, _ = c.Write(data) // an appender never fails
 	_ = c.Close()
-	dst, c.out = c.out, nil
+	dst = c.out
+	c.out = nil
 	compressors.Put(c)
 	return dst
 }
@@ -88,7 +89,8 @@ func (r *Reader) Read(p []byte) (int, error) {
 			}
 		}
 		n, err := r.inflater.Read(p)
-		if r.inStream = err != io.EOF; r.inStream && err != nil { //nolint:errorlint // io.EOF is never wrapped
+		r.inStream = err != io.EOF
+		if r.inStream && err != nil { //nolint:errorlint // io.EOF is never wrapped
 			if _, corrupt := errors.AsType[flate.CorruptInputError](err); corrupt {
 				err = fault.Malformed("a DEFLATE stream is corrupt")
 			}

@@ -46,7 +46,8 @@ func compile(source *xsd.Particle, order *int) *particle {
 		c := compile(child, order)
 		p.children = append(p.children, c)
 		optional := c.Min == 0 || c.hollow
-		some, all = some || optional, all && optional
+		some = some || optional
+		all = all && optional
 	}
 	p.hollow = all || source.Group.Compositor == xsd.All || source.Group.Compositor == xsd.Choice && some
 	return p
@@ -205,7 +206,8 @@ func (g *typeGrammar) contentState(rests []*rest) (*State, error) {
 	if g.typ.Mixed {
 		productions = append(productions, Production{Terminal: Text, next: st})
 	}
-	if st.with(productions); len(g.states) == 0 || g.keeps(st) {
+	st.with(productions)
+	if len(g.states) == 0 || g.keeps(st) {
 		g.states[key] = st
 	}
 	return st, nil
@@ -232,7 +234,8 @@ func firstProductions(rests []*rest) (_ []Production, canEnd bool) {
 			key := terminalKey{p.Terminal, p.Name}
 			i, ok := seen[key]
 			if !ok {
-				i, seen[key] = len(productions), len(productions)
+				i = len(productions)
+				seen[key] = len(productions)
 				productions = append(productions, p)
 			}
 			productions[i].rests = addRest(productions[i].rests, m.after)

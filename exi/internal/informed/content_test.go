@@ -47,7 +47,8 @@ func expandTerm(p *xsd.Particle, order int, next *proto) *proto {
 	}
 	order += count(p)
 	for _, child := range slices.Backward(p.Group.Particles) {
-		if order -= count(child); p.Group.Compositor == xsd.Sequence {
+		order -= count(child)
+		if p.Group.Compositor == xsd.Sequence {
 			next = expand(child, order, next)
 		} else {
 			start.next = append(start.next, expand(child, order, next))
@@ -77,7 +78,8 @@ func normalize(union []*proto) (terminals []string, next map[string][]*proto) {
 		switch p := union[i]; {
 		case seen[p]:
 		case p.name == "":
-			union, canEnd = append(union, p.next...), canEnd || p.next == nil
+			union = append(union, p.next...)
+			canEnd = canEnd || p.next == nil
 		default:
 			if order, ok := orders[p.name]; !ok || p.order < order {
 				orders[p.name] = p.order
@@ -137,10 +139,12 @@ func TestContentEqualsTheExpandedGrammar(t *testing.T) {
 			}
 			code := r.IntN(len(next))
 			var err error
-			if st, err = s.Next(st, &st.Productions[code]); err != nil {
+			st, err = s.Next(st, &st.Productions[code])
+			if err != nil {
 				t.Fatalf("seed %d, after %q: %v", seed, path, err)
 			}
-			union, path = next[want[code]], path+want[code]
+			union = next[want[code]]
+			path = path + want[code]
 		}
 	}
 }

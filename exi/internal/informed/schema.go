@@ -110,14 +110,16 @@ func (s *Schema) partition(locals map[string][]string) {
 
 // WithID gives a new schema its schemaId, and returns it.
 func (s *Schema) WithID(id string) *Schema {
-	s.id, s.hasID = id, true
+	s.id = id
+	s.hasID = true
 	return s
 }
 
 // WithYANG tells a new schema which modules it describes, and the YANG types
 // behind some of its own. It returns the schema.
 func (s *Schema) WithYANG(modules *schema.Schema, origins map[*xsd.Type]*schema.Type) *Schema {
-	s.yang, s.origins = modules, origins
+	s.yang = modules
+	s.origins = origins
 	return s
 }
 

@@ -109,7 +109,8 @@ func TestPartitions(t *testing.T) {
 	s := load(t, sample)
 	var got []string
 	for i, p := range s.Partitions() {
-		if got = append(got, fmt.Sprint(p.URI, p.Locals)); s.PartitionOf(p.URI) != i {
+		got = append(got, fmt.Sprint(p.URI, p.Locals))
+		if s.PartitionOf(p.URI) != i {
 			t.Errorf("%q is not partition %d", p.URI, i)
 		}
 	}

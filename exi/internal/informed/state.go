@@ -66,7 +66,9 @@ type terminalKey struct {
 // with gives the state its productions.
 func (st *State) with(productions []Production) *State {
 	const few = 16
-	st.Productions, st.Attributes, st.index = productions, 0, nil
+	st.Productions = productions
+	st.Attributes = 0
+	st.index = nil
 	if len(productions) > few {
 		st.index = make(map[terminalKey]int, len(productions))
 	}

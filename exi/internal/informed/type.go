@@ -115,7 +115,8 @@ func (t *startTag) state(behind int) *State {
 	if !required {
 		productions = append(productions, t.content.Productions...)
 	}
-	if st.with(productions); behind > 0 && t.grammar.keeps(st) {
+	st.with(productions)
+	if behind > 0 && t.grammar.keeps(st) {
 		if t.states == nil {
 			t.states = map[int]*State{}
 		}
@@ -127,7 +128,8 @@ func (t *startTag) state(behind int) *State {
 // keeps reports whether there is room for a state other than a first one, and
 // otherwise marks it transient.
 func (g *typeGrammar) keeps(st *State) bool {
-	if st.Transient = len(g.states) >= maxStates || *g.kept >= maxKept; !st.Transient {
+	st.Transient = len(g.states) >= maxStates || *g.kept >= maxKept
+	if !st.Transient {
 		*g.kept += len(st.Productions)
 	}
 	return !st.Transient

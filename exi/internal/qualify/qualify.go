@@ -23,12 +23,15 @@ type Rewriter struct {
 
 // Start begins on the values of an event.
 func (r *Rewriter) Start(s *schema.Schema) {
-	r.parser.Schema, r.buf, r.Declared = s, r.buf[:0], r.Declared[:0]
+	r.parser.Schema = s
+	r.buf = r.buf[:0]
+	r.Declared = r.Declared[:0]
 }
 
 // Trim gives back the memory of an outsized value.
 func (r *Rewriter) Trim() {
-	if r.parser.Trim(); cap(r.buf) > 64<<10 {
+	r.parser.Trim()
+	if cap(r.buf) > 64<<10 {
 		r.buf = nil
 	}
 }
@@ -37,7 +40,8 @@ func (r *Rewriter) Trim() {
 // fails if the value is neither an identity nor a path in a known module.
 func (r *Rewriter) Qualify(t *schema.Type, v ncwire.Value, scope *xmlns.Scope) (_ []byte, ok bool) {
 	p := &r.parser
-	if p.Scope = scope; t.Base == schema.Union {
+	p.Scope = scope
+	if t.Base == schema.Union {
 		typed, ok := p.Parse(t, nil, v)
 		if !ok {
 			return nil, false
@@ -73,10 +77,12 @@ func (r *Rewriter) identity(uri string, local []byte) ([]byte, bool) {
 // Restore undoes Qualify, and leaves any other text as it is.
 func (r *Rewriter) Restore(text []byte) ncwire.Value {
 	p := &r.parser
-	if p.Scope = nil; bytes.HasPrefix(text, []byte("/")) {
+	p.Scope = nil
+	if bytes.HasPrefix(text, []byte("/")) {
 		if steps, ok := p.Path(text); ok {
 			start := len(r.buf)
-			if r.buf, ok = p.AppendPath(r.buf, steps, r.declare); ok {
+			r.buf, ok = p.AppendPath(r.buf, steps, r.declare)
+			if ok {
 				return ncwire.TextValue(r.buf[start:])
 			}
 		}

@@ -85,9 +85,11 @@ func (x *index) reset(n int) {
 func (x *index) resize(n int) {
 	groups := max(1<<bits.Len(uint(n/groupLoad)), leastGroup)
 	if groups > cap(x.tags) {
-		x.tags, x.ids = make([]uint64, groups), make([]uint32, groups*groupSize)
+		x.tags = make([]uint64, groups)
+		x.ids = make([]uint32, groups*groupSize)
 	}
-	x.tags, x.room = x.tags[:groups], groups*groupLoad
+	x.tags = x.tags[:groups]
+	x.room = groups * groupLoad
 	clear(x.tags)
 }
 

@@ -54,7 +54,8 @@ func (t *Table) addRead(r *bitstream.Reader, p *Partition, size int) {
 	t.use(p)
 	s, id := span{uint32(len(t.arena) - size), uint32(size)}, len(t.spans)
 	if id < t.capacity {
-		if t.spans = append(buffer.Grown(t.spans, 1), s); t.capacity != Unbounded {
+		t.spans = append(buffer.Grown(t.spans, 1), s)
+		if t.capacity != Unbounded {
 			t.owners = append(t.owners, p.serial)
 		}
 	} else {
@@ -63,7 +64,8 @@ func (t *Table) addRead(r *bitstream.Reader, p *Partition, size int) {
 		t.spans[id], t.owners[id] = s, p.serial
 		t.evict(old.size, owner)
 	}
-	p.count, p.ids = p.count+1, append(p.ids, uint32(id))
+	p.count = p.count + 1
+	p.ids = append(p.ids, uint32(id))
 }
 
 func unassigned(r *bitstream.Reader, partition string, id uint64) []byte {

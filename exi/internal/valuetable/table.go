@@ -69,7 +69,10 @@ func (t *Table) Init(maxLength, capacity, weight int, q *buffer.Quota) {
 	if capacity == 0 {
 		maxLength = 0
 	}
-	t.maxLength, t.capacity, t.weight, t.quota = maxLength, capacity, weight, q
+	t.maxLength = maxLength
+	t.capacity = capacity
+	t.weight = weight
+	t.quota = q
 }
 
 // Reset empties the table and its partitions, in time proportional to what
@@ -78,12 +81,19 @@ func (t *Table) Init(maxLength, capacity, weight int, q *buffer.Quota) {
 func (t *Table) Reset() (kept int) {
 	for _, p := range t.partitions {
 		t.spare += 4 * cap(p.ids)
-		p.count, p.serial, p.last, p.ids = 0, 0, fingerprint{}, p.ids[:0]
+		p.count = 0
+		p.serial = 0
+		p.last = fingerprint{}
+		p.ids = p.ids[:0]
 	}
 	t.index.reset(len(t.entries))
-	t.arena, t.partitions = t.arena[:0], t.partitions[:0]
-	t.entries, t.spans, t.owners = t.entries[:0], t.spans[:0], t.owners[:0]
-	t.oldest, t.garbage = 0, 0
+	t.arena = t.arena[:0]
+	t.partitions = t.partitions[:0]
+	t.entries = t.entries[:0]
+	t.spans = t.spans[:0]
+	t.owners = t.owners[:0]
+	t.oldest = 0
+	t.garbage = 0
 	return cap(t.arena) + cap(t.entries)*entryCost + cap(t.spans)*12 + t.spare
 }
 
@@ -106,12 +116,14 @@ func (t *Table) use(p *Partition) {
 // evict gives up the oldest string, which has the given size and owner.
 func (t *Table) evict(size, owner uint32) {
 	p := t.partitions[owner-1]
-	if p.last = (fingerprint{}); len(p.ids) > 0 {
+	p.last = (fingerprint{})
+	if len(p.ids) > 0 {
 		p.ids = p.ids[1:]
 	}
 	t.oldest = (t.oldest + 1) % t.capacity
 	t.quota.Give(t.cost(int(size)))
-	if t.garbage += int(size); t.garbage > max(len(t.arena)/2, t.capacity, 64<<10) {
+	t.garbage += int(size)
+	if t.garbage > max(len(t.arena)/2, t.capacity, 64<<10) {
 		t.compact()
 	}
 }
@@ -131,5 +143,6 @@ func (t *Table) compact() {
 			e.start = move(e.span)
 		}
 	}
-	t.arena, t.garbage = arena, 0
+	t.arena = arena
+	t.garbage = 0
 }

@@ -35,7 +35,8 @@ func (t *plainTable) write(w *bitstream.Writer, name int, text string) {
 		return
 	}
 	id := t.added % t.capacity
-	if t.added++; id == len(t.global) {
+	t.added++
+	if id == len(t.global) {
 		t.global = append(t.global, text)
 	} else {
 		delete(t.at, t.global[id])
@@ -75,7 +76,8 @@ func TestTableEqualsThePlainOne(t *testing.T) {
 				}
 			}
 			got.Align()
-			if want.Align(); !bytes.Equal(got.Bytes(), want.Bytes()) {
+			want.Align()
+			if !bytes.Equal(got.Bytes(), want.Bytes()) {
 				t.Fatalf("bounds %v: the streams differ", bounds)
 			}
 			var r bitstream.Reader

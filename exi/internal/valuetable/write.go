@@ -34,9 +34,11 @@ func (t *Table) Write(w *bitstream.Writer, p *Partition, text []byte, charset *d
 			return t.writeLiteral(w, p, text, charset, at)
 		}
 		// An entry is forgotten by its owner when evicted, and by no one else.
-		if id = at.id; t.capacity == Unbounded {
+		id = at.id
+		if t.capacity == Unbounded {
 			t.use(p)
-			p.last, p.lastEntry = f, id
+			p.last = f
+			p.lastEntry = id
 		}
 	}
 	if e := &t.entries[id]; e.owner == p.serial {
@@ -73,7 +75,9 @@ func (t *Table) writeLiteral(w *bitstream.Writer, p *Partition, text []byte, cha
 	} else {
 		id = t.replaceOldest(e)
 	}
-	p.count, p.last, p.lastEntry = p.count+1, fingerprint{e.ends, len(text)}, uint32(id)
+	p.count = p.count + 1
+	p.last = fingerprint{e.ends, len(text)}
+	p.lastEntry = uint32(id)
 	if t.index.room > 0 {
 		t.index.put(int(at.id), uint32(id), at.hash)
 	} else {

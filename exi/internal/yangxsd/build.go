@@ -72,7 +72,8 @@ func Build(s *schema.Schema) *Model {
 		named: map[string]*xsd.Type{}, uses: map[ncwire.Name]int{}, digest: sha256.New(),
 	}
 	for _, t := range base.Types {
-		if b.uses[t.Name]++; t.Name.Space() == xmlns.XSD {
+		b.uses[t.Name]++
+		if t.Name.Space() == xmlns.XSD {
 			b.builtins[t.Name.Local()] = t
 		}
 	}
@@ -143,7 +144,8 @@ func (b *builder) addElement(e *xsd.Element) {
 		return
 	}
 	d := b.byNamespace[e.Name.Space()]
-	d.elements, b.Set.Elements = append(d.elements, e), append(b.Set.Elements, e)
+	d.elements = append(d.elements, e)
+	b.Set.Elements = append(b.Set.Elements, e)
 	b.hash("element", e.Name.String(), b.describe(e.Type))
 }
 
@@ -154,7 +156,8 @@ func (b *builder) addAttribute(annotation *schema.Annotation) {
 	}
 	a := &xsd.Attribute{Name: annotation.Name, Type: b.simpleType(annotation.Name, annotation.Type)}
 	d := b.byNamespace[a.Name.Space()]
-	d.attributes, b.Set.Attributes = append(d.attributes, a), append(b.Set.Attributes, a)
+	d.attributes = append(d.attributes, a)
+	b.Set.Attributes = append(b.Set.Attributes, a)
 	b.hash("attribute", a.Name.String(), b.describe(a.Type))
 }
 
@@ -205,7 +208,8 @@ func (b *builder) complexType(owner ncwire.Name, elements []*xsd.Element) *xsd.T
 		owner = ncwire.NewName(owner.Space(), "empty")
 	}
 	t, isNew := b.namedType(owner, definition)
-	if t.Base = b.builtins["anyType"]; !isNew || len(elements) == 0 {
+	t.Base = b.builtins["anyType"]
+	if !isNew || len(elements) == 0 {
 		return t
 	}
 	choice := &xsd.Group{Compositor: xsd.Choice}
@@ -213,7 +217,8 @@ func (b *builder) complexType(owner ncwire.Name, elements []*xsd.Element) *xsd.T
 	group, space := choice, owner.Space()
 	for _, e := range elements {
 		if e.Name.Space() != space {
-			if group, space = choice, e.Name.Space(); space != owner.Space() {
+			group, space = choice, e.Name.Space()
+			if space != owner.Space() {
 				group = b.addGroup(owner, space)
 				choice.Particles = append(choice.Particles, &xsd.Particle{Min: 1, Max: 1, Group: group})
 			}
@@ -240,7 +245,8 @@ func (b *builder) namedType(owner ncwire.Name, definition []string) (t *xsd.Type
 	for _, word := range definition {
 		key = append(append(key, 0), word...)
 	}
-	if t = b.named[string(key)]; t != nil {
+	t = b.named[string(key)]
+	if t != nil {
 		return t, false
 	}
 	t = &xsd.Type{Name: b.freshName(owner.Space(), owner.Local()+"-type")}
@@ -253,7 +259,8 @@ func (b *builder) namedType(owner ncwire.Name, definition []string) (t *xsd.Type
 // freshName numbers a stem from its second use on. No stem ends in a digit.
 func (b *builder) freshName(space, stem string) ncwire.Name {
 	name := ncwire.NewName(space, stem)
-	if b.uses[name]++; b.uses[name] > 1 {
+	b.uses[name]++
+	if b.uses[name] > 1 {
 		return ncwire.NewName(space, stem+"-"+strconv.Itoa(b.uses[name]))
 	}
 	return name

@@ -37,7 +37,8 @@ func (b *builder) simpleType(owner ncwire.Name, t *schema.Type) *xsd.Type {
 		}
 		named, isNew := b.namedType(owner, append([]string{"enumeration"}, facets.Enumeration...))
 		if isNew {
-			named.Base, named.Simple = base, &facets
+			named.Base = base
+			named.Simple = &facets
 		}
 		return named
 	case t.Base == schema.Boolean, t.Base == schema.Binary:

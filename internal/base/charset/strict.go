@@ -76,7 +76,8 @@ func (w wide) decodeRune(src []byte) (r rune, size int) {
 	if w.unit == 4 {
 		return rune(w.order.Uint32(src)), 4
 	}
-	if r = rune(w.order.Uint16(src)); !utf16.IsSurrogate(r) {
+	r = rune(w.order.Uint16(src))
+	if !utf16.IsSurrogate(r) {
 		return r, 2
 	}
 	if len(src) < 4 {

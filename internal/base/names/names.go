@@ -67,7 +67,8 @@ func (c *Cache) Trim() {
 }
 
 func (c *Cache) charge(n int) {
-	if c.size += n + entryCost; c.names == nil || c.size > cacheBudget {
+	c.size += n + entryCost
+	if c.names == nil || c.size > cacheBudget {
 		*c = Cache{map[nameKey]ncwire.Name{}, map[string]string{}, n + entryCost}
 	}
 }

@@ -30,7 +30,8 @@ func TestCacheIsBounded(t *testing.T) {
 		t.Errorf("the cache holds %d names", len(c.names))
 	}
 	c.String(make([]byte, 2*cacheBudget))
-	if c.Trim(); len(c.strings) != 0 {
+	c.Trim()
+	if len(c.strings) != 0 {
 		t.Error("Trim kept an outsized string")
 	}
 }

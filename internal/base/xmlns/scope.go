@@ -60,7 +60,8 @@ func (s *Scope) Declare(depth int, ns ncwire.Namespace) {
 		b.hidden = s.index[ns.Prefix]
 		s.index[ns.Prefix] = len(s.bindings)
 	}
-	s.bindings, s.top = append(s.bindings, b), depth
+	s.bindings = append(s.bindings, b)
+	s.top = depth
 }
 
 // Declares reports whether anything was declared at the given depth or deeper.
@@ -84,7 +85,8 @@ func (s *Scope) drop(depth int) {
 		}
 	}
 	clear(s.bindings[n:])
-	s.bindings, s.top = s.bindings[:n], 0
+	s.bindings = s.bindings[:n]
+	s.top = 0
 	if n > 0 {
 		s.top = s.bindings[n-1].depth
 	}

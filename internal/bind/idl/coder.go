@@ -40,7 +40,8 @@ func (d *Decoder) Next(ev *ncwire.Event) error {
 			ev.Value, ok = r.plain(s)
 		}
 		if ok && d.Take(ev, f.Node, r.isLast(f)) {
-			r.next, r.Offset = r.next+1, s.End
+			r.next = r.next + 1
+			r.Offset = s.End
 			return nil
 		}
 	case r.fault == nil && d.Leave(ev):
@@ -76,6 +77,7 @@ func (e *Encoder) Init(l *Layout, w bind.Writer, stack *Stack) {
 
 // Reset implements [ncwire.Encoder].
 func (e *Encoder) Reset(w io.Writer) {
-	e.stack.Notes, e.Held = Trim(e.stack.Notes, w == nil), 0
+	e.stack.Notes = Trim(e.stack.Notes, w == nil)
+	e.Held = 0
 	e.Encoder.Reset(w)
 }

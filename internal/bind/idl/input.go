@@ -111,7 +111,8 @@ func (in *Input) ReadAll(buf []byte, r io.Reader) ([]byte, error) {
 			buf = append(make([]byte, 0, len(buf)+in.growth(len(buf), r)), buf...)
 		}
 		n, err := r.Read(buf[len(buf):min(cap(buf), len(buf)+in.free()+1)])
-		if buf = buf[:len(buf)+n]; n > 0 {
+		buf = buf[:len(buf)+n]
+		if n > 0 {
 			idle = 0
 		}
 		in.Offset = int32(len(buf))
@@ -148,7 +149,9 @@ func (in *Input) Fail(offset int, err error) error {
 // Cut records a fault that leaves only the first bytes of a message sound. They
 // are still read, so that whoever looks into a broken message sees all before it.
 func (in *Input) Cut(sound, offset int, err error) {
-	in.Data, in.cutAt, in.cut = in.Data[:sound], offset, err
+	in.Data = in.Data[:sound]
+	in.cutAt = offset
+	in.cut = err
 }
 
 // Reached returns the fault that has cut the message, if it has done so at end.
@@ -169,10 +172,12 @@ func (in *Input) Mistyped(offset int, m *Message, f *Field, wire string) error {
 func Uvarint(data []byte, at int) (value uint64, end int) {
 	for shift := uint(0); at < len(data); shift += 7 {
 		b := data[at]
-		if at++; shift == 63 && b > 1 {
+		at++
+		if shift == 63 && b > 1 {
 			return 0, len(data) + 2
 		}
-		if value |= uint64(b&0x7f) << (shift & 63); b < 0x80 {
+		value |= uint64(b&0x7f) << (shift & 63)
+		if b < 0x80 {
 			return value, at
 		}
 	}

@@ -86,7 +86,8 @@ func (l *Layout) build(f *Field) (m *Message) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if f.Kind == Union {
-		if m = l.unions[f.Type]; m == nil {
+		m = l.unions[f.Type]
+		if m == nil {
 			m = l.newUnion(f.Type)
 			l.unions[f.Type] = m
 		}
@@ -180,7 +181,10 @@ func (l *Layout) newTable(table *bind.Members) *Message {
 	wrappers, builtIn, leaves := map[step]*Message{}, uint64(0), false
 	for i, n := range table.All {
 		f := &m.Members[i]
-		f.Node, f.Kind, f.Repeated, f.index = n, Struct, n.Repeated, int32(i)
+		f.Node = n
+		f.Kind = Struct
+		f.Repeated = n.Repeated
+		f.index = int32(i)
 		if n.Type != nil {
 			f.setType(n.Type)
 			leaves = true
@@ -206,7 +210,8 @@ func (l *Layout) newTable(table *bind.Members) *Message {
 			}
 			holder = wrappers[to]
 		}
-		if l.add(holder, f, number); holder == m {
+		l.add(holder, f, number)
+		if holder == m {
 			n.Number = int64(number)
 		}
 	}

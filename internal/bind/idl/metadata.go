@@ -40,7 +40,8 @@ func (r *Reader) takeMetadata(m *Message) (meta []bind.Annotation, err error) {
 			kept++
 		}
 	}
-	if r.Slots = r.Slots[:kept]; err != nil || r.firstNote == len(r.notes) {
+	r.Slots = r.Slots[:kept]
+	if err != nil || r.firstNote == len(r.notes) {
 		return meta, err
 	}
 	return meta, r.sortNotes(m)
@@ -61,7 +62,8 @@ func (r *Reader) sortNotes(m *Message) error {
 // annotations reads a field of the kind Metadata.
 func (r *Reader) annotations(parts []Slot) ([]bind.Annotation, error) {
 	base := len(r.Slots)
-	r.meta, r.text = r.meta[:0], r.text[:0]
+	r.meta = r.meta[:0]
+	r.text = r.text[:0]
 	if err := r.scan(r.layout.Annotations, parts); err != nil {
 		return nil, err
 	}
@@ -75,7 +77,8 @@ func (r *Reader) annotations(parts []Slot) ([]bind.Annotation, error) {
 		if err := r.value(parts, &a.Value); err != nil {
 			return nil, err
 		}
-		if a.Node = parts[0].Field.Node; a.Value.Type.Base == schema.Bits {
+		a.Node = parts[0].Field.Node
+		if a.Value.Type.Base == schema.Bits {
 			r.keep(&a.Value)
 		}
 		i += len(parts)
@@ -124,8 +127,10 @@ func (r *Reader) addNotes(m *Message, run int) error {
 
 // annotateLeaf gives a leaf the annotations of its note, if it has one.
 func (r *Reader) annotateLeaf(it *bind.Item, f *Field) error {
-	if r.count++; r.counted != f {
-		r.counted, r.count = f, 0
+	r.count++
+	if r.counted != f {
+		r.counted = f
+		r.count = 0
 	}
 	// The same field may come next in another node, and must then count anew.
 	if r.next == len(r.Slots) || r.Slots[r.next].Field != f {
@@ -136,7 +141,8 @@ func (r *Reader) annotateLeaf(it *bind.Item, f *Field) error {
 	if !found {
 		return nil
 	}
-	if r.unused--; r.unused == 0 {
+	r.unused--
+	if r.unused == 0 {
 		r.counted = nil
 	}
 	base, offset := len(r.Slots), r.Offset
@@ -147,7 +153,8 @@ func (r *Reader) annotateLeaf(it *bind.Item, f *Field) error {
 		it.Meta, err = r.annotations(r.parts(base + i))
 	}
 	if err == nil {
-		r.Slots, r.Offset = r.Slots[:base], offset
+		r.Slots = r.Slots[:base]
+		r.Offset = offset
 	}
 	return err
 }

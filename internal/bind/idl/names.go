@@ -110,7 +110,8 @@ func typeNames(f *Field) []string {
 func wrapperName(m *Message) string {
 	f, suffix := m.fields[0], ""
 	for f.Kind == Wrapper {
-		f, suffix = f.Inner().fields[0], "-wrapper"
+		f = f.Inner().fields[0]
+		suffix = "-wrapper"
 	}
 	what := "nodes"
 	switch n := f.Node.Schema; {

@@ -228,7 +228,8 @@ func (o *outliner) typeOf(f *Field) *Type {
 			t.Comment = remark(f.Node.Schema.Path())
 		}
 		o.fill(t, m)
-		if t.Name = o.builtIn[m]; t.Name == "" {
+		t.Name = o.builtIn[m]
+		if t.Name == "" {
 			t, _ = o.share(t, typeNames(f))
 		} else {
 			o.out.Types = append(o.out.Types, t)

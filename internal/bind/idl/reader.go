@@ -55,7 +55,9 @@ type level struct {
 
 // Init readies a reader, whose scanner must fill its Input.
 func (r *Reader) Init(l *Layout, s Scanner, unknowns Unknowns) {
-	r.layout, r.scanner, r.parser.Schema = l, s, l.Model.Schema
+	r.layout = l
+	r.scanner = s
+	r.parser.Schema = l.Model.Schema
 	r.Limits = l.Model.Limits
 	r.unknowns = unknowns
 }
@@ -64,8 +66,14 @@ func (r *Reader) Init(l *Layout, s Scanner, unknowns Unknowns) {
 func (r *Reader) Reset(source io.Reader) {
 	idle := source == nil
 	r.Data, r.Slots, r.notes, r.text = Trim(r.Data, idle), Trim(r.Slots, idle), Trim(r.notes, idle), Trim(r.text, idle)
-	r.source, r.level, r.Offset, r.held = source, &r.unopened, 0, 0
-	r.next, r.unused, r.counted, r.cut = 0, 0, nil, nil
+	r.source = source
+	r.level = &r.unopened
+	r.Offset = 0
+	r.held = 0
+	r.next = 0
+	r.unused = 0
+	r.counted = nil
+	r.cut = nil
 	r.dropped = tally{}
 	clear(r.meta[:cap(r.meta)])
 	r.parser.Trim()
@@ -101,11 +109,13 @@ func (r *Reader) Read(it *bind.Item) (err error) {
 	if m == nil {
 		m = r.layout.Message(f)
 	}
-	if it.Meta, err = r.enter(m, parts); err != nil {
+	it.Meta, err = r.enter(m, parts)
+	if err != nil {
 		return err
 	}
 	if r.next < len(r.Slots) {
-		it.Kind, r.Offset = bind.Open, start
+		it.Kind = bind.Open
+		r.Offset = start
 		return nil
 	}
 	it.Value = schema.Typed{}
@@ -129,13 +139,21 @@ func (r *Reader) enter(m *Message, parts []Slot) ([]bind.Annotation, error) {
 		r.inner = &level{outer: r.level}
 	}
 	l, base := r.inner, len(r.Slots)
-	l.base, l.firstNote, l.outerNext, l.outerUnused, l.end = base, len(r.notes), r.next, r.unused, parts[len(parts)-1].End
-	r.level, r.next, r.unused = l, base, 0
+	l.base = base
+	l.firstNote = len(r.notes)
+	l.outerNext = r.next
+	l.outerUnused = r.unused
+	l.end = parts[len(parts)-1].End
+	r.level = l
+	r.next = base
+	r.unused = 0
 	marks, err := r.scanner.Scan(m, parts[0], Marks{})
 	if err == nil && len(parts) > 1 {
 		marks, err = r.scanParts(m, parts[1:], marks)
 	}
-	if l.fault, l.faultAt = err, r.Offset; marks.again != 0 {
+	l.fault = err
+	l.faultAt = r.Offset
+	if marks.again != 0 {
 		if twice := r.arrange(m, base); twice != nil {
 			return nil, cmp.Or(err, twice)
 		}
@@ -162,7 +180,8 @@ func (r *Reader) leave(it *bind.Item) error {
 		return err
 	}
 	source := r.source
-	if r.source = nil; source == nil {
+	r.source = nil
+	if source == nil {
 		return io.ErrUnexpectedEOF
 	}
 	if err := r.scanner.Begin(source); err != nil {
@@ -176,8 +195,10 @@ func (r *Reader) leave(it *bind.Item) error {
 		return err
 	}
 	// Whatever a scanner makes of a message that was cut, it must not pass as whole.
-	if r.end = int32(len(r.Data)); r.fault == nil {
-		r.fault, r.faultAt = r.cut, int32(r.cutAt)
+	r.end = int32(len(r.Data))
+	if r.fault == nil {
+		r.fault = r.cut
+		r.faultAt = int32(r.cutAt)
 	}
 	return r.Read(it)
 }
@@ -197,6 +218,10 @@ func (r *Reader) close() error {
 
 func (r *Reader) pop() {
 	l := r.level
-	r.Offset, r.Slots, r.notes = l.end, r.Slots[:l.base], r.notes[:l.firstNote]
-	r.level, r.next, r.unused = l.outer, l.outerNext, l.outerUnused
+	r.Offset = l.end
+	r.Slots = r.Slots[:l.base]
+	r.notes = r.notes[:l.firstNote]
+	r.level = l.outer
+	r.next = l.outerNext
+	r.unused = l.outerUnused
 }

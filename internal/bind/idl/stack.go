@@ -28,7 +28,10 @@ type frame struct {
 
 // Begin opens the root message.
 func (s *Stack) Begin() {
-	s.Top, s.Notes, s.NoteCount, s.frames = s.Root, s.Notes[:0], 0, append(s.frames[:0], frame{})
+	s.Top = s.Root
+	s.Notes = s.Notes[:0]
+	s.NoteCount = 0
+	s.frames = append(s.frames[:0], frame{})
 }
 
 // Field returns the field of a member of the innermost message.
@@ -42,7 +45,9 @@ func (s *Stack) Member(union *Field, v *schema.Typed) *Field {
 // Push opens the message of a field.
 func (s *Stack) Push(f *Field) {
 	s.frames = append(s.frames, frame{s.Top, len(s.Notes), s.NoteCount})
-	if s.Top, s.NoteCount = f.Inner(), 0; s.Top == nil {
+	s.Top = f.Inner()
+	s.NoteCount = 0
+	if s.Top == nil {
 		s.Top = s.Message(f)
 	}
 }
@@ -51,7 +56,9 @@ func (s *Stack) Push(f *Field) {
 func (s *Stack) Pop() (notes []byte) {
 	f := s.frames[len(s.frames)-1]
 	notes, s.Notes = s.Notes[f.notes:], s.Notes[:f.notes]
-	s.Top, s.NoteCount, s.frames = f.top, f.noteCount, s.frames[:len(s.frames)-1]
+	s.Top = f.top
+	s.NoteCount = f.noteCount
+	s.frames = s.frames[:len(s.frames)-1]
 	return notes
 }
 

@@ -52,8 +52,10 @@ func (r *Reader) value(parts []Slot, v *schema.Typed) error {
 	if f.Kind == Union {
 		return r.union(parts, v)
 	}
-	v.Type, r.Offset = f.Type, s.End
-	if v.Value, ok = r.plain(s); ok {
+	v.Type = f.Type
+	r.Offset = s.End
+	v.Value, ok = r.plain(s)
+	if ok {
 		return nil
 	}
 	switch text := r.Data[s.Start:s.End]; {
@@ -69,7 +71,8 @@ func (r *Reader) value(parts []Slot, v *schema.Typed) error {
 		v.Value = ncwire.TextValue(text) // the binder reads it
 		return nil
 	default:
-		if *v, ok = r.parser.Parse(f.Type, nil, ncwire.TextValue(text)); !ok {
+		*v, ok = r.parser.Parse(f.Type, nil, ncwire.TextValue(text))
+		if !ok {
 			return r.Fail(int(s.Start), fault.Schema("%.100q is no value of %v, whose type is %v", text, f, f.Type.Base))
 		}
 		return nil

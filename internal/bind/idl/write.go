@@ -28,14 +28,16 @@ func (o *Outline) WriteIdentities(b *bytes.Buffer) {
 
 // WriteComment writes what goes before a type.
 func (t *Type) WriteComment(b *bytes.Buffer) {
-	if b.WriteByte('\n'); t.Comment != "" {
+	b.WriteByte('\n')
+	if t.Comment != "" {
 		fmt.Fprintf(b, "// %s\n", t.Comment)
 	}
 }
 
 // WriteLine writes a line that may end in a comment.
 func WriteLine(b *bytes.Buffer, comment, format string, args ...any) {
-	if fmt.Fprintf(b, format, args...); comment != "" {
+	fmt.Fprintf(b, format, args...)
+	if comment != "" {
 		b.WriteString(" // " + comment)
 	}
 	b.WriteByte('\n')

@@ -50,7 +50,8 @@ func (t *SIDs) Derive() error {
 func ownSizes(s *Schema) []int32 {
 	sizes := make([]int32, len(s.nodes))
 	for _, n := range slices.Backward(s.nodes[1:]) {
-		if sizes[n.Index]++; n.Module == n.Parent.Module {
+		sizes[n.Index]++
+		if n.Module == n.Parent.Module {
 			sizes[n.Parent.Index] += sizes[n.Index]
 		}
 	}

@@ -95,7 +95,9 @@ func (n *Node) Adopt(children []*Node) (duplicate *Node) {
 		if n.Child(c.Name) != nil {
 			return c
 		}
-		c.Parent, c.Position, n.Children = n, int32(i), children[:i+1:i+1]
+		c.Parent = n
+		c.Position = int32(i)
+		n.Children = children[: i+1 : i+1]
 		if n.byName != nil {
 			*n.byName.slot(c.Name) = c
 		}

@@ -44,7 +44,8 @@ func ParseDecimal(text []byte, scale uint8) (int64, bool) {
 	if !ok || len(fraction) > int(scale) {
 		return 0, false
 	}
-	if n, ok = shift(n, int(scale)-len(fraction)); !ok {
+	n, ok = shift(n, int(scale)-len(fraction))
+	if !ok {
 		return 0, false
 	}
 	return withSign(n, negative)
@@ -90,7 +91,8 @@ func parseDigits(digits []byte) (n uint64, ok bool) {
 		return addDigits(0, digits)
 	}
 	for _, c := range digits {
-		if c -= '0'; c > 9 {
+		c -= '0'
+		if c > 9 {
 			return 0, false
 		}
 		n = n*10 + uint64(c)

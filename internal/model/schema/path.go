@@ -26,10 +26,12 @@ type Key struct {
 // Path reads an instance-identifier. It fails if a node is not in the schema.
 // Only the next call to Path, Parse or Member spoils the steps.
 func (p *Parser) Path(text []byte) ([]Step, bool) {
-	p.steps, p.keys = p.steps[:0], p.keys[:0]
+	p.steps = p.steps[:0]
+	p.keys = p.keys[:0]
 	in := pathScanner{text}
 	for node := p.Schema.Root(); in.take('/'); {
-		if node = p.child(node, &in); node == nil {
+		node = p.child(node, &in)
+		if node == nil {
 			return nil, false
 		}
 		step, firstKey := Step{Node: node}, len(p.keys)
@@ -66,7 +68,8 @@ func (p *Parser) child(parent *Node, in *pathScanner) *Node {
 // predicate reads what stands between brackets.
 func (p *Parser) predicate(step *Step, in *pathScanner) bool {
 	leaf := step.Node
-	switch in.skipSpace(); {
+	in.skipSpace()
+	switch {
 	case step.Position != 0 || len(in.rest) == 0:
 		return false
 	case '1' <= in.rest[0] && in.rest[0] <= '9':
@@ -76,7 +79,8 @@ func (p *Parser) predicate(step *Step, in *pathScanner) bool {
 		return ok && len(step.Keys) == 0 && (leaf.Kind == List || leaf.Kind == LeafList)
 	case leaf.Kind == LeafList && in.take('.'):
 	default:
-		if leaf = p.child(leaf, in); leaf == nil || !leaf.IsKey {
+		leaf = p.child(leaf, in)
+		if leaf == nil || !leaf.IsKey {
 			return false
 		}
 	}
@@ -102,13 +106,15 @@ func (s *pathScanner) word() (word []byte) {
 	if end < 0 {
 		end = len(s.rest)
 	}
-	word, s.rest = s.rest[:end], s.rest[end:]
+	word = s.rest[:end]
+	s.rest = s.rest[end:]
 	return word
 }
 
 // literal reads an equals sign and a quoted string.
 func (s *pathScanner) literal() (text []byte, ok bool) {
-	if s.skipSpace(); !s.take('=') {
+	s.skipSpace()
+	if !s.take('=') {
 		return nil, false
 	}
 	s.skipSpace()
@@ -132,13 +138,15 @@ func (p *Parser) AppendPath(dst []byte, steps []Step, prefix func(*Module) strin
 	for _, step := range steps {
 		dst = appendName(append(dst, '/'), step.Node, prefix)
 		for _, key := range step.Keys {
-			if dst = append(dst, '['); key.Leaf == step.Node {
+			dst = append(dst, '[')
+			if key.Leaf == step.Node {
 				dst = append(dst, '.')
 			} else {
 				dst = appendName(dst, key.Leaf, prefix)
 			}
 			var ok bool
-			if dst, ok = p.appendLiteral(append(dst, '='), key, prefix); !ok {
+			dst, ok = p.appendLiteral(append(dst, '='), key, prefix)
+			if !ok {
 				return dst, false
 			}
 			dst = append(dst, ']')
@@ -189,6 +197,7 @@ func (p *Parser) Key(key Key) (Typed, bool) {
 	if p.inner == nil {
 		p.inner = new(Parser)
 	}
-	p.inner.Schema, p.inner.Scope = p.Schema, p.Scope
+	p.inner.Schema = p.Schema
+	p.inner.Scope = p.Scope
 	return p.inner.Parse(key.Leaf.Type, key.Leaf.Module, ncwire.TextValue(key.Text))
 }

@@ -195,7 +195,8 @@ func (s *Schema) Find(path string) *Node {
 		if m == nil || !absolute {
 			return nil
 		}
-		if n = n.Child(ncwire.NewName(m.Namespace, step)); n == nil {
+		n = n.Child(ncwire.NewName(m.Namespace, step))
+		if n == nil {
 			return nil
 		}
 	}

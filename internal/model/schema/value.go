@@ -80,7 +80,8 @@ func (p *Parser) Parse(t *Type, home *Module, v ncwire.Value) (Typed, bool) {
 	}
 	typed, ok := p.exact(t, home, v)
 	if !ok {
-		if v, ok = trimmed(v); ok {
+		v, ok = trimmed(v)
+		if ok {
 			return p.exact(t, home, v)
 		}
 	}
@@ -304,7 +305,8 @@ func (p *Parser) Bits(t *Type, text []byte) ([]*Label, bool) {
 		if bit == nil || len(p.bits) == len(t.Labels.All) {
 			return nil, false
 		}
-		p.bits, text = append(p.bits, bit), text[end:]
+		p.bits = append(p.bits, bit)
+		text = text[end:]
 	}
 	slices.SortFunc(p.bits, func(a, b *Label) int { return a.Index - b.Index })
 	named := len(p.bits)

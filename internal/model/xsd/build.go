@@ -120,7 +120,8 @@ func (b *builder) charge(n *node, copies int) bool {
 	if b.err != nil {
 		return false
 	}
-	if b.copies += copies; b.copies > maxCopies {
+	b.copies += copies
+	if b.copies > maxCopies {
 		b.fail(n, "the schema is too large: its components inherit more than %d items", maxCopies)
 	}
 	return b.err == nil
@@ -245,6 +246,9 @@ func (b *builder) fill(t *Type) *Type {
 
 func (b *builder) derive(t, base *Type, method derivations) {
 	state, from := b.states[t], b.states[b.fill(base)]
-	t.Base, state.method, state.depth, state.integer = base, method, from.depth+1, from.integer
+	t.Base = base
+	state.method = method
+	state.depth = from.depth + 1
+	state.integer = from.integer
 	b.checkDepth(state.node, state.depth)
 }

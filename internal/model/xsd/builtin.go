@@ -65,7 +65,8 @@ var builtinTypes = [...]struct{ name, base, item, min, max string }{
 // them have named subtypes depends on the schema.
 func (b *builder) addBuiltins() {
 	add := func(name string, t *Type, state *typeState) {
-		t.Name, state.done = ncwire.NewName(xmlns.XSD, name), true
+		t.Name = ncwire.NewName(xmlns.XSD, name)
+		state.done = true
 		b.builtins[name], b.states[t] = t, state
 		b.set.Types = append(b.set.Types, t)
 	}

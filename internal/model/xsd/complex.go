@@ -13,11 +13,13 @@ func (b *builder) complexType(t *Type, n *node) {
 	content := b.only(n, "simpleContent", "complexContent")
 	step, base, method := n, b.builtins["anyType"], byRestriction
 	if content != nil {
-		if step = b.only(content, "restriction", "extension"); step == nil || len(n.children) > 1 {
+		step = b.only(content, "restriction", "extension")
+		if step == nil || len(n.children) > 1 {
 			b.fail(content, "<%s> must stand alone, and hold a restriction or an extension", content.kind)
 			return
 		}
-		if base = b.namedType(step, step.names["base"]); step.kind == "extension" {
+		base = b.namedType(step, step.names["base"])
+		if step.kind == "extension" {
 			method = byExtension
 		}
 	}
@@ -74,7 +76,9 @@ func (b *builder) complexContent(t *Type, step *node) {
 	switch base := t.Base; {
 	case step.kind != "extension":
 	case t.Particle == nil:
-		t.Text, t.Particle, t.Mixed = base.Text, base.Particle, base.Mixed
+		t.Text = base.Text
+		t.Particle = base.Particle
+		t.Mixed = base.Mixed
 	case base.Text != nil:
 		b.fail(step, "elements cannot extend the simple content of %s", base.Name)
 	case base.Particle != nil:

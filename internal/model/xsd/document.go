@@ -115,7 +115,8 @@ func (p *parser) start(ev *ncwire.Event, end int) error {
 		p.scope.Declare(len(p.open), ns)
 	}
 	n := &node{doc: p.doc, kind: kind, end: end}
-	p.open, parent.children = append(p.open, n), append(parent.children, n)
+	p.open = append(p.open, n)
+	parent.children = append(parent.children, n)
 	if ev.Name.Space() != xmlns.XSD || !listed(allowed[parent.kind], kind) {
 		if parent.kind == "" {
 			return n.errorf("the root element is %s, not {%s}schema", ev.Name, xmlns.XSD)
@@ -132,7 +133,8 @@ func (p *parser) start(ev *ncwire.Event, end int) error {
 	if kind == "schema" {
 		p.doc.root = n
 		if target := n.word("targetNamespace"); target != "" {
-			p.doc.target, p.doc.ownTarget = target, true
+			p.doc.target = target
+			p.doc.ownTarget = true
 		}
 	}
 	return nil
@@ -162,7 +164,8 @@ func (p *parser) attribute(n *node, name, value string) (err error) {
 func (p *parser) resolve(n *node, qname string) (ncwire.Name, error) {
 	prefix, local, ok := strings.Cut(qname, ":")
 	if !ok {
-		prefix, local = "", qname
+		prefix = ""
+		local = qname
 	}
 	space, ok := p.scope.URI(prefix)
 	switch {

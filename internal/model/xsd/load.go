@@ -95,7 +95,8 @@ func (localFiles) Open(name string) (fs.File, error)     { return os.Open(name) 
 func (localFiles) Stat(name string) (fs.FileInfo, error) { return os.Stat(name) }
 
 func (localFiles) join(from, location string) string {
-	if location = filepath.FromSlash(location); filepath.IsAbs(location) {
+	location = filepath.FromSlash(location)
+	if filepath.IsAbs(location) {
 		return location
 	}
 	return filepath.Join(filepath.Dir(from), location)
@@ -221,7 +222,8 @@ func (l *loader) read(name string) ([]byte, error) {
 	}
 	defer f.Close() //nolint:errcheck // only read
 	data, err := io.ReadAll(io.LimitReader(f, maxInput-l.input+1))
-	if l.input += int64(len(data)); l.input > maxInput {
+	l.input += int64(len(data))
+	if l.input > maxInput {
 		return nil, fmt.Errorf("more than %d MiB of schemas", maxInput>>20)
 	}
 	return data, withoutPath(err)
@@ -253,7 +255,8 @@ func (l *loader) follow(n *node, depth int) error {
 	}
 	want, adopt := n.doc.target, n.doc.target
 	if n.kind == "import" {
-		want, adopt = n.word("namespace"), ""
+		want = n.word("namespace")
+		adopt = ""
 	}
 	location, local := localPath(n.word("schemaLocation"))
 	name := l.files.join(n.doc.file, location)

@@ -60,7 +60,8 @@ func (g *gatherer) visitParticle(p *Particle) {
 	case p == nil:
 	case p.Element != nil:
 		if firstVisit(g.elements, p.Element) {
-			g.set.LocalElements, g.pending = append(g.set.LocalElements, p.Element), append(g.pending, p.Element.Type)
+			g.set.LocalElements = append(g.set.LocalElements, p.Element)
+			g.pending = append(g.pending, p.Element.Type)
 		}
 	case p.Wildcard != nil:
 		g.visitWildcard(p.Wildcard)

@@ -64,7 +64,8 @@ func (b *builder) restrict(t, base *Type, step *node) {
 	b.derive(t, base, byRestriction)
 	s := t.Simple
 	*s = *base.Simple
-	s.Enumeration, s.Patterns = nil, nil
+	s.Enumeration = nil
+	s.Patterns = nil
 	for _, facet := range step.children {
 		if !listed(facets, facet.kind) {
 			continue
@@ -101,7 +102,8 @@ func (b *builder) bound(s *Simple, facet *node) {
 	}
 	side, inward := &s.Min, 1
 	if strings.HasPrefix(facet.kind, "max") {
-		side, inward = &s.Max, -1
+		side = &s.Max
+		inward = -1
 	}
 	if strings.HasSuffix(facet.kind, "Exclusive") {
 		limit.Add(limit, big.NewInt(int64(inward)))

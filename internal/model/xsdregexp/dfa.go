@@ -129,7 +129,8 @@ func (d *dfa) matchSlowly(row uint32, text []byte) bool {
 			}
 			next = d.learn(row, state, c)
 		}
-		row, text = next, text[size:]
+		row = next
+		text = text[size:]
 	}
 	return row != dead && (*d.table.Load())[row].Load() != 0
 }

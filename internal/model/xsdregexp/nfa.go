@@ -65,7 +65,8 @@ func (p *program) repeat(n *node, next int32) int32 {
 		body := p.compile(sub, entry)
 		p.code[entry].next = body
 		if required > 0 {
-			entry, required = body, required-1
+			entry = body
+			required = required - 1
 		}
 	}
 	// Each optional copy skips all the rest, which keeps states small.

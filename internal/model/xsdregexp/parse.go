@@ -82,7 +82,8 @@ func (p *parser) next() rune {
 }
 
 func (p *parser) descend() error {
-	if p.depth++; p.depth > maxNesting {
+	p.depth++
+	if p.depth > maxNesting {
 		return fmt.Errorf("nested more than %d deep", maxNesting)
 	}
 	return nil
@@ -153,9 +154,11 @@ func (p *parser) quantifier() (lo, hi int64, ok bool) {
 	start := p.rest
 	if p.eat("{") {
 		lo, ok = p.count()
-		if hi = lo; p.eat(",") {
+		hi = lo
+		if p.eat(",") {
 			var bounded bool
-			if hi, bounded = p.count(); !bounded {
+			hi, bounded = p.count()
+			if !bounded {
 				hi = unbounded
 			}
 		}
@@ -227,7 +230,8 @@ func (p *parser) class() (runeSet, error) {
 	if len(set) == 0 && p.at("]") {
 		return nil, errors.New("empty character class")
 	}
-	if set = set.normalize(); negated {
+	set = set.normalize()
+	if negated {
 		set = set.complement()
 	}
 	if p.eat("-[") {
@@ -268,7 +272,8 @@ func (p *parser) character() (set runeSet, single bool, err error) {
 		if p.rest == "" {
 			return nil, false, errors.New("trailing backslash")
 		}
-		switch r = p.next(); {
+		r = p.next()
+		switch {
 		case r == 'n':
 			r = '\n'
 		case r == 'r':
@@ -288,7 +293,8 @@ func (p *parser) classEscape(letter rune) (runeSet, error) {
 	set := shorthand(lower)
 	if lower == 'p' && p.eat("{") {
 		name, rest, closed := strings.Cut(p.rest, "}")
-		if set = property(name); set == nil || !closed {
+		set = property(name)
+		if set == nil || !closed {
 			return nil, fmt.Errorf("unknown category or block %.40q", name)
 		}
 		p.rest = rest
@@ -296,7 +302,8 @@ func (p *parser) classEscape(letter rune) (runeSet, error) {
 	if set == nil {
 		return nil, fmt.Errorf(`unknown escape \%c`, letter)
 	}
-	if p.spans += len(set); p.spans > maxSpans {
+	p.spans += len(set)
+	if p.spans > maxSpans {
 		return nil, ErrTooLarge
 	}
 	if letter != lower {

@@ -153,7 +153,8 @@ func (s *suite) borrowing(t *testing.T, c coders, m sample) {
 	for i := range m.events {
 		ev := m.events[i].Clone()
 		if ev.Kind != ncwire.Start && ev.Kind != ncwire.Leaf {
-			ev.Prefix, ev.Attrs = "rubbish", []ncwire.Attr{{Name: rubbish}}
+			ev.Prefix = "rubbish"
+			ev.Attrs = []ncwire.Attr{{Name: rubbish}}
 			ev.Namespaces = []ncwire.Namespace{{URI: "urn:rubbish"}}
 		}
 		if ev.Kind == ncwire.Start || ev.Kind == ncwire.End {
@@ -209,7 +210,8 @@ type brokenWriter struct{ room int }
 
 func (w *brokenWriter) Write(p []byte) (int, error) {
 	n := min(len(p), w.room)
-	if w.room -= n; n < len(p) {
+	w.room -= n
+	if n < len(p) {
 		return n, errBroken
 	}
 	return n, nil

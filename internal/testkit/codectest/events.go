@@ -138,8 +138,10 @@ func SplitLeaves(events []ncwire.Event) []ncwire.Event {
 			continue
 		}
 		start := ev
-		start.Kind, start.Value = ncwire.Start, ncwire.Value{}
-		if split = append(split, start); !ev.Value.IsEmpty() {
+		start.Kind = ncwire.Start
+		start.Value = ncwire.Value{}
+		split = append(split, start)
+		if !ev.Value.IsEmpty() {
 			split = append(split, ncwire.Event{Kind: ncwire.Text, Value: ev.Value})
 		}
 		split = append(split, ncwire.Event{Kind: ncwire.End, Name: ev.Name})

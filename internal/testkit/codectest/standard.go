@@ -23,7 +23,8 @@ func ReadStandard(document []byte) (events []ncwire.Event, err error) {
 		case xml.StartElement:
 			events, depth = append(events, standardStart(t)), depth+1
 		case xml.EndElement:
-			events, depth = append(events, ncwire.Event{Kind: ncwire.End}), depth-1
+			events = append(events, ncwire.Event{Kind: ncwire.End})
+			depth = depth - 1
 		case xml.CharData:
 			if depth > 0 {
 				events = append(events, ncwire.Event{Kind: ncwire.Text, Value: ncwire.TextValue(t)})

@@ -26,7 +26,8 @@ var modules embed.FS
 
 // Must fails a test if there is an error.
 func Must(tb testing.TB, err error) {
-	if tb.Helper(); err != nil {
+	tb.Helper()
+	if err != nil {
 		tb.Fatal(err)
 	}
 }
@@ -58,9 +59,11 @@ func File(module string, sids map[string]uint64) *sid.File {
 	for name, n := range sids {
 		item := sid.Item{Namespace: sid.Identity, Identifier: name, SID: n}
 		if path, ok := strings.CutPrefix(name, "/"); ok {
-			item.Namespace, item.Identifier = sid.Data, "/"+module+":"+path
+			item.Namespace = sid.Data
+			item.Identifier = "/" + module + ":" + path
 		} else if name == "" {
-			item.Namespace, item.Identifier = sid.Module, module
+			item.Namespace = sid.Module
+			item.Identifier = module
 		}
 		file.Items = append(file.Items, item)
 	}
@@ -119,7 +122,8 @@ func Golden(t *testing.T, name string, got []byte) {
 		Must(t, os.WriteFile(path, got, 0o666))
 	}
 	want, err := os.ReadFile(path)
-	if Must(t, err); !bytes.Equal(got, want) {
+	Must(t, err)
+	if !bytes.Equal(got, want) {
 		t.Errorf("%s has changed, and what users have stored depends on it: see the difference with -update and git diff", path)
 	}
 }

@@ -80,7 +80,8 @@ func (c Certificate) Issue(tb testing.TB, template *x509.Certificate) Certificat
 		template.NotBefore, template.NotAfter = time.Now().Add(-time.Hour), time.Now().Add(time.Hour)
 	}
 	if c.Leaf == nil {
-		c.Leaf, c.PrivateKey = template, private
+		c.Leaf = template
+		c.PrivateKey = private
 	}
 	der, err := x509.CreateCertificate(rand.Reader, template, c.Leaf, public, c.PrivateKey)
 	check(tb, err)

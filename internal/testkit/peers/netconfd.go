@@ -79,7 +79,8 @@ func Netconfd(tb testing.TB, modules ...string) Server {
 func startDaemon(tb testing.TB, daemon *exec.Cmd, socket string) {
 	tb.Helper()
 	var output strings.Builder
-	daemon.Stdout, daemon.Stderr = &output, &output
+	daemon.Stdout = &output
+	daemon.Stderr = &output
 	check(tb, daemon.Start())
 	exited := make(chan struct{})
 	go func() {
@@ -88,7 +89,8 @@ func startDaemon(tb testing.TB, daemon *exec.Cmd, socket string) {
 	}()
 	tb.Cleanup(func() {
 		_ = daemon.Process.Kill()
-		if <-exited; tb.Failed() {
+		<-exited
+		if tb.Failed() {
 			tb.Logf("%s:\n%s", daemon.Path, &output)
 		}
 	})
@@ -118,7 +120,8 @@ func spawnPerClient(tb testing.TB, listener *net.TCPListener, program string, ar
 				return
 			}
 			child := exec.CommandContext(tb.Context(), program, args...)
-			child.Stdin, child.Stdout = socket, socket
+			child.Stdin = socket
+			child.Stdout = socket
 			running.Go(func() {
 				_ = child.Run()
 				_ = socket.Close()

@@ -102,7 +102,8 @@ func Captures(tb testing.TB) []Capture {
 		if !c.WellFormed {
 			continue
 		}
-		if c.XML = Read(tb, "captures", c.File); !testing.Short() || len(c.XML) <= shortCapture {
+		c.XML = Read(tb, "captures", c.File)
+		if !testing.Short() || len(c.XML) <= shortCapture {
 			captures = append(captures, c)
 		}
 	}

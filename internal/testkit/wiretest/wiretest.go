@@ -140,7 +140,8 @@ type tap struct {
 func (t *tap) record(out, in *bytes.Buffer) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.out, t.in = out, in
+	t.out = out
+	t.in = in
 }
 
 func (t *tap) keep(to **bytes.Buffer, p []byte) {
@@ -206,11 +207,13 @@ func Replier(message func() io.Reader) netconf.HandlerFunc {
 			}
 			switch ev.Kind {
 			case ncwire.Start:
-				if depth++; depth == 1 {
+				depth++
+				if depth == 1 {
 					continue
 				}
 			case ncwire.End:
-				if depth--; depth == 0 {
+				depth--
+				if depth == 0 {
 					return nil
 				}
 			}

@@ -51,7 +51,8 @@ func CBOR(tb testing.TB, words string) (data []byte) {
 			data = binary.BigEndian.AppendUint16(append(data, 0x19), uint16(table.Node(table.Schema().Find("/every:"+word[1:]))))
 		default:
 			var err error
-			if data, err = hex.AppendDecode(data, []byte(word)); err != nil {
+			data, err = hex.AppendDecode(data, []byte(word))
+			if err != nil {
 				tb.Fatal(err)
 			}
 		}

@@ -205,7 +205,8 @@ func (s Suite) window(t *testing.T) {
 				}
 				codectest.Same(t, events, codectest.Decode(t, whole, out.Bytes()), Exact)
 				var decoded []ncwire.Event
-				if decoded, err = codectest.ReadAll(codec.NewDecoder(&out)); err == nil {
+				decoded, err = codectest.ReadAll(codec.NewDecoder(&out))
+				if err == nil {
 					codectest.Same(t, events, decoded, Exact)
 					survived++
 				}

@@ -25,15 +25,18 @@ func sample(inputs []*Input, budget int64, limits ncwire.Limits) (kept []*Input,
 		for _, m := range in.Messages {
 			size := float64(len(m.XML))
 			take := min(size, max(share*size, float64(budget)/longest))
-			if credit += share * size; credit < take/2 {
+			credit += share * size
+			if credit < take/2 {
 				continue
 			}
 			if take < size {
-				if m.XML, err = head(m.XML, int64(take), limits); err != nil {
+				m.XML, err = head(m.XML, int64(take), limits)
+				if err != nil {
 					return nil, fmt.Errorf("%s: %w", m.Source, err)
 				}
 			}
-			part.Messages, credit = append(part.Messages, m), credit-take
+			part.Messages = append(part.Messages, m)
+			credit = credit - take
 		}
 		if len(part.Messages) > 0 {
 			kept = append(kept, part)

@@ -39,7 +39,8 @@ func (c Comparison) Run(inputs []*Input) (*Report, error) {
 		return nil, errors.New("there are no messages to measure")
 	} else if c.Sample > 0 && size > c.Sample {
 		var err error
-		if inputs, err = sample(inputs, c.Sample, c.Config.Limits); err != nil {
+		inputs, err = sample(inputs, c.Sample, c.Config.Limits)
+		if err != nil {
 			return nil, err
 		}
 		r.Notes = append(r.Notes, fmt.Sprintf("These figures are for a sample of %s out of %s. To measure more, raise --sample.",
@@ -51,7 +52,8 @@ func (c Comparison) Run(inputs []*Input) (*Report, error) {
 	} else if note != "" {
 		r.Notes = append(r.Notes, note)
 	}
-	if r.Inputs, err = c.measure(group(inputs)); err != nil {
+	r.Inputs, err = c.measure(group(inputs))
+	if err != nil {
 		return nil, err
 	}
 	r.Total = sum(r.Inputs)
@@ -69,7 +71,8 @@ func (c Comparison) measure(inputs []*Input) (tables []Table, err error) {
 	for _, in := range inputs {
 		fragment := slices.ContainsFunc(in.Messages, func(m Message) bool { return m.Fragment })
 		if encodings[fragment] == nil {
-			if encodings[fragment], err = c.encodings(fragment); err != nil {
+			encodings[fragment], err = c.encodings(fragment)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -83,7 +86,8 @@ func (c Comparison) measure(inputs []*Input) (tables []Table, err error) {
 		if err := m.run(in, encodings[fragment], compressors); err != nil {
 			return nil, fmt.Errorf("%s: %w", in.Name, err)
 		}
-		tables, done = append(tables, m.table), done+share
+		tables = append(tables, m.table)
+		done = done + share
 	}
 	return tables, nil
 }
@@ -95,7 +99,8 @@ func (c Comparison) schemaNote(inputs []*Input) (string, error) {
 		return "Without --yang, JSON, CBOR, protobuf and Thrift spell out every name and are far from their best.", nil
 	}
 	strict := c.Config
-	strict.StrictSchema, strict.XML.Fragment = true, true
+	strict.StrictSchema = true
+	strict.XML.Fragment = true
 	from, fromErr := strict.Codec(transcode.XML)
 	to, toErr := strict.Codec(transcode.CBOR)
 	if err := errors.Join(fromErr, toErr); err != nil {
@@ -112,8 +117,10 @@ func (c Comparison) schemaNote(inputs []*Input) (string, error) {
 			if !ok || !errors.Is(mismatch, ncwire.ErrSchema) {
 				continue // any other fault shows in the rows
 			}
-			if undescribed += len(m.XML); len(m.XML) > largest {
-				largest, example = len(m.XML), m.Source+" at "+mismatch.Path
+			undescribed += len(m.XML)
+			if len(m.XML) > largest {
+				largest = len(m.XML)
+				example = m.Source + " at " + mismatch.Path
 			}
 		}
 	}

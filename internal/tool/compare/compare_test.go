@@ -124,7 +124,8 @@ func TestTrial(t *testing.T) {
 	}
 	for want, trial := range map[int]*Trial{0: reused, 6: reused.Fresh()} {
 		made = 0
-		if check(t, errors.Join(trial.Encode(), trial.Decode(), trial.Convert())); made != want {
+		check(t, errors.Join(trial.Encode(), trial.Decode(), trial.Convert()))
+		if made != want {
 			t.Errorf("made %d coders, want %d", made, want)
 		}
 	}

@@ -46,8 +46,10 @@ func (c Comparison) encodings(fragment bool) ([]Encoding, error) {
 		for _, m := range modes {
 			var err error
 			own := config
-			m.Format, own.EXI = format, &m.options
-			if m.Codec, err = own.Codec(format); err != nil {
+			m.Format = format
+			own.EXI = &m.options
+			m.Codec, err = own.Codec(format)
+			if err != nil {
 				return nil, fmt.Errorf("%s: %w", m.Name, err)
 			}
 			all = append(all, m.Encoding)

@@ -50,7 +50,9 @@ func (in *Input) Add(text io.Reader, limits ncwire.Limits) error {
 		if len(in.Messages) > 0 {
 			m.Source = fmt.Sprintf("%s: message %d", in.Name, len(in.Messages)+1)
 		}
-		in.Messages, out, roots = append(in.Messages, m), new(bytes.Buffer), 0
+		in.Messages = append(in.Messages, m)
+		out = new(bytes.Buffer)
+		roots = 0
 		enc.Reset(out)
 		return err
 	}

@@ -55,7 +55,8 @@ func (m *measurement) run(in *Input, encodings []Encoding, compressors []Compres
 			continue
 		}
 		for j, cost := range [...]*Cost{&m.table.Rows[i].Encode, &m.table.Rows[i].Decode} {
-			if *cost, err = pair[j].cost(); err != nil {
+			*cost, err = pair[j].cost()
+			if err != nil {
 				return err
 			}
 		}
@@ -90,7 +91,8 @@ func (m *measurement) add(row Row, runner Runner, err error) {
 	} else {
 		row.Bytes, pair = runner.Size(), &[2]Timer{{Work: runner.Encode}, {Work: runner.Decode}}
 	}
-	m.table.Rows, m.timers = append(m.table.Rows, row), append(m.timers, pair)
+	m.table.Rows = append(m.table.Rows, row)
+	m.timers = append(m.timers, pair)
 }
 
 func (m *measurement) sample() error {

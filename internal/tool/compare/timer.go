@@ -62,7 +62,8 @@ func (t *Timer) cost() (Cost, error) {
 			return Cost{}, err
 		}
 		runtime.ReadMemStats(&after)
-		if allocs[i] = after.Mallocs - before.Mallocs; allocs[i] == 0 {
+		allocs[i] = after.Mallocs - before.Mallocs
+		if allocs[i] == 0 {
 			break
 		}
 	}

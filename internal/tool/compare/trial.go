@@ -112,7 +112,8 @@ func (w *Workload) Trial(e Encoding) (*Trial, error) {
 // variant returns a trial that shares t's coders.
 func (t *Trial) variant() *Trial {
 	v := *t
-	v.plain, v.packed = bytes.Buffer{}, bytes.Buffer{}
+	v.plain = bytes.Buffer{}
+	v.packed = bytes.Buffer{}
 	return &v
 }
 
@@ -120,7 +121,8 @@ func (t *Trial) variant() *Trial {
 // bytes of every message come back.
 func (t *Trial) Under(c Compressor) (*Trial, error) {
 	v := t.variant()
-	v.compressor, v.wire = c.packer, nil
+	v.compressor = c.packer
+	v.wire = nil
 	for i, plain := range t.wire {
 		var packed, back bytes.Buffer
 		err := c.pack(&packed, plain)
@@ -211,7 +213,8 @@ func (t *Trial) decoder(codec ncwire.Codec, reused ncwire.Decoder, message []byt
 }
 
 func (t *Trial) finish(err error) error {
-	if t.out = t.plain.Bytes(); err == nil && t.compressor != nil {
+	t.out = t.plain.Bytes()
+	if err == nil && t.compressor != nil {
 		t.packed.Reset()
 		err = t.compressor.pack(&t.packed, t.out)
 		t.out = t.packed.Bytes()

@@ -74,7 +74,8 @@ func (p *place) enter(name ncwire.Name) *place {
 // appendCostly appends the places below p that took any bits.
 func (p *place) appendCostly(places []*place) []*place {
 	for _, child := range p.children {
-		if places = child.appendCostly(places); child.bits > 0 {
+		places = child.appendCostly(places)
+		if child.bits > 0 {
 			places = append(places, child)
 		}
 	}
@@ -116,7 +117,8 @@ func (c *costs) write(w io.Writer) {
 		if i < topPaths {
 			fmt.Fprintf(w, "%s %7d  %s\n", share(p.bits), p.count, p.path)
 		} else {
-			rest.bits, rest.count = rest.bits+p.bits, rest.count+p.count
+			rest.bits = rest.bits + p.bits
+			rest.count = rest.count + p.count
 		}
 	}
 	if rest.count > 0 {

@@ -42,7 +42,8 @@ func layOut(w *bufio.Writer, notation string) {
 	indent := func() string { return strings.Repeat("  ", min(depth, maxIndent)) }
 	for rest := strings.ReplaceAll(notation, "\x7f", `\u007f`); rest != ""; {
 		token := nextToken(rest)
-		switch rest = rest[len(token):]; token {
+		rest = rest[len(token):]
+		switch token {
 		case "{", "[", "{_ ", "[_ ":
 			depth++
 			fmt.Fprint(w, strings.TrimSpace(token), "\n", indent())

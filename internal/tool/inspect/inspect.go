@@ -53,7 +53,9 @@ type listing struct {
 // NewReport returns a report that writes to w and decodes as config says.
 func NewReport(w io.Writer, config transcode.Config) *Report {
 	r := &Report{out: bufio.NewWriter(w), config: config, decoders: map[transcode.Format]decoder{}}
-	r.config.XML.Fragment, r.config.XML.EntityRefs, r.config.XML.SkipBlank = true, true, false
+	r.config.XML.Fragment = true
+	r.config.XML.EntityRefs = true
+	r.config.XML.SkipBlank = false
 	r.config.Limits = config.Limits.WithDefaults()
 	r.config.EXI = new(*cmp.Or(config.EXI, &exi.Options{}))
 	r.config.EXI.AcceptHeader = r.listOptions
@@ -99,7 +101,8 @@ func (r *Report) Skip(size int, why error) {
 func describeFault(err error) string { return "FAULT: " + fault.Printable(err.Error()) }
 
 func (r *Report) printTitle(format string, size int) {
-	if r.messages++; r.messages > 1 {
+	r.messages++
+	if r.messages > 1 {
 		fmt.Fprintln(r.out)
 	}
 	fmt.Fprintf(r.out, "Message %d: %s, %d bytes\n", r.messages, format, size)
@@ -176,7 +179,8 @@ func (r *Report) listEvent(ev *ncwire.Event, end int64) {
 		here := r.enter(parent, ev.Name)
 		r.list(end, leaves, here, here.path+describeTag(ev, parent.name)+" = "+describeValue(ev.Value))
 	case ncwire.End:
-		if r.path = r.path[:len(r.path)-1]; end > r.at {
+		r.path = r.path[:len(r.path)-1]
+		if end > r.at {
 			r.list(end, containers, parent, parent.path+" (end)")
 		}
 	case ncwire.Text:
@@ -212,7 +216,8 @@ func (r *Report) listHeader(end int64, lead string, options exi.Options) {
 // charge accounts for the bits up to end.
 func (r *Report) charge(end int64, kind costKind, p *place) {
 	if r.inBlocks && kind != unread {
-		kind, p = blocks, &r.costs.root
+		kind = blocks
+		p = &r.costs.root
 	}
 	bits := max(end-r.at, 0)
 	r.costs.kinds[kind] += bits

@@ -91,7 +91,8 @@ func TestEveryFormat(t *testing.T) {
 			if !errors.Is(err, io.ErrUnexpectedEOF) {
 				t.Fatalf("half of the message gave %v", err)
 			}
-			if checkHolds(t, half, "FAULT: "); len(leafRow.FindAllString(half, -1)) < len(rows)/8 {
+			checkHolds(t, half, "FAULT: ")
+			if len(leafRow.FindAllString(half, -1)) < len(rows)/8 {
 				t.Errorf("half of the message shows too few of its %d leaves:\n%s", len(rows), half)
 			}
 		})

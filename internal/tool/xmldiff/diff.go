@@ -72,7 +72,8 @@ func (r Rules) Check(want, got []ncwire.Event) error {
 	var top place
 	if r.ignores(Spelling) {
 		var err error
-		if top, err = r.Types.top(); err != nil {
+		top, err = r.Types.top()
+		if err != nil {
 			return err
 		}
 	}
@@ -134,7 +135,8 @@ func changed(want, got *node) *Difference {
 		before, after = want.value.expanded(), got.value.expanded()
 	}
 	if before == after {
-		before, after = want.value.raw, got.value.raw
+		before = want.value.raw
+		after = got.value.raw
 	}
 	return &Difference{What: fmt.Sprintf("%.200q came back as %.200q", before, after)}
 }

@@ -161,7 +161,8 @@ func (r Rules) sameText(want, got value, f freedom) bool {
 		default:
 			return false
 		}
-		wantAt, gotAt = w.end, g.end
+		wantAt = w.end
+		gotAt = g.end
 	}
 	return want.raw[wantAt:] == got.raw[gotAt:]
 }

@@ -130,7 +130,8 @@ func readFloat(text string) (string, bool) {
 	var exponent int64
 	if match[4] != "" {
 		var err error
-		if exponent, err = strconv.ParseInt(match[4], 10, 32); err != nil {
+		exponent, err = strconv.ParseInt(match[4], 10, 32)
+		if err != nil {
 			return "", false
 		}
 	}

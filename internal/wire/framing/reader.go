@@ -58,7 +58,8 @@ func (r *Reader) Next() error {
 		case r.chunked && (last != '\n' || b != '#'):
 			return r.fail(fault.Malformed("framing: a message starts with %q, not with a line feed and '#'", b))
 		}
-		r.inside, r.first = true, true
+		r.inside = true
+		r.first = true
 		return r.in.UnreadByte()
 	}
 }
@@ -67,7 +68,8 @@ func (r *Reader) Next() error {
 func (r *Reader) Skip() error {
 	for r.advance() {
 		n, err := r.in.Discard(int(min(r.left, readSize)))
-		if r.left -= int64(n); err != nil {
+		r.left -= int64(n)
+		if err != nil {
 			return r.fail(err)
 		}
 	}
@@ -84,7 +86,8 @@ func (r *Reader) Read(p []byte) (int, error) {
 		return 0, io.EOF
 	}
 	n, err := r.in.Read(p[:min(int64(len(p)), r.left)])
-	if r.left -= int64(n); err != nil && n == 0 {
+	r.left -= int64(n)
+	if err != nil && n == 0 {
 		return 0, r.fail(err)
 	}
 	return n, nil
@@ -161,7 +164,8 @@ func (r *Reader) readChunkHeader() error {
 		case b < '0' || b > '9' || b == '0' && size == 0:
 			return fault.Malformed("framing: %q in a chunk size", b)
 		default:
-			if size = size*10 + int64(b-'0'); size > math.MaxUint32 {
+			size = size*10 + int64(b-'0')
+			if size > math.MaxUint32 {
 				return fault.Malformed("framing: a chunk size above %d", uint32(math.MaxUint32))
 			}
 		}

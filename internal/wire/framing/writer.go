@@ -45,7 +45,8 @@ func (w *Writer) Write(p []byte) (int, error) {
 	for done := 0; ; {
 		n := copy(w.buf[headerRoom+w.n:headerRoom+chunkSize], p[done:])
 		w.n += n
-		if done += n; done == len(p) {
+		done += n
+		if done == len(p) {
 			return done, nil
 		}
 		if err := w.flush(""); err != nil {
@@ -80,7 +81,9 @@ func (w *Writer) Retract() bool {
 	if w.buf != nil {
 		buffers.Put(w.buf)
 	}
-	w.buf, w.n, w.tail = nil, 0, w.tail[:0]
+	w.buf = nil
+	w.n = 0
+	w.tail = w.tail[:0]
 	return true
 }
 
@@ -98,7 +101,8 @@ func (w *Writer) flush(marker string) error {
 	} else if w.holdsMarker(end - min(len(marker), 1)) {
 		return fault.Event("framing: the message holds %q, which only base:1.1 can carry", endOfMessage)
 	}
-	w.n, w.sent = 0, true
+	w.n = 0
+	w.sent = true
 	_, w.err = w.out.Write(w.buf[start:end])
 	return w.err
 }

@@ -93,7 +93,8 @@ func (l *listener) add(c *conn) (loser *conn) {
 	most := 0
 	for _, other := range l.strangers {
 		if n := l.bySource[other.source]; n > most {
-			loser, most = other, n
+			loser = other
+			most = n
 		}
 	}
 	l.move(loser, displaced)

@@ -56,7 +56,8 @@ type Reader struct {
 func NewReader(r io.Reader) *Reader {
 	u := &Reader{in: bufio.NewReaderSize(r, bufferSize)}
 	if enc, mark := charset.Sniff(u.peek(charset.SniffLen)); enc != nil || mark > 0 {
-		u.in, u.marked = bufio.NewReaderSize(charset.NewReader(u.in), bufferSize), true
+		u.in = bufio.NewReaderSize(charset.NewReader(u.in), bufferSize)
+		u.marked = true
 	}
 	return u
 }
@@ -113,12 +114,15 @@ func (u *Reader) Next() error {
 			continue
 		}
 		// A single message keeps its blank lines, so that errors count lines right.
-		if u.chunked = firstHeader.Match(after); u.chunked || !u.single {
-			if u.discard(n); len(after) == 0 {
+		u.chunked = firstHeader.Match(after)
+		if u.chunked || !u.single {
+			u.discard(n)
+			if len(after) == 0 {
 				continue
 			}
 		}
-		if u.open = true; u.marked {
+		u.open = true
+		if u.marked {
 			u.lead = "\ufeff"
 		}
 		return nil
@@ -191,7 +195,8 @@ func (u *Reader) readHeader() {
 	case u.err != nil:
 	case end != nil:
 		u.discard(len(end))
-		if u.open = false; u.single && u.Next() == nil {
+		u.open = false
+		if u.single && u.Next() == nil {
 			u.err = ErrSeveral
 		}
 	case len(bytes.Trim(b, blanks+"#")) == 0 && len(b) < lineRoom:

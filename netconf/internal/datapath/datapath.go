@@ -51,7 +51,9 @@ func Parse(text string, namespaces []ncwire.Namespace, models *yang.Schema) (Pat
 		if err != nil {
 			return nil, fmt.Errorf("at character %d of the path %.200q: %w", len([]rune(text))-len([]rune(p.rest))+1, text, err)
 		}
-		if path, parent = append(path, step), step; len(path) > maxSteps {
+		path = append(path, step)
+		parent = step
+		if len(path) > maxSteps {
 			return nil, fmt.Errorf("the path has more than %d steps", maxSteps)
 		}
 	}
@@ -80,10 +82,12 @@ func (p *parser) step(parent Step) (s Step, err error) {
 	if !p.take("/") {
 		return s, errors.New(`want "/"`)
 	}
-	if s.Name, err = p.name(parent.Name.Space()); err != nil {
+	s.Name, err = p.name(parent.Name.Space())
+	if err != nil {
 		return s, err
 	}
-	if s.Node = Describe(parent.Node, s.Name); s.Node != nil {
+	s.Node = Describe(parent.Node, s.Name)
+	if s.Node != nil {
 		s.Name = s.Node.Name
 	}
 	for p.take("[") {
@@ -108,7 +112,8 @@ func (p *parser) key(s Step) (key Key, err error) {
 		return key, fmt.Errorf("the key %.80s is one too many", name.Local())
 	}
 	key.Leaf = &tree.Node{Name: name}
-	if key.HasValue = p.take("="); key.HasValue {
+	key.HasValue = p.take("=")
+	if key.HasValue {
 		if !strings.HasPrefix(p.rest, "'") && !strings.HasPrefix(p.rest, `"`) {
 			return key, errors.New("want a value in quotes")
 		}
@@ -135,7 +140,8 @@ func (p *parser) name(space string) (ncwire.Name, error) {
 		if !closed {
 			return ncwire.Name{}, errors.New(`want "}"`)
 		}
-		space, p.rest = uri, rest
+		space = uri
+		p.rest = rest
 	}
 	local := p.identifier()
 	if local != "" && p.take(":") {

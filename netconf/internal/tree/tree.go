@@ -222,7 +222,8 @@ func (b *Builder) Root() (*Node, error) {
 
 // Write adds an event.
 func (b *Builder) Write(ev *ncwire.Event) error {
-	if b.size += int64(Size(ev)); b.size > int64(b.limits.Memory) {
+	b.size += int64(Size(ev))
+	if b.size > int64(b.limits.Memory) {
 		return fault.Limit(ncwire.LimitMemory, b.limits.Memory)
 	}
 	if !b.chargeEvent(ev) {
@@ -254,7 +255,8 @@ func (b *Builder) Write(ev *ncwire.Event) error {
 func (b *Builder) start(ev *ncwire.Event) {
 	b.endText()
 	n, parent := &Node{Name: ev.Name, Prefix: ev.Prefix}, b.open[b.Depth()]
-	parent.Children, b.open = append(parent.Children, n), append(b.open, n)
+	parent.Children = append(parent.Children, n)
+	b.open = append(b.open, n)
 	for _, ns := range ev.Namespaces {
 		b.scope.Declare(b.Depth(), ns)
 	}

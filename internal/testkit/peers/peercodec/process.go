@@ -41,7 +41,8 @@ func Start(program string, args ...string) (*Process, error) {
 	p := &Process{cmd: exec.Command(program, args...)}
 	p.cmd.Stderr = &p.stderr
 	var err error
-	if p.requests, err = p.cmd.StdinPipe(); err != nil {
+	p.requests, err = p.cmd.StdinPipe()
+	if err != nil {
 		return nil, err
 	}
 	replies, err := p.cmd.StdoutPipe()

@@ -54,7 +54,8 @@ func (l labels) Plot(c draw.Canvas, p *plot.Plot) {
 			continue
 		}
 		c.FillText(style, s.box.Min.Add(half).Add(vg.Point{Y: 1}), name.text)
-		if taken = append(taken, s.box); s.leader != nil {
+		taken = append(taken, s.box)
+		if s.leader != nil {
 			c.StrokeLines(draw.LineStyle{Color: name.color, Width: 0.5}, s.leader)
 			taken = append(taken, along(s.leader[0], s.leader[1])...)
 		}

@@ -96,7 +96,8 @@ func TestEveryColourHasADarkTwin(t *testing.T) {
 
 func TestNoPlotsWithoutXML(t *testing.T) {
 	r := report()
-	r.Total.Rows[0].Error, r.Advice = "lost", nil
+	r.Total.Rows[0].Error = "lost"
+	r.Advice = nil
 	if page := rendered(t, HTML, r, "xml FAILED on lost"); strings.Contains(page, "<img") {
 		t.Error("there are plots")
 	}

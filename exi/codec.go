@@ -21,7 +21,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 )
 
 // formatName is what errors call this format.
@@ -33,7 +33,7 @@ type Codec struct {
 	limits     ncwire.Limits
 	freeOutput int64 // what a message may decode to, however small
 	format     format
-	header     bitstream.Writer // the bits that start every stream
+	header     bitio.Writer // the bits that start every stream
 }
 
 // NewCodec returns a codec, or an error if the options contradict each other.

@@ -5,7 +5,7 @@ import (
 	"io"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/qualify"
 	"github.com/ncwire/ncwire/internal/base/buffer"
@@ -18,7 +18,7 @@ import (
 // tag ends, and whether an element is a leaf. Reads do not fail one by one, so
 // it asks the reader once for each event, before it reads the next code.
 type decoder struct {
-	r     bitstream.Reader
+	r     bitio.Reader
 	ahead *edge // the production whose code was read last, or one of standIns
 	modelStack
 	frames     []frame

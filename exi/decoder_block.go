@@ -10,7 +10,7 @@ import (
 	"math"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/deflate"
 	"github.com/ncwire/ncwire/internal/base/buffer"
@@ -63,11 +63,11 @@ type blockReader struct {
 	event  ncwire.Event
 
 	// With compression, decoder.r reads the inflater, which reads this.
-	compressed bitstream.Reader
+	compressed bitio.Reader
 	inflater   *deflate.Reader
 }
 
-func (b *blockReader) reset(r *bitstream.Reader) {
+func (b *blockReader) reset(r *bitio.Reader) {
 	if b.inflater != nil {
 		b.inflater.Release()
 		b.inflater, *r, b.compressed = nil, b.compressed, *r

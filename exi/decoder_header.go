@@ -7,7 +7,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/grammar"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/informed"
 	"github.com/ncwire/ncwire/internal/base/fault"
@@ -26,13 +26,13 @@ type header struct {
 // with every message.
 type headerReader struct {
 	header
-	raw     [bitstream.Window]byte
+	raw     [bitio.Window]byte
 	bits    uint // of raw that the header took, or 0 if it is not remembered
 	reading bool // the decoder's events are those of the options document
 	models  modelStack
 }
 
-func (h *headerReader) matches(window *[bitstream.Window]byte) bool {
+func (h *headerReader) matches(window *[bitio.Window]byte) bool {
 	n := h.bits / 8
 	return h.bits > 0 && string(window[:n]) == string(h.raw[:n]) && (window[n]^h.raw[n])>>(8-h.bits%8) == 0
 }
@@ -46,7 +46,7 @@ func (d *decoder) readHeader() {
 		h.raw = *window
 		h.bits = 0
 		d.parseHeader()
-		if d.r.OK() && d.r.Offset() < 8*bitstream.Window {
+		if d.r.OK() && d.r.Offset() < 8*bitio.Window {
 			h.bits = uint(d.r.Offset())
 		}
 	}

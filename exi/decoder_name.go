@@ -2,7 +2,7 @@ package exi
 
 import (
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
@@ -84,7 +84,7 @@ func (d *decoder) declared(st *state, code uint64) *edge {
 
 // part reads a part of an event code that has n values. After a fault it returns 0.
 func (d *decoder) part(n int) int {
-	code := d.r.NBit(bitstream.Width(n))
+	code := d.r.NBit(bitio.Width(n))
 	if code >= uint64(n) {
 		d.r.Fail(unknownCode(code))
 		return 0
@@ -175,7 +175,7 @@ func (d *decoder) refuse(err error) {
 
 // id reads an ID in a partition of n strings, or reports false.
 func (d *decoder) id(partition string, n int) (int, bool) {
-	id := d.r.NBit(bitstream.Width(n))
+	id := d.r.NBit(bitio.Width(n))
 	if id >= uint64(n) {
 		d.r.Fail(unknownID(partition, id))
 		return 0, false

@@ -6,7 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/qualify"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
@@ -46,7 +46,7 @@ func pathOf(frames []frame, leaf *qname) string {
 }
 
 type encoder struct {
-	w bitstream.Writer
+	w bitio.Writer
 	modelStack
 	frames []frame
 
@@ -72,7 +72,7 @@ type encoder struct {
 	tag      startTag
 	held     heldValue
 	block    blockWriter
-	trial    bitstream.Writer
+	trial    bitio.Writer
 	scratch  []byte
 	rewriter qualify.Rewriter
 
@@ -84,8 +84,8 @@ func (e *encoder) Reset(w io.Writer) {
 	e.block.reset()
 	e.close()
 	if e.w.Cap()+e.trial.Cap()+e.typed.Size()+cap(e.scratch)+cap(e.held.buf)+cap(e.tag.text) > 4*buffer.Kept {
-		e.w = bitstream.Writer{}
-		e.trial = bitstream.Writer{}
+		e.w = bitio.Writer{}
+		e.trial = bitio.Writer{}
 		e.typed = datatype.Encoder{}
 		e.scratch = nil
 		e.held = heldValue{}
@@ -155,7 +155,7 @@ func (e *encoder) Write(ev *ncwire.Event) error {
 			e.unranked(p)
 		}
 		if needsPrefix {
-			e.w.NBit(ns.prefixID, bitstream.Width(len(ns.prefixes)))
+			e.w.NBit(ns.prefixID, bitio.Width(len(ns.prefixes)))
 		}
 		f.state = p.next
 		f.guess = &p.follow

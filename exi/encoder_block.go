@@ -2,7 +2,7 @@ package exi
 
 import (
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/deflate"
 	"github.com/ncwire/ncwire/internal/base/buffer"
@@ -13,7 +13,7 @@ import (
 // the order of the channels.
 type blockWriter struct {
 	channels
-	data  bitstream.Writer
+	data  bitio.Writer
 	out   []byte // finished streams
 	taken int    // from the quota
 }

@@ -2,7 +2,7 @@ package exi
 
 import (
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
@@ -74,7 +74,7 @@ func (e *encoder) uri(ns *namespace) {
 
 func (e *encoder) localName(q *qname) {
 	if q.id != absent {
-		e.w.Tagged(0, uint64(q.id), bitstream.Width(q.space.localCount()))
+		e.w.Tagged(0, uint64(q.id), bitio.Width(q.space.localCount()))
 		return
 	}
 	e.addLocal(q)
@@ -85,7 +85,7 @@ func (e *encoder) localName(q *qname) {
 // declared next, and until then any ID stands for it (EXI 7.1.7).
 func (e *encoder) prefix(ns *namespace, prefix string) {
 	if e.prefixes && len(ns.prefixes) > 1 {
-		e.w.NBit(uint64(max(ns.findPrefix(prefix), 0)), bitstream.Width(len(ns.prefixes)))
+		e.w.NBit(uint64(max(ns.findPrefix(prefix), 0)), bitio.Width(len(ns.prefixes)))
 	}
 }
 
@@ -94,7 +94,7 @@ func (e *encoder) declaration(st *state, ns *namespace, prefix string, ofElement
 	e.escape(st, declaration)
 	e.uri(ns)
 	id := ns.findPrefix(prefix)
-	e.w.NBit(uint64(id+1), bitstream.Width(len(ns.prefixes)+1))
+	e.w.NBit(uint64(id+1), bitio.Width(len(ns.prefixes)+1))
 	if id == absent {
 		e.addPrefix(ns, prefix)
 		e.literal(prefix)
@@ -103,7 +103,7 @@ func (e *encoder) declaration(st *state, ns *namespace, prefix string, ofElement
 }
 
 // added writes a URI or a local name that has just been added to the table.
-func (e *encoder) added(l *bitstream.Literal) {
+func (e *encoder) added(l *bitio.Literal) {
 	e.w.Literal(l)
 	if l.IsZero() || e.memory.Exceeded() {
 		e.badLiteral(!l.IsZero())

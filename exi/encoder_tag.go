@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/informed"
 	"github.com/ncwire/ncwire/internal/base/fault"
@@ -247,7 +247,7 @@ func (e *encoder) untypedAttribute(p *edge, a *ncwire.Attr) *state {
 		return st
 	}
 	declared, next := st.source.Attributes, st
-	if width := bitstream.Width(declared + 1); p.rank != 0 {
+	if width := bitio.Width(declared + 1); p.rank != 0 {
 		e.w.NBit(st.code(p), width)
 		next = p.next
 	} else {

@@ -2,7 +2,7 @@ package exi
 
 import (
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/model/xsd"
@@ -177,7 +177,7 @@ func (e *encoder) fits(t *datatype.Type, v ncwire.Value) bool {
 }
 
 // typedValue writes a value that does not go through the string table.
-func (e *encoder) typedValue(w *bitstream.Writer, t *datatype.Type, v ncwire.Value) bool {
+func (e *encoder) typedValue(w *bitio.Writer, t *datatype.Type, v ncwire.Value) bool {
 	if t.Rep != datatype.List {
 		return e.typed.Encode(w, t, v)
 	}

@@ -8,7 +8,7 @@ import (
 	"math"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/informed"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
@@ -49,9 +49,9 @@ func (l *layout) preserves(p Preserve) bool { return l.preserve&p != 0 }
 // width returns the bits in the stream of an integer that has n values.
 func (l *layout) width(n int) uint {
 	if l.alignment == BitPacked {
-		return bitstream.Width(n)
+		return bitio.Width(n)
 	}
-	return (bitstream.Width(n) + 7) &^ 7
+	return (bitio.Width(n) + 7) &^ 7
 }
 
 // inBlocks reports whether values are set apart from the structure (EXI 9).

@@ -1,7 +1,7 @@
 package exi
 
 import (
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/informed"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
@@ -142,7 +142,7 @@ func (m *model) lessonCode(p *edge) (code uint64, n uint, ok bool) {
 	code = code<<(m.uriWidth&63) | uint64(q.space.id+1)
 	n = n + m.uriWidth
 	if q.id != absent {
-		width := 8 + bitstream.Width(q.space.localCount()) // an octet of zero comes first
+		width := 8 + bitio.Width(q.space.localCount()) // an octet of zero comes first
 		code = code<<(width&63) | uint64(q.id)
 		n = n + width
 	}

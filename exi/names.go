@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/informed"
 	"github.com/ncwire/ncwire/exi/internal/valuetable"
 	"github.com/ncwire/ncwire/internal/base/buffer"
@@ -29,8 +29,8 @@ type namespace struct {
 	reserved bool  // it cannot be the default namespace
 	flaw     error // why XML can have no name in it, or nil
 
-	literal   bitstream.Literal // zero if the schema declares it
-	successor *namespace        // the guess at the URI added after it
+	literal   bitio.Literal // zero if the schema declares it
+	successor *namespace    // the guess at the URI added after it
 
 	declared []string // the local names that the partition starts with, sorted
 	added    []*qname // those that follow them
@@ -53,8 +53,8 @@ type qname struct {
 	values  valuetable.Partition
 	name    ncwire.Name
 	local   string
-	literal bitstream.Literal // zero if the schema declares it
-	cost    int               // of adding it
+	literal bitio.Literal // zero if the schema declares it
+	cost    int           // of adding it
 	space   *namespace
 	id      int
 	// weight is what the name adds to the size of a decoded message.
@@ -115,8 +115,8 @@ func (m *model) addURI(ns *namespace) {
 	*m.nextURI, m.nextURI = ns, &ns.successor
 }
 
-func newLiteral(s string, bias int) bitstream.Literal {
-	return bitstream.NewLiteral(ncwire.StringValue(s).Bytes(), bias)
+func newLiteral(s string, bias int) bitio.Literal {
+	return bitio.NewLiteral(ncwire.StringValue(s).Bytes(), bias)
 }
 
 func (m *model) qname(name ncwire.Name) *qname {

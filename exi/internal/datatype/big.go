@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
@@ -16,7 +16,7 @@ func maxDigits(valueSize int) int { return max(valueSize/4096, 1024) }
 
 var one = big.NewInt(1)
 
-func (e *Encoder) bigInteger(w *bitstream.Writer, t *Type, negative bool, digits []byte) bool {
+func (e *Encoder) bigInteger(w *bitio.Writer, t *Type, negative bool, digits []byte) bool {
 	if len(digits) > maxDigits(e.ValueSize) {
 		return false
 	}
@@ -42,7 +42,7 @@ func (e *Encoder) bigInteger(w *bitstream.Writer, t *Type, negative bool, digits
 }
 
 // digits writes a run of digits, which may be empty, as an unsigned integer.
-func (e *Encoder) digits(w *bitstream.Writer, digits []byte) bool {
+func (e *Encoder) digits(w *bitio.Writer, digits []byte) bool {
 	if n, ok := parseDigits(digits); ok || len(digits) == 0 {
 		w.Uint(n)
 		return true
@@ -51,13 +51,13 @@ func (e *Encoder) digits(w *bitstream.Writer, digits []byte) bool {
 }
 
 // reversedDigits writes a fraction, whose leading zeros matter.
-func (e *Encoder) reversedDigits(w *bitstream.Writer, fraction []byte) bool {
+func (e *Encoder) reversedDigits(w *bitio.Writer, fraction []byte) bool {
 	e.octets = append(e.octets[:0], fraction...)
 	slices.Reverse(e.octets)
 	return e.digits(w, e.octets)
 }
 
-func writeBig(w *bitstream.Writer, n *big.Int) {
+func writeBig(w *bitio.Writer, n *big.Int) {
 	for i := 0; ; i += 7 {
 		var octet uint64
 		for bit := range 7 {
@@ -75,7 +75,7 @@ func writeBig(w *bitstream.Writer, n *big.Int) {
 
 // unsigned reads an unsigned integer of any size. The big result is nil if it
 // fits in 64 bits.
-func (d *Decoder) unsigned(r *bitstream.Reader) (uint64, *big.Int) {
+func (d *Decoder) unsigned(r *bitio.Reader) (uint64, *big.Int) {
 	var n uint64
 	r.Fill()
 	for shift := 0; ; shift += 7 {
@@ -91,7 +91,7 @@ func (d *Decoder) unsigned(r *bitstream.Reader) (uint64, *big.Int) {
 }
 
 // unsignedTail goes on from the tenth octet of an unsigned integer.
-func (d *Decoder) unsignedTail(r *bitstream.Reader, low, octet uint64) *big.Int {
+func (d *Decoder) unsignedTail(r *bitio.Reader, low, octet uint64) *big.Int {
 	n, limit := new(big.Int).SetUint64(low), maxDigits(d.ValueSize)
 	for shift := 63; ; shift += 7 {
 		for bit := range 7 {

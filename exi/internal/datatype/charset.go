@@ -4,7 +4,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/model/xsdregexp"
 )
@@ -17,7 +17,7 @@ type Charset struct {
 
 func newCharset(runes []rune) *Charset {
 	slices.Sort(runes)
-	return &Charset{runes, bitstream.Width(len(runes) + 1)}
+	return &Charset{runes, bitio.Width(len(runes) + 1)}
 }
 
 func patternCharset(patterns []string) *Charset {
@@ -56,8 +56,8 @@ func lexicalCharset(rep Rep) *Charset {
 	return newCharset([]rune("\t\n\r " + chars))
 }
 
-// Write is [bitstream.Writer.String] for a restricted set.
-func (c *Charset) Write(w *bitstream.Writer, text []byte, bias int) (chars int) {
+// Write is [bitio.Writer.String] for a restricted set.
+func (c *Charset) Write(w *bitio.Writer, text []byte, bias int) (chars int) {
 	if !utf8.Valid(text) {
 		return -1
 	}
@@ -76,8 +76,8 @@ func (c *Charset) Write(w *bitstream.Writer, text []byte, bias int) (chars int) 
 	return chars
 }
 
-// AppendChars is [bitstream.Reader.AppendChars] for a restricted set.
-func (c *Charset) AppendChars(r *bitstream.Reader, dst []byte, n int) []byte {
+// AppendChars is [bitio.Reader.AppendChars] for a restricted set.
+func (c *Charset) AppendChars(r *bitio.Reader, dst []byte, n int) []byte {
 	for ; r.OK() && n > 0; n-- {
 		switch i := r.NBit(c.width); {
 		case i < uint64(len(c.runes)):

@@ -9,7 +9,7 @@ import (
 	"testing/fstest"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
 	"github.com/ncwire/ncwire/internal/model/xsd"
 )
@@ -32,7 +32,7 @@ func restricted(t *testing.T, definition string) *xsd.Type {
 
 // octets returns a byte-aligned value in hex, or "unfit".
 func octets(e *Encoder, typ *Type, v ncwire.Value) string {
-	var w bitstream.Writer
+	var w bitio.Writer
 	w.Reset(true)
 	if !e.Encode(&w, typ, v) {
 		return "unfit"
@@ -40,13 +40,13 @@ func octets(e *Encoder, typ *Type, v ncwire.Value) string {
 	return fmt.Sprintf("%x", w.Bytes())
 }
 
-func alignedReader(t *testing.T, hex string) *bitstream.Reader {
+func alignedReader(t *testing.T, hex string) *bitio.Reader {
 	t.Helper()
 	var data []byte
 	if _, err := fmt.Sscanf(hex, "%x", &data); err != nil {
 		t.Fatal(err)
 	}
-	r := new(bitstream.Reader)
+	r := new(bitio.Reader)
 	r.Reset(bytes.NewReader(data))
 	r.SetAligned(true)
 	r.Fill()
@@ -141,7 +141,7 @@ func TestBadValues(t *testing.T) {
 
 func TestCharsets(t *testing.T) {
 	charset := For(restricted(t, "string pattern=[c-e]*"), nil).Charset
-	var w bitstream.Writer
+	var w bitio.Writer
 	w.Reset(true)
 	w.Reserve()
 	if n := charset.Write(&w, []byte("dé"), 2); n != 2 || fmt.Sprintf("%x", w.Bytes()) != "040103e901" || charset.Write(&w, []byte{0xff}, 2) >= 0 {

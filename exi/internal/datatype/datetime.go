@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
@@ -149,7 +149,7 @@ func (m *moment) daysInMonth() int {
 	return 31
 }
 
-func (e *Encoder) dateTime(w *bitstream.Writer, rep Rep, text []byte) bool {
+func (e *Encoder) dateTime(w *bitio.Writer, rep Rep, text []byte) bool {
 	shape := &dateShapes[rep]
 	m, ok := parseMoment(shape, text)
 	if !ok {
@@ -181,7 +181,7 @@ func (e *Encoder) dateTime(w *bitstream.Writer, rep Rep, text []byte) bool {
 	return true
 }
 
-func (d *Decoder) dateTime(r *bitstream.Reader, rep Rep) {
+func (d *Decoder) dateTime(r *bitio.Reader, rep Rep) {
 	field := func(separator string, n, least, most uint64) {
 		if n < least || n > most {
 			r.Fail(fault.Malformed("a date or time has %d where %d to %d belongs", n, least, most))

@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
@@ -27,7 +27,7 @@ type Decoder struct {
 func (d *Decoder) Size() int { return cap(d.Buf) + cap(d.octets) }
 
 // Decode reads a t, which is neither a String nor a List. A fault stops r.
-func (d *Decoder) Decode(r *bitstream.Reader, t *Type) ncwire.Value {
+func (d *Decoder) Decode(r *bitio.Reader, t *Type) ncwire.Value {
 	r.Fill()
 	start := len(d.Buf)
 	switch t.Rep {
@@ -79,7 +79,7 @@ func (d *Decoder) Decode(r *bitstream.Reader, t *Type) ncwire.Value {
 }
 
 // choice reads one of count values. After a fault it returns the first.
-func choice(r *bitstream.Reader, width uint, count uint64) uint64 {
+func choice(r *bitio.Reader, width uint, count uint64) uint64 {
 	i := r.NBit(width)
 	if i >= count {
 		r.Fail(fault.Malformed("value %d of a type that has %d", i, count))
@@ -89,9 +89,9 @@ func choice(r *bitstream.Reader, width uint, count uint64) uint64 {
 }
 
 // ReadBool reads a Boolean, for which r must be filled.
-func ReadBool(r *bitstream.Reader) bool { return choice(r, 1, 2) == 1 }
+func ReadBool(r *bitio.Reader) bool { return choice(r, 1, 2) == 1 }
 
-func (d *Decoder) length(r *bitstream.Reader) int {
+func (d *Decoder) length(r *bitio.Reader) int {
 	n := r.Uint()
 	if n > uint64(d.ValueSize) {
 		r.Fail(fault.Limit(ncwire.LimitValueSize, d.ValueSize))
@@ -100,7 +100,7 @@ func (d *Decoder) length(r *bitstream.Reader) int {
 	return int(n)
 }
 
-func (d *Decoder) integer(r *bitstream.Reader) ncwire.Value {
+func (d *Decoder) integer(r *bitio.Reader) ncwire.Value {
 	negative := ReadBool(r)
 	n, wide := d.unsigned(r)
 	if wide == nil {
@@ -123,7 +123,7 @@ func (d *Decoder) integer(r *bitstream.Reader) ncwire.Value {
 }
 
 // readInt reads an integer that must fit in 64 bits.
-func readInt(r *bitstream.Reader, what string) int64 {
+func readInt(r *bitio.Reader, what string) int64 {
 	negative, n := ReadBool(r), r.Uint()
 	if n > math.MaxInt64 {
 		r.Fail(fault.Malformed("%s does not fit in 64 bits", what))
@@ -135,7 +135,7 @@ func readInt(r *bitstream.Reader, what string) int64 {
 }
 
 // digits appends an unsigned integer of any size, and returns its digits.
-func (d *Decoder) digits(r *bitstream.Reader) []byte {
+func (d *Decoder) digits(r *bitio.Reader) []byte {
 	start := len(d.Buf)
 	if n, wide := d.unsigned(r); wide == nil {
 		d.Buf = strconv.AppendUint(d.Buf, n, 10)
@@ -146,7 +146,7 @@ func (d *Decoder) digits(r *bitstream.Reader) []byte {
 }
 
 // decimal gives text where a decimal value cannot hold the number, minus zero included.
-func (d *Decoder) decimal(r *bitstream.Reader) ncwire.Value {
+func (d *Decoder) decimal(r *bitio.Reader) ncwire.Value {
 	start, negative := len(d.Buf), ReadBool(r)
 	if negative {
 		d.Buf = append(d.Buf, '-')
@@ -166,7 +166,7 @@ func (d *Decoder) decimal(r *bitstream.Reader) ncwire.Value {
 	return ncwire.TextValue(d.Buf[start:])
 }
 
-func (d *Decoder) float(r *bitstream.Reader) {
+func (d *Decoder) float(r *bitio.Reader) {
 	mantissa, exponent := readInt(r, "a float's mantissa"), readInt(r, "a float's exponent")
 	switch {
 	case exponent == specialExponent && mantissa == 1:

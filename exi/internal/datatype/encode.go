@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/internal/model/xsd"
 )
 
@@ -20,7 +20,7 @@ type Encoder struct {
 	ValueSize int
 
 	text, normal, octets []byte // scratch
-	key                  bitstream.Writer
+	key                  bitio.Writer
 }
 
 // Size returns the bytes that the encoder holds.
@@ -37,7 +37,7 @@ func (e *Encoder) Text(v ncwire.Value) []byte {
 
 // Encode writes v as a t, which is neither a String nor a List. If the value
 // does not fit, it returns false, and the caller must rewind w.
-func (e *Encoder) Encode(w *bitstream.Writer, t *Type, v ncwire.Value) bool {
+func (e *Encoder) Encode(w *bitio.Writer, t *Type, v ncwire.Value) bool {
 	w.Reserve()
 	switch t.Rep {
 	case Integer, Unsigned, Bounded:
@@ -108,7 +108,7 @@ func (e *Encoder) ParseBool(v ncwire.Value) (truth, ok bool) {
 	return false, false
 }
 
-func (e *Encoder) integer(w *bitstream.Writer, t *Type, v ncwire.Value) bool {
+func (e *Encoder) integer(w *bitio.Writer, t *Type, v ncwire.Value) bool {
 	var negative bool
 	var magnitude uint64
 	switch v.Kind() {
@@ -161,7 +161,7 @@ func join(negative bool, magnitude uint64) (int64, bool) {
 }
 
 // writeSigned writes an integer (EXI 7.1.5) that is not minus zero.
-func writeSigned(w *bitstream.Writer, negative bool, magnitude uint64) {
+func writeSigned(w *bitio.Writer, negative bool, magnitude uint64) {
 	w.Bool(negative)
 	if negative {
 		magnitude--
@@ -169,7 +169,7 @@ func writeSigned(w *bitstream.Writer, negative bool, magnitude uint64) {
 	w.Uint(magnitude)
 }
 
-func writeInt(w *bitstream.Writer, i int64) {
+func writeInt(w *bitio.Writer, i int64) {
 	negative, magnitude := split(i)
 	writeSigned(w, negative, magnitude)
 }
@@ -182,7 +182,7 @@ func cutDecimal(text []byte) (negative bool, whole, fraction []byte, ok bool) {
 	return negative, bytes.TrimLeft(whole, "0"), bytes.TrimRight(fraction, "0"), ok
 }
 
-func (e *Encoder) decimal(w *bitstream.Writer, text []byte) bool {
+func (e *Encoder) decimal(w *bitio.Writer, text []byte) bool {
 	negative, whole, fraction, ok := cutDecimal(text)
 	w.Bool(negative && (!e.Canonical || len(whole)+len(fraction) > 0))
 	return ok && e.digits(w, whole) && e.reversedDigits(w, fraction)
@@ -194,7 +194,7 @@ const (
 	specialExponent = -1 << 14
 )
 
-func writeFloat(w *bitstream.Writer, text []byte) bool {
+func writeFloat(w *bitio.Writer, text []byte) bool {
 	mantissa, exponent, ok := parseFloat(text)
 	writeInt(w, mantissa)
 	writeInt(w, exponent)
@@ -244,7 +244,7 @@ func parseFloat(text []byte) (mantissa, exponent int64, ok bool) {
 // strictBase64 refuses stray bits in the last character, which would be lost.
 var strictBase64 = base64.StdEncoding.Strict()
 
-func (e *Encoder) binary(w *bitstream.Writer, rep Rep, v ncwire.Value) bool {
+func (e *Encoder) binary(w *bitio.Writer, rep Rep, v ncwire.Value) bool {
 	var err error
 	octets := v.Bytes()
 	switch {

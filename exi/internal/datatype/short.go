@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/internal/model/xsd"
 )
 
@@ -85,7 +85,7 @@ func shortNumber(v ncwire.Value) (n uint64, ok bool) {
 
 // ReadShort is [Decoder.Decode] for a filled reader. It gives up, with nothing
 // read, on large values and faults.
-func (t *Type) ReadShort(r *bitstream.Reader) (v ncwire.Value, ok bool) {
+func (t *Type) ReadShort(r *bitio.Reader) (v ncwire.Value, ok bool) {
 	word := r.Peek()
 	switch t.Rep {
 	case Unsigned:

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 )
 
 func TestShortcutsAgreeWithTheLongWay(t *testing.T) {
@@ -29,7 +29,7 @@ func TestShortcutsAgreeWithTheLongWay(t *testing.T) {
 	} {
 		var written, read int
 		for _, v := range values {
-			var long, short bitstream.Writer
+			var long, short bitio.Writer
 			fits := (&Encoder{}).Encode(&long, dt, v)
 			long.Align()
 			if code, n, ok := dt.Short(v); ok {
@@ -41,7 +41,7 @@ func TestShortcutsAgreeWithTheLongWay(t *testing.T) {
 				}
 				written++
 			}
-			var a, b bitstream.Reader
+			var a, b bitio.Reader
 			a.Reset(bytes.NewReader(long.Bytes()))
 			b.Reset(bytes.NewReader(long.Bytes()))
 			a.Fill()

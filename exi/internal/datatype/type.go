@@ -8,7 +8,7 @@ import (
 	"math/big"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
 	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/internal/model/xsd"
@@ -187,7 +187,7 @@ func withFacets(rep Rep, t *xsd.Type, overrides Map) *Type {
 		}
 		if span := new(big.Int).Sub(facets.Max, facets.Min); span.IsUint64() && span.Uint64() < maxBounded {
 			dt.Rep, dt.count, dt.min = Bounded, span.Uint64()+1, facets.Min.Int64()
-			dt.width = bitstream.Width(int(dt.count))
+			dt.width = bitio.Width(int(dt.count))
 			if !facets.Min.IsInt64() || !facets.Max.IsInt64() {
 				dt.bigMin = facets.Min
 			}
@@ -233,7 +233,7 @@ func enumeration(t *xsd.Type) []string {
 func newEnumeration(base *Type, items []string) *Type {
 	dt := &Type{
 		Rep: Enumeration, Item: base,
-		count: uint64(len(items)), width: bitstream.Width(len(items)),
+		count: uint64(len(items)), width: bitio.Width(len(items)),
 		index: make(map[string]uint64, len(items)),
 	}
 	var enc Encoder

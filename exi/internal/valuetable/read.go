@@ -2,7 +2,7 @@ package valuetable
 
 import (
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/fault"
@@ -10,7 +10,7 @@ import (
 
 // Read reads a value of p's name from r, which must be filled. A literal that
 // gets no entry is appended to the Buf of scratch. A fault stops r.
-func (t *Table) Read(r *bitstream.Reader, p *Partition, charset *datatype.Charset, scratch *datatype.Decoder) []byte {
+func (t *Table) Read(r *bitio.Reader, p *Partition, charset *datatype.Charset, scratch *datatype.Decoder) []byte {
 	n := r.Peek() >> 56
 	if n < 0x80 {
 		r.Skip(8)
@@ -19,13 +19,13 @@ func (t *Table) Read(r *bitstream.Reader, p *Partition, charset *datatype.Charse
 	}
 	switch n {
 	case localHit:
-		id := r.NBit(bitstream.Width(int(p.count)))
+		id := r.NBit(bitio.Width(int(p.count)))
 		if i := id + uint64(len(p.ids)) - uint64(p.count); i < uint64(len(p.ids)) {
 			return t.text(t.spans[p.ids[i]])
 		}
 		return unassigned(r, "local", id)
 	case globalHit:
-		id := r.NBit(bitstream.Width(len(t.spans)))
+		id := r.NBit(bitio.Width(len(t.spans)))
 		if id < uint64(len(t.spans)) {
 			return t.text(t.spans[id])
 		}
@@ -46,7 +46,7 @@ func (t *Table) Read(r *bitstream.Reader, p *Partition, charset *datatype.Charse
 }
 
 // addRead gives IDs to the last size bytes of the arena.
-func (t *Table) addRead(r *bitstream.Reader, p *Partition, size int) {
+func (t *Table) addRead(r *bitio.Reader, p *Partition, size int) {
 	if !t.quota.Take(t.cost(size)) {
 		r.Fail(t.quota.Err())
 		return
@@ -68,7 +68,7 @@ func (t *Table) addRead(r *bitstream.Reader, p *Partition, size int) {
 	p.ids = append(p.ids, uint32(id))
 }
 
-func unassigned(r *bitstream.Reader, partition string, id uint64) []byte {
+func unassigned(r *bitio.Reader, partition string, id uint64) []byte {
 	r.Fail(fault.Malformed("the string table has no %s value %d", partition, id))
 	return nil
 }
@@ -77,7 +77,7 @@ func unassigned(r *bitstream.Reader, partition string, id uint64) []byte {
 const trustedLength = 4 << 10
 
 // readLiteral takes any literal: long, not ASCII, or not yet buffered.
-func (t *Table) readLiteral(r *bitstream.Reader, p *Partition, chars int, charset *datatype.Charset, scratch *datatype.Decoder) []byte {
+func (t *Table) readLiteral(r *bitio.Reader, p *Partition, chars int, charset *datatype.Charset, scratch *datatype.Decoder) []byte {
 	admitted, buf := t.admits(chars), &scratch.Buf
 	if admitted {
 		t.arena, buf = buffer.Grown(t.arena, min(chars, trustedLength)+8), &t.arena

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/internal/base/buffer"
 )
@@ -23,12 +23,12 @@ type plainTable struct {
 
 type plainEntry struct{ global, name, local int }
 
-func (t *plainTable) write(w *bitstream.Writer, name int, text string) {
+func (t *plainTable) write(w *bitio.Writer, name int, text string) {
 	if e, ok := t.at[text]; ok && e.name == name {
-		w.Tagged(localHit, uint64(e.local), bitstream.Width(t.counts[name]))
+		w.Tagged(localHit, uint64(e.local), bitio.Width(t.counts[name]))
 		return
 	} else if ok {
-		w.Tagged(globalHit, uint64(e.global), bitstream.Width(len(t.global)))
+		w.Tagged(globalHit, uint64(e.global), bitio.Width(len(t.global)))
 		return
 	}
 	if chars := w.String([]byte(text), literalBias); chars == 0 || chars > t.maxLength || t.capacity == 0 {
@@ -64,7 +64,7 @@ func TestTableEqualsThePlainOne(t *testing.T) {
 		for seed := range uint64(2) { // the second time after Reset
 			memory.Reset(1 << 30)
 			plain := plainTable{maxLength: bounds[0], capacity: bounds[1], at: map[string]plainEntry{}, counts: map[int]int{}}
-			var got, want bitstream.Writer
+			var got, want bitio.Writer
 			random := rand.New(rand.NewPCG(seed, 0))
 			for range values {
 				name, text := random.IntN(names), randomText(random)
@@ -80,7 +80,7 @@ func TestTableEqualsThePlainOne(t *testing.T) {
 			if !bytes.Equal(got.Bytes(), want.Bytes()) {
 				t.Fatalf("bounds %v: the streams differ", bounds)
 			}
-			var r bitstream.Reader
+			var r bitio.Reader
 			r.Reset(bytes.NewReader(want.Bytes()))
 			random = rand.New(rand.NewPCG(seed, 0))
 			for i := range values {

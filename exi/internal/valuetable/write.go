@@ -1,7 +1,7 @@
 package valuetable
 
 import (
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/fault"
@@ -22,7 +22,7 @@ type entry struct {
 // Write writes text as a value of p's name: as its ID if it has one, and
 // otherwise as a literal in the given character set, which may be nil. w must
 // have room reserved.
-func (t *Table) Write(w *bitstream.Writer, p *Partition, text []byte, charset *datatype.Charset) error {
+func (t *Table) Write(w *bitio.Writer, p *Partition, text []byte, charset *datatype.Charset) error {
 	if len(text) == 0 {
 		w.Bits(literalBias, 8)
 		return nil
@@ -42,14 +42,14 @@ func (t *Table) Write(w *bitstream.Writer, p *Partition, text []byte, charset *d
 		}
 	}
 	if e := &t.entries[id]; e.owner == p.serial {
-		w.Tagged(localHit, uint64(e.local), bitstream.Width(int(p.count)))
+		w.Tagged(localHit, uint64(e.local), bitio.Width(int(p.count)))
 	} else {
-		w.Tagged(globalHit, uint64(id), bitstream.Width(len(t.entries)))
+		w.Tagged(globalHit, uint64(id), bitio.Width(len(t.entries)))
 	}
 	return nil
 }
 
-func (t *Table) writeLiteral(w *bitstream.Writer, p *Partition, text []byte, charset *datatype.Charset, at place) error {
+func (t *Table) writeLiteral(w *bitio.Writer, p *Partition, text []byte, charset *datatype.Charset, at place) error {
 	var chars int
 	if charset == nil {
 		chars = w.String(text, literalBias)

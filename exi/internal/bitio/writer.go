@@ -1,10 +1,10 @@
-// Package bitstream reads and writes the primitives of an EXI stream: n-bit
+// Package bitio reads and writes the primitives of an EXI stream: n-bit
 // integers, unsigned integers, octets and characters, at any bit offset.
 //
 // The smallest operations are meant to inline, so they do not manage the
 // buffer. Instead [Writer.Reserve] and [Reader.Fill] make room for a run of
 // them, up to [Window] bytes.
-package bitstream
+package bitio
 
 import (
 	"encoding/binary"

@@ -1,4 +1,4 @@
-package bitstream
+package bitio
 
 import "encoding/binary"
 

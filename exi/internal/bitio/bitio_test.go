@@ -1,4 +1,4 @@
-package bitstream_test
+package bitio_test
 
 import (
 	"bytes"
@@ -12,7 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/ncwire/ncwire/exi/internal/bitstream"
+	"github.com/ncwire/ncwire/exi/internal/bitio"
 )
 
 // A model writes a stream as a string of ones and zeros, straight from EXI 7.1.
@@ -52,7 +52,7 @@ func (m *model) string(s string, bias int) {
 }
 
 // writeItem writes a random item both ways, and returns a check that reads it.
-func writeItem(t *rapid.T, w *bitstream.Writer, m *model) func(*bitstream.Reader) bool {
+func writeItem(t *rapid.T, w *bitio.Writer, m *model) func(*bitio.Reader) bool {
 	n := rapid.UintRange(0, 48).Draw(t, "width")
 	number := rapid.Uint64().Draw(t, "number")
 	small := number & (1<<n - 1)
@@ -63,16 +63,16 @@ func writeItem(t *rapid.T, w *bitstream.Writer, m *model) func(*bitstream.Reader
 	case 0:
 		w.NBit(small, n)
 		m.nBit(small, n)
-		return func(r *bitstream.Reader) bool { return r.NBit(n) == small }
+		return func(r *bitio.Reader) bool { return r.NBit(n) == small }
 	case 1:
 		w.Uint(number)
 		m.uint(number)
-		return func(r *bitstream.Reader) bool { return r.Uint() == number }
+		return func(r *bitio.Reader) bool { return r.Uint() == number }
 	case 2:
 		w.Tagged(1, small, n)
 		m.bits(1, 8)
 		m.nBit(small, n)
-		return func(r *bitstream.Reader) bool {
+		return func(r *bitio.Reader) bool {
 			return !r.Zero(8) && r.Next(8) == 1 && r.Bits(8) == 1 && r.NBit(n) == small
 		}
 	case 3:
@@ -80,16 +80,16 @@ func writeItem(t *rapid.T, w *bitstream.Writer, m *model) func(*bitstream.Reader
 		for i := range len(text) {
 			m.bits(uint64(text[i]), 8)
 		}
-		return func(r *bitstream.Reader) bool { return string(r.AppendOctets(nil, len(text))) == text }
+		return func(r *bitio.Reader) bool { return string(r.AppendOctets(nil, len(text))) == text }
 	case 4:
 		mark := w.Mark()
 		w.String([]byte(text), 0)
 		w.Rewind(mark)
-		return func(*bitstream.Reader) bool { return true }
+		return func(*bitio.Reader) bool { return true }
 	case 5:
 		w.String([]byte(text), 2)
 		m.string(text, 2)
-		return func(r *bitstream.Reader) bool {
+		return func(r *bitio.Reader) bool {
 			got := make([]byte, chars, chars+8)
 			if r.Uint() != uint64(chars+2) {
 				return false
@@ -97,10 +97,10 @@ func writeItem(t *rapid.T, w *bitstream.Writer, m *model) func(*bitstream.Reader
 			return r.ASCII(got) && string(got) == text || string(r.AppendChars(nil, chars)) == text
 		}
 	}
-	literal := bitstream.NewLiteral([]byte(text), 1)
+	literal := bitio.NewLiteral([]byte(text), 1)
 	w.Literal(&literal)
 	m.string(text, 1)
-	return func(r *bitstream.Reader) bool {
+	return func(r *bitio.Reader) bool {
 		return r.MatchAfter(0, &literal) || r.Uint() == uint64(chars+1) && string(r.AppendChars(nil, chars)) == text
 	}
 }
@@ -108,9 +108,9 @@ func writeItem(t *rapid.T, w *bitstream.Writer, m *model) func(*bitstream.Reader
 func TestStreamsFollowTheModel(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		m := &model{aligned: rapid.Bool().Draw(t, "aligned")}
-		var w bitstream.Writer
+		var w bitio.Writer
 		w.Reset(m.aligned)
-		checks := make([]func(*bitstream.Reader) bool, rapid.IntRange(0, 60).Draw(t, "items"))
+		checks := make([]func(*bitio.Reader) bool, rapid.IntRange(0, 60).Draw(t, "items"))
 		for i := range checks {
 			checks[i] = writeItem(t, &w, m)
 		}
@@ -125,7 +125,7 @@ func TestStreamsFollowTheModel(t *testing.T) {
 			t.Fatalf("got  %s\nwant %s", &got, m)
 		}
 		for _, src := range []io.Reader{bytes.NewReader(w.Bytes()), iotest.OneByteReader(bytes.NewReader(w.Bytes()))} {
-			var r bitstream.Reader
+			var r bitio.Reader
 			r.Reset(src)
 			r.SetAligned(m.aligned)
 			for i, check := range checks {
@@ -143,20 +143,20 @@ func TestStreamsFollowTheModel(t *testing.T) {
 
 func TestLiteralsMatchOnlyThemselves(t *testing.T) {
 	const text = "urn:example:a-long-name"
-	literal := bitstream.NewLiteral([]byte(text), 0)
+	literal := bitio.NewLiteral([]byte(text), 0)
 	for flipped := -1; flipped < 8*(len(text)+1); flipped++ {
 		stream := append([]byte{byte(len(text))}, text...)
 		if flipped >= 0 {
 			stream[flipped/8] ^= 0x80 >> (flipped % 8)
 		}
-		var r bitstream.Reader
+		var r bitio.Reader
 		r.Reset(bytes.NewReader(stream))
 		r.Fill()
 		if r.MatchAfter(0, &literal) != (flipped < 0) || flipped >= 0 && r.Offset() != 0 {
 			t.Errorf("bit %d flipped: wrong match, at offset %d", flipped, r.Offset())
 		}
 	}
-	if invalid := bitstream.NewLiteral([]byte("\xff"), 0); !invalid.IsZero() {
+	if invalid := bitio.NewLiteral([]byte("\xff"), 0); !invalid.IsZero() {
 		t.Error("text that is not UTF-8 has a literal")
 	}
 }
@@ -166,21 +166,21 @@ type idleReader struct{}
 func (idleReader) Read([]byte) (int, error) { return 0, nil }
 
 func TestFaults(t *testing.T) {
-	readUint := func(r *bitstream.Reader) { r.Uint() }
+	readUint := func(r *bitio.Reader) { r.Uint() }
 	for name, c := range map[string]struct {
 		src  io.Reader
-		read func(*bitstream.Reader)
+		read func(*bitio.Reader)
 		want error
 	}{
 		"a cut number":         {strings.NewReader("\x80"), readUint, io.ErrUnexpectedEOF},
-		"65 bits":              {strings.NewReader(strings.Repeat("\xff", 9) + "\x02"), readUint, bitstream.ErrOverflow},
-		"a surrogate":          {strings.NewReader("\x80\xb0\x03"), func(r *bitstream.Reader) { r.Rune() }, bitstream.ErrCodePoint},
-		"too few octets":       {strings.NewReader("abc"), func(r *bitstream.Reader) { r.AppendOctets(nil, math.MaxInt) }, io.ErrUnexpectedEOF},
-		"too few characters":   {strings.NewReader("abc"), func(r *bitstream.Reader) { r.AppendChars(nil, math.MaxInt) }, io.ErrUnexpectedEOF},
+		"65 bits":              {strings.NewReader(strings.Repeat("\xff", 9) + "\x02"), readUint, bitio.ErrOverflow},
+		"a surrogate":          {strings.NewReader("\x80\xb0\x03"), func(r *bitio.Reader) { r.Rune() }, bitio.ErrCodePoint},
+		"too few octets":       {strings.NewReader("abc"), func(r *bitio.Reader) { r.AppendOctets(nil, math.MaxInt) }, io.ErrUnexpectedEOF},
+		"too few characters":   {strings.NewReader("abc"), func(r *bitio.Reader) { r.AppendChars(nil, math.MaxInt) }, io.ErrUnexpectedEOF},
 		"a failing source":     {iotest.ErrReader(io.ErrClosedPipe), readUint, io.ErrClosedPipe},
 		"a source that stalls": {idleReader{}, readUint, io.ErrNoProgress},
 	} {
-		var r bitstream.Reader
+		var r bitio.Reader
 		r.Reset(c.src)
 		c.read(&r)
 		if r.OK() || !errors.Is(r.Err(), c.want) {
@@ -190,14 +190,14 @@ func TestFaults(t *testing.T) {
 }
 
 func Example() {
-	var w bitstream.Writer
+	var w bitio.Writer
 	w.Reserve()
 	w.NBit(5, 3)
 	w.Uint(300)
 	w.Align()
 	fmt.Printf("%08b\n", w.Bytes())
 
-	var r bitstream.Reader
+	var r bitio.Reader
 	r.Reset(bytes.NewReader(w.Bytes()))
 	r.Fill()
 	fmt.Println(r.NBit(3), r.Uint(), r.Err())

@@ -128,25 +128,48 @@ func textStarting(first byte) func([]byte) bool {
 	}
 }
 
-// isEXI looks for the cookie, or a header of the final version 1. A lone 0xA0
-// is CBOR's empty map.
+// isEXI looks for the cookie, or a header of the final version 1 (EXI 1.0, section 5).
 func isEXI(head []byte) bool {
-	return bytes.HasPrefix(head, []byte("$EXI")) || len(head) > 0 && head[0] == 0x80 || len(head) > 1 && head[0] == 0xA0
+	const withoutOptions, withOptions = 0x80, 0xA0
+	switch {
+	case len(head) == 0:
+		return false
+	case head[0] == withOptions:
+		return len(head) > 1 // alone, that byte is CBOR's empty map
+	}
+	return head[0] == withoutOptions || bytes.HasPrefix(head, []byte("$EXI"))
 }
+
+// What starts a CBOR message (RFC 8949, sections 3 and 3.4.6).
+const (
+	cborSelfDescribed = "\xd9\xd9\xf7"
+	cborEmptyMap      = 0xA0
+	cborOneByteMap    = 0xB8 // the size follows in 1 byte, and for the next three heads in 2, 4 and 8
+	cborEightByteMap  = 0xBB
+	cborIndefiniteMap = 0xBF
+	cborMajorText     = 3
+)
 
 // cborMap detects a CBOR map by whether its first key is a name. The decoder of
 // either format reads both kinds of key.
 func cborMap(named bool) func([]byte) bool {
-	const selfDescribed, emptyMap, longestMap, indefiniteMap, text = "\xd9\xd9\xf7", 0xA0, 0xBB, 0xBF, 3
 	return func(head []byte) bool {
-		head = bytes.TrimPrefix(head, []byte(selfDescribed))
-		if len(head) == 0 || head[0] < emptyMap || head[0] > longestMap && head[0] != indefiniteMap {
-			return false
-		}
-		key := 1
-		if size := head[0] - emptyMap; size >= 24 && head[0] != indefiniteMap {
-			key += 1 << (size - 24)
-		}
-		return named == (key < len(head) && head[key]>>5 == text)
+		head = bytes.TrimPrefix(head, []byte(cborSelfDescribed))
+		key, isMap := firstKeyOffset(head)
+		keyIsName := key < len(head) && head[key]>>5 == cborMajorText
+		return isMap && named == keyIsName
 	}
+}
+
+// firstKeyOffset returns the length of the head of the CBOR map that item starts with.
+func firstKeyOffset(item []byte) (offset int, isMap bool) {
+	switch {
+	case len(item) == 0 || item[0] < cborEmptyMap:
+		return 0, false
+	case item[0] < cborOneByteMap || item[0] == cborIndefiniteMap:
+		return 1, true
+	case item[0] <= cborEightByteMap:
+		return 1 + 1<<(item[0]-cborOneByteMap), true
+	}
+	return 0, false
 }

@@ -1,7 +1,6 @@
 package transcode
 
 import (
-	"bytes"
 	"errors"
 	"io"
 	"slices"
@@ -126,7 +125,7 @@ func (p *payload) admit(ev *ncwire.Event) bool {
 		p.outer = p.outer[:len(p.outer)-1]
 		p.holding = false
 	case ncwire.Text, ncwire.EntityRef:
-		if p.holding && (ev.Kind == ncwire.EntityRef || !isBlank(ev.Value)) {
+		if p.holding && (ev.Kind == ncwire.EntityRef || !events.IsBlank(ev.Value)) {
 			p.fail()
 		}
 	case ncwire.Comment, ncwire.ProcInst:
@@ -148,7 +147,7 @@ func (p *payload) admitElement(ev *ncwire.Event) bool {
 	p.message = true
 	p.found = p.found || holds
 	if ev.Kind == ncwire.Leaf {
-		if holds && !isBlank(ev.Value) {
+		if holds && !events.IsBlank(ev.Value) {
 			p.fail()
 		}
 		return false
@@ -170,13 +169,16 @@ var (
 // node of that name in a filter, an error or a notification.
 func (p *payload) mayHold() bool {
 	path := p.outer
-	if len(path) == 0 || len(path) == 1 && path[0] == "rpc-reply" {
+	inReply := len(path) == 1 && path[0] == "rpc-reply"
+	if len(path) == 0 || inReply {
 		return true
 	}
 	if path[0] == "rpc" {
 		path = path[1:]
 	}
-	return (len(path) == 1 || len(path) == 2 && path[1] == "source") && slices.Contains(operations, path[0])
+	isParameter := len(path) == 1
+	isSource := len(path) == 2 && path[1] == "source"
+	return (isParameter || isSource) && slices.Contains(operations, path[0])
 }
 
 // carry adds the declarations in scope to those of a top-level payload element.
@@ -196,8 +198,4 @@ func (p *payload) carry(ev *ncwire.Event) {
 	}
 	p.scope.Leave(depth)
 	ev.Namespaces = p.carried
-}
-
-func isBlank(v ncwire.Value) bool {
-	return v.Kind() == ncwire.KindText && len(bytes.Trim(v.Bytes(), " \t\r\n")) == 0
 }

@@ -158,10 +158,17 @@ func (d *dialer) dial(ctx context.Context) (*netconf.Client, error) {
 	return netconf.NewClient(ctx, conn, d.config)
 }
 
+// isTarget reports whether a URL names a host over one of NETCONF's transports, and no more.
+func isTarget(u *url.URL) bool {
+	hasTransport := u.Scheme == "ssh" || u.Scheme == "tls"
+	endsAtHost := strings.Trim(u.Path, "/") == "" && u.RawQuery == ""
+	return hasTransport && u.Hostname() != "" && endsAtHost
+}
+
 // dialer reads the credentials for a target. ask may be nil.
 func (f *dialFlags) dialer(target string, config *transcode.Config, ask secretPrompt) (*dialer, error) {
 	u, err := url.Parse(target)
-	if err != nil || u.Scheme != "ssh" && u.Scheme != "tls" || u.Hostname() == "" || strings.Trim(u.Path, "/") != "" || u.RawQuery != "" {
+	if err != nil || !isTarget(u) {
 		return nil, usagef("the target must be ssh://USER@HOST:PORT or tls://HOST:PORT")
 	}
 	if _, ok := u.User.Password(); ok {

@@ -153,8 +153,9 @@ func (f *listenFlags) server(config *transcode.Config, handler netconf.Handler) 
 		MaxSessions: f.maxSessions, MaxMemory: f.serverMemory(config.Limits),
 	}
 	for _, format := range transcode.Formats() {
+		offered := f.encodings == nil || slices.Contains(f.encodings, format)
 		switch {
-		case format == transcode.XML || f.encodings != nil && !slices.Contains(f.encodings, format):
+		case !offered, format == transcode.XML: // a server always has XML
 		case format == transcode.EXI:
 			server.EXI = &f.offer
 		default:

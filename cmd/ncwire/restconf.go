@@ -25,7 +25,8 @@ const maxHeaderBytes = 64 << 10
 func startRESTCONF(url string, flags *listenFlags, agent *i2rs.Agent, stderr io.Writer, logger *slog.Logger) (*http.Server, error) {
 	scheme, address, _ := strings.Cut(strings.TrimSuffix(url, "/"), "://")
 	host, port, err := net.SplitHostPort(address)
-	if err != nil || scheme != "http" && scheme != "https" {
+	isHTTP := scheme == "http" || scheme == "https"
+	if err != nil || !isHTTP {
 		return nil, usagef("--restconf takes https://[HOST]:PORT or http://:PORT, not %q", url)
 	}
 	host = cmp.Or(host, "127.0.0.1")

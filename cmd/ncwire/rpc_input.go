@@ -24,7 +24,10 @@ func (r request) name() string { return r.operation[0].Name.Local() }
 // readRequests reads all of the input, so that nothing is sent if any of it is ill-formed.
 func readRequests(in io.Reader, limits ncwire.Limits) (requests []request, err error) {
 	log := unframe.NewReader(in)
-	for err = log.Next(); err == nil; err = log.Next() {
+	for {
+		if err = log.Next(); err != nil {
+			break
+		}
 		events, err := netconf.ReadAll(netconf.FromXML(log, limits), limits)
 		if err != nil {
 			return nil, err

@@ -169,9 +169,12 @@ func (c *sidCall) onlyModule(args []string) (s *yang.Schema, name string, err er
 // existingSIDFile returns target if it exists, or else a file beside it that is
 // named for any revision of the module, or else "".
 func existingSIDFile(target, module string) string {
-	if info, err := os.Stat(target); target == "-" || err == nil && !info.Mode().IsRegular() {
-		return ""
-	} else if err == nil {
+	info, err := os.Stat(target)
+	exists := err == nil
+	switch {
+	case target == "-", exists && !info.Mode().IsRegular():
+		return "" // a stream, in which nothing is replaced
+	case exists:
 		return target
 	}
 	for _, path := range (files.Tree{}).List(filepath.Dir(target), ".sid") {
@@ -246,7 +249,9 @@ func (c *sidCall) target(f *sid.File, defaultFolder string) string {
 	if c.output == "" {
 		return filepath.Join(defaultFolder, f.Name())
 	}
-	if info, err := os.Stat(c.output); err == nil && info.IsDir() || os.IsPathSeparator(c.output[len(c.output)-1]) {
+	info, err := os.Stat(c.output)
+	isFolder := err == nil && info.IsDir()
+	if isFolder || os.IsPathSeparator(c.output[len(c.output)-1]) {
 		return filepath.Join(c.output, f.Name())
 	}
 	return c.output

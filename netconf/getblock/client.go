@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/hook"
 	"github.com/ncwire/ncwire/netconf/internal/operation"
@@ -116,11 +117,9 @@ func LinkedReplies(ctx context.Context, c *netconf.Client, op netconf.Reader) it
 	}
 }
 
-func atEnd(err error) bool { return err == io.EOF } //nolint:errorlint // only the bare value ends a stream
-
 // unexpected is for a place where a stream must not end.
 func unexpected(err error) error {
-	if atEnd(err) {
+	if events.AtEnd(err) {
 		return io.ErrUnexpectedEOF
 	}
 	return err

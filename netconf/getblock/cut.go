@@ -32,7 +32,10 @@ func (p place) isKey() bool { return p.node != nil && p.node.IsKey }
 
 // repeatable reports whether another fragment can say that it continues the element.
 func (p place) repeatable() bool {
-	return p.is(schema.Root) || p.is(schema.Container) || p.is(schema.List) && len(p.node.Keys) > 0
+	if p.is(schema.List) {
+		return len(p.node.Keys) > 0
+	}
+	return p.is(schema.Root) || p.is(schema.Container)
 }
 
 // A window is the part of a reply that has been produced and not sent. Its tape
@@ -66,9 +69,13 @@ func (w *window) children(parent place) iter.Seq[place] {
 			it := &w.items[at]
 			if it.isTag() {
 				if it.name != name {
-					name, node = it.name, w.describe(parent, it.name)
+					// The entries of a list share one lookup.
+					name = it.name
+					node = w.describe(parent, name)
 				}
-				if !yield(place{at, node, parent.inRecord || node != nil && node.Kind == schema.List}) || it.next == 0 {
+				child := place{at: at, node: node}
+				child.inRecord = parent.inRecord || child.is(schema.List)
+				if !yield(child) || it.next == 0 {
 					return
 				}
 			}
@@ -87,6 +94,7 @@ func (w *window) describe(parent place, name ncwire.Name) *schema.Node {
 	return nil
 }
 
+// isField reports whether an element has no list entry in it, not even one that an earlier fragment took.
 func (w *window) isField(p place) bool {
 	if !p.is(schema.Container) {
 		return !p.is(schema.List)
@@ -114,13 +122,16 @@ func (w *window) lastCut(budget int64) (c cut, ok bool) {
 	if s.best == 0 {
 		return c, false
 	}
-	c = cut{s.best, w.around(s.best), w.items[s.best-1].weight}
+	c = cut{at: s.best, open: w.around(s.best), weight: w.items[s.best-1].weight}
 	// Ends that follow would otherwise make a fragment with nothing in it.
 	for at := c.at; at < len(w.items); at++ {
-		if it := &w.items[at]; it.kind == ncwire.End && !w.owesFields(c.open[len(c.open)-1], at) {
-			c.open = c.open[:len(c.open)-1]
-		} else if !it.isBlank() {
+		it := &w.items[at]
+		closes := it.kind == ncwire.End && !w.owesFields(c.open[len(c.open)-1], at)
+		if !closes && !it.isBlank() {
 			break
+		}
+		if closes {
+			c.open = c.open[:len(c.open)-1]
 		}
 		c.at = at + 1
 	}
@@ -135,22 +146,28 @@ func (w *window) owesFields(p place, at int) bool {
 
 // around returns the elements that are open before the item at an index.
 func (w *window) around(at int) (open []place) {
-	for parent, found := wholeReply, true; found; {
-		found = false
-		for child := range w.children(parent) {
-			if next := int(w.items[child.at].next); next == 0 || next > at {
-				found = child.at < at
-				if found {
-					parent = child
-					open = append(open, child)
-				}
-				break
-			}
+	parent := wholeReply
+	for {
+		child, ok := w.childAround(parent, at)
+		if !ok {
+			return open
 		}
+		open = append(open, child)
+		parent = child
 	}
-	return open
 }
 
+// childAround returns the child that starts before an index and has not ended there.
+func (w *window) childAround(parent place, at int) (place, bool) {
+	for child := range w.children(parent) {
+		if next := int(w.items[child.at].next); next == 0 || next > at {
+			return child, child.at < at
+		}
+	}
+	return place{}, false
+}
+
+// A search looks for the last cut within a budget, depth first.
 type search struct {
 	*window
 	budget int64
@@ -167,20 +184,33 @@ func (s *search) within(parent place) {
 	for child := range s.children(parent) {
 		next := int(s.items[child.at].next)
 		fits := next != 0 && s.items[next-1].weight <= s.budget
-		if !fits && keysToCome <= 0 && child.repeatable() && (s.best == 0 || !child.inRecord && s.keepsOrder) {
+		if !fits && keysToCome <= 0 && s.mayCutInside(child) {
 			s.within(child)
 		}
-		switch isLeaf := child.is(schema.Leaf) || child.is(schema.LeafList); {
+		isLeaf := child.is(schema.Leaf) || child.is(schema.LeafList)
+		switch {
 		case next == 0, !fits && s.best != 0:
-			return
+			return // the first cut counts even if it is past the budget
 		case child.isKey():
 			keysToCome--
 		case keysToCome > 0, parent.inRecord && s.isField(child):
+			// A record's keys and fields stay together.
 		case !isLeaf || s.best == 0 || s.amidLeaves:
 			s.best = next
 			s.amidLeaves = isLeaf
 		}
 	}
+}
+
+// mayCutInside reports whether an element that does not fit may be split. One
+// that begins the fragment must be. A later one is rather left for the next
+// fragment if it is in a record, or if the encoding could move it before its siblings.
+func (s *search) mayCutInside(p place) bool {
+	if !p.repeatable() {
+		return false
+	}
+	beginsFragment := s.best == 0
+	return beginsFragment || (!p.inRecord && s.keepsOrder)
 }
 
 // uncuttable is for a tape with no cut. It returns the open element that must
@@ -191,7 +221,11 @@ func (w *window) uncuttable() []place {
 		if !p.inRecord || p.is(schema.List) || w.isResumed(p) {
 			depth = i + 1
 		}
-		if !p.repeatable() || i+1 < len(open) && len(w.keys(p, open[i+1].at)) < len(p.node.Keys) {
+		if !p.repeatable() {
+			break
+		}
+		lacksKeys := i+1 < len(open) && len(w.keys(p, open[i+1].at)) < len(p.node.Keys)
+		if lacksKeys {
 			break
 		}
 	}
@@ -234,6 +268,7 @@ func (w *window) fieldsOver(p place, at int) bool {
 	}
 	return !w.isResumed(p) && !slices.ContainsFunc(p.node.Children, func(n *schema.Node) bool {
 		isField := n.Kind != schema.List && n.Kind != schema.Action && n.Kind != schema.Notification
-		return n.Kind == schema.LeafList || isField && !seen[n.Position]
+		mayCome := n.Kind == schema.LeafList || !seen[n.Position] // a leaf-list may always have more
+		return isField && mayCome
 	})
 }

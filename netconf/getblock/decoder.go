@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
@@ -61,11 +62,9 @@ func (d *Decoder) fail(err error) {
 func (d *Decoder) Next(ev *ncwire.Event) error {
 	for d.err == nil {
 		if len(d.due) > 0 {
-			*ev, d.due = d.due[0], d.due[1:]
-		} else if err := d.content.Next(ev); err != nil {
-			d.endPart(err)
-			continue
-		} else if (len(d.withheld) > 0 || len(d.names) <= len(d.open)) && d.holdBack(ev) {
+			*ev = d.due[0]
+			d.due = d.due[1:]
+		} else if !d.read(ev) {
 			continue
 		}
 		switch ev.Kind {
@@ -79,6 +78,16 @@ func (d *Decoder) Next(ev *ncwire.Event) error {
 	return d.err
 }
 
+// read reads the fragment's next event, and reports whether it is to be yielded at once.
+func (d *Decoder) read(ev *ncwire.Event) bool {
+	if err := d.content.Next(ev); err != nil {
+		d.endPart(err)
+		return false
+	}
+	mayBeClosing := len(d.withheld) > 0 || len(d.names) <= len(d.open)
+	return !mayBeClosing || !d.holdBack(ev)
+}
+
 // holdBack reports whether an event that may be among a fragment's closing ones must wait.
 func (d *Decoder) holdBack(ev *ncwire.Event) bool {
 	switch {
@@ -87,7 +96,8 @@ func (d *Decoder) holdBack(ev *ncwire.Event) bool {
 	case len(d.withheld) == 0:
 		return false
 	case isFiller(ev) && d.filler < maxFiller:
-		d.withheld, d.filler = append(d.withheld, ev.Clone()), d.filler+tree.Size(ev)
+		d.withheld = append(d.withheld, ev.Clone())
+		d.filler += tree.Size(ev)
 	default:
 		// The two share an array, since nothing is withheld while anything is due.
 		d.withheld = append(d.withheld, *ev)
@@ -102,12 +112,15 @@ func (d *Decoder) holdBack(ev *ncwire.Event) bool {
 const maxFiller = 1 << 20
 
 func isFiller(ev *ncwire.Event) bool {
-	return ev.Kind == ncwire.Comment || ev.Kind == ncwire.ProcInst || ev.Kind == ncwire.Text && tree.IsBlank(ev.Value)
+	if ev.Kind == ncwire.Text {
+		return events.IsBlank(ev.Value)
+	}
+	return ev.Kind == ncwire.Comment || ev.Kind == ncwire.ProcInst
 }
 
 // endPart moves to the next fragment if err is the end of this one.
 func (d *Decoder) endPart(err error) {
-	if atEnd(err) && !d.last {
+	if events.AtEnd(err) && !d.last {
 		err = d.nextPart()
 	}
 	if err != nil {
@@ -132,8 +145,9 @@ func (d *Decoder) nextPart() (err error) {
 		if err := d.nextSignificant(ev); err != nil {
 			return err
 		}
-		isEmpty := ev.Kind == ncwire.Leaf && tree.IsBlank(ev.Value) && keys == 0 && i == len(open)-1
-		if ev.Name != d.names[i] || ev.Kind != ncwire.Start && !isEmpty {
+		isEmpty := ev.Kind == ncwire.Leaf && events.IsBlank(ev.Value) && keys == 0 && i == len(open)-1
+		continues := ev.Name == d.names[i] && (ev.Kind == ncwire.Start || isEmpty)
+		if !continues {
 			return fault.Malformed("getblock: a fragment does not continue the <%s> of the one before", d.names[i].Local())
 		}
 		if isEmpty {
@@ -160,7 +174,10 @@ func (d *Decoder) skipKey(ev *ncwire.Event, list ncwire.Name) error {
 	err := d.nextSignificant(ev)
 	wanted := ncwire.Leaf
 	if err == nil && ev.Kind == ncwire.Start {
-		for ev.Kind, wanted = ncwire.Text, ncwire.End; err == nil && ev.Kind == ncwire.Text; {
+		// The key is spelled out as Start, Text, End.
+		wanted = ncwire.End
+		err = d.nextSignificant(ev)
+		for err == nil && ev.Kind == ncwire.Text {
 			err = d.nextSignificant(ev)
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"math"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
@@ -113,8 +114,10 @@ func (f *fragmenter) Write(ev *ncwire.Event) error {
 		return f.tape.Write(ev)
 	}
 	// Never pausing before an End shows that content follows the tape.
-	if f.stream.depth == 0 && ev.Kind != ncwire.End && !f.pause(struct{}{}) {
-		return errStopped
+	if f.stream.depth == 0 && ev.Kind != ncwire.End {
+		if resumed := f.pause(struct{}{}); !resumed {
+			return errStopped
+		}
 	}
 	if err := f.ctx.Err(); err != nil {
 		return err
@@ -127,12 +130,7 @@ func (f *fragmenter) put(ev *ncwire.Event) error {
 	if s.depth == 0 {
 		return f.tape.Write(ev)
 	}
-	switch ev.Kind {
-	case ncwire.Start:
-		s.depth++
-	case ncwire.End:
-		s.depth--
-	}
+	s.depth += events.Nesting(ev)
 	if s.err == nil {
 		s.err = s.to.Write(ev)
 	}
@@ -217,8 +215,10 @@ func (f *fragmenter) next(enc ncwire.Encoder, wrap envelope) (*fragment, error) 
 			return nil, err
 		}
 		part := &fragment{last: f.done && c.at == len(f.items)}
+		// No smaller cut was found than one that gave too large a fragment.
 		isLeast := tooFar != 0 && c.at >= tooFar
 		if isLeast && c.weight <= f.budget {
+			// There may be one yet, under a budget that this cut is past.
 			f.budget = c.weight - 1
 			continue
 		}
@@ -237,14 +237,19 @@ func (f *fragmenter) next(enc ncwire.Encoder, wrap envelope) (*fragment, error) 
 			return nil, err
 		}
 
+		// Correct the budget by what this weight really took.
 		used, weight := f.budget, f.items[c.at-1].weight
 		ideal := float64(weight) * aim * float64(f.maxSize) / float64(len(part.encoded))
 		f.budget = min(int64(ideal), mostWeight*int64(f.maxSize))
-		switch over := len(part.encoded) > f.maxSize; {
-		case over && !isLeast:
+		over := len(part.encoded) > f.maxSize
+		if over && !isLeast {
 			tooFar = c.at
 			f.budget = min(f.budget, c.weight-1)
-		case over, tooFar != 0, part.last, f.budget <= used+used/4:
+			continue
+		}
+		// Encoding again pays only if that makes the fragment a quarter larger.
+		worthGrowing := !over && tooFar == 0 && !part.last && f.budget > used+used/4
+		if !worthGrowing {
 			return part, nil
 		}
 	}
@@ -272,7 +277,7 @@ func (f *fragmenter) findCut() (c cut, whole *place, err error) {
 		}
 		if open := f.uncuttable(); len(open) > 0 {
 			if last := len(open) - 1; f.weight-f.items[open[last].at].weight >= f.streamAt {
-				return cut{len(f.items), open[:last], math.MaxInt64}, &open[last], nil
+				return cut{at: len(f.items), open: open[:last], weight: math.MaxInt64}, &open[last], nil
 			}
 		}
 	}

@@ -25,11 +25,13 @@ type plan struct {
 // fields of a record that has no more to come.
 func (w *window) plan(c cut, whole *place, holdAll bool) *plan {
 	p := &plan{cut: c, streamed: whole != nil, keys: make([][]span, len(c.open)), held: make([][]span, len(c.open))}
+	// The content is the tape up to the cut, with these changes.
 	type change struct {
 		skip span
 		add  *tape
 	}
 	var changes []change
+	// Leave out the fields of the records that stay open.
 	for i, element := range c.open {
 		before, hold := c.at, holdAll
 		if i+1 < len(c.open) {
@@ -47,7 +49,8 @@ func (w *window) plan(c cut, whole *place, holdAll bool) *plan {
 		}
 	}
 	for i, r := range w.resumed {
-		if r.held == nil || i < len(c.open) && c.open[i].at == r.at {
+		staysOpen := i < len(c.open) && c.open[i].at == r.at
+		if r.held == nil || staysOpen {
 			continue
 		}
 		// The element ends in this fragment. Its held fields go ahead of later

@@ -203,7 +203,8 @@ func (s *set) deliver(enc ncwire.Encoder, send func(*fragment) error) error {
 		return err
 	}
 	s.sent(part)
-	s.ended, s.messageID = part.last, following(s.messageID)
+	s.ended = part.last
+	s.messageID = following(s.messageID)
 	return nil
 }
 

@@ -75,7 +75,11 @@ func (s *source) readAhead(current *tree.Node) (open []int, err error) {
 	}
 	s.aheadLast = last
 	var node *schema.Node
-	for a, b, keys := current, s.ahead, 0; len(a.Children) > 0 && len(b.Children) > keys; open = append(open, keys) {
+	// Descend along the last children of a and the first of b after its keys,
+	// for as long as they are the same instance.
+	a, b := current, s.ahead
+	keys := 0
+	for len(a.Children) > 0 && len(b.Children) > keys {
 		a = a.Children[len(a.Children)-1]
 		b = b.Children[keys]
 		if a.Name != b.Name {
@@ -94,6 +98,7 @@ func (s *source) readAhead(current *tree.Node) (open []int, err error) {
 			break
 		}
 		keys = len(node.Keys)
+		open = append(open, keys)
 		for _, n := range [...]*tree.Node{a, b} {
 			if len(n.Children) == 0 {
 				n.Children = []*tree.Node{{}} // empty text, so that it is not one Leaf event

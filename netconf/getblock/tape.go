@@ -5,9 +5,9 @@ import (
 	"unsafe"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/netconf"
-	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 
 // tagWeight is about what a pair of tags takes in XML. Weights only have to be
@@ -47,7 +47,7 @@ type details struct {
 
 func (it *item) isTag() bool { return it.kind == ncwire.Start || it.kind == ncwire.Leaf }
 
-func (it *item) isBlank() bool { return it.kind == ncwire.Text && tree.IsBlank(it.value) }
+func (it *item) isBlank() bool { return it.kind == ncwire.Text && events.IsBlank(it.value) }
 
 func (t *tape) reset() {
 	*t = tape{

@@ -59,7 +59,11 @@ func (c *change) isInterior() bool { return hasChildren(c.node) }
 
 // creates reports whether the change can bring its node into being.
 func (c *change) creates() bool {
-	return c.effect != removes && (c.effect != passes && isOwnable(c.node) || slices.ContainsFunc(c.children, (*change).creates))
+	if c.effect == removes {
+		return false
+	}
+	writesNode := c.effect != passes && isOwnable(c.node)
+	return writesNode || slices.ContainsFunc(c.children, (*change).creates)
 }
 
 // stub returns the least element that names the node.

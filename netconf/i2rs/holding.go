@@ -329,7 +329,11 @@ func removal(holdings []*holding, op string) []*tree.Node {
 // others passes to the one with the highest priority, which it returns.
 func (h *holding) forget(c *client) (heir *client) {
 	consider := func(other *client) {
-		if heir == nil || other != nil && cmp.Or(cmp.Compare(other.priority, heir.priority), strings.Compare(other.name, heir.name)) < 0 {
+		if other == nil {
+			return
+		}
+		// Names settle a tie, so that the heir does not depend on the order of a map.
+		if heir == nil || cmp.Or(cmp.Compare(other.priority, heir.priority), strings.Compare(other.name, heir.name)) < 0 {
 			heir = other
 		}
 	}

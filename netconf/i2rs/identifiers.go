@@ -30,7 +30,10 @@ type client struct {
 // prevails reports whether a client, which is nil if it has no identifier, may
 // change the data of an owner.
 func (c *client) prevails(owner *client) bool {
-	return owner == nil || c != nil && (c == owner || c.priority < owner.priority)
+	if owner == nil || c == owner {
+		return true
+	}
+	return c != nil && c.priority < owner.priority // 0 is the highest
 }
 
 func (c *client) stopHolding() {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/charset"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
@@ -198,7 +199,8 @@ func readXML(text []byte) ([]*tree.Node, error) {
 		return nil, err
 	}
 	input := doc.Child("input")
-	if input == nil || input.Name.Space() != Namespace && input.Name.Space() != "" || !tree.IsBlank(input.Value) {
+	isOurs := input != nil && (input.Name.Space() == Namespace || input.Name.Space() == "")
+	if !isOurs || !events.IsBlank(input.Value) {
 		return nil, errors.New("want the element <input> of " + Namespace)
 	}
 	return input.Children, nil
@@ -229,7 +231,8 @@ func readJSON(text []byte) (parameters []*tree.Node, err error) {
 	if member() != "input" && err == nil {
 		return nil, errJSONShape
 	}
-	for next("{"); err == nil && dec.PeekKind() != '}'; {
+	next("{")
+	for err == nil && dec.PeekKind() != '}' {
 		parameters = append(parameters, tree.Leaf(name(member()), next(`"0`)))
 	}
 	next("}")
@@ -237,7 +240,7 @@ func readJSON(text []byte) (parameters []*tree.Node, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, err := dec.ReadToken(); !atEnd(err) {
+	if _, err := dec.ReadToken(); !events.AtEnd(err) {
 		return nil, errors.New("something follows the object")
 	}
 	return parameters, nil

@@ -1,11 +1,11 @@
 package i2rs
 
 import (
-	"io"
 	"slices"
 	"strings"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/operation"
@@ -50,7 +50,9 @@ func (a *Agent) getSchema(w netconf.ReplyWriter, r *netconf.Request) error {
 		return err
 	}
 	version, format := op.Child("version"), op.Child("format")
-	if op.Child("identifier").Text() != moduleName || version != nil && version.Text() != moduleRevision || format != nil && localPart(format) != "yang" {
+	ourVersion := version == nil || version.Text() == moduleRevision
+	ourFormat := format == nil || localPart(format) == "yang"
+	if op.Child("identifier").Text() != moduleName || !ourVersion || !ourFormat {
 		return a.next.ServeRPC(w, r)
 	}
 	return tree.Leaf(ncwire.NewName(monitoringNamespace, "data"), moduleText).Write(w.Write)
@@ -98,16 +100,14 @@ type stateAdder struct {
 }
 
 func (s *stateAdder) Write(ev *ncwire.Event) error {
-	if s.state == nil || ev.Kind != ncwire.Start && ev.Kind != ncwire.Leaf || !operation.Is(ev.Name, "data") {
+	if s.state == nil || !events.IsTag(ev) || !operation.Is(ev.Name, "data") {
 		return s.ReplyWriter.Write(ev)
 	}
-	events := slices.Concat([]ncwire.Event{*ev}, tree.Events(s.state))
-	events[0].Kind = ncwire.Start
+	joined := slices.Concat([]ncwire.Event{*ev}, tree.Events(s.state))
+	joined[0].Kind = ncwire.Start
 	s.state = nil
 	if ev.Kind == ncwire.Leaf {
-		events = append(events, ncwire.Event{Kind: ncwire.End, Name: ev.Name})
+		joined = append(joined, ncwire.Event{Kind: ncwire.End, Name: ev.Name})
 	}
-	return netconf.Copy(s.ReplyWriter, netconf.Events(events...))
+	return netconf.Copy(s.ReplyWriter, netconf.Events(joined...))
 }
-
-func atEnd(err error) bool { return err == io.EOF } //nolint:errorlint // only the bare value ends a stream

@@ -213,7 +213,9 @@ func hasOperation(n *tree.Node) bool {
 // those and the actions that belong to no declared list.
 func (f *finder) clearMarkers(n *tree.Node, marked bool) error {
 	op := operation.Of(n)
-	if isMarker(op) && !f.markers[n] || marked && isAction(n) {
+	strayMarker := isMarker(op) && !f.markers[n]
+	strayAction := marked && isAction(n)
+	if strayMarker || strayAction {
 		return netconf.OperationNotSupported.Errorf("<%.80s> does not lead to a %s or %s on a list of ranges that the server has declared",
 			n.Name.Local(), rangeMerge, rangeSplit).WithInfo("bad-element", n.Name.Local())
 	}
@@ -272,7 +274,8 @@ func (l *rangeList) parseRange(n *tree.Node) (Range, error) {
 func (l *rangeList) checkRange(r Range) error {
 	for i, n := range [...]int64{r.Lower, r.Upper} {
 		local := [...]string{l.Lower, l.Upper}[i]
-		if l.Bounds != nil && (n < l.Bounds.Lower || n > l.Bounds.Upper) || !l.fits(local, strconv.FormatInt(n, 10)) {
+		outOfBounds := l.Bounds != nil && (n < l.Bounds.Lower || n > l.Bounds.Upper)
+		if outOfBounds || !l.fits(local, strconv.FormatInt(n, 10)) {
 			return netconf.InvalidValue.Errorf("%d is not a value of %s", n, local).WithInfo("bad-element", local)
 		}
 	}

@@ -77,8 +77,10 @@ func (a action) reach(records []record) (first, end int) {
 func merge(records []record, r Range) []record {
 	added, _ := slices.BinarySearchFunc(records, r.Lower, byLower)
 	records = slices.Insert(records, added, record{Range: r})
-	first, end, joined := 0, 1, records[0]
-	for ; end < len(records); end++ {
+	// joined is what records[first:end] make together. Runs that end before the
+	// added record stay as they are.
+	first, joined := 0, records[0]
+	for end := 1; end < len(records); end++ {
 		switch next := records[end]; {
 		case joined.reaches(next.Range):
 			joined.Upper = max(joined.Upper, next.Upper)

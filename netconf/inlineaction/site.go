@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/datapath"
 	"github.com/ncwire/ncwire/netconf/internal/operation"
@@ -26,7 +27,7 @@ func (s *site) path() (datapath.Path, error) {
 			step.Keys = append(step.Keys, datapath.Key{Leaf: &tree.Node{Name: leaf.Name, Value: leaf.Value, Namespaces: leaf.Namespaces}, HasValue: true})
 		}
 		// Taking a list for a container would read the ranges of another entry.
-		if declared.Node == nil && len(step.Keys) == 0 && slices.ContainsFunc(n.Children, func(c *tree.Node) bool { return !tree.IsBlank(c.Value) }) {
+		if declared.Node == nil && len(step.Keys) == 0 && slices.ContainsFunc(n.Children, func(c *tree.Node) bool { return !events.IsBlank(c.Value) }) {
 			return nil, netconf.OperationFailed.Errorf("the server cannot tell whether <%s> has keys: it needs the YANG, or the keys in the path of the list", n.Name.Local())
 		}
 		path = append(path, step)

@@ -8,6 +8,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/datapath"
@@ -162,7 +163,7 @@ func (r *reading) follow(s *site, data *tree.Node) error {
 func isInstance(n *tree.Node, step datapath.Step) bool {
 	return step.Matches(n.Name) && !slices.ContainsFunc(step.Keys, func(key datapath.Key) bool {
 		stored := n.Child(key.Leaf.Name.Local())
-		return tree.IsBlank(key.Leaf.Value) && (stored == nil || stored.Value.String() != key.Leaf.Value.String())
+		return events.IsBlank(key.Leaf.Value) && (stored == nil || stored.Value.String() != key.Leaf.Value.String())
 	})
 }
 

@@ -166,10 +166,11 @@ func (e *editor) edit(m model, old, edit *tree.Node, operation string) (*tree.No
 	}
 	own := edit.With(nil)
 	own.Attrs = slices.DeleteFunc(slices.Clone(edit.Attrs), func(a ncwire.Attr) bool { return a.Name == attrOperation })
-	if old == nil {
+	switch {
+	case old == nil:
 		old = own
-	} else if operation == "none" || operation == "merge" && len(old.Children) > 0 {
-		own = old
+	case operation == "none", operation == "merge" && len(old.Children) > 0:
+		own = old // the edit only passes through the node, to its children
 	}
 	e.grown += int64(own.Cost(e.above(1)))
 	children, err := e.editChildren(m, old.Children, edit.Children, operation)

@@ -88,7 +88,11 @@ type instance struct {
 // identify returns the instance that n is, or the name of a key that it lacks.
 func (m model) identify(n *tree.Node, repeats bool) (id instance, lacking string) {
 	id.name = n.Name
-	if m.node != nil && m.node.Kind == schema.LeafList || m.node == nil && repeats && len(n.Children) == 0 {
+	isLeafList := repeats && len(n.Children) == 0 // a guess, where there is no YANG
+	if m.node != nil {
+		isLeafList = m.node.Kind == schema.LeafList
+	}
+	if isLeafList {
 		id.key = m.canonical(n)
 	}
 	for _, key := range m.keys(n, repeats) {

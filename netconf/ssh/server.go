@@ -50,7 +50,8 @@ func Listen(address string, config *ServerConfig) (netconf.Listener, error) {
 // NewListener is like [Listen] on a listener that exists. inner is closed on
 // failure, and with the result.
 func NewListener(inner net.Listener, config *ServerConfig) (netconf.Listener, error) {
-	if config == nil || len(config.HostKeys) == 0 || config.PublicKey == nil && config.Password == nil {
+	authenticates := config != nil && (config.PublicKey != nil || config.Password != nil)
+	if !authenticates || len(config.HostKeys) == 0 {
 		_ = inner.Close()
 		return nil, errors.New("ssh: a server needs a host key, and a check of public keys or passwords")
 	}

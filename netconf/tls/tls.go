@@ -26,7 +26,8 @@ const defaultPort = "6513"
 // the host. The port defaults to 6513. config must hold the client's
 // certificate. ctx bounds only this call.
 func Dial(ctx context.Context, address string, config *tls.Config) (io.ReadWriteCloser, error) {
-	if config == nil || len(config.Certificates) == 0 && config.GetClientCertificate == nil {
+	hasCertificate := config != nil && (len(config.Certificates) > 0 || config.GetClientCertificate != nil)
+	if !hasCertificate {
 		return nil, errors.New("tls: a NETCONF client needs a certificate")
 	}
 	conn, err := (&tls.Dialer{Config: config}).DialContext(ctx, "tcp", accept.Address(address, defaultPort))
@@ -118,9 +119,13 @@ func NewListener(inner net.Listener, config *ServerConfig) (netconf.Listener, er
 	}), nil
 }
 
+func hasServerCertificate(c *tls.Config) bool {
+	return len(c.Certificates) > 0 || c.GetCertificate != nil || c.GetConfigForClient != nil
+}
+
 func (c *ServerConfig) check() error {
 	switch {
-	case c == nil || c.TLS == nil || len(c.TLS.Certificates) == 0 && c.TLS.GetCertificate == nil && c.TLS.GetConfigForClient == nil:
+	case c == nil || c.TLS == nil || !hasServerCertificate(c.TLS):
 		return errors.New("tls: a server needs a certificate")
 	case c.TLS.ClientCAs == nil && len(c.Users) == 0:
 		return errors.New("tls: a server needs ClientCAs or Users, to know its clients by")

@@ -180,8 +180,9 @@ func (s *suite) truncation(t *testing.T, c coders, m sample) {
 	for n := range m.encoded {
 		c.dec.Reset(bytes.NewReader(m.encoded[:n]))
 		events, err := ReadAll(c.dec)
+		looksWhole := s.WholeAt != nil && s.WholeAt(m.encoded, n)
 		switch {
-		case err == nil && (s.WholeAt != nil && s.WholeAt(m.encoded, n) || Diff(m.events, events, s.Ignore) == ""):
+		case err == nil && (looksWhole || Diff(m.events, events, s.Ignore) == ""):
 		case !errors.Is(err, io.ErrUnexpectedEOF):
 			t.Fatalf("%d of the %d bytes of %q gave %v, want io.ErrUnexpectedEOF", n, len(m.encoded), m.encoded, err)
 		default:
@@ -259,7 +260,8 @@ func (s *suite) allocations(t *testing.T, c coders, m sample) {
 	r, ev := bytes.NewReader(nil), new(ncwire.Event)
 	decode := func() {
 		r.Reset(m.encoded)
-		for c.dec.Reset(r); c.dec.Next(ev) == nil; {
+		c.dec.Reset(r)
+		for c.dec.Next(ev) == nil {
 			continue
 		}
 	}

@@ -211,7 +211,9 @@ func (s Suite) window(t *testing.T) {
 					survived++
 				}
 			}
-			if err != nil && (flaws == 0 && window > 1000 || !strings.Contains(err.Error(), "--window")) || t.Failed() {
+			mustFit := flaws == 0 && window > 1000
+			excused := err == nil || (!mustFit && strings.Contains(err.Error(), "--window"))
+			if !excused || t.Failed() {
 				t.Fatalf("seed %d with a window of %d: %v", seed, window, err)
 			}
 		}

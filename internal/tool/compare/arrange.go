@@ -2,9 +2,7 @@ package compare
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
 
@@ -53,14 +51,22 @@ func head(message []byte, size int64, limits ncwire.Limits) ([]byte, error) {
 	dec, enc := codec.NewDecoder(bytes.NewReader(message)), codec.NewEncoder(&out)
 	position := dec.(events.Locator)
 	depth := 0
-	for ev := new(ncwire.Event); position.BitOffset() < 8*size || ev.Kind != ncwire.Leaf && ev.Kind != ncwire.End; depth += nesting(ev) {
-		if err := dec.Next(ev); errors.Is(err, io.EOF) {
+	ev := new(ncwire.Event)
+	for {
+		err := dec.Next(ev)
+		if events.AtEnd(err) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 		if err := enc.Write(ev); err != nil {
 			return nil, err
+		}
+		depth += events.Nesting(ev)
+		endsElement := ev.Kind == ncwire.Leaf || ev.Kind == ncwire.End
+		if endsElement && position.BitOffset() >= 8*size {
+			break
 		}
 	}
 	err := writeEvents(enc, slices.Repeat([]ncwire.Event{{Kind: ncwire.End}}, depth))
@@ -92,10 +98,7 @@ func group(inputs []*Input) (groups []*Input) {
 func bySize(prefix string, messages []Message) (groups []*Input) {
 	classes := map[int64]*Input{}
 	for _, m := range messages {
-		low, high := int64(0), int64(100)
-		for next := int64(300); high <= int64(len(m.XML)); {
-			low, high, next = high, next, 10*high
-		}
+		low, high := sizeClass(int64(len(m.XML)))
 		if classes[low] == nil {
 			classes[low] = &Input{Name: prefix + units.Size(float64(low)) + " to " + units.Size(float64(high))}
 		}
@@ -105,4 +108,16 @@ func bySize(prefix string, messages []Message) (groups []*Input) {
 		groups = append(groups, classes[low])
 	}
 	return groups
+}
+
+// sizeClass returns the bounds around a size, from the series 0, 100, 300, 1000, 3000 and so on.
+func sizeClass(size int64) (low, high int64) {
+	for decade := int64(100); ; decade *= 10 {
+		for _, high := range [...]int64{decade, 3 * decade} {
+			if size < high {
+				return low, high
+			}
+			low = high
+		}
+	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/corpus"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/xml"
 )
 
@@ -73,22 +74,11 @@ func (in *Input) Add(text io.Reader, limits ncwire.Limits) error {
 			}
 			roots++
 		}
-		depth += nesting(&ev)
+		depth += events.Nesting(&ev)
 		if err := enc.Write(&ev); err != nil {
 			return err
 		}
 	}
-}
-
-// nesting returns how an event changes the depth.
-func nesting(ev *ncwire.Event) int {
-	switch ev.Kind {
-	case ncwire.Start:
-		return 1
-	case ncwire.End:
-		return -1
-	}
-	return 0
 }
 
 // Size returns the bytes of XML in the input.
@@ -115,15 +105,18 @@ func Corpus(messages ...corpus.Message) (inputs []*Input) {
 	return inputs
 }
 
-func readEvents(dec ncwire.Decoder) (events []ncwire.Event, err error) {
+func readEvents(dec ncwire.Decoder) (all []ncwire.Event, err error) {
 	var ev ncwire.Event
-	for err = dec.Next(&ev); err == nil; err = dec.Next(&ev) {
-		events = append(events, ev.Clone())
+	for {
+		err := dec.Next(&ev)
+		if events.AtEnd(err) {
+			return all, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, ev.Clone())
 	}
-	if errors.Is(err, io.EOF) {
-		return events, nil
-	}
-	return nil, err
 }
 
 func writeEvents(enc ncwire.Encoder, events []ncwire.Event) error {

@@ -98,7 +98,10 @@ func (m *measurement) add(row Row, runner Runner, err error) {
 func (m *measurement) sample() error {
 	start := time.Now()
 	allowed := max(m.deadline.Sub(start), 1)
-	for round := 0; round < minRounds || round < maxRounds && time.Now().Before(m.deadline); round++ {
+	for round := range maxRounds {
+		if round >= minRounds && !time.Now().Before(m.deadline) {
+			break
+		}
 		for i, pair := range m.timers {
 			for j := 0; pair != nil && j < len(pair); j++ {
 				if err := pair[j].Sample(); err != nil {

@@ -134,7 +134,9 @@ func sum(tables []Table) Table {
 				continue
 			}
 			if r.Error == "" {
-				r.Bytes, r.Encode, r.Decode = r.Bytes+so.Bytes, r.Encode.plus(so.Encode), r.Decode.plus(so.Decode)
+				r.Bytes += so.Bytes
+				r.Encode = r.Encode.plus(so.Encode)
+				r.Decode = r.Decode.plus(so.Decode)
 			}
 			total.Rows[i] = r
 		}

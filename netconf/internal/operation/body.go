@@ -1,9 +1,8 @@
 package operation
 
 import (
-	"io"
-
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
@@ -35,7 +34,7 @@ func ReadAhead(r *netconf.Request) (*Body, error) {
 	ev := new(ncwire.Event)
 	for size := 0; size < streamAt; size += tree.Size(ev) {
 		err := b.rest.Next(ev)
-		if atEnd(err) {
+		if events.AtEnd(err) {
 			b.rest = netconf.Events()
 			b.Whole = true
 			break
@@ -69,15 +68,13 @@ func (b *Body) Next(ev *ncwire.Event) error {
 		return b.end
 	}
 	b.end = b.rest.Next(ev)
-	if atEnd(b.end) && b.BeforeEnd != nil {
+	if events.AtEnd(b.end) && b.BeforeEnd != nil {
 		if err := b.BeforeEnd(); err != nil {
 			b.end = err
 		}
 	}
 	return b.end
 }
-
-func atEnd(err error) bool { return err == io.EOF } //nolint:errorlint // only the bare value ends a stream
 
 // HeedsLocks reports whether another session's lock can make an operation fail.
 // The namespace does not count, since servers differ in what they take.

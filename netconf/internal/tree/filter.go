@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 )
 
@@ -118,7 +119,7 @@ func follow[K comparable](m *matcher, edges *map[K]*branch, edge K) *branch {
 	return (*edges)[edge]
 }
 
-func (n *Node) isContentMatch() bool { return len(n.Children) == 0 && !IsBlank(n.Value) }
+func (n *Node) isContentMatch() bool { return len(n.Children) == 0 && !events.IsBlank(n.Value) }
 
 func (m *matcher) canonical(path []*Node) string {
 	if m.Canonical == nil {

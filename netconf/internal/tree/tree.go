@@ -12,6 +12,7 @@ import (
 	"unsafe"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
@@ -287,7 +288,7 @@ func (b *Builder) end() {
 // endText keeps the text before a tag as mixed content, unless it is blank.
 func (b *Builder) endText() {
 	v := b.takeText()
-	if IsBlank(v) {
+	if events.IsBlank(v) {
 		b.Account.Refund(valueCost(v))
 		return
 	}

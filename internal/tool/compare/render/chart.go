@@ -42,9 +42,13 @@ func (c chart) svg(r *compare.Report, size vg.Point, heading string) ([]byte, er
 	const margin, title = 10, 20
 	p := plot.New()
 	p.BackgroundColor = nil
-	p.Title.Text, p.Title.Padding, p.Title.TextStyle.Font, p.Title.TextStyle.Color = heading, margin, sans(11), ink
+	p.Title.Text = heading
+	p.Title.Padding = margin
+	p.Title.TextStyle.Font = sans(11)
+	p.Title.TextStyle.Color = ink
 	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = rule, rule
+	grid.Vertical.Color = rule
+	grid.Horizontal.Color = rule
 	p.Add(grid)
 	legend := newLegend(c.fill(p, r), size.X-2*margin)
 	c.x.apply(&p.X, size.X/70)
@@ -120,7 +124,10 @@ func (a axis) apply(to *plot.Axis, labels vg.Length) {
 	to.Scale = plot.LogScale{}
 	to.Padding = 0
 	to.Tick.Marker = plot.ConstantTicks(a.ticks(to.Min, to.Max, int(labels)))
-	to.Color, to.Tick.Color, to.Tick.Label.Color, to.Tick.Label.Font = grey, grey, ink, sans(9.5)
+	to.Color = grey
+	to.Tick.Color = grey
+	to.Tick.Label.Color = ink
+	to.Tick.Label.Font = sans(9.5)
 }
 
 // ticks returns the finest round numbers of which there are no more than most.

@@ -55,6 +55,9 @@ func (q *Quota) cover() bool {
 // Give returns n bytes that were taken.
 func (q *Quota) Give(n int) { q.left += int64(n) }
 
+// Taken returns how many bytes are taken.
+func (q *Quota) Taken() int64 { return q.limit - q.left }
+
 // Exceeded reports whether more is taken than fits.
 func (q *Quota) Exceeded() bool { return q.left < 0 || q.refusal != nil }
 
@@ -99,10 +102,11 @@ type watcher struct {
 func (w *watcher) Read(p []byte) (int, error) {
 	q := w.quota
 	if q.left != w.left {
+		// A value has been taken, so the quota covers what was pending.
 		w.left = q.left
 		w.pending = 0
 	}
-	held := q.limit - q.left + Overhead*w.pending
+	held := q.Taken() + Overhead*w.pending
 	if err := q.Meter.Cover(int(min(held, math.MaxInt32))); err != nil {
 		return 0, err
 	}

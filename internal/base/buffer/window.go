@@ -14,7 +14,8 @@ const (
 	Usual = 32 << 10
 	// Slack is the capacity that a window always has beyond its bytes, so that a
 	// fast path can load a fixed span before it checks that all of it is input.
-	Slack = 64
+	// The longest such span is XML's: a whole short leaf.
+	Slack = 192
 
 	// maxEmptyReads is how often in a row a source may return nothing.
 	maxEmptyReads = 100

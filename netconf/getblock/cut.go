@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
@@ -41,7 +42,7 @@ func (p place) repeatable() bool {
 // A window is the part of a reply that has been produced and not sent. Its tape
 // begins with the elements that the last fragment left open, and their keys.
 type window struct {
-	*tape
+	*events.Tape
 	root    *schema.Node
 	resumed []resumed
 	// keepsOrder is set if the encoding never reorders siblings. A decoder takes
@@ -53,8 +54,11 @@ type window struct {
 // A resumed element was left open by the last fragment.
 type resumed struct {
 	at, afterKeys int
-	held          *tape // its fields that are still to be sent, or nil
+	held          *events.Tape // its fields that are still to be sent, or nil
 }
+
+// element returns the span of the item at an index with its content, which must be complete.
+func (w *window) element(at int) span { return span{w.Tape, at, int(w.At(at).Next)} }
 
 func (w *window) isResumed(p place) bool {
 	return slices.ContainsFunc(w.resumed, func(r resumed) bool { return r.at == p.at })
@@ -65,21 +69,21 @@ func (w *window) children(parent place) iter.Seq[place] {
 	return func(yield func(place) bool) {
 		var name ncwire.Name
 		var node *schema.Node
-		for at := parent.at + 1; at < len(w.items) && w.items[at].kind != ncwire.End; {
-			it := &w.items[at]
-			if it.isTag() {
-				if it.name != name {
+		for at := parent.at + 1; at < w.Len() && w.At(at).Kind != ncwire.End; {
+			it := w.At(at)
+			if it.IsTag() {
+				if it.Name != name {
 					// The entries of a list share one lookup.
-					name = it.name
+					name = it.Name
 					node = w.describe(parent, name)
 				}
 				child := place{at: at, node: node}
 				child.inRecord = parent.inRecord || child.is(schema.List)
-				if !yield(child) || it.next == 0 {
+				if !yield(child) || it.Next == 0 {
 					return
 				}
 			}
-			at = int(it.next)
+			at = int(it.Next)
 		}
 	}
 }
@@ -122,12 +126,13 @@ func (w *window) lastCut(budget int64) (c cut, ok bool) {
 	if s.best == 0 {
 		return c, false
 	}
-	c = cut{at: s.best, open: w.around(s.best), weight: w.items[s.best-1].weight}
+	c = cut{at: s.best, open: w.around(s.best), weight: w.At(s.best - 1).Weight}
 	// Ends that follow would otherwise make a fragment with nothing in it.
-	for at := c.at; at < len(w.items); at++ {
-		it := &w.items[at]
-		closes := it.kind == ncwire.End && !w.owesFields(c.open[len(c.open)-1], at)
-		if !closes && !it.isBlank() {
+	for at := c.at; at < w.Len(); at++ {
+		it := w.At(at)
+		closes := it.Kind == ncwire.End && !w.owesFields(c.open[len(c.open)-1], at)
+		isBlank := it.Kind == ncwire.Text && events.IsBlank(it.Value)
+		if !closes && !isBlank {
 			break
 		}
 		if closes {
@@ -160,7 +165,7 @@ func (w *window) around(at int) (open []place) {
 // childAround returns the child that starts before an index and has not ended there.
 func (w *window) childAround(parent place, at int) (place, bool) {
 	for child := range w.children(parent) {
-		if next := int(w.items[child.at].next); next == 0 || next > at {
+		if next := int(w.At(child.at).Next); next == 0 || next > at {
 			return child, child.at < at
 		}
 	}
@@ -182,8 +187,8 @@ func (s *search) within(parent place) {
 		keysToCome = len(parent.node.Keys)
 	}
 	for child := range s.children(parent) {
-		next := int(s.items[child.at].next)
-		fits := next != 0 && s.items[next-1].weight <= s.budget
+		next := int(s.At(child.at).Next)
+		fits := next != 0 && s.At(next-1).Weight <= s.budget
 		if !fits && keysToCome <= 0 && s.mayCutInside(child) {
 			s.within(child)
 		}
@@ -216,7 +221,7 @@ func (s *search) mayCutInside(p place) bool {
 // uncuttable is for a tape with no cut. It returns the open element that must
 // be sent whole, after those around it; or nothing if none is open.
 func (w *window) uncuttable() []place {
-	open, depth := w.around(len(w.items)), 0
+	open, depth := w.around(w.Len()), 0
 	for i, p := range open {
 		if !p.inRecord || p.is(schema.List) || w.isResumed(p) {
 			depth = i + 1

@@ -31,6 +31,7 @@ var smallest = getblock.Options{MaxSize: 1}
 
 // Examples 1 and 2 of appendix A.1.
 func TestDraftGetBlock(t *testing.T) {
+	t.Parallel()
 	wiretest.Each(t, models(), func(t *testing.T, e wiretest.Encoding) {
 		c := connect(t, e, device(t, inUsers(userRoot+userAdmin)), smallest)
 		exchange := func(request, want string) (id string) {
@@ -54,6 +55,7 @@ func TestDraftGetBlock(t *testing.T) {
 
 // Example 3: a child table's fragments repeat the path and keys of its ancestors.
 func TestDraftAncestors(t *testing.T) {
+	t.Parallel()
 	within := func(inA, inB string) string {
 		return "<data>" + top + "<a><k1>a1</k1><k2>a2</k2><table><b><k1>b1</k1>" + inB + "</b></table>" + inA + "</a></top></data>"
 	}
@@ -71,6 +73,7 @@ func TestDraftAncestors(t *testing.T) {
 
 // Appendix A.2.
 func TestDraftGetList(t *testing.T) {
+	t.Parallel()
 	wiretest.Each(t, models(), func(t *testing.T, e wiretest.Encoding) {
 		c := connect(t, e, device(t, users(0, 60)), getblock.Options{})
 		const target = `<target xmlns:ex="` + exampleURI + `">/ex:top/ex:users/ex:user</target>`
@@ -83,6 +86,7 @@ func TestDraftGetList(t *testing.T) {
 
 // Appendix A.3.
 func TestDraftLinkedReplies(t *testing.T) {
+	t.Parallel()
 	wiretest.Each(t, models(), func(t *testing.T, e wiretest.Encoding) {
 		c := connect(t, e, replying(users(0, 3)), smallest)
 		pending, err := c.Send(t.Context(), get(), ncwire.Attr{Name: linkID, Value: ncwire.StringValue("123")})
@@ -133,6 +137,7 @@ func scripted(fragments ...string) netconf.HandlerFunc {
 }
 
 func TestJoinFragmentsOfAnotherServer(t *testing.T) {
+	t.Parallel()
 	in := func(content string) string { return "<data>" + top + content + "</top></data>" }
 	a := func(k2, content string) string { return "<a><k1>1</k1><k2>" + k2 + "</k2>" + content + "</a>" }
 	d1, d2 := "<d><k1>1</k1></d>", "<d><k1>2</k1></d>"
@@ -157,6 +162,7 @@ func TestJoinFragmentsOfAnotherServer(t *testing.T) {
 }
 
 func TestJoinRefusesWhatItCannotBeSureOf(t *testing.T) {
+	t.Parallel()
 	for name, test := range map[string]struct {
 		fragments []string
 		want      error

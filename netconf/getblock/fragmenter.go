@@ -27,7 +27,10 @@ const (
 	mostWeight = 16
 )
 
-var errStopped = errors.New("getblock: the rest of the reply is not wanted")
+var (
+	errStopped  = errors.New("getblock: the rest of the reply is not wanted")
+	errStrayEnd = fault.Event("the handler ended an element that it did not start")
+)
 
 // A fragmenter makes fragments of what a producer writes to it.
 type fragmenter struct {
@@ -39,7 +42,7 @@ type fragmenter struct {
 	maxMemory  int
 	streamAt   int64
 	budget     int64 // the weight that is expected to fill a fragment
-	spare      *tape
+	spare      *events.Tape
 	attrs      []ncwire.Attr // that the producer set
 	encoded    bytes.Buffer
 	ev         ncwire.Event
@@ -74,8 +77,8 @@ type stream struct {
 func (h *handler) newFragmenter(ctx context.Context, cancel context.CancelFunc, s *netconf.Session, produce func(netconf.ReplyWriter) error) *fragmenter {
 	format := s.Codec().MediaType() // a session can switch only between these two
 	f := &fragmenter{
-		window: window{tape: new(tape), root: rootOf(h.YANG), keepsOrder: format == "application/xml" || format == "application/exi"},
-		spare:  new(tape),
+		window: window{Tape: new(events.Tape), root: rootOf(h.YANG), keepsOrder: format == "application/xml" || format == "application/exi"},
+		spare:  new(events.Tape),
 		ctx:    ctx, maxSize: h.MaxSize, maxMemory: s.Limits().Memory,
 		budget: int64(aim * float64(h.MaxSize)), streamAt: h.streamAt,
 		cancelProducer: cancel, account: budget.From(ctx),
@@ -92,7 +95,7 @@ func (h *handler) newFragmenter(ctx context.Context, cancel context.CancelFunc, 
 
 // SetAttr implements [netconf.ReplyWriter].
 func (f *fragmenter) SetAttr(a ncwire.Attr) {
-	if len(f.items) == 0 {
+	if f.Len() == 0 {
 		a.Value = a.Value.Clone()
 		f.attrs = append(f.attrs, a)
 	}
@@ -110,8 +113,11 @@ func (f *fragmenter) Write(ev *ncwire.Event) error {
 		}
 		return f.failed
 	}
-	if f.weight < f.pauseAt {
-		return f.tape.Write(ev)
+	if ev.Kind == ncwire.End && f.stream.depth+f.Depth() == 0 {
+		return errStrayEnd
+	}
+	if f.Weight() < f.pauseAt {
+		return f.Tape.Write(ev)
 	}
 	// Never pausing before an End shows that content follows the tape.
 	if f.stream.depth == 0 && ev.Kind != ncwire.End {
@@ -128,7 +134,7 @@ func (f *fragmenter) Write(ev *ncwire.Event) error {
 func (f *fragmenter) put(ev *ncwire.Event) error {
 	s := &f.stream
 	if s.depth == 0 {
-		return f.tape.Write(ev)
+		return f.Tape.Write(ev)
 	}
 	s.depth += events.Nesting(ev)
 	if s.err == nil {
@@ -142,14 +148,14 @@ func (f *fragmenter) finish(result error) {
 	if f.failed != nil && !errors.Is(result, f.failed) {
 		result = f.failed // the producer took no notice
 	}
-	open := f.stream.depth + len(f.open)
+	open := f.stream.depth + f.Depth()
 	if result == nil && open > 0 {
 		result = errors.New("the handler left an element open")
 	}
 	for range open {
 		_ = f.put(&ncwire.Event{Kind: ncwire.End})
 	}
-	if len(f.items) == 0 {
+	if f.Len() == 0 {
 		f.refusal = result
 	}
 	if result != nil {
@@ -164,17 +170,14 @@ func (f *fragmenter) addErrors(result error) {
 	content := netconf.ErrorContent(result)
 	for content.Next(&f.errorEvent) == nil {
 		if ev, _ := f.screen.Pass(&f.errorEvent); ev != nil {
-			_ = f.tape.Write(ev)
+			_ = f.Tape.Write(ev)
 		}
 	}
 }
 
 // charge brings the request's account up to what the fragmenter holds.
 func (f *fragmenter) charge() error {
-	held := f.capacity() + f.spare.capacity() + int64(f.encoded.Cap())
-	for _, r := range f.resumed {
-		held += r.held.capacity()
-	}
+	held := f.measure((*events.Tape).Capacity) + int64(f.spare.Capacity()) + int64(f.encoded.Cap())
 	if held <= f.charged {
 		return nil
 	}
@@ -187,7 +190,7 @@ func (f *fragmenter) charge() error {
 
 // fill runs the producer until the tape is over a weight.
 func (f *fragmenter) fill(weight int64) {
-	if !f.done && f.weight <= weight {
+	if !f.done && f.Weight() <= weight {
 		f.pauseAt = weight + 1
 		f.resume()
 	}
@@ -214,7 +217,7 @@ func (f *fragmenter) next(enc ncwire.Encoder, wrap envelope) (*fragment, error) 
 		if err != nil {
 			return nil, err
 		}
-		part := &fragment{last: f.done && c.at == len(f.items)}
+		part := &fragment{last: f.done && c.at == f.Len()}
 		// No smaller cut was found than one that gave too large a fragment.
 		isLeast := tooFar != 0 && c.at >= tooFar
 		if isLeast && c.weight <= f.budget {
@@ -238,7 +241,7 @@ func (f *fragmenter) next(enc ncwire.Encoder, wrap envelope) (*fragment, error) 
 		}
 
 		// Correct the budget by what this weight really took.
-		used, weight := f.budget, f.items[c.at-1].weight
+		used, weight := f.budget, f.At(c.at-1).Weight
 		ideal := float64(weight) * aim * float64(f.maxSize) / float64(len(part.encoded))
 		f.budget = min(int64(ideal), mostWeight*int64(f.maxSize))
 		over := len(part.encoded) > f.maxSize
@@ -258,12 +261,12 @@ func (f *fragmenter) next(enc ncwire.Encoder, wrap envelope) (*fragment, error) 
 // findCut produces until there is a cut, or an element that is too large to
 // hold and must be sent whole.
 func (f *fragmenter) findCut() (c cut, whole *place, err error) {
-	for weight := f.budget; ; weight = f.weight + f.weight/2 {
+	for weight := f.budget; ; weight = f.Weight() + f.Weight()/2 {
 		f.fill(weight)
-		if f.done && len(f.items) == 0 {
-			_ = f.tape.Write(&ncwire.Event{Kind: ncwire.Leaf, Name: nameOK})
+		if f.done && f.Len() == 0 {
+			_ = f.Tape.Write(&ncwire.Event{Kind: ncwire.Leaf, Name: nameOK})
 		}
-		if f.memory() > int64(f.maxMemory) {
+		if f.measure((*events.Tape).Size) > int64(f.maxMemory) {
 			return c, nil, fault.Limit(ncwire.LimitMemory, f.maxMemory)
 		}
 		if err := f.charge(); err != nil {
@@ -273,11 +276,11 @@ func (f *fragmenter) findCut() (c cut, whole *place, err error) {
 			return c, nil, nil
 		}
 		if f.done {
-			return cut{at: len(f.items), weight: math.MaxInt64}, nil, nil
+			return cut{at: f.Len(), weight: math.MaxInt64}, nil, nil
 		}
 		if open := f.uncuttable(); len(open) > 0 {
-			if last := len(open) - 1; f.weight-f.items[open[last].at].weight >= f.streamAt {
-				return cut{at: len(f.items), open: open[:last], weight: math.MaxInt64}, &open[last], nil
+			if last := len(open) - 1; f.Weight()-f.At(open[last].at).Weight >= f.streamAt {
+				return cut{at: f.Len(), open: open[:last], weight: math.MaxInt64}, &open[last], nil
 			}
 		}
 	}
@@ -304,7 +307,7 @@ func (f *fragmenter) write(w netconf.Writer, part *fragment) error {
 		return err
 	}
 	if part.streamed {
-		f.stream = stream{to: w, depth: len(f.open) - len(part.open)}
+		f.stream = stream{to: w, depth: f.Depth() - len(part.open)}
 		f.spare = f.advance(part.plan, f.spare, &f.ev)
 		f.pauseAt = 0
 		f.resume()

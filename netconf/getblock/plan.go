@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/netconf"
 )
 
@@ -28,7 +29,7 @@ func (w *window) plan(c cut, whole *place, holdAll bool) *plan {
 	// The content is the tape up to the cut, with these changes.
 	type change struct {
 		skip span
-		add  *tape
+		add  *events.Tape
 	}
 	var changes []change
 	// Leave out the fields of the records that stay open.
@@ -57,20 +58,20 @@ func (w *window) plan(c cut, whole *place, holdAll bool) *plan {
 		// ones, so that a leaf-list keeps its order.
 		at := r.afterKeys
 		if i+1 < len(w.resumed) {
-			at = int(w.items[w.resumed[i+1].at].next)
+			at = int(w.At(w.resumed[i+1].at).Next)
 		}
 		changes = append(changes, change{span{from: at, to: at}, r.held})
 	}
 	slices.SortFunc(changes, func(a, b change) int { return cmp.Compare(a.skip.from, b.skip.from) })
 	from := 0
 	for _, change := range changes {
-		p.content = append(p.content, span{w.tape, from, change.skip.from})
+		p.content = append(p.content, span{w.Tape, from, change.skip.from})
 		from = change.skip.to
 		if change.add != nil {
-			p.content = append(p.content, span{change.add, 0, len(change.add.items)})
+			p.content = append(p.content, span{change.add, 0, change.add.Len()})
 		}
 	}
-	p.content = append(p.content, span{w.tape, from, c.at})
+	p.content = append(p.content, span{w.Tape, from, c.at})
 	return p
 }
 
@@ -103,38 +104,41 @@ func writeEnds(w netconf.Writer, n int, ev *ncwire.Event) error {
 }
 
 // advance moves the window past a fragment and onto a spare tape, and returns the old one.
-func (w *window) advance(p *plan, spare *tape, ev *ncwire.Event) *tape {
-	spare.reset()
+func (w *window) advance(p *plan, spare *events.Tape, ev *ncwire.Event) *events.Tape {
+	spare.Reset(false)
 	open := make([]resumed, len(p.open))
 	for i, element := range p.open {
 		r := &open[i]
-		r.at = len(spare.items)
-		spare.add(span{w.tape, element.at, element.at + 1}, ev)
+		r.at = spare.Len()
+		span{w.Tape, element.at, element.at + 1}.addTo(spare, ev)
 		for _, key := range p.keys[i] {
-			spare.add(key, ev)
+			key.addTo(spare, ev)
 		}
-		r.afterKeys = len(spare.items)
+		r.afterKeys = spare.Len()
 		if w.isResumed(element) {
 			r.held = w.resumed[i].held
 		}
 		for _, field := range p.held[i] {
 			if r.held == nil {
-				r.held = new(tape)
+				r.held = new(events.Tape)
 			}
-			r.held.add(field, ev)
+			field.addTo(r.held, ev)
 		}
 	}
-	spare.add(span{w.tape, p.at, len(w.items)}, ev)
-	old := w.tape
-	w.tape = spare
+	span{w.Tape, p.at, w.Len()}.addTo(spare, ev)
+	old := w.Tape
+	w.Tape = spare
 	w.resumed = open
 	return old
 }
 
-func (w *window) memory() int64 {
-	size := w.tape.memory()
+// measure adds up a measure, such as the size, of the window's tapes.
+func (w *window) measure(of func(*events.Tape) int) int64 {
+	sum := int64(of(w.Tape))
 	for _, r := range w.resumed {
-		size += r.held.memory()
+		if r.held != nil {
+			sum += int64(of(r.held))
+		}
 	}
-	return size
+	return sum
 }

@@ -156,6 +156,7 @@ func rounds(full int) int {
 }
 
 func TestRandomRepliesKeepTheRules(t *testing.T) {
+	t.Parallel()
 	wiretest.Each(t, models(), func(t *testing.T, e wiretest.Encoding) {
 		n, split := rounds(50), 0
 		if e.Name == "xml" {
@@ -215,6 +216,7 @@ func checkJoin(t *testing.T, e wiretest.Encoding, data string, opts getblock.Opt
 }
 
 func TestEveryTypeSurvives(t *testing.T) {
+	t.Parallel()
 	schema := yangtest.Schema(t)
 	wiretest.Each(t, schema, func(t *testing.T, e wiretest.Encoding) {
 		n := rounds(120)
@@ -230,6 +232,7 @@ func TestEveryTypeSurvives(t *testing.T) {
 }
 
 func TestCapturesSurvive(t *testing.T) {
+	t.Parallel()
 	for _, capture := range sharedtest.Captures(t) {
 		if data, ok := dataOf(t, string(capture.XML)); ok && capture.Bench && !testing.Short() {
 			t.Run(capture.File, func(t *testing.T) {

@@ -22,6 +22,7 @@ import (
 var plainXML wiretest.Encoding
 
 func TestOnlyAClientThatAsksGetsFragments(t *testing.T) {
+	t.Parallel()
 	wiretest.Each(t, models(), func(t *testing.T, e wiretest.Encoding) {
 		server := e.Serve(t, getblock.NewHandler(replying(users(0, 50)), getblock.Options{YANG: models(), MaxSize: 100}))
 		plain := server.Connect(t, "admin")
@@ -41,6 +42,7 @@ func TestOnlyAClientThatAsksGetsFragments(t *testing.T) {
 }
 
 func TestFragmentsAreNearTheDefaultSize(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("it sends a megabyte in each encoding")
 	}
@@ -55,6 +57,7 @@ func TestFragmentsAreNearTheDefaultSize(t *testing.T) {
 }
 
 func TestLeavesComeFirstIfNoneCanFollow(t *testing.T) {
+	t.Parallel()
 	data := "<data>" + top + `<a><k1>1</k1><k2>2</k2><table><b><k1>3</k1><x>4</x><note xmlns="urn:more"/><box xmlns="urn:more"/>` +
 		strings.Repeat("<c><k1>5</k1></c>", 100) + "</b></table></a></top></data>"
 	c := connect(t, plainXML, replying(data), getblock.Options{MaxSize: 800})
@@ -62,6 +65,7 @@ func TestLeavesComeFirstIfNoneCanFollow(t *testing.T) {
 }
 
 func TestJoinKeepsMixedContent(t *testing.T) {
+	t.Parallel()
 	const data = `<data><p xmlns="urn:x"><b><i/></b> <!--c-->text</p><q xmlns="urn:x"/></data>`
 	c := connect(t, plainXML, replying(strings.Replace(users(0, 9), "<data>", strings.TrimSuffix(data, "</data>"), 1)), getblock.Options{MaxSize: 600})
 	text, err := netconf.Text(getblock.NewDecoder(getblock.Fragments(t.Context(), c.Client, get()), nil))
@@ -71,6 +75,7 @@ func TestJoinKeepsMixedContent(t *testing.T) {
 }
 
 func TestSubtreeWithoutYANGIsSentWhole(t *testing.T) {
+	t.Parallel()
 	for _, count := range []int{100, rounds(15_000)} { // held, and streamed
 		subtree := strings.TrimSuffix(strings.TrimPrefix(users(0, count), "<data>"), "</data>")
 		eachMechanism(t, func(t *testing.T, fetch mechanism) {
@@ -85,6 +90,7 @@ func TestSubtreeWithoutYANGIsSentWhole(t *testing.T) {
 }
 
 func TestStoppingEarlyCancelsTheProducer(t *testing.T) {
+	t.Parallel()
 	eachMechanism(t, func(t *testing.T, fetch mechanism) {
 		for name, stop := range map[string]func(*getblock.Decoder, *wiretest.Client, context.CancelFunc){
 			"close":       func(d *getblock.Decoder, _ *wiretest.Client, _ context.CancelFunc) { d.Close() },
@@ -116,6 +122,7 @@ func TestStoppingEarlyCancelsTheProducer(t *testing.T) {
 }
 
 func TestExpiry(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		stopped := make(endless, 1)
 		c := connect(t, plainXML, stopped, getblock.Options{MaxSize: 500})
@@ -133,6 +140,7 @@ func TestExpiry(t *testing.T) {
 }
 
 func TestLinkedRepliesPutOffTheIdleTimeoutButDoNotLiftIt(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		c := connect(t, plainXML, netconf.HandlerFunc(func(w netconf.ReplyWriter, _ *netconf.Request) error {
 			for _, ev := range wiretest.All(t, netconf.XML(users(0, 2000))) {
@@ -159,6 +167,7 @@ func TestLinkedRepliesPutOffTheIdleTimeoutButDoNotLiftIt(t *testing.T) {
 }
 
 func TestSetsAreCappedAndPrivate(t *testing.T) {
+	t.Parallel()
 	server := plainXML.Serve(t, getblock.NewHandler(device(t, users(0, 50)), getblock.Options{YANG: models(), MaxSize: 500, MaxSets: 2}))
 	c, other := server.Connect(t, "admin", both...), server.Connect(t, "admin", both...)
 	first, second := begin(t, c), begin(t, c)
@@ -173,6 +182,7 @@ func TestSetsAreCappedAndPrivate(t *testing.T) {
 }
 
 func TestLinkIDInUse(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		c := connect(t, plainXML, netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {
 			err := netconf.Copy(w, netconf.Events(wiretest.All(t, netconf.XML(users(0, 9)))[:15]...))
@@ -194,6 +204,7 @@ func TestLinkIDInUse(t *testing.T) {
 }
 
 func TestBadRequests(t *testing.T) {
+	t.Parallel()
 	c := connect(t, plainXML, device(t, users(0, 1)), getblock.Options{})
 	list := func(target, rest string) string {
 		return "<get-list><target>" + target + "</target>" + rest + "</get-list>"
@@ -222,6 +233,7 @@ func TestBadRequests(t *testing.T) {
 }
 
 func TestGetList(t *testing.T) {
+	t.Parallel()
 	in := func(content string) string { return "<data>" + top + content + "</top></data>" }
 	a := func(k2, content string) string { return "<a><k1>it's</k1><k2>" + k2 + "</k2>" + content + "</a>" }
 	d := func(key string) string { return "<d><k1>" + key + "</k1></d>" }
@@ -241,6 +253,7 @@ func TestGetList(t *testing.T) {
 }
 
 func TestProducerFailures(t *testing.T) {
+	t.Parallel()
 	events := wiretest.All(t, netconf.XML(users(0, 20)))
 	half := events[:len(events)/2]
 	for name, test := range map[string]struct {
@@ -272,6 +285,7 @@ func TestProducerFailures(t *testing.T) {
 }
 
 func TestFailedReplyGivesUpItsPlaceFirst(t *testing.T) {
+	t.Parallel()
 	unwritable := ncwire.Event{Kind: ncwire.Text, Value: ncwire.StringValue("\x00")}
 	events := wiretest.All(t, netconf.XML(users(0, 40)))
 	events = slices.Insert(events, len(events)/2, unwritable)
@@ -295,6 +309,7 @@ func TestFailedReplyGivesUpItsPlaceFirst(t *testing.T) {
 }
 
 func TestPanicUnderTheTimerEndsOnlyItsSession(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		c := connect(t, plainXML, netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {
 			panic(make(endless, 1).ServeRPC(w, r))
@@ -307,6 +322,7 @@ func TestPanicUnderTheTimerEndsOnlyItsSession(t *testing.T) {
 }
 
 func TestHeldLeavesAreLimited(t *testing.T) {
+	t.Parallel()
 	entry := "<values>" + strings.Repeat("v", 1000) + "</values><d><k1>1</k1></d>"
 	server := plainXML.Serve(t, getblock.NewHandler(replying("<data>"+top+"<a><k1/><k2/>"+strings.Repeat(entry, 200)+"</a></top></data>"),
 		getblock.Options{YANG: models(), MaxSize: 2000}))
@@ -327,6 +343,7 @@ func (h wrapping) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
 }
 
 func TestBehindOtherMiddleware(t *testing.T) {
+	t.Parallel()
 	stamp := ncwire.NewName("", "last-modified")
 	h := wrapping{getblock.NewHandler(netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {
 		w.SetAttr(ncwire.Attr{Name: stamp, Value: ncwire.StringValue("now")})

@@ -124,11 +124,6 @@ func (s *set) close() {
 	}
 }
 
-// A composingWriter is the server's own [netconf.ReplyWriter].
-type composingWriter interface {
-	ComposeReply(func(root ncwire.Event, enc ncwire.Encoder, out io.Writer) error) error
-}
-
 // reply answers a request with the next fragment.
 func (s *set) reply(w netconf.ReplyWriter, r *netconf.Request) (err error) {
 	defer func() {
@@ -142,7 +137,7 @@ func (s *set) reply(w netconf.ReplyWriter, r *netconf.Request) (err error) {
 	if s.refusal != nil {
 		return s.refusal
 	}
-	if c, ok := w.(composingWriter); ok {
+	if c, ok := w.(hook.ReplyComposer); ok {
 		err = c.ComposeReply(func(root ncwire.Event, enc ncwire.Encoder, out io.Writer) error {
 			s.tag = root
 			return s.Compose(enc, out)
@@ -164,7 +159,7 @@ func (s *set) reply(w netconf.ReplyWriter, r *netconf.Request) (err error) {
 // a slow one would hold up. A failure shows again when the fragment is made.
 func (s *set) prepare() { _, _, _ = s.findCut() }
 
-// Compose writes the next fragment to out as a whole message.
+// Compose implements [hook.Composer], with the next fragment.
 func (s *set) Compose(enc ncwire.Encoder, out io.Writer) error {
 	return s.deliver(enc, func(part *fragment) error {
 		if part.streamed {

@@ -1,7 +1,6 @@
 package xmldiff
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -34,16 +33,14 @@ type prefix struct {
 	uri        string // empty if it is not bound
 }
 
-var prefixPattern = regexp.MustCompile(`[\pL_][\pL\pN_.-]*:`)
-
 func newValue(raw string, name ncwire.Name, scope *xmlns.Scope) value {
 	v := value{raw: raw, name: name}
 	v.space, _ = scope.URI("")
 	if v.isName() || !strings.Contains(raw, ":") {
 		return v
 	}
-	for _, match := range prefixPattern.FindAllStringIndex(raw, -1) {
-		p := prefix{start: match[0], end: match[1] - len(":")}
+	for start, end := range xmlns.Prefixes([]byte(raw), xmlns.UnicodeWords) {
+		p := prefix{start: start, end: end}
 		p.uri, _ = scope.URI(raw[p.start:p.end])
 		v.prefixes = append(v.prefixes, p)
 	}

@@ -3,12 +3,10 @@
 package tree
 
 import (
-	"bytes"
 	"io"
 	"iter"
 	"slices"
 	"strings"
-	"unicode"
 	"unsafe"
 
 	"github.com/ncwire/ncwire"
@@ -322,13 +320,14 @@ func (b *Builder) takeText() ncwire.Value {
 
 // declareUsed gives n the declaration of every bound name that precedes a colon in v.
 func (b *Builder) declareUsed(n *Node, v ncwire.Value) {
-	if v.Kind() != ncwire.KindText || !slices.Contains(v.Bytes(), ':') {
+	if v.Kind() != ncwire.KindText {
 		return
 	}
-	for before, rest, ok := bytes.Cut(v.Bytes(), colon); ok; before, rest, ok = bytes.Cut(rest, colon) {
-		prefix := string(before[len(bytes.TrimRightFunc(before, isNameRune)):])
+	text := v.Bytes()
+	for start, end := range xmlns.Prefixes(text, xmlns.WholeWords|xmlns.UnicodeWords) {
+		prefix := string(text[start:end])
 		uri, bound := b.scope.URI(prefix)
-		if !bound || prefix == "" || prefix == "xml" {
+		if !bound || prefix == "xml" {
 			continue
 		}
 		ns := ncwire.Namespace{Prefix: prefix, URI: uri}
@@ -340,12 +339,6 @@ func (b *Builder) declareUsed(n *Node, v ncwire.Value) {
 		}
 		n.Namespaces = append(n.Namespaces, ns)
 	}
-}
-
-var colon = []byte{':'}
-
-func isNameRune(r rune) bool {
-	return r == '-' || r == '_' || r == '.' || unicode.In(r, unicode.Letter, unicode.Digit, unicode.Mark)
 }
 
 // IsBlank reports whether a value is text with nothing but white space.

@@ -57,6 +57,7 @@ func (s subject) benchmarkStandardLibrary(b *testing.B) {
 
 // Everything that is timed must work: a trial fails unless its message comes back.
 func TestEveryBenchmarkRoundTrips(t *testing.T) {
+	t.Parallel()
 	for _, set := range sets {
 		t.Run(set.name, func(t *testing.T) {
 			if testing.Short() && set.name == "captures" {

@@ -125,6 +125,7 @@ func totalMultiples(b *testing.B, subjects []subject, e compare.Encoding, fresh 
 
 // What one message leaves in a coder must not harm the next.
 func TestEveryMixRoundTrips(t *testing.T) {
+	t.Parallel()
 	for _, set := range mixes {
 		t.Run(set.name, func(t *testing.T) {
 			inputs, encodings := set.load(t)

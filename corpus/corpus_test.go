@@ -46,6 +46,7 @@ func values(t *testing.T, data []byte) (texts []string) {
 }
 
 func TestEverySizeIsWellFormed(t *testing.T) {
+	t.Parallel()
 	for _, m := range corpus.Standard() {
 		for m.Size = -1; m.Size < 100_000; m.Size += 3 + m.Size/3 {
 			m.Seed++
@@ -63,6 +64,7 @@ func TestEverySizeIsWellFormed(t *testing.T) {
 
 // Published figures rest on these bytes.
 func TestStandardIsStable(t *testing.T) {
+	t.Parallel()
 	sum := sha256.New()
 	for _, m := range corpus.Standard() {
 		data := m.Bytes()
@@ -78,6 +80,7 @@ func TestStandardIsStable(t *testing.T) {
 }
 
 func TestUniqueNeverRepeats(t *testing.T) {
+	t.Parallel()
 	seen := map[string]bool{}
 	for _, value := range values(t, corpus.Message{Kind: corpus.Unique, Size: 5 << 20}.Bytes()) {
 		if seen[value] {
@@ -92,6 +95,7 @@ func TestUniqueNeverRepeats(t *testing.T) {
 
 // A generator that repeats itself gives data that shrinks a hundredfold.
 func TestCompressorsAreNotFlattered(t *testing.T) {
+	t.Parallel()
 	for _, kind := range []corpus.Kind{corpus.Interfaces, corpus.Routes, corpus.ACLs, corpus.Telemetry} {
 		var packed bytes.Buffer
 		w := gzip.NewWriter(&packed)
@@ -120,6 +124,7 @@ func TestReaderMemoryIsConstant(t *testing.T) {
 }
 
 func TestUnknownKind(t *testing.T) {
+	t.Parallel()
 	defer func() {
 		if got := recover(); got != "corpus: unknown Kind(200)" {
 			t.Errorf("got %v", got)
@@ -129,6 +134,7 @@ func TestUnknownKind(t *testing.T) {
 }
 
 func TestYanglintAcceptsModulesAndData(t *testing.T) {
+	t.Parallel()
 	if _, err := exec.LookPath("yanglint"); err != nil {
 		sharedtest.Missing(t, "yanglint")
 	}

@@ -109,6 +109,7 @@ func wantExpansion(t *testing.T, what string, err error) {
 }
 
 func TestRepeatsAreRefusedEarly(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("writes tens of megabytes for each case")
 	}
@@ -158,6 +159,7 @@ func TestRepeatsAreRefusedEarly(t *testing.T) {
 }
 
 func TestHeldOutputIsMeasuredAgainstTheInput(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("holds tens of megabytes")
 	}
@@ -183,6 +185,7 @@ func TestLongNamespacesThatCostLittleConvert(t *testing.T) {
 }
 
 func TestRepeatsInProportionConvert(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("writes tens of megabytes for each case")
 	}

@@ -10,6 +10,7 @@ import (
 )
 
 func TestFormatsAgreeWithTheirCodecs(t *testing.T) {
+	t.Parallel()
 	eachFormat(t, transcode.Config{}, func(t *testing.T, format transcode.Format, codec ncwire.Codec) {
 		for _, name := range []string{string(format), format.MediaType(), " " + strings.ToUpper(format.MediaType()) + "\n"} {
 			if got, err := transcode.ParseFormat(name); got != format {
@@ -28,6 +29,7 @@ func TestFormatsAgreeWithTheirCodecs(t *testing.T) {
 }
 
 func TestParseFormat(t *testing.T) {
+	t.Parallel()
 	if got, err := transcode.ParseFormat("text/xml; charset=utf-8"); got != transcode.XML {
 		t.Errorf("got %q, %v", got, err)
 	}
@@ -40,6 +42,7 @@ func TestParseFormat(t *testing.T) {
 }
 
 func TestDetect(t *testing.T) {
+	t.Parallel()
 	for head, want := range map[string]transcode.Format{
 		"<a": transcode.XML, "\r\n\t <?xml": transcode.XML, "\ufeff<a": transcode.XML,
 		"\xff\xfe \x00<\x00a\x00": transcode.XML, "\x00<\x00a": transcode.XML,
@@ -56,6 +59,7 @@ func TestDetect(t *testing.T) {
 
 // A length byte in protobuf or Thrift can look like the first character of text.
 func TestDetectIsNeverWrong(t *testing.T) {
+	t.Parallel()
 	schema, err := corpusSchema()
 	check(t, err)
 	eachFormat(t, transcode.Config{Schema: schema, EXI: keepPrefixes}, func(t *testing.T, format transcode.Format, codec ncwire.Codec) {

@@ -38,6 +38,7 @@ func wantSame(t *testing.T, got []byte, want string) {
 }
 
 func TestDeclarationsAreNeitherDoubledNorLost(t *testing.T) {
+	t.Parallel()
 	eachFormat(t, transcode.Config{EXI: keepPrefixes}, func(t *testing.T, _ transcode.Format, codec ncwire.Codec) {
 		for _, document := range []string{`<a xmlns="urn:x"/>`, `<t xmlns:p="urn:p">p:eth</t>`} {
 			wantSame(t, convert(t, text, codec, convert(t, codec, text, []byte(document))), document)
@@ -46,6 +47,7 @@ func TestDeclarationsAreNeitherDoubledNorLost(t *testing.T) {
 }
 
 func TestAReusedEncoderForgetsPrefixes(t *testing.T) {
+	t.Parallel()
 	eachFormat(t, transcode.Config{}, func(t *testing.T, _ transcode.Format, codec ncwire.Codec) {
 		enc := codec.NewEncoder(io.Discard)
 		check(t, codectest.WriteAll(enc, codectest.Parse(t, `<p:a xmlns:p="urn:p"/>`)))
@@ -59,6 +61,7 @@ func TestAReusedEncoderForgetsPrefixes(t *testing.T) {
 }
 
 func TestAnExternalEntityReachesNoFormat(t *testing.T) {
+	t.Parallel()
 	const document = `<!DOCTYPE a [<!ENTITY e SYSTEM "x.txt">]><a>&e;</a>`
 	eachFormat(t, transcode.Config{}, func(t *testing.T, _ transcode.Format, codec ncwire.Codec) {
 		err := transcode.Copy(codec.NewEncoder(io.Discard), text.NewDecoder(strings.NewReader(document)))
@@ -76,6 +79,7 @@ func withModules(t *testing.T, texts ...string) transcode.Config {
 }
 
 func TestANodeAddedOnOneSideIsNeverMisread(t *testing.T) {
+	t.Parallel()
 	const a, b, document = "leaf a { type empty; }", "leaf b { type empty; }", `<b xmlns="urn:m"/>`
 	receiver := withModules(t, module("m", a+b))
 	eachFormat(t, withModules(t, module("m", b)), func(t *testing.T, format transcode.Format, sender ncwire.Codec) {
@@ -90,6 +94,7 @@ func TestANodeAddedOnOneSideIsNeverMisread(t *testing.T) {
 }
 
 func TestTheOrderOfLoadingDoesNotMatter(t *testing.T) {
+	t.Parallel()
 	const document = `<x xmlns="urn:b">1</x>`
 	a, b := module("a", "leaf x { type string; }"), module("b", "leaf x { type int8; }")
 	receiver := withModules(t, b, a)
@@ -100,6 +105,7 @@ func TestTheOrderOfLoadingDoesNotMatter(t *testing.T) {
 }
 
 func TestALeafFromAModuleWithoutSIDs(t *testing.T) {
+	t.Parallel()
 	const document = `<c xmlns="urn:m"><x>1</x><y xmlns="urn:vendor">2</y></c>`
 	config := withModules(t, module("m", "container c { choice ch { case k { leaf x { type int8; } } } }"),
 		module("vendor", "import m { prefix m; } augment /m:c { leaf y { type int8; } }"))
@@ -122,6 +128,7 @@ func TestALeafFromAModuleWithoutSIDs(t *testing.T) {
 }
 
 func TestBitsReachJSONByName(t *testing.T) {
+	t.Parallel()
 	config := withModules(t, module("m", "leaf x { type bits { bit up; } }"))
 	wantSame(t, convert(t, codecOf(t, transcode.JSON, config), codecOf(t, transcode.CBOR, config), []byte("\xa1\x63m:x\x41\x01")), `{"m:x":"up"}`)
 }

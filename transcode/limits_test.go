@@ -25,6 +25,7 @@ func numbered(n int, piece string) string {
 }
 
 func TestEveryFormatNamesTheLimitAndItsFlag(t *testing.T) {
+	t.Parallel()
 	limits := ncwire.Limits{Depth: 10, ValueSize: 1000, NameSize: 100, Attributes: 10}
 	name, value := strings.Repeat("n", 101), strings.Repeat("v", 1001)
 	eachFormat(t, transcode.Config{Limits: limits, EXI: keepPrefixes}, func(t *testing.T, format transcode.Format, limited ncwire.Codec) {

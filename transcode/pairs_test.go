@@ -67,6 +67,7 @@ func (all codecs) checkPairs(t *testing.T, schema *yang.Schema, message string) 
 }
 
 func TestEveryPairOfFormatsKeepsTheCaptures(t *testing.T) {
+	t.Parallel()
 	bySchema := map[*yang.Schema]codecs{}
 	for _, c := range sharedtest.Captures(t) {
 		if testing.Short() && (len(c.XML) > 2000 || c.YANG != "" && c.YANG != "ietf") {
@@ -83,6 +84,7 @@ func TestEveryPairOfFormatsKeepsTheCaptures(t *testing.T) {
 }
 
 func TestEveryPairOfFormatsKeepsRandomData(t *testing.T) {
+	t.Parallel()
 	all, seeds := newCodecs(t, yangtest.Schema(t)), uint64(128)
 	if len(all) != 7 {
 		t.Fatalf("there are %d formats", len(all))
@@ -97,6 +99,7 @@ func TestEveryPairOfFormatsKeepsRandomData(t *testing.T) {
 
 // Only XML and EXI cannot tell the string "true" from the boolean in a union.
 func TestUnionsKeepTheirMember(t *testing.T) {
+	t.Parallel()
 	const message = `{"every:top":{"anything":"true"}}`
 	all := newCodecs(t, yangtest.Schema(t))
 	for _, format := range []transcode.Format{transcode.CBORSID, transcode.CBOR, transcode.GPB, transcode.Thrift} {
@@ -108,6 +111,7 @@ func TestUnionsKeepTheirMember(t *testing.T) {
 }
 
 func TestProtobufAndThriftAreAboutAsSmallAsCBOR(t *testing.T) {
+	t.Parallel()
 	for _, c := range sharedtest.Captures(t) {
 		if !c.Bench || testing.Short() && c.YANG != "ietf" {
 			continue

@@ -11,6 +11,7 @@ import (
 )
 
 func TestPayload(t *testing.T) {
+	t.Parallel()
 	dec := transcode.Payload(text.NewDecoder(nil))
 	for _, test := range []struct {
 		message, want string

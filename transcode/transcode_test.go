@@ -54,6 +54,7 @@ func convert(t *testing.T, to, from ncwire.Codec, message []byte) []byte {
 }
 
 func TestCopyBetweenAnyFormats(t *testing.T) {
+	t.Parallel()
 	schema, err := corpusSchema()
 	check(t, err)
 	for name, config := range map[string]transcode.Config{"schema": {Schema: schema, EXI: keepPrefixes}, "none": {EXI: keepPrefixes}} {
@@ -88,6 +89,7 @@ func TestCopyAllocatesNothing(t *testing.T) {
 }
 
 func TestCopyFinishesNoBrokenMessage(t *testing.T) {
+	t.Parallel()
 	var out bytes.Buffer
 	err := transcode.Copy(text.NewEncoder(&out), text.NewDecoder(strings.NewReader("<a/><b>")))
 	if !errors.Is(err, io.ErrUnexpectedEOF) || out.Len() > 0 {
@@ -100,6 +102,7 @@ func TestCopyFinishesNoBrokenMessage(t *testing.T) {
 }
 
 func TestConfigRefuses(t *testing.T) {
+	t.Parallel()
 	config := transcode.Config{EXI: &exi.Options{Strict: true, Preserve: exi.PreserveComments}}
 	for _, format := range []transcode.Format{"yaml", transcode.EXI} {
 		if codec, err := config.Codec(format); codec != nil || err == nil {
@@ -123,6 +126,7 @@ type port struct {
 }
 
 func TestStructsInEveryFormat(t *testing.T) {
+	t.Parallel()
 	want := reply{stdxml.Name{Space: "urn:ietf:params:xml:ns:netconf:base:1.0", Local: "rpc-reply"}, "7", []port{{"<é&>", 1500}, {"b", 0}}}
 	eachFormat(t, transcode.Config{}, func(t *testing.T, _ transcode.Format, codec ncwire.Codec) {
 		var wire bytes.Buffer
@@ -140,6 +144,7 @@ func TestStructsInEveryFormat(t *testing.T) {
 }
 
 func TestUnmarshalKeepsDeclarationsInInnerXML(t *testing.T) {
+	t.Parallel()
 	const inner = `<t xmlns:p="urn:p">p:eth</t>`
 	var got struct {
 		Inner string `xml:",innerxml"`
@@ -151,6 +156,7 @@ func TestUnmarshalKeepsDeclarationsInInnerXML(t *testing.T) {
 }
 
 func TestStructErrors(t *testing.T) {
+	t.Parallel()
 	if err := transcode.Marshal(text.NewEncoder(io.Discard), make(chan int)); err == nil {
 		t.Error("a channel was marshalled")
 	}
@@ -162,6 +168,7 @@ func TestStructErrors(t *testing.T) {
 }
 
 func TestXMLDecoderStreams(t *testing.T) {
+	t.Parallel()
 	dec := transcode.NewXMLDecoder(text.NewDecoder(corpus.Message{Kind: corpus.Routes, Size: 1 << 50}.Reader()))
 	for _, want := range []string{"rpc-reply", "data", "routing", "route"} {
 		token, err := dec.Token()
@@ -172,6 +179,7 @@ func TestXMLDecoderStreams(t *testing.T) {
 }
 
 func TestANilSchemaHasNoModules(t *testing.T) {
+	t.Parallel()
 	table, err := sid.NewTable(nil, sid.Options{})
 	check(t, err)
 	if files, err := grammar.ExportXSD(nil); err != nil || files["schema.xsd"] == nil {

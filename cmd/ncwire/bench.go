@@ -92,7 +92,10 @@ func (b *benchmark) run(cmd *cobra.Command, args []string) error {
 	if found.skipped > 0 {
 		results.Notes = append(results.Notes, fmt.Sprintf("Files left out because they could not be read as XML: %d.", found.skipped))
 	}
-	return cmp.Or(b.write(cmd.OutOrStdout(), results), results.Failure())
+	if err := b.write(cmd.OutOrStdout(), results); err != nil {
+		return err
+	}
+	return results.Failure()
 }
 
 // checkFlags finds before the measuring what would otherwise fail after it.
@@ -147,13 +150,14 @@ func (b *benchmark) write(stdout io.Writer, results *compare.Report) (err error)
 		}
 		return writeFile(path, write)
 	}
-	return cmp.Or(err,
-		save(b.jsonFile, func(w io.Writer) error {
-			enc := json.NewEncoder(w)
-			enc.SetIndent("", "  ")
-			return enc.Encode(results)
-		}),
-		save(b.htmlFile, func(w io.Writer) error { return render.HTML(w, results) }))
+	// Measuring took long, so one report is written even if another fails.
+	jsonErr := save(b.jsonFile, func(w io.Writer) error {
+		enc := json.NewEncoder(w)
+		enc.SetIndent("", "  ")
+		return enc.Encode(results)
+	})
+	htmlErr := save(b.htmlFile, func(w io.Writer) error { return render.HTML(w, results) })
+	return cmp.Or(err, jsonErr, htmlErr)
 }
 
 // benchProgress shows a bar on a terminal. It is drawn only between samples.

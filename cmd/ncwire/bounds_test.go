@@ -99,6 +99,7 @@ func TestMaxSessions(t *testing.T) {
 }
 
 func TestMaxServerMemory(t *testing.T) {
+	t.Parallel()
 	wide := "<get><filter>" + strings.Repeat("<v/>", 20_000) + "</filter></get>"
 	for flag, want := range map[string]string{"--max-server-memory": "resource-denied", "--max-memory": "too-big"} {
 		code, output := serveRequests([]string{flag, "1MiB"}, wide, "<get/>")

@@ -33,6 +33,7 @@ func checkConvertFails(t *testing.T, stdin io.Reader, cause string, args ...stri
 }
 
 func TestOutputIsWholeOrAbsent(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	out := filepath.Join(dir, "out.xml")
 	// The fault comes long after the first output has been written.
@@ -61,6 +62,7 @@ func TestOutputIsWholeOrAbsent(t *testing.T) {
 }
 
 func TestSecondTopLevelElementFarIntoTheInput(t *testing.T) {
+	t.Parallel()
 	data := []byte("<a>" + strings.Repeat("<b>some text</b>", surveySize/10) + "</a><c/>")
 	file := filepath.Join(t.TempDir(), "data.xml")
 	if err := os.WriteFile(file, data, 0o600); err != nil {
@@ -73,6 +75,7 @@ func TestSecondTopLevelElementFarIntoTheInput(t *testing.T) {
 }
 
 func TestCapturesSurviveEXI(t *testing.T) {
+	t.Parallel()
 	for _, c := range sharedtest.Captures(t) {
 		for _, schema := range []string{"none", "base:1.1"} {
 			back := mustConvert(t, mustConvert(t, c.XML, "--to", "exi", "--schema-id", schema), "--to", "xml")
@@ -84,6 +87,7 @@ func TestCapturesSurviveEXI(t *testing.T) {
 }
 
 func TestIllFormedCaptures(t *testing.T) {
+	t.Parallel()
 	for file, cause := range map[string]string{
 		"juniper/software-information.xml":          `the prefix "nc" of "nc:rpc-reply" is not declared`,
 		"openconfig/terminal-device-stray-text.xml": "a no-break space is text",
@@ -98,6 +102,7 @@ func TestIllFormedCaptures(t *testing.T) {
 }
 
 func TestReportEscapesControls(t *testing.T) {
+	t.Parallel()
 	var out strings.Builder
 	report(&out, "é\x1b[2J\u202e\r")
 	if out.String() != `ncwire: é\x1b[2J\u202e\r`+"\n" {

@@ -30,6 +30,7 @@ func serveRequests(args []string, requests ...string) (code int, output string) 
 }
 
 func TestServeExtensions(t *testing.T) {
+	t.Parallel()
 	code, output := serveRequests([]string{
 		"--fragment-size", "1", "--hold-time", "1h", "--data", peers.File(t, `<a xmlns="urn:a"/>`),
 		"--ranges", peers.File(t, "\ufeff"+`[{"path": "/span", "key": "id", "lower": "lo", "upper": "hi", "min": 1, "max": 9}]`),
@@ -47,6 +48,7 @@ func TestServeExtensions(t *testing.T) {
 }
 
 func TestExtensionFlagErrors(t *testing.T) {
+	t.Parallel()
 	ranges := func(text string) []string { return []string{"--ranges", peers.File(t, text)} }
 	for _, test := range []struct {
 		args []string
@@ -72,6 +74,7 @@ func TestExtensionFlagErrors(t *testing.T) {
 }
 
 func TestRESTCONFAuthenticates(t *testing.T) {
+	t.Parallel()
 	authority := peers.NewAuthority(t)
 	passwords, certificate := peers.File(t, "ada:secret"), authority.IssueLoopback(t).File
 	for name, test := range map[string]struct {

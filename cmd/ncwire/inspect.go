@@ -63,7 +63,9 @@ func (c *inspection) run(cmd *cobra.Command, args []string) error {
 
 	config.SkipReporter = newSkipWarner(cmd.ErrOrStderr())
 	listing := inspect.NewReport(cmd.OutOrStdout(), *config)
-	if err := cmp.Or(c.addAll(listing, in), listing.Close()); err != nil {
+	readErr := c.addAll(listing, in)
+	closeErr := listing.Close() // the summary is printed after a fault too
+	if err := cmp.Or(readErr, closeErr); err != nil {
 		return fmt.Errorf("%s: %w", in.name, err)
 	}
 	return nil
@@ -82,11 +84,12 @@ func (c *inspection) addAll(listing *inspect.Report, in io.Reader) error {
 	var first error
 	log := unframe.NewReader(r)
 	for n := 1; ; n++ {
-		if err := log.Next(); errors.Is(err, io.EOF) && n == 1 {
+		switch err := log.Next(); {
+		case errors.Is(err, io.EOF) && n == 1:
 			return errEmpty
-		} else if errors.Is(err, io.EOF) {
+		case errors.Is(err, io.EOF):
 			return first
-		} else if err != nil {
+		case err != nil:
 			return cmp.Or(first, err)
 		}
 		err := c.add(listing, log)

@@ -139,6 +139,7 @@ func startAgent(t *testing.T, key peers.Key) string {
 }
 
 func TestAKeyWithAPassphrase(t *testing.T) {
+	t.Parallel()
 	_, private, _ := ed25519.GenerateKey(nil)
 	block, err := ssh.MarshalPrivateKeyWithPassphrase(private, "", []byte("secret"))
 	if err != nil {

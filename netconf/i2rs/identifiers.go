@@ -102,14 +102,20 @@ func helloClaim(caps netconf.Capabilities) (c claim, ok bool, err error) {
 // invoke runs one of the module's operations. s is nil for RESTCONF.
 func (a *Agent) invoke(op string, input *tree.Node, user string, s *netconf.Session) error {
 	if op == opSetPriority {
+		if err := operation.Only(input, "priority"); err != nil {
+			return err
+		}
 		priority, err := parsePriority(input.Child("priority"))
-		if err = cmp.Or(operation.Only(input, "priority"), err); err != nil {
+		if err != nil {
 			return err
 		}
 		return a.setPriority(priority, user, s)
 	}
+	if err := operation.Only(input, "identifier", "priority"); err != nil {
+		return err
+	}
 	c, err := parseClaim(input.Child("identifier"), input.Child("priority"))
-	if err = cmp.Or(operation.Only(input, "identifier", "priority"), err); err != nil {
+	if err != nil {
 		return err
 	}
 	return a.claim(c, user, s)

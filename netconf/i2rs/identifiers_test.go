@@ -28,6 +28,7 @@ func state(name, priority, session string) string {
 
 // The examples of section 5, in encodings that have the module and in those that do not.
 func TestDraftExamples(t *testing.T) {
+	t.Parallel()
 	for name, schema := range map[string]*yang.Schema{"typed": yangtest.Load(t, ribModule, i2rs.Module()), "generic": nil} {
 		t.Run(name, func(t *testing.T) {
 			wiretest.Each(t, schema, func(t *testing.T, e wiretest.Encoding) {
@@ -49,6 +50,7 @@ func TestDraftExamples(t *testing.T) {
 }
 
 func TestModuleEqualsTheDrafts(t *testing.T) {
+	t.Parallel()
 	text := string(sharedtest.Read(t, "specs", "draft-chen-i2rs-identifier-management-00.txt"))
 	text = regexp.MustCompile(`(?m)^(Chen, et al\.|\f?Internet-Draft).*$|\f|unique session-id;`).ReplaceAllString(text, "")
 	text = text[strings.Index(text, "module ietf-i2rs-idm {"):strings.LastIndex(text, "8.  Security Considerations")]
@@ -70,6 +72,7 @@ func TestModuleEqualsTheDrafts(t *testing.T) {
 }
 
 func TestGetSchema(t *testing.T) {
+	t.Parallel()
 	c := newRig(t, plainXML, newDevice(t, "")).Connect(t, "admin")
 	request := func(name string) string {
 		return `<get-schema xmlns="urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring"><identifier>` + name + `</identifier><format>yang</format></get-schema>`
@@ -83,6 +86,7 @@ func TestGetSchema(t *testing.T) {
 }
 
 func TestStateFilters(t *testing.T) {
+	t.Parallel()
 	r := newRig(t, plainXML, newDevice(t, rib("<mode>a</mode>")))
 	r.as("one", 1)
 	c := r.as("two", 2)
@@ -98,6 +102,7 @@ func TestStateFilters(t *testing.T) {
 }
 
 func TestSecondClaimEndsItsSession(t *testing.T) {
+	t.Parallel()
 	r := newRig(t, plainXML, newDevice(t, ""))
 	first := r.as("app", 7)
 	wiretest.WantError(t, <-r.Connect(t, "admin", i2rs.Capability("app", 1)).Ended, netconf.InUse, "session 1 is using")
@@ -110,6 +115,7 @@ func TestSecondClaimEndsItsSession(t *testing.T) {
 }
 
 func TestBadHellos(t *testing.T) {
+	t.Parallel()
 	r := newRig(t, plainXML, newDevice(t, ""))
 	for query, tag := range map[string]netconf.ErrorTag{
 		"client-identifier=":                           netconf.InvalidValue,
@@ -126,6 +132,7 @@ func TestBadHellos(t *testing.T) {
 }
 
 func TestBadOperations(t *testing.T) {
+	t.Parallel()
 	r := newRig(t, plainXML, newDevice(t, ""))
 	c, nameless := r.as("a", 1), r.Connect(t, "other")
 	wiretest.Check(t, r.as("held", 2).Close())
@@ -145,6 +152,7 @@ func TestBadOperations(t *testing.T) {
 }
 
 func TestHoldTimer(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		r := newRig(t, plainXML, newDevice(t, rib(route("", 1, "<via>a</via>"))))
 		c, low := r.as("app", 7), r.as("low", 8)
@@ -170,6 +178,7 @@ func TestHoldTimer(t *testing.T) {
 }
 
 func TestCloseLeavesTheData(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		device := newDevice(t, "")
 		r := newRig(t, plainXML, device)

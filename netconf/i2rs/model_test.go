@@ -184,6 +184,7 @@ func (h *history) compare() {
 }
 
 func TestRandomHistoriesAgreeWithAModel(t *testing.T) {
+	t.Parallel()
 	encodings, seeds := wiretest.Encodings(t, models()), 27
 	if testing.Short() {
 		seeds = 4

@@ -23,6 +23,7 @@ var owned = "<mode>a</mode><tag>t</tag><server><host>h</host></server>" + route(
 	typed("", "2001:db8::/32", "0a:0b", "p:static", "/p:rib/p:mode") + "<extra><x>1</x></extra>"
 
 func TestEveryWayToOwnedDataIsBarred(t *testing.T) {
+	t.Parallel()
 	const nmda = `<edit-data xmlns="urn:ietf:params:xml:ns:yang:ietf-netconf-nmda" xmlns:ds="urn:ietf:params:xml:ns:yang:ietf-datastores">`
 	r := newRig(t, plainXML, newDevice(t, ""))
 	wiretest.Check(t, r.as("owner", 5).Try(edit(owned)))
@@ -84,12 +85,14 @@ func TestEveryWayToOwnedDataIsBarred(t *testing.T) {
 }
 
 func TestFailedEditOwnsNothing(t *testing.T) {
+	t.Parallel()
 	r := newRig(t, plainXML, newDevice(t, ""))
 	wiretest.WantError(t, r.as("high", 0).Try(edit("<mode>a</mode>"+route(op("delete"), 1, ""))), netconf.DataMissing, "")
 	wiretest.Check(t, r.as("low", 9).Try(edit("<mode>b</mode>")))
 }
 
 func TestCommitterOwnsWhatItChanges(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		r := newRig(t, plainXML, newDevice(t, rib(route("", 1, "<via>a</via>")+route("", 3, ""))))
 		low, high := r.as("low", 9), r.as("high", 1)
@@ -106,12 +109,14 @@ func TestCommitterOwnsWhatItChanges(t *testing.T) {
 }
 
 func TestWithoutYANGNothingCanBeOwned(t *testing.T) {
+	t.Parallel()
 	server := plainXML.Serve(t, i2rs.NewAgent(newDevice(t, ""), i2rs.Options{}))
 	wiretest.WantError(t, server.Connect(t, "admin", i2rs.Capability("a", 1)).Try(edit("<mode>a</mode>")), netconf.OperationNotSupported, "--yang")
 	wiretest.Check(t, server.Connect(t, "admin").Try(edit("<mode>a</mode>")))
 }
 
 func TestExpiryWaitsForALock(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		r := newRig(t, plainXML, newDevice(t, ""))
 		c, locker := r.as("app", 1), r.Connect(t, "admin")
@@ -153,6 +158,7 @@ func (f fussy) ServeRPC(w netconf.ReplyWriter, r *netconf.Request) error {
 }
 
 func TestExpiryRemovesWhatItCan(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		device := fussy{newDevice(t, ""), new(atomic.Int32)}
 		r := newRig(t, plainXML, device)

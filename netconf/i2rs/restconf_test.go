@@ -39,6 +39,7 @@ func (r *rig) post(q request) {
 
 // The examples of section 6, and the same as RFC 8040 has them.
 func TestRESTCONF(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		r := newRig(t, plainXML, newDevice(t, ""))
 		draft := request{content: "application/yang.data+json", accept: "application/xml"}
@@ -68,6 +69,7 @@ func TestRESTCONF(t *testing.T) {
 }
 
 func TestRESTCONFErrors(t *testing.T) {
+	t.Parallel()
 	r := newRig(t, plainXML, newDevice(t, ""))
 	r.as("live", 1)
 	wiretest.Check(t, r.as("held", 1).Close())

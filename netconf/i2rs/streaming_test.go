@@ -29,6 +29,7 @@ func stall(t *testing.T, c *wiretest.Client, entries int) (finish func() error) 
 }
 
 func TestASlowEditHoldsUpNobodyAndTakesNothing(t *testing.T) {
+	t.Parallel()
 	for entries, refusal := range map[int]netconf.ErrorTag{200: netconf.AccessDenied, 2000: netconf.InUse} {
 		synctest.Test(t, func(t *testing.T) {
 			r := newRig(t, plainXML, newDevice(t, ""))

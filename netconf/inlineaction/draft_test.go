@@ -25,6 +25,7 @@ func asInDraft(config string) string {
 
 // The four examples of section 2.5, with their tags closed and the split that 4..4 gives.
 func TestDraftExamples(t *testing.T) {
+	t.Parallel()
 	scattered := trunk("", entry("", 0, 1, 3), entry("", 2, 5, 6), entry("", 3, 7, 8), entry("", 4, 9, 10))
 	merged, parted := trunk("", entry("", 0, 1, 10)), trunk("", entry("", 0, 1, 3), entry("", 1, 5, 10))
 	remove, create := op("delete"), op("create")
@@ -50,6 +51,7 @@ func TestDraftExamples(t *testing.T) {
 }
 
 func TestRPCInTheDraftsNamespace(t *testing.T) {
+	t.Parallel()
 	server := serve(t, plainXML, newDevice(t, trunk("")))
 	near, far := net.Pipe()
 	go server.ServeConn(far, "admin") //nolint:errcheck // the replies show what happened
@@ -79,6 +81,7 @@ func runs(bits uint64, first int64) (all []inlineaction.Range) {
 }
 
 func TestRandomActionsAgreeWithABitset(t *testing.T) {
+	t.Parallel()
 	wiretest.Each(t, models(), func(t *testing.T, e wiretest.Encoding) {
 		for seed, test := range []struct {
 			list  inlineaction.List

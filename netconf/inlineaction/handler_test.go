@@ -16,6 +16,7 @@ import (
 var mergeTwo = inEntry(action("range-merge", bounds("2", "20")))
 
 func TestRefusedEditsChangeNothing(t *testing.T) {
+	t.Parallel()
 	before := trunk("", entry("", 0, 1, 10))
 	device := newDevice(t, before)
 	c := serve(t, plainXML, device).Connect(t, "admin")
@@ -65,6 +66,7 @@ func TestRefusedEditsChangeNothing(t *testing.T) {
 }
 
 func TestOneEditUnderALock(t *testing.T) {
+	t.Parallel()
 	device := newDevice(t, trunk("", entry("", 0, 1, 10)))
 	server := serve(t, plainXML, device)
 	c, other := server.Connect(t, "admin"), server.Connect(t, "admin")
@@ -92,6 +94,7 @@ func TestOneEditUnderALock(t *testing.T) {
 }
 
 func TestDeviceFailures(t *testing.T) {
+	t.Parallel()
 	for _, refused := range []string{"lock", "get-config", "edit-config", "unlock"} {
 		device := newDevice(t, trunk(""))
 		device.refuse = refused
@@ -106,6 +109,7 @@ func TestDeviceFailures(t *testing.T) {
 }
 
 func TestConcurrentSessionsLoseNothing(t *testing.T) {
+	t.Parallel()
 	server := serve(t, plainXML, newDevice(t, trunk("")))
 	var group sync.WaitGroup
 	for i := range int64(4) {
@@ -126,6 +130,7 @@ func TestConcurrentSessionsLoseNothing(t *testing.T) {
 
 // In a subtree filter, an empty key selects every entry.
 func TestAnEmptyKeyDoesNotTakeTheRangesOfAnotherEntry(t *testing.T) {
+	t.Parallel()
 	before := trunk("", entry("", 0, 1, 9))
 	c, nameless := serve(t, plainXML, newDevice(t, before)).Connect(t, "admin"), []ncwire.Value{{}}
 	wiretest.WantError(t, c.Call(t.Context(), vlans.Split("running", nameless, span(5, 5)), nil), netconf.DataMissing, "no such <interface>")
@@ -136,6 +141,7 @@ func TestAnEmptyKeyDoesNotTakeTheRangesOfAnotherEntry(t *testing.T) {
 }
 
 func TestWithoutListsTheCapabilityIsNotOffered(t *testing.T) {
+	t.Parallel()
 	h, err := inlineaction.NewHandler(newDevice(t, ""), inlineaction.Options{})
 	wiretest.Check(t, err)
 	if plainXML.Serve(t, h).Connect(t, "admin").Hello().Capabilities.Has(inlineaction.Capability) {
@@ -144,6 +150,7 @@ func TestWithoutListsTheCapabilityIsNotOffered(t *testing.T) {
 }
 
 func TestStoredEntries(t *testing.T) {
+	t.Parallel()
 	noted := func(entry string) string {
 		return strings.Replace(entry, "</vlan-id-range>", "<note>n</note></vlan-id-range>", 1)
 	}
@@ -181,6 +188,7 @@ func TestStoredEntries(t *testing.T) {
 }
 
 func TestOtherNodesInTheSameEdit(t *testing.T) {
+	t.Parallel()
 	c := serve(t, plainXML, newDevice(t, trunk("", entry("", 0, 1, 1)))).Connect(t, "admin")
 	second := func(attrs, entry string) string {
 		return "<interface" + attrs + "><name>e1</name><description>new</description><vlan-id-ranges>" + entry + "</vlan-id-ranges></interface></interfaces>"
@@ -191,6 +199,7 @@ func TestOtherNodesInTheSameEdit(t *testing.T) {
 }
 
 func TestWithoutYANG(t *testing.T) {
+	t.Parallel()
 	connect := func(path string) *wiretest.Client {
 		list := vlans
 		list.Path, list.Bounds = path, new(span(1, 99))
@@ -208,6 +217,7 @@ func TestWithoutYANG(t *testing.T) {
 }
 
 func TestBadDeclarations(t *testing.T) {
+	t.Parallel()
 	for _, test := range []struct {
 		list   inlineaction.List
 		models *yang.Schema
@@ -233,6 +243,7 @@ func TestBadDeclarations(t *testing.T) {
 }
 
 func TestBadArguments(t *testing.T) {
+	t.Parallel()
 	for want, request := range map[string]netconf.Reader{
 		"1 keys":      vlans.Merge("running", nil, span(1, 1)),
 		"a range":     vlans.Split("running", ethernet),

@@ -109,6 +109,7 @@ const (
 )
 
 func TestSubtreeFilters(t *testing.T) {
+	t.Parallel()
 	const rest = `<tag>1</tag><tag k="v">2</tag><mode xmlns:p="urn:p">p:on</mode>`
 	_, connect := newDevice(t, true, ann+bob+rest)
 	s := connect()
@@ -132,6 +133,7 @@ func TestSubtreeFilters(t *testing.T) {
 }
 
 func TestEdits(t *testing.T) {
+	t.Parallel()
 	const before, annKeys = ann + "<tag>1</tag>", "<realm>a</realm><login>ann</login>"
 	for _, test := range []struct{ options, edit, want string }{
 		{"", bob, before + bob},
@@ -163,6 +165,7 @@ func TestEdits(t *testing.T) {
 }
 
 func TestListsWithoutYANG(t *testing.T) {
+	t.Parallel()
 	_, connect := newDevice(t, false, "<port><name>a</name><mtu>1</mtu></port><dns>1</dns><dns>2</dns><mode>on</mode>")
 	s := connect()
 	s.want(edit("running", "", "<port><name>b</name></port><port><name>a</name><mtu>2</mtu></port><dns>3</dns><mode>off</mode>"), "ok")
@@ -171,6 +174,7 @@ func TestListsWithoutYANG(t *testing.T) {
 }
 
 func TestGetConfigLeavesOutState(t *testing.T) {
+	t.Parallel()
 	_, connect := newDevice(t, true, strings.Replace(ann, "</user>", "<logins>3</logins></user>", 1))
 	s := connect()
 	s.want("<get-config><source><running/></source></get-config>", ann)
@@ -182,6 +186,7 @@ func TestGetConfigLeavesOutState(t *testing.T) {
 }
 
 func TestLocksAndTheCandidate(t *testing.T) {
+	t.Parallel()
 	_, connect := newDevice(t, true, ann)
 	a, b := connect(), connect()
 	on := func(operation, store string) string {
@@ -218,6 +223,7 @@ func TestLocksAndTheCandidate(t *testing.T) {
 }
 
 func TestSubscriptions(t *testing.T) {
+	t.Parallel()
 	device, connect := newDevice(t, false, "")
 	s := connect()
 	subscribe := func(parameters string) string {

@@ -86,6 +86,7 @@ func through(tb testing.TB, near, far transcode.Format, h netconf.Handler) func(
 }
 
 func TestEveryPairOfEncodings(t *testing.T) {
+	t.Parallel()
 	const lock = "<lock><target><running/></target></lock>"
 	for _, near := range transcode.Formats() {
 		for _, far := range transcode.Formats() {
@@ -123,6 +124,7 @@ func TestEveryPairOfEncodings(t *testing.T) {
 }
 
 func TestCapabilitiesAreTheUpstreamsExceptThoseBetweenNeighbours(t *testing.T) {
+	t.Parallel()
 	device, err := netconftest.NewDevice(netconftest.Options{})
 	check(t, err)
 	caps := through(t, transcode.XML, transcode.EXI, device)().Hello().Capabilities
@@ -132,6 +134,7 @@ func TestCapabilitiesAreTheUpstreamsExceptThoseBetweenNeighbours(t *testing.T) {
 }
 
 func TestTheSessionsEndTogether(t *testing.T) {
+	t.Parallel()
 	device, err := netconftest.NewDevice(netconftest.Options{})
 	check(t, err)
 	connect := through(t, transcode.XML, transcode.XML, device)
@@ -157,6 +160,7 @@ func dump(m corpus.Message, last func(*netconf.Session)) netconf.HandlerFunc {
 }
 
 func TestAReplyThatIsCutUpstreamFails(t *testing.T) {
+	t.Parallel()
 	for _, near := range transcode.Formats() {
 		client := through(t, near, transcode.XML, dump(corpus.Message{Kind: corpus.Routes, Size: 200_000}, (*netconf.Session).Close))()
 		if client.Call(t.Context(), netconf.XML("<get/>"), nil) == nil {

@@ -26,6 +26,7 @@ func corpusConfig(t *testing.T) transcode.Config {
 }
 
 func TestRun(t *testing.T) {
+	t.Parallel()
 	config, done := corpusConfig(t), []float64{}
 	config.EXI = &exi.Options{Schema: grammar.NETCONF()}
 	inputs := Corpus(corpus.Message{Kind: corpus.Ping}, corpus.Message{Kind: corpus.Routes, Size: 2000})
@@ -65,6 +66,7 @@ func TestRun(t *testing.T) {
 }
 
 func TestRunReportsFailuresAndNotes(t *testing.T) {
+	t.Parallel()
 	config := corpusConfig(t)
 	config.StrictSchema = true
 	r, err := Comparison{Config: config, Sample: 14}.Run([]*Input{input(t, "odd", "<a/><b/><c/><d/>")})
@@ -107,6 +109,7 @@ func (forgetful) pack(*bytes.Buffer, []byte) error   { return nil }
 func (forgetful) unpack(*bytes.Buffer, []byte) error { return nil }
 
 func TestTrial(t *testing.T) {
+	t.Parallel()
 	encodings, err := Encodings(transcode.Config{}, false)
 	check(t, err)
 	w, err := NewWorkload(input(t, "log", "<a/>", "<a><b>1</b></a>"), encodings)
@@ -145,6 +148,7 @@ func TestTimerSumsUp(t *testing.T) {
 }
 
 func TestAdvice(t *testing.T) {
+	t.Parallel()
 	row := func(encoding, format, compressor string, bytes int64, ns, spread float64) Row {
 		return Row{Encoding: encoding, Format: format, Compressor: compressor, Bytes: bytes, Encode: Cost{ns / 2, spread, 0}, Decode: Cost{Nanoseconds: ns / 2}}
 	}

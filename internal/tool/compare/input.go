@@ -58,9 +58,11 @@ func (in *Input) Add(text io.Reader, limits ncwire.Limits) error {
 		return err
 	}
 	for {
-		if err := dec.Next(&ev); errors.Is(err, io.EOF) {
+		err := dec.Next(&ev)
+		if events.AtEnd(err) {
 			return finish()
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		if ev.Kind == ncwire.Comment || ev.Kind == ncwire.ProcInst || ev.Kind == ncwire.Doctype {

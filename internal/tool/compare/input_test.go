@@ -29,6 +29,7 @@ func input(t *testing.T, name string, texts ...string) *Input {
 }
 
 func TestAdd(t *testing.T) {
+	t.Parallel()
 	for text, want := range map[string]string{
 		"<?xml version='1.0'?>\n<!--c--><a>\n <?p?>\n <b> x </b>\n</a>\n": "f false <a><b> x </b></a>;",
 		"<a/>\n<b><rpc/></b>":             "f true <a/><b><rpc/></b>;",
@@ -50,6 +51,7 @@ func TestAdd(t *testing.T) {
 }
 
 func TestSampleKeepsShares(t *testing.T) {
+	t.Parallel()
 	const budget = 40_000
 	small := Corpus(corpus.Message{Kind: corpus.OK})[0]
 	small.Messages = slices.Repeat(small.Messages, 1000)
@@ -68,6 +70,7 @@ func TestSampleKeepsShares(t *testing.T) {
 }
 
 func TestSampleIsNeverEmpty(t *testing.T) {
+	t.Parallel()
 	inputs := []*Input{input(t, "a", "<a><b>1</b><c>2</c></a>"), input(t, "b", "<b>one long value</b>")}
 	for budget := int64(1); budget < totalSize(inputs); budget++ {
 		if kept, err := sample(inputs, budget, ncwire.Limits{}); err != nil || len(kept) == 0 {
@@ -77,6 +80,7 @@ func TestSampleIsNeverEmpty(t *testing.T) {
 }
 
 func TestGroup(t *testing.T) {
+	t.Parallel()
 	sized := func(name string, sizes ...int) *Input {
 		in := &Input{Name: name}
 		for _, size := range sizes {

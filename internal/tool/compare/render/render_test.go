@@ -49,6 +49,7 @@ func rendered(t *testing.T, write func(io.Writer, *compare.Report) error, r *com
 }
 
 func TestText(t *testing.T) {
+	t.Parallel()
 	text := rendered(t, Text, report(),
 		"2 messages, 10,000 bytes of XML without indentation (go1, a/b)\n",
 		"\nxml           10,000  100.0%  5.00 µs  2%  5.00 µs  2%       0\n",
@@ -66,6 +67,7 @@ func TestText(t *testing.T) {
 }
 
 func TestHTML(t *testing.T) {
+	t.Parallel()
 	page := rendered(t, HTML, report(), `<summary>&lt;script&gt;&#34;\x1b[2J`, "<b>exi,yang</b>")
 	if found := regexp.MustCompile(`<script|https?:|href=|ZgotmplZ`).FindString(page); found != "" {
 		t.Errorf("the page holds %s", found)
@@ -86,6 +88,7 @@ func TestHTML(t *testing.T) {
 }
 
 func TestEveryColourHasADarkTwin(t *testing.T) {
+	t.Parallel()
 	drawing, style, _ := strings.Cut(rendered(t, SizeAgainstCPU, report(), "2 messages"), "<style>")
 	for _, colour := range regexp.MustCompile(`(fill|stroke):#\w+`).FindAllString(drawing, -1) {
 		if !strings.Contains(style, `"`+colour+`"`) {
@@ -95,6 +98,7 @@ func TestEveryColourHasADarkTwin(t *testing.T) {
 }
 
 func TestNoPlotsWithoutXML(t *testing.T) {
+	t.Parallel()
 	r := report()
 	r.Total.Rows[0].Error = "lost"
 	r.Advice = nil

@@ -9,7 +9,7 @@ const wordOctets = 7
 // expected again and again. The zero Literal matches nothing.
 type Literal struct {
 	words    []uint64 // of wordOctets each
-	tail     uint64   // the octets that follow them
+	tail     uint64   // the 1 to wordOctets octets that follow them
 	tailBits uint
 }
 
@@ -22,9 +22,10 @@ func NewLiteral(text []byte, bias int) Literal {
 	octets := w.Bytes()
 	words := make([]uint64, (len(octets)-1)/wordOctets)
 	for i := range words {
-		words[i], octets = shortWord(octets[:wordOctets]), octets[wordOctets:]
+		words[i] = shortWord(octets[:wordOctets])
+		octets = octets[wordOctets:]
 	}
-	return Literal{words, shortWord(octets), uint(8 * len(octets))}
+	return Literal{words: words, tail: shortWord(octets), tailBits: uint(8 * len(octets))}
 }
 
 // IsZero reports whether l is the zero Literal.
@@ -33,7 +34,12 @@ func (l *Literal) IsZero() bool { return l.tailBits == 0 }
 // Literal writes l.
 func (w *Writer) Literal(l *Literal) {
 	w.reserve(8*len(l.words) + 8)
-	buf, at, shift, acc := w.buf, w.pos>>3, w.pos&7, w.acc
+	// This is Bits for each word, with the writer held in registers. A word is
+	// whole octets, so the offset within a byte stays the same.
+	buf := w.buf
+	acc := w.acc
+	at := w.pos >> 3
+	shift := w.pos & 7
 	for _, word := range l.words {
 		acc = acc<<(8*wordOctets) | word
 		binary.BigEndian.PutUint64(buf[at:at+8], acc<<((8-shift)&63))
@@ -49,10 +55,12 @@ func (w *Writer) Literal(l *Literal) {
 func (r *Reader) MatchAfter(n uint, l *Literal) bool {
 	pos := r.pos + uint64(n)
 	end := pos + 8*wordOctets*uint64(len(l.words)) + uint64(l.tailBits)
-	if end > r.safe || l.IsZero() {
-		return false
+	if end >= r.limit || l.IsZero() {
+		return false // the slow path refills, and reads the string itself
 	}
-	buf, at, shift := r.buf, pos>>3, pos&7
+	buf := r.in.Buf
+	at := pos >> 3
+	shift := pos & 7
 	for _, word := range l.words {
 		if binary.BigEndian.Uint64(buf[at:at+8])<<shift>>8 != word {
 			return false

@@ -3,7 +3,11 @@
 //
 // The smallest operations are meant to inline, so they do not manage the
 // buffer. Instead [Writer.Reserve] and [Reader.Fill] make room for a run of
-// them, up to [Window] bytes.
+// them, up to [Window] bytes. Nothing here checks its arguments: package
+// bitstream does that for users.
+//
+// A shift count is written n&63, and 64-n as -n&63, which spares the compiler a
+// test for counts of 64 and more.
 package bitio
 
 import (
@@ -42,6 +46,9 @@ func (w *Writer) Reset(aligned bool) {
 // Len returns the number of whole bytes written.
 func (w *Writer) Len() int { return int(w.pos >> 3) }
 
+// Position returns the number of bits written.
+func (w *Writer) Position() int64 { return int64(w.pos) }
+
 // Cap returns the size of the buffer.
 func (w *Writer) Cap() int { return len(w.buf) }
 
@@ -74,12 +81,15 @@ func (w *Writer) Reserve() {
 // Reserved returns a length below which Reserve has nothing to do.
 func (w *Writer) Reserved() int { return len(w.buf) - slack }
 
+// reserve is Reserve for n more bytes.
 func (w *Writer) reserve(n int) {
 	if w.Len()+n+slack > len(w.buf) {
 		w.grow(n)
 	}
 }
 
+// grow stays out of line so that its callers inline.
+//
 //go:noinline
 func (w *Writer) grow(n int) {
 	buf := make([]byte, max(2*len(w.buf), w.Len()+n+2*slack))
@@ -89,6 +99,7 @@ func (w *Writer) grow(n int) {
 
 // Bits writes v, which must fit in n bits, for n up to 56.
 func (w *Writer) Bits(v uint64, n uint) {
+	// One store puts the unfinished byte and v at the top of a word, and zeros after.
 	w.acc = w.acc<<(n&63) | v
 	binary.BigEndian.PutUint64(w.buf[w.pos>>3:w.pos>>3+8], w.acc<<(-(w.pos&7+uint64(n))&63))
 	w.pos += uint64(n)
@@ -97,6 +108,7 @@ func (w *Writer) Bits(v uint64, n uint) {
 // NBit writes an n-bit unsigned integer (EXI 7.1.9), for n up to 56.
 func (w *Writer) NBit(v uint64, n uint) {
 	if w.aligned {
+		// Whole bytes, the least significant first.
 		n = (n + 7) &^ 7
 		v = bits.ReverseBytes64(v) >> (-n & 63)
 	}
@@ -134,18 +146,28 @@ func (w *Writer) SetAligned(aligned bool) { w.aligned = aligned }
 // Uint writes an unsigned integer (EXI 7.1.6).
 func (w *Writer) Uint(v uint64) {
 	w.reserve(binary.MaxVarintLen64)
+	// Octets gather in a word, whose low byte is left free for the next one.
 	var octets uint64
 	n := uint(8)
 	for ; v >= 0x80; v >>= 7 {
-		octets = (octets | v&0x7f | 0x80) << 8
+		octets = (octets | (v & 0x7f) | 0x80) << 8
 		n += 8
-		if n > 56 {
+		if n > 56 { // more than Bits takes
 			w.Bits(octets>>8, 56)
 			octets = 0
 			n = 8
 		}
 	}
 	w.Bits(octets|v, n)
+}
+
+// Int writes an integer (EXI 7.1.5), for whose sign room must be reserved.
+func (w *Writer) Int(v int64) {
+	w.Bool(v < 0)
+	if v < 0 {
+		v = -(v + 1)
+	}
+	w.Uint(uint64(v))
 }
 
 // Octets writes b as it is.
@@ -162,18 +184,21 @@ func (w *Writer) octets(b []byte) (seen uint64) {
 		return word
 	}
 	// Rotating a word brings the bits that spill over to its top, where the next one needs them.
-	out, shift := w.buf[w.pos>>3:][:len(b)], int(w.pos&7)
-	low, word := ^uint64(0)>>shift, w.acc
+	out := w.buf[w.pos>>3:][:len(b)]
+	shift := int(w.pos & 7)
+	low := ^uint64(0) >> shift
+	word := w.acc
 	carry := bits.RotateLeft64(word, -shift) &^ low
 	for i := 0; i < len(b)-7; i += 8 {
 		word = binary.BigEndian.Uint64(b[i : i+8])
 		rotated := bits.RotateLeft64(word, -shift)
-		binary.BigEndian.PutUint64(out[i:i+8], carry|rotated&low)
+		binary.BigEndian.PutUint64(out[i:i+8], carry|(rotated&low))
 		carry = rotated &^ low
-		seen = seen | word
+		seen |= word
 	}
-	w.pos = w.pos + 8*uint64(len(b)&^7)
+	w.pos += 8 * uint64(len(b)&^7)
 	w.acc = word
+
 	// The last word overlaps bytes already written, which the mask drops.
 	n := uint(8 * (len(b) & 7))
 	tail := binary.BigEndian.Uint64(b[len(b)-8:]) & (1<<(n&63) - 1)
@@ -200,14 +225,15 @@ func shortWord(b []byte) uint64 {
 func (w *Writer) String(text []byte, bias int) (chars int) {
 	// Most text is ASCII, which EXI writes as it is. Finding out costs as much
 	// as writing it, so write first and rewind if that was wrong.
-	start, length := w.Mark(), uint64(len(text)+bias)
+	start := w.Mark()
+	length := uint64(len(text) + bias)
 	w.reserve(len(text) + binary.MaxVarintLen64)
 	var seen uint64
 	switch n := uint(8 * len(text)); {
-	case len(text) < wordOctets:
+	case len(text) < wordOctets: // the length and the text share a word
 		seen = shortWord(text)
 		w.Bits(length<<(n&63)|seen, n+8)
-	case length < 0x80:
+	case length < 0x80: // the length is one octet
 		w.Bits(length, 8)
 		seen = w.octets(text)
 	default:
@@ -221,6 +247,7 @@ func (w *Writer) String(text []byte, bias int) (chars int) {
 	return w.unicode(text, bias)
 }
 
+// unicode is the slow path of String.
 func (w *Writer) unicode(text []byte, bias int) (chars int) {
 	if !utf8.Valid(text) {
 		return -1

@@ -1,5 +1,8 @@
 package datatype
 
+// EXI's integers may be of any size (EXI 7.1.6). This file is the slow path for
+// those that do not fit in 64 bits.
+
 import (
 	"fmt"
 	"math/big"
@@ -16,29 +19,37 @@ func maxDigits(valueSize int) int { return max(valueSize/4096, 1024) }
 
 var one = big.NewInt(1)
 
+// bigInteger writes a number that is not minus zero as an Integer, an Unsigned or a Bounded.
 func (e *Encoder) bigInteger(w *bitio.Writer, t *Type, negative bool, digits []byte) bool {
 	if len(digits) > maxDigits(e.ValueSize) {
 		return false
 	}
-	n, _ := new(big.Int).SetString(string(digits), 10)
+	n, _ := new(big.Int).SetString(string(digits), 10) // the caller has checked the digits
 	switch t.Rep {
 	case Bounded:
+		if t.bigMin == nil {
+			return false // its whole range fits in 64 bits
+		}
 		if negative {
 			n.Neg(n)
 		}
-		if t.bigMin == nil || !n.Sub(n, t.bigMin).IsUint64() || n.Uint64() >= t.count {
+		offset := n.Sub(n, t.bigMin)
+		if !offset.IsUint64() || offset.Uint64() >= t.count {
 			return false
 		}
-		w.NBit(n.Uint64(), t.width)
+		w.NBit(offset.Uint64(), t.width)
 		return true
 	case Integer:
 		w.Bool(negative)
 		if negative {
 			n.Sub(n, one)
 		}
+		writeBig(w, n)
+		return true
+	default:
+		writeBig(w, n)
+		return !negative
 	}
-	writeBig(w, n)
-	return t.Rep == Integer || !negative
 }
 
 // digits writes a run of digits, which may be empty, as an unsigned integer.
@@ -57,6 +68,7 @@ func (e *Encoder) reversedDigits(w *bitio.Writer, fraction []byte) bool {
 	return e.digits(w, e.octets)
 }
 
+// writeBig writes an unsigned integer, and leaves room reserved after it.
 func writeBig(w *bitio.Writer, n *big.Int) {
 	for i := 0; ; i += 7 {
 		var octet uint64
@@ -80,10 +92,10 @@ func (d *Decoder) unsigned(r *bitio.Reader) (uint64, *big.Int) {
 	r.Fill()
 	for shift := 0; ; shift += 7 {
 		octet := r.Bits(8)
-		if shift == 63 && octet > 1 {
+		if shift == 63 && octet > 1 { // the tenth octet has room for one bit
 			return 0, d.unsignedTail(r, n, octet)
 		}
-		n |= octet & 0x7f << shift
+		n |= (octet & 0x7f) << shift
 		if octet < 0x80 {
 			return n, nil
 		}
@@ -92,10 +104,11 @@ func (d *Decoder) unsigned(r *bitio.Reader) (uint64, *big.Int) {
 
 // unsignedTail goes on from the tenth octet of an unsigned integer.
 func (d *Decoder) unsignedTail(r *bitio.Reader, low, octet uint64) *big.Int {
-	n, limit := new(big.Int).SetUint64(low), maxDigits(d.ValueSize)
+	n := new(big.Int).SetUint64(low)
+	limit := maxDigits(d.ValueSize)
 	for shift := 63; ; shift += 7 {
 		for bit := range 7 {
-			if octet>>bit&1 != 0 {
+			if (octet>>bit)&1 != 0 {
 				n.SetBit(n, shift+bit, 1)
 			}
 		}

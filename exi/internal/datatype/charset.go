@@ -17,9 +17,10 @@ type Charset struct {
 
 func newCharset(runes []rune) *Charset {
 	slices.Sort(runes)
-	return &Charset{runes, bitio.Width(len(runes) + 1)}
+	return &Charset{runes: runes, width: bitio.Width(len(runes) + 1)}
 }
 
+// patternCharset returns nil if the patterns do not restrict the characters.
 func patternCharset(patterns []string) *Charset {
 	if len(patterns) == 0 {
 		return nil
@@ -50,7 +51,7 @@ func lexicalCharset(rep Rep) *Charset {
 		chars = "+-.EFINae" + digits
 	case Integer:
 		chars = "+-" + digits
-	default:
+	default: // dates and times
 		chars = "+-.:TZ" + digits
 	}
 	return newCharset([]rune("\t\n\r " + chars))
@@ -79,10 +80,11 @@ func (c *Charset) Write(w *bitio.Writer, text []byte, bias int) (chars int) {
 // AppendChars is [bitio.Reader.AppendChars] for a restricted set.
 func (c *Charset) AppendChars(r *bitio.Reader, dst []byte, n int) []byte {
 	for ; r.OK() && n > 0; n-- {
-		switch i := r.NBit(c.width); {
+		i := r.NBit(c.width)
+		switch {
 		case i < uint64(len(c.runes)):
 			dst = utf8.AppendRune(dst, c.runes[i])
-		case i == uint64(len(c.runes)):
+		case i == uint64(len(c.runes)): // the escape
 			dst = utf8.AppendRune(dst, r.Rune())
 		default:
 			r.Fail(fault.Malformed("character %d of a restricted set of %d", i, len(c.runes)))

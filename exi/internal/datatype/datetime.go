@@ -1,7 +1,13 @@
 package datatype
 
+// A Date-Time (EXI 7.1.8) is up to five components: Year, MonthDay, Time,
+// FractionalSecs and TimeZone. A dateShape says which of them a type has. Writing
+// parses the text into a moment first, since it may have to move to UTC; reading
+// prints each component as it comes.
+
 import (
 	"bytes"
+	"math"
 	"slices"
 	"strconv"
 
@@ -15,8 +21,12 @@ const (
 	monthDayBits = 9
 	timeBits     = 17
 	zoneBits     = 11
-	zoneBias     = 14 * 64
+	zoneBias     = maxZoneHours * clockRadix
 	minutesInDay = 24 * 60
+
+	dayRadix     = 32 // MonthDay is month*32 + day
+	clockRadix   = 64 // Time and TimeZone count minutes and seconds in this base
+	maxZoneHours = 14
 )
 
 // A dateShape says which components a kind of date has, and what precedes the
@@ -25,6 +35,8 @@ type dateShape struct {
 	year, time bool
 	month, day string
 }
+
+func (s *dateShape) hasMonthDay() bool { return s.month != "" || s.day != "" }
 
 var dateShapes = [...]dateShape{
 	DateTime:   {year: true, month: "-", day: "-", time: true},
@@ -37,6 +49,7 @@ var dateShapes = [...]dateShape{
 	GDay:       {day: "---"},
 }
 
+// A moment is a date, a time or both. What its type lacks is zero.
 type moment struct {
 	year                             int64
 	month, day, hour, minute, second int
@@ -51,6 +64,13 @@ type dateScanner struct {
 	bad  bool
 }
 
+func (s *dateScanner) require(ok bool) {
+	if !ok {
+		s.bad = true
+	}
+}
+
+// skip passes over literal, if that comes next.
 func (s *dateScanner) skip(literal string) bool {
 	found := len(s.rest) >= len(literal) && string(s.rest[:len(literal)]) == literal
 	if found {
@@ -67,19 +87,57 @@ func (s *dateScanner) digits() []byte {
 
 // field reads a separator and two digits.
 func (s *dateScanner) field(separator string, least, most int) int {
-	separated, digits := s.skip(separator), s.digits()
+	s.require(s.skip(separator))
+	digits := s.digits()
 	n, _ := parseDigits(digits)
-	s.bad = s.bad || !separated || len(digits) != 2 || int(n) < least || int(n) > most
+	s.require(len(digits) == 2 && least <= int(n) && int(n) <= most)
 	return int(n)
+}
+
+// year reads four digits or more, and no more than always fit in 64 bits.
+func (s *dateScanner) year() int64 {
+	negative := s.skip("-")
+	digits := s.digits()
+	hasSpareZero := len(digits) > 4 && digits[0] == '0'
+	s.require(4 <= len(digits) && len(digits) <= int64Digits && !hasSpareZero)
+	magnitude, _ := parseDigits(digits)
+	year, _ := join(negative, magnitude)
+	return year
+}
+
+func (s *dateScanner) time(m *moment) {
+	m.hour = s.field("", 0, 24)
+	m.minute = s.field(":", 0, 59)
+	m.second = s.field(":", 0, 60)
+	if s.skip(".") {
+		digits := s.digits()
+		s.require(len(digits) > 0)
+		m.fraction = bytes.TrimRight(digits, "0")
+	}
+}
+
+// zone returns minutes east of UTC.
+func (s *dateScanner) zone() int {
+	if s.skip("Z") {
+		return 0
+	}
+	west := s.skip("-")
+	if !west {
+		s.require(s.skip("+"))
+	}
+	minutes := 60 * s.field("", 0, maxZoneHours)
+	minutes += s.field(":", 0, 59)
+	if west {
+		s.require(minutes <= maxZoneHours*60) // the bias reaches no further
+		return -minutes
+	}
+	return minutes
 }
 
 func parseMoment(shape *dateShape, text []byte) (m moment, ok bool) {
 	s := dateScanner{rest: text}
 	if shape.year {
-		negative, digits := s.skip("-"), s.digits()
-		magnitude, _ := parseDigits(digits)
-		m.year, _ = join(negative, magnitude)
-		s.bad = len(digits) < 4 || len(digits) > 18 || len(digits) > 4 && digits[0] == '0'
+		m.year = s.year()
 	}
 	if shape.month != "" {
 		m.month = s.field(shape.month, 1, 12)
@@ -90,27 +148,21 @@ func parseMoment(shape *dateShape, text []byte) (m moment, ok bool) {
 		s.skip("--") // the first edition of XML Schema spelled a month "--MM--"
 	}
 	if shape.time {
-		s.bad = s.bad || shape.year && !s.skip("T")
-		m.hour, m.minute, m.second = s.field("", 0, 24), s.field(":", 0, 59), s.field(":", 0, 60)
-		if s.skip(".") {
-			digits := s.digits()
-			m.fraction, s.bad = bytes.TrimRight(digits, "0"), s.bad || len(digits) == 0
+		if shape.year {
+			s.require(s.skip("T"))
 		}
+		s.time(&m)
 	}
 	m.zoned = len(s.rest) > 0
-	if m.zoned && !s.skip("Z") {
-		west := s.skip("-")
-		s.bad = s.bad || !west && !s.skip("+")
-		m.zone = s.field("", 0, 14)*60 + s.field(":", 0, 59)
-		if west {
-			m.zone = -m.zone
-		}
+	if m.zoned {
+		m.zone = s.zone()
 	}
-	return m, !s.bad && len(s.rest) == 0 && m.zone >= -14*60
+	return m, !s.bad && len(s.rest) == 0
 }
 
 // addMinutes moves a time, and its date if it has one. Seconds stay as they are.
 func (m *moment) addMinutes(minutes int, dated bool) {
+	// The extra day keeps the sum from being negative, so that division rounds down.
 	minutes += m.hour*60 + m.minute + minutesInDay
 	days := minutes/minutesInDay - 1
 	m.hour = minutes % minutesInDay / 60
@@ -123,7 +175,7 @@ func (m *moment) addMinutes(minutes int, dated bool) {
 		m.month--
 		if m.month < 1 {
 			m.month = 12
-			m.year = m.year - 1
+			m.year--
 		}
 		m.day = m.daysInMonth()
 	} else if m.day > m.daysInMonth() {
@@ -131,7 +183,7 @@ func (m *moment) addMinutes(minutes int, dated bool) {
 		m.month++
 		if m.month > 12 {
 			m.month = 1
-			m.year = m.year + 1
+			m.year++
 		}
 	}
 }
@@ -159,16 +211,17 @@ func (e *Encoder) dateTime(w *bitio.Writer, rep Rep, text []byte) bool {
 		m.addMinutes(-m.zone, shape.year)
 		m.zone = 0
 	} else if e.Canonical && m.hour == 24 {
-		m.addMinutes(0, shape.year)
+		m.addMinutes(0, shape.year) // to hour 0 of the next day
 	}
+
 	if shape.year {
-		writeInt(w, m.year-baseYear)
+		w.Int(m.year - baseYear)
 	}
-	if shape.month != "" || shape.day != "" {
-		w.NBit(uint64(m.month*32+m.day), monthDayBits)
+	if shape.hasMonthDay() {
+		w.NBit(uint64(m.month*dayRadix+m.day), monthDayBits)
 	}
 	if shape.time {
-		w.NBit(uint64((m.hour*64+m.minute)*64+m.second), timeBits)
+		w.NBit(uint64((m.hour*clockRadix+m.minute)*clockRadix+m.second), timeBits)
 		w.Bool(len(m.fraction) > 0)
 		if len(m.fraction) > 0 && !e.reversedDigits(w, m.fraction) {
 			return false
@@ -176,67 +229,81 @@ func (e *Encoder) dateTime(w *bitio.Writer, rep Rep, text []byte) bool {
 	}
 	w.Bool(m.zoned)
 	if m.zoned {
-		w.NBit(uint64(m.zone/60*64+m.zone%60+zoneBias), zoneBits)
+		w.NBit(uint64(m.zone/60*clockRadix+m.zone%60+zoneBias), zoneBits)
 	}
 	return true
 }
 
 func (d *Decoder) dateTime(r *bitio.Reader, rep Rep) {
-	field := func(separator string, n, least, most uint64) {
-		if n < least || n > most {
-			r.Fail(fault.Malformed("a date or time has %d where %d to %d belongs", n, least, most))
-		}
-		d.Buf = append(append(d.Buf, separator...), byte('0'+n/10), byte('0'+n%10))
-	}
 	shape := &dateShapes[rep]
 	if shape.year {
-		offset := readInt(r, "a year")
-		if offset+baseYear < offset {
-			r.Fail(fault.Malformed("a year does not fit in 64 bits"))
-		}
-		negative, year := split(offset + baseYear)
-		if negative {
-			d.Buf = append(d.Buf, '-')
-		}
-		for pad := uint64(1000); pad > max(year, 1); pad /= 10 {
-			d.Buf = append(d.Buf, '0')
-		}
-		d.Buf = strconv.AppendUint(d.Buf, year, 10)
+		d.year(r)
 	}
-	if shape.month != "" || shape.day != "" {
+	if shape.hasMonthDay() {
 		monthDay := r.NBit(monthDayBits)
 		if shape.month != "" {
-			field(shape.month, monthDay/32, 1, 12)
+			d.field(r, shape.month, monthDay/dayRadix, 1, 12)
 		}
 		if shape.day != "" {
-			field(shape.day, monthDay%32, 1, 31)
+			d.field(r, shape.day, monthDay%dayRadix, 1, 31)
 		}
 	}
 	if shape.time {
 		if shape.year {
 			d.Buf = append(d.Buf, 'T')
 		}
-		clock := r.NBit(timeBits)
-		field("", clock>>12, 0, 24)
-		field(":", clock>>6%64, 0, 59)
-		field(":", clock%64, 0, 60)
-		if ReadBool(r) {
-			d.Buf = append(d.Buf, '.')
-			slices.Reverse(d.digits(r))
-		}
+		d.time(r)
 	}
-	if !ReadBool(r) {
-		return
+	if zoned := ReadBool(r); zoned {
+		d.zone(r)
 	}
+}
+
+// field appends a separator and two digits.
+func (d *Decoder) field(r *bitio.Reader, separator string, n, least, most uint64) {
+	if n < least || n > most {
+		r.Fail(fault.Malformed("a date or time has %d where %d to %d belongs", n, least, most))
+	}
+	d.Buf = append(d.Buf, separator...)
+	d.Buf = append(d.Buf, byte('0'+n/10), byte('0'+n%10))
+}
+
+func (d *Decoder) year(r *bitio.Reader) {
+	offset := readInt(r, "a year")
+	if offset > math.MaxInt64-baseYear {
+		r.Fail(fault.Malformed("a year does not fit in 64 bits"))
+	}
+	negative, year := split(offset + baseYear)
+	if negative {
+		d.Buf = append(d.Buf, '-')
+	}
+	for pad := uint64(1000); pad > max(year, 1); pad /= 10 { // to four digits
+		d.Buf = append(d.Buf, '0')
+	}
+	d.Buf = strconv.AppendUint(d.Buf, year, 10)
+}
+
+func (d *Decoder) time(r *bitio.Reader) {
+	clock := r.NBit(timeBits)
+	d.field(r, "", clock/clockRadix/clockRadix, 0, 24)
+	d.field(r, ":", clock/clockRadix%clockRadix, 0, 59)
+	d.field(r, ":", clock%clockRadix, 0, 60)
+	if hasFraction := ReadBool(r); hasFraction {
+		d.Buf = append(d.Buf, '.')
+		slices.Reverse(d.digits(r))
+	}
+}
+
+func (d *Decoder) zone(r *bitio.Reader) {
 	west, zone := split(int64(r.NBit(zoneBits)) - zoneBias)
-	switch {
-	case zone == 0:
+	if zone == 0 {
 		d.Buf = append(d.Buf, 'Z')
 		return
-	case west:
-		field("-", zone/64, 0, 14)
-	default:
-		field("+", zone/64, 0, 14)
 	}
-	field(":", zone%64, 0, 59)
+	sign := "+"
+	if west {
+		sign = "-"
+	}
+	d.field(r, sign, zone/clockRadix, 0, maxZoneHours)
+	d.field(r, ":", zone%clockRadix, 0, 59)
 }

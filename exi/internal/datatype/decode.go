@@ -39,20 +39,17 @@ func (d *Decoder) Decode(r *bitio.Reader, t *Type) ncwire.Value {
 		d.Buf = wide.Append(d.Buf, 10)
 	case Bounded:
 		offset := choice(r, t.width, t.count)
-		switch {
-		case t.bigMin != nil:
-			d.Buf = new(big.Int).Add(t.bigMin, big.NewInt(int64(offset))).Append(d.Buf, 10)
-		case t.min >= 0:
-			return ncwire.UintValue(uint64(t.min) + offset)
-		default:
-			return ncwire.IntValue(t.min + int64(offset))
+		if t.bigMin == nil {
+			return t.boundedValue(offset)
 		}
+		n := new(big.Int).SetUint64(offset)
+		d.Buf = n.Add(n, t.bigMin).Append(d.Buf, 10)
 	case Enumeration:
 		return ncwire.StringValue(t.items[choice(r, t.width, t.count)])
 	case Boolean:
 		return ncwire.BoolValue(ReadBool(r))
 	case PatternedBoolean:
-		return ncwire.StringValue(boolSpellings[choice(r, 2, 4)])
+		return ncwire.StringValue(boolSpellings[choice(r, boolSpellingBits, uint64(len(boolSpellings)))])
 	case Integer:
 		return d.integer(r)
 	case Decimal:
@@ -65,7 +62,7 @@ func (d *Decoder) Decode(r *bitio.Reader, t *Type) ncwire.Value {
 	case Hex:
 		d.octets = r.AppendOctets(d.octets[:0], d.length(r))
 		d.Buf = hex.AppendEncode(d.Buf, d.octets)
-		for i, c := range d.Buf[start:] {
+		for i, c := range d.Buf[start:] { // the canonical form is in upper case
 			if c >= 'a' {
 				d.Buf[start+i] = c - 'a' + 'A'
 			}
@@ -76,6 +73,14 @@ func (d *Decoder) Decode(r *bitio.Reader, t *Type) ncwire.Value {
 		d.dateTime(r, t.Rep)
 	}
 	return ncwire.TextValue(d.Buf[start:])
+}
+
+// boundedValue returns a value of a Bounded whose range fits in 64 bits.
+func (t *Type) boundedValue(offset uint64) ncwire.Value {
+	if t.min >= 0 {
+		return ncwire.UintValue(uint64(t.min) + offset)
+	}
+	return ncwire.IntValue(t.min + int64(offset))
 }
 
 // choice reads one of count values. After a fault it returns the first.
@@ -91,6 +96,7 @@ func choice(r *bitio.Reader, width uint, count uint64) uint64 {
 // ReadBool reads a Boolean, for which r must be filled.
 func ReadBool(r *bitio.Reader) bool { return choice(r, 1, 2) == 1 }
 
+// length reads that of a Binary (EXI 7.1.1).
 func (d *Decoder) length(r *bitio.Reader) int {
 	n := r.Uint()
 	if n > uint64(d.ValueSize) {
@@ -100,6 +106,8 @@ func (d *Decoder) length(r *bitio.Reader) int {
 	return int(n)
 }
 
+// integer reads an Integer (EXI 7.1.5), as text if it does not fit in 64 bits.
+// A negative one holds its magnitude less 1, which is its bitwise complement.
 func (d *Decoder) integer(r *bitio.Reader) ncwire.Value {
 	negative := ReadBool(r)
 	n, wide := d.unsigned(r)
@@ -124,14 +132,8 @@ func (d *Decoder) integer(r *bitio.Reader) ncwire.Value {
 
 // readInt reads an integer that must fit in 64 bits.
 func readInt(r *bitio.Reader, what string) int64 {
-	negative, n := ReadBool(r), r.Uint()
-	if n > math.MaxInt64 {
-		r.Fail(fault.Malformed("%s does not fit in 64 bits", what))
-	}
-	if negative {
-		return ^int64(n)
-	}
-	return int64(n)
+	negative := ReadBool(r)
+	return r.Magnitude(negative, what)
 }
 
 // digits appends an unsigned integer of any size, and returns its digits.
@@ -147,7 +149,8 @@ func (d *Decoder) digits(r *bitio.Reader) []byte {
 
 // decimal gives text where a decimal value cannot hold the number, minus zero included.
 func (d *Decoder) decimal(r *bitio.Reader) ncwire.Value {
-	start, negative := len(d.Buf), ReadBool(r)
+	start := len(d.Buf)
+	negative := ReadBool(r)
 	if negative {
 		d.Buf = append(d.Buf, '-')
 	}
@@ -155,19 +158,22 @@ func (d *Decoder) decimal(r *bitio.Reader) ncwire.Value {
 	d.Buf = append(d.Buf, '.')
 	fraction := d.digits(r)
 	slices.Reverse(fraction)
-	var buf [18]byte
-	if len(whole)+len(fraction) <= len(buf) {
-		magnitude, _ := parseDigits(append(append(buf[:0], whole...), fraction...))
-		if mantissa, _ := join(negative, magnitude); mantissa != 0 || !negative {
-			d.Buf = d.Buf[:start]
-			return ncwire.DecimalValue(mantissa, uint8(len(fraction)))
-		}
+
+	if len(whole)+len(fraction) > int64Digits {
+		return ncwire.TextValue(d.Buf[start:])
 	}
-	return ncwire.TextValue(d.Buf[start:])
+	mantissa, _ := join(negative, mantissaOf(whole, fraction))
+	if negative && mantissa == 0 {
+		return ncwire.TextValue(d.Buf[start:])
+	}
+	d.Buf = d.Buf[:start]
+	return ncwire.DecimalValue(mantissa, uint8(len(fraction)))
 }
 
+// float appends the text of a Float (EXI 7.1.4).
 func (d *Decoder) float(r *bitio.Reader) {
-	mantissa, exponent := readInt(r, "a float's mantissa"), readInt(r, "a float's exponent")
+	mantissa := readInt(r, "a float's mantissa")
+	exponent := readInt(r, "a float's exponent")
 	switch {
 	case exponent == specialExponent && mantissa == 1:
 		d.Buf = append(d.Buf, "INF"...)
@@ -177,9 +183,11 @@ func (d *Decoder) float(r *bitio.Reader) {
 		d.Buf = append(d.Buf, "NaN"...)
 	case exponent < -maxExponent || exponent > maxExponent:
 		r.Fail(fault.Malformed("a float's exponent, %d, is out of range", exponent))
-	case -18 <= exponent && exponent <= 0:
+	case -int64Digits <= exponent && exponent <= 0:
 		d.Buf = ncwire.DecimalValue(mantissa, uint8(-exponent)).Append(d.Buf)
 	default:
-		d.Buf = strconv.AppendInt(append(strconv.AppendInt(d.Buf, mantissa, 10), 'E'), exponent, 10)
+		d.Buf = strconv.AppendInt(d.Buf, mantissa, 10)
+		d.Buf = append(d.Buf, 'E')
+		d.Buf = strconv.AppendInt(d.Buf, exponent, 10)
 	}
 }

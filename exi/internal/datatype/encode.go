@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/base64"
 	"encoding/hex"
-	"math"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/bitio"
@@ -48,23 +47,15 @@ func (e *Encoder) Encode(w *bitio.Writer, t *Type, v ncwire.Value) bool {
 		w.NBit(i, t.width)
 		return ok && found
 	case Boolean:
-		truth, ok := e.ParseBool(v)
-		w.Bool(truth)
-		return ok && (!t.YANG || v.Kind() == ncwire.KindBool || len(Trim(e.Text(v))) > 1)
+		return e.boolean(w, t, v)
 	case PatternedBoolean:
-		for i, spelling := range boolSpellings {
-			if string(Trim(e.Text(v))) == spelling {
-				w.NBit(uint64(i), 2)
-				return true
-			}
-		}
-		return false
+		return writePatternedBoolean(w, Trim(e.Text(v)))
 	case Decimal:
 		return e.decimal(w, Trim(e.Text(v)))
 	case Float:
 		return writeFloat(w, Trim(e.Text(v)))
 	case Base64, Hex:
-		if t.YANG && v.Kind() == ncwire.KindText && bytes.ContainsAny(Trim(v.Bytes()), " \t\r\n") {
+		if t.YANG && hasInnerSpace(v) {
 			return false
 		}
 		return e.binary(w, t.Rep, v)
@@ -73,6 +64,10 @@ func (e *Encoder) Encode(w *bitio.Writer, t *Type, v ncwire.Value) bool {
 	default:
 		return e.dateTime(w, t.Rep, Trim(e.Text(v)))
 	}
+}
+
+func hasInnerSpace(v ncwire.Value) bool {
+	return v.Kind() == ncwire.KindText && bytes.ContainsAny(Trim(v.Bytes()), " \t\r\n")
 }
 
 // enumerationKey returns bytes that are equal for equal values of a type: the
@@ -94,6 +89,27 @@ func (e *Encoder) enumerationKey(base *Type, v ncwire.Value) ([]byte, bool) {
 // boolSpellings is in the order of their codes.
 var boolSpellings = [...]string{"false", "0", "true", "1"}
 
+const boolSpellingBits = 2
+
+func (e *Encoder) boolean(w *bitio.Writer, t *Type, v ncwire.Value) bool {
+	truth, ok := e.ParseBool(v)
+	w.Bool(truth)
+	if ok && t.YANG && v.Kind() != ncwire.KindBool {
+		return len(Trim(e.Text(v))) > 1 // neither "0" nor "1"
+	}
+	return ok
+}
+
+func writePatternedBoolean(w *bitio.Writer, text []byte) bool {
+	for code, spelling := range boolSpellings {
+		if string(text) == spelling {
+			w.NBit(uint64(code), boolSpellingBits)
+			return true
+		}
+	}
+	return false
+}
+
 // ParseBool returns the truth of an XML Schema boolean.
 func (e *Encoder) ParseBool(v ncwire.Value) (truth, ok bool) {
 	if v.Kind() == ncwire.KindBool {
@@ -108,161 +124,35 @@ func (e *Encoder) ParseBool(v ncwire.Value) (truth, ok bool) {
 	return false, false
 }
 
-func (e *Encoder) integer(w *bitio.Writer, t *Type, v ncwire.Value) bool {
-	var negative bool
-	var magnitude uint64
-	switch v.Kind() {
-	case ncwire.KindUint:
-		magnitude = v.Uint()
-	case ncwire.KindInt:
-		negative, magnitude = split(v.Int())
-	default:
-		var digits []byte
-		negative, digits = cutSign(Trim(e.Text(v)))
-		var ok bool
-		magnitude, ok = parseDigits(digits)
-		if !ok {
-			return isDigits(digits) && e.bigInteger(w, t, negative, digits)
-		}
-		negative = negative && magnitude != 0
-	}
-	switch {
-	case t.Rep == Unsigned:
-		w.Uint(magnitude)
-		return !negative
-	case t.Rep == Integer:
-		writeSigned(w, negative, magnitude)
-		return true
-	case t.bigMin != nil:
-		_, digits := cutSign(Trim(e.Text(v)))
-		return e.bigInteger(w, t, negative, digits)
-	}
-	value, ok := join(negative, magnitude)
-	offset := uint64(value) - uint64(t.min)
-	if !ok || value < t.min || offset >= t.count {
-		return false
-	}
-	w.NBit(offset, t.width)
-	return true
-}
-
-func split(i int64) (negative bool, magnitude uint64) {
-	if i < 0 {
-		return true, -uint64(i)
-	}
-	return false, uint64(i)
-}
-
-func join(negative bool, magnitude uint64) (int64, bool) {
-	if negative {
-		return -int64(magnitude), magnitude <= 1<<63
-	}
-	return int64(magnitude), magnitude <= math.MaxInt64
-}
-
-// writeSigned writes an integer (EXI 7.1.5) that is not minus zero.
-func writeSigned(w *bitio.Writer, negative bool, magnitude uint64) {
-	w.Bool(negative)
-	if negative {
-		magnitude--
-	}
-	w.Uint(magnitude)
-}
-
-func writeInt(w *bitio.Writer, i int64) {
-	negative, magnitude := split(i)
-	writeSigned(w, negative, magnitude)
-}
-
-// cutDecimal splits an XML Schema decimal, and drops the zeros that mean nothing.
-func cutDecimal(text []byte) (negative bool, whole, fraction []byte, ok bool) {
-	negative, text = cutSign(text)
-	whole, fraction, _ = bytes.Cut(text, []byte("."))
-	ok = len(whole)+len(fraction) > 0 && (len(whole) == 0 || isDigits(whole)) && (len(fraction) == 0 || isDigits(fraction))
-	return negative, bytes.TrimLeft(whole, "0"), bytes.TrimRight(fraction, "0"), ok
-}
-
-func (e *Encoder) decimal(w *bitio.Writer, text []byte) bool {
-	negative, whole, fraction, ok := cutDecimal(text)
-	w.Bool(negative && (!e.Canonical || len(whole)+len(fraction) > 0))
-	return ok && e.digits(w, whole) && e.reversedDigits(w, fraction)
-}
-
-// The exponents of a Float. The one below the least marks INF, -INF and NaN.
-const (
-	maxExponent     = 1<<14 - 1
-	specialExponent = -1 << 14
-)
-
-func writeFloat(w *bitio.Writer, text []byte) bool {
-	mantissa, exponent, ok := parseFloat(text)
-	writeInt(w, mantissa)
-	writeInt(w, exponent)
-	return ok
-}
-
-// parseFloat returns a mantissa with no trailing zeros.
-func parseFloat(text []byte) (mantissa, exponent int64, ok bool) {
-	switch string(text) {
-	case "INF":
-		return 1, specialExponent, true
-	case "-INF":
-		return -1, specialExponent, true
-	case "NaN":
-		return 0, specialExponent, true
-	}
-	if i := bytes.IndexAny(text, "eE"); i >= 0 {
-		negative, digits := cutSign(text[i+1:])
-		magnitude, ok := parseDigits(digits)
-		if !ok || magnitude > math.MaxInt32 {
-			return 0, 0, false
-		}
-		exponent, _ = join(negative, magnitude)
-		text = text[:i]
-	}
-	negative, whole, fraction, ok := cutDecimal(text)
-	if !ok || len(whole)+len(fraction) == 0 {
-		return 0, 0, ok
-	}
-	exponent -= int64(len(fraction))
-	if len(fraction) == 0 {
-		significant := bytes.TrimRight(whole, "0")
-		exponent = exponent + int64(len(whole)-len(significant))
-		whole = significant
-	} else if len(whole) == 0 {
-		fraction = bytes.TrimLeft(fraction, "0")
-	}
-	var buf [19]byte
-	if len(whole)+len(fraction) > len(buf) {
-		return 0, 0, false
-	}
-	magnitude, _ := parseDigits(append(append(buf[:0], whole...), fraction...))
-	mantissa, ok = join(negative, magnitude)
-	return mantissa, exponent, ok && -maxExponent <= exponent && exponent <= maxExponent
-}
-
 // strictBase64 refuses stray bits in the last character, which would be lost.
 var strictBase64 = base64.StdEncoding.Strict()
 
+// binary writes a Binary (EXI 7.1.1).
 func (e *Encoder) binary(w *bitio.Writer, rep Rep, v ncwire.Value) bool {
-	var err error
-	octets := v.Bytes()
+	octets, err := e.octetsOf(rep, v)
+	if err != nil {
+		return false
+	}
+	w.Uint(uint64(len(octets)))
+	w.Octets(octets)
+	return true
+}
+
+func (e *Encoder) octetsOf(rep Rep, v ncwire.Value) (_ []byte, err error) {
 	switch {
-	case v.Kind() == ncwire.KindBinary && rep == Base64:
 	case rep == Hex:
 		e.octets, err = hex.AppendDecode(e.octets[:0], Trim(e.Text(v)))
-		octets = e.octets
+	case v.Kind() == ncwire.KindBinary:
+		return v.Bytes(), nil
 	default:
+		// XML Schema allows white space anywhere in base64.
 		e.normal = e.normal[:0]
 		for word, rest := CutWord(e.Text(v)); len(word) > 0; word, rest = CutWord(rest) {
 			e.normal = append(e.normal, word...)
 		}
 		e.octets, err = strictBase64.AppendDecode(e.octets[:0], e.normal)
-		octets = e.octets
 	}
-	w.Uint(uint64(len(octets)))
-	w.Octets(octets)
-	return err == nil
+	return e.octets, err
 }
 
 // Normalize applies a whiteSpace facet. The result is valid until the next call.

@@ -1,7 +1,8 @@
 package datatype
 
-// This file holds shortcuts for bit-packed streams. Most typed values are
-// small numbers, booleans and enumerations, which fit in one word.
+// This file is the fast path for bit-packed streams. Most typed values are small
+// numbers, booleans and enumerations, which fit in one word. Each function here
+// gives just what the slow path, Encode or Decode, would, or else changes nothing.
 
 import (
 	"math/bits"
@@ -35,16 +36,16 @@ func (t *Type) Short(v ncwire.Value) (code uint64, n uint, ok bool) {
 	switch t.Rep {
 	case Boolean:
 		switch text := v.Bytes(); {
-		case v.Kind() == ncwire.KindBinary:
+		case v.Kind() == ncwire.KindBinary: // its bytes are not its text
 		case v.Bool() || string(text) == "true":
 			return 1, 1, true
 		case v.Kind() == ncwire.KindBool || string(text) == "false":
 			return 0, 1, true
 		}
-		return 0, 0, false
+		return 0, 0, false // the slow path knows the other spellings
 	case Enumeration:
 		if v.Kind() != ncwire.KindText {
-			return 0, 0, false
+			return 0, 0, false // it must be formatted first
 		}
 		if len(t.items) > fewItems {
 			code, ok = t.index[string(v.Bytes())]
@@ -58,8 +59,13 @@ func (t *Type) Short(v ncwire.Value) (code uint64, n uint, ok bool) {
 		offset := number - uint64(t.min)
 		return offset, t.width, ok && int64(number) >= t.min && offset < t.count
 	}
-	for n = 8; number >= 0x80; number, n = number>>7, n+8 {
-		code = (code | number&0x7f | 0x80) << 8
+
+	// An Unsigned has seven bits to an octet, the least significant first.
+	n = 8
+	for number >= 0x80 {
+		code = (code | (number & 0x7f) | 0x80) << 8
+		number >>= 7
+		n += 8
 	}
 	return code | number, n, ok
 }
@@ -67,8 +73,11 @@ func (t *Type) Short(v ncwire.Value) (code uint64, n uint, ok bool) {
 // shortNumber takes a number that is not negative and fits in shortOctets.
 func shortNumber(v ncwire.Value) (n uint64, ok bool) {
 	if v.Kind() != ncwire.KindText {
+		// The accessor of the other kind gives zero. A negative number has its top
+		// bits set, and so counts as too large.
 		n = v.Uint() | uint64(v.Int())
-		return n, (v.Kind() == ncwire.KindUint || v.Kind() == ncwire.KindInt) && n>>(7*shortOctets) == 0
+		isInteger := v.Kind() == ncwire.KindUint || v.Kind() == ncwire.KindInt
+		return n, isInteger && n>>(7*shortOctets) == 0
 	}
 	digits := v.Bytes()
 	if len(digits) > 1 && digits[0] == '0' {
@@ -76,11 +85,11 @@ func shortNumber(v ncwire.Value) (n uint64, ok bool) {
 	}
 	for _, c := range digits {
 		if c-'0' > 9 {
-			return 0, false
+			return 0, false // a sign or white space, if it is a number at all
 		}
 		n = n*10 + uint64(c-'0')
 	}
-	return n, uint(len(digits)-1) < shortDigits
+	return n, uint(len(digits)-1) < shortDigits // no digits at all wraps round
 }
 
 // ReadShort is [Decoder.Decode] for a filled reader. It gives up, with nothing
@@ -92,26 +101,28 @@ func (t *Type) ReadShort(r *bitio.Reader) (v ncwire.Value, ok bool) {
 		// The last octet is the first with its top bit clear.
 		n := uint(bits.LeadingZeros64(^word&0x8080808080808080)) + 8
 		if n > 8*shortOctets {
-			return v, false
+			return v, false // it may run past the word
 		}
 		r.Skip(n)
-		x := bits.ReverseBytes64(word) & (1<<(n&63) - 1)
-		x = x&0x007f007f007f | x&0x7f007f007f00>>1
-		return ncwire.UintValue(x&0x3fff | x>>2&(0x3fff<<14) | x>>4&(0x3fff<<28)), true
+
+		// Put the first octet lowest, and squeeze out the top bit of each: first
+		// within pairs of octets, and then between the three pairs.
+		const pair = 1<<14 - 1
+		octets := bits.ReverseBytes64(word) & (1<<(n&63) - 1)
+		pairs := (octets & 0x007f007f007f) | (octets&0x7f007f007f00)>>1
+		number := (pairs & pair) | (pairs >> 2 & (pair << 14)) | (pairs >> 4 & (pair << 28))
+		return ncwire.UintValue(number), true
 	case Boolean:
 		r.Skip(1)
 		return ncwire.BoolValue(word>>63 != 0), true
 	}
-	i := word >> 1 >> (^t.width & 63)
+	i := word >> 1 >> (^t.width & 63) // its top t.width bits, which may be none
 	if i >= t.count {
-		return v, false
+		return v, false // the slow path reports it
 	}
 	r.Skip(t.width)
-	switch {
-	case t.Rep == Enumeration:
+	if t.Rep == Enumeration {
 		return ncwire.StringValue(t.items[i]), true
-	case t.min >= 0:
-		return ncwire.UintValue(uint64(t.min) + i), true
 	}
-	return ncwire.IntValue(t.min + int64(i)), true
+	return t.boundedValue(i), true
 }

@@ -2,6 +2,11 @@ package datatype
 
 import "math"
 
+// int64Digits is how many decimal digits always fit in an int64. One more always
+// fit in a uint64.
+const int64Digits = 18
+
+// isSpace rules out most bytes with its first comparison.
 func isSpace(c byte) bool { return c <= ' ' && (c == ' ' || c == '\n' || c == '\t' || c == '\r') }
 
 // Trim drops XML white space from both ends.
@@ -50,10 +55,26 @@ func isDigits(text []byte) bool { return len(text) > 0 && countDigits(text) == l
 func parseDigits(text []byte) (n uint64, ok bool) {
 	for _, c := range text {
 		digit := uint64(c - '0')
-		if digit > 9 || n >= math.MaxUint64/10 && (n > math.MaxUint64/10 || digit > math.MaxUint64%10) {
+		if digit > 9 {
+			return 0, false
+		}
+		if n >= math.MaxUint64/10 && n > (math.MaxUint64-digit)/10 { // the first test spares the division
 			return 0, false
 		}
 		n = n*10 + digit
 	}
 	return n, len(text) > 0
+}
+
+// mantissaOf returns the number that two runs of digits spell with no point
+// between them. It must fit in 64 bits.
+func mantissaOf(whole, fraction []byte) uint64 {
+	var n uint64
+	for _, c := range whole {
+		n = n*10 + uint64(c-'0')
+	}
+	for _, c := range fraction {
+		n = n*10 + uint64(c-'0')
+	}
+	return n
 }

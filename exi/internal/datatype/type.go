@@ -114,7 +114,9 @@ func For(t *xsd.Type, overrides Map) *Type {
 	rep, owner := closestRep(t, overrides)
 	items := enumeration(t)
 	_, overridden := overrides[owner.Name]
-	if items != nil && (!overridden || enumeration(owner) == nil) {
+	// The map displaces an enumeration only by naming a type that has one (EXI 7.4).
+	displaced := overridden && enumeration(owner) != nil
+	if items != nil && !displaced {
 		base, _ := closestRep(t, nil)
 		return newEnumeration(withFacets(base, t, nil), items)
 	}
@@ -147,7 +149,9 @@ func closestRep(t *xsd.Type, overrides Map) (Rep, *xsd.Type) {
 		if rep, ok := Default(t.Name); ok {
 			return rep, t
 		}
-		if t.Base == nil || t.Base.Simple == nil || t.Base.Simple.Variety != t.Simple.Variety {
+		// A list or a union takes nothing from the type above its definition.
+		inherits := t.Base != nil && t.Base.Simple != nil && t.Base.Simple.Variety == t.Simple.Variety
+		if !inherits {
 			if t.Simple.Variety == xsd.List {
 				return List, t
 			}
@@ -159,8 +163,10 @@ func closestRep(t *xsd.Type, overrides Map) (Rep, *xsd.Type) {
 // maxBounded is the most values in a range that takes the n-bit form.
 const maxBounded = 4096
 
+// withFacets refines a representation by the facets of t.
 func withFacets(rep Rep, t *xsd.Type, overrides Map) *Type {
-	dt, facets := &Type{Rep: rep}, t.Simple
+	dt := &Type{Rep: rep}
+	facets := t.Simple
 	switch rep {
 	case String:
 		if facets.Variety != xsd.Union {
@@ -176,24 +182,28 @@ func withFacets(rep Rep, t *xsd.Type, overrides Map) *Type {
 			dt.Rep = PatternedBoolean
 		}
 	case Integer:
-		if facets.Min == nil {
-			break
-		}
-		if facets.Min.Sign() >= 0 {
-			dt.Rep = Unsigned
-		}
-		if facets.Max == nil {
-			break
-		}
-		if span := new(big.Int).Sub(facets.Max, facets.Min); span.IsUint64() && span.Uint64() < maxBounded {
-			dt.Rep, dt.count, dt.min = Bounded, span.Uint64()+1, facets.Min.Int64()
-			dt.width = bitio.Width(int(dt.count))
-			if !facets.Min.IsInt64() || !facets.Max.IsInt64() {
-				dt.bigMin = facets.Min
-			}
-		}
+		return integerType(facets.Min, facets.Max)
 	}
 	return dt
+}
+
+// integerType chooses among the forms of EXI 7.1.5. Either bound may be nil.
+func integerType(least, most *big.Int) *Type {
+	if least != nil && most != nil {
+		span := new(big.Int).Sub(most, least)
+		if span.IsUint64() && span.Uint64() < maxBounded {
+			count := span.Uint64() + 1
+			dt := &Type{Rep: Bounded, count: count, width: bitio.Width(int(count)), min: least.Int64()}
+			if !least.IsInt64() || !most.IsInt64() {
+				dt.bigMin = least
+			}
+			return dt
+		}
+	}
+	if least != nil && least.Sign() >= 0 {
+		return &Type{Rep: Unsigned}
+	}
+	return &Type{Rep: Integer}
 }
 
 // derives reports whether t is or derives from a built-in type.
@@ -232,21 +242,25 @@ func enumeration(t *xsd.Type) []string {
 
 func newEnumeration(base *Type, items []string) *Type {
 	dt := &Type{
-		Rep: Enumeration, Item: base,
-		count: uint64(len(items)), width: bitio.Width(len(items)),
+		Rep:   Enumeration,
+		Item:  base,
+		count: uint64(len(items)),
+		width: bitio.Width(len(items)),
 		index: make(map[string]uint64, len(items)),
+	}
+	whiteSpace := xsd.Collapse
+	if base.Rep == String {
+		whiteSpace = base.WhiteSpace
 	}
 	var enc Encoder
 	for i, item := range items {
-		whiteSpace := xsd.Collapse
-		if base.Rep == String {
-			whiteSpace = base.WhiteSpace
-		}
 		dt.items = append(dt.items, string(enc.Normalize([]byte(item), whiteSpace)))
-		if key, ok := enc.enumerationKey(base, ncwire.StringValue(item)); ok {
-			if _, seen := dt.index[string(key)]; !seen {
-				dt.index[string(key)] = uint64(i)
-			}
+
+		// An item that is invalid, or equals an earlier one, keeps its code but is never written.
+		key, valid := enc.enumerationKey(base, ncwire.StringValue(item))
+		_, repeated := dt.index[string(key)]
+		if valid && !repeated {
+			dt.index[string(key)] = uint64(i)
 		}
 	}
 	return dt
@@ -259,4 +273,4 @@ func (t *Type) IsPlain() bool {
 
 // UsesTable reports whether the type's values go through the string table.
 // Any text is a value of such a type.
-func (t *Type) UsesTable() bool { return t.Rep == String || t.Rep == List && t.Item.Rep == String }
+func (t *Type) UsesTable() bool { return t.Rep == String || (t.Rep == List && t.Item.Rep == String) }

@@ -43,7 +43,7 @@ func Append(dst, data []byte) []byte {
 	_, _ = c.Write(data) // an appender never fails
 	_ = c.Close()
 	dst = c.out
-	c.out = nil
+	c.out = nil // the pool must not keep the caller's buffer
 	compressors.Put(c)
 	return dst
 }
@@ -81,23 +81,39 @@ func (r *Reader) Buffered() int { return r.src.Buffered() }
 func (r *Reader) Read(p []byte) (int, error) {
 	for {
 		if !r.inStream {
-			if _, err := r.src.Peek(1); err != nil {
-				return 0, err
-			}
-			if err := r.inflater.(flate.Resetter).Reset(r.src, nil); err != nil {
+			if err := r.startStream(); err != nil {
 				return 0, err
 			}
 		}
 		n, err := r.inflater.Read(p)
-		r.inStream = err != io.EOF
-		if r.inStream && err != nil { //nolint:errorlint // io.EOF is never wrapped
-			if _, corrupt := errors.AsType[flate.CorruptInputError](err); corrupt {
-				err = fault.Malformed("a DEFLATE stream is corrupt")
-			}
-			return n, err
+		if err == io.EOF { //nolint:errorlint // a failure may wrap io.EOF
+			r.inStream = false
+		} else if err != nil {
+			return n, classify(err)
 		}
 		if n > 0 || len(p) == 0 {
 			return n, nil
 		}
 	}
+}
+
+// startStream returns [io.EOF] if no stream follows, which the inflater would
+// take for one cut short.
+func (r *Reader) startStream() error {
+	if _, err := r.src.Peek(1); err != nil {
+		return err
+	}
+	if err := r.inflater.(flate.Resetter).Reset(r.src, nil); err != nil {
+		return err
+	}
+	r.inStream = true
+	return nil
+}
+
+// classify tells a fault in the stream from one of its source.
+func classify(err error) error {
+	if _, corrupt := errors.AsType[flate.CorruptInputError](err); corrupt {
+		return fault.Malformed("a DEFLATE stream is corrupt")
+	}
+	return err
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
@@ -31,9 +32,7 @@ func (r *Rewriter) Start(s *schema.Schema) {
 // Trim gives back the memory of an outsized value.
 func (r *Rewriter) Trim() {
 	r.parser.Trim()
-	if cap(r.buf) > 64<<10 {
-		r.buf = nil
-	}
+	r.buf = buffer.Trim(r.buf, true) // its length tells only of the last event
 }
 
 // Qualify returns a value of type t in the form that needs no declarations. It
@@ -48,16 +47,21 @@ func (r *Rewriter) Qualify(t *schema.Type, v ncwire.Value, scope *xmlns.Scope) (
 		}
 		t = typed.Type
 	}
-	switch text := bytes.Trim(v.Bytes(), " \t\r\n"); {
-	case t.Base == schema.IdentityRef && v.Kind() == ncwire.KindQName:
-		return r.identity(v.QName().Space(), ncwire.StringValue(v.QName().Local()).Bytes())
-	case v.Kind() != ncwire.KindText:
-	case t.Base == schema.IdentityRef:
+	if t.Base == schema.IdentityRef && v.Kind() == ncwire.KindQName {
+		name := v.QName()
+		return r.identity(name.Space(), ncwire.StringValue(name.Local()).Bytes())
+	}
+	if v.Kind() != ncwire.KindText {
+		return r.buf, false
+	}
+	text := bytes.Trim(v.Bytes(), " \t\r\n")
+	switch t.Base {
+	case schema.IdentityRef:
 		prefix, local := cutPrefix(text)
 		if uri, bound := scope.URI(string(prefix)); bound {
 			return r.identity(uri, local)
 		}
-	case t.Base == schema.InstanceIdentifier:
+	case schema.InstanceIdentifier:
 		if steps, found := p.Path(text); found {
 			r.buf, ok = p.AppendPath(r.buf, steps, nil)
 		}
@@ -65,31 +69,26 @@ func (r *Rewriter) Qualify(t *schema.Type, v ncwire.Value, scope *xmlns.Scope) (
 	return r.buf, ok
 }
 
+// identity writes module:name (RFC 7951, section 6.8).
 func (r *Rewriter) identity(uri string, local []byte) ([]byte, bool) {
 	m := r.parser.Schema.ModuleByNamespace(uri)
 	if m == nil || m.Identity(local) == nil {
 		return nil, false
 	}
-	r.buf = append(append(append(r.buf, m.Name...), ':'), local...)
+	r.buf = append(r.buf, m.Name...)
+	r.buf = append(r.buf, ':')
+	r.buf = append(r.buf, local...)
 	return r.buf, true
 }
 
 // Restore undoes Qualify, and leaves any other text as it is.
 func (r *Rewriter) Restore(text []byte) ncwire.Value {
-	p := &r.parser
-	p.Scope = nil
+	r.parser.Scope = nil // prefixes are the names of modules
 	if bytes.HasPrefix(text, []byte("/")) {
-		if steps, ok := p.Path(text); ok {
-			start := len(r.buf)
-			r.buf, ok = p.AppendPath(r.buf, steps, r.declare)
-			if ok {
-				return ncwire.TextValue(r.buf[start:])
-			}
-		}
-		return ncwire.TextValue(text)
+		return ncwire.TextValue(r.restorePath(text))
 	}
 	prefix, local := cutPrefix(text)
-	if m := p.Schema.Module(string(prefix)); m != nil {
+	if m := r.parser.Schema.Module(string(prefix)); m != nil {
 		if id := m.Identity(local); id != nil {
 			r.declare(m)
 			return ncwire.QNameValue(id.Name)
@@ -98,14 +97,32 @@ func (r *Rewriter) Restore(text []byte) ncwire.Value {
 	return ncwire.TextValue(text)
 }
 
+func (r *Rewriter) restorePath(text []byte) []byte {
+	steps, ok := r.parser.Path(text)
+	if !ok {
+		return text
+	}
+	start := len(r.buf)
+	r.buf, ok = r.parser.AppendPath(r.buf, steps, r.declare)
+	if !ok {
+		return text
+	}
+	return r.buf[start:]
+}
+
 // declare returns a prefix for a module: its own, if that is free.
 func (r *Rewriter) declare(m *schema.Module) string {
-	if i := slices.IndexFunc(r.Declared, func(ns ncwire.Namespace) bool { return ns.URI == m.Namespace }); i >= 0 {
-		return r.Declared[i].Prefix
+	for _, ns := range r.Declared {
+		if ns.URI == m.Namespace {
+			return ns.Prefix
+		}
 	}
 	prefix := m.Prefix
-	for next := m.Name; !r.isFree(prefix); next = "_" + next {
-		prefix = next
+	if !r.isFree(prefix) {
+		prefix = m.Name
+	}
+	for !r.isFree(prefix) {
+		prefix = "_" + prefix
 	}
 	r.Declared = append(r.Declared, ncwire.Namespace{Prefix: prefix, URI: m.Namespace})
 	return prefix

@@ -1,5 +1,9 @@
 package valuetable
 
+// Only a writer looks strings up. It knows one by its first and last eight
+// bytes, which for most values are all of it, and finds it in a hash table with
+// open addressing that compares eight slots at a time.
+
 import (
 	"encoding/binary"
 	"math/bits"
@@ -15,9 +19,10 @@ type fingerprint struct {
 	size int
 }
 
+// wholeSize is the length up to which the ends of a string cover it.
 const wholeSize = 16
 
-// endsOf takes text that is not empty.
+// endsOf takes text that is not empty. Its loads may overlap.
 func endsOf(text []byte) ends {
 	n := len(text)
 	if n >= 8 {
@@ -32,6 +37,7 @@ func endsOf(text []byte) ends {
 // secret keys the hash, so that a peer cannot choose values that collide.
 var secret = [...]uint64{rand.Uint64(), rand.Uint64(), rand.Uint64()}
 
+// fold mixes two words: each bit of the result depends on all of theirs.
 func fold(a, b uint64) uint64 {
 	high, low := bits.Mul64(a, b)
 	return high ^ low
@@ -71,9 +77,17 @@ const (
 	highBits   = 0x8080808080808080
 )
 
+// tagOf sets the top bit, so that no tag is that of an empty slot.
 func tagOf(hash uint32) uint64 { return uint64(hash&0x7f | 0x80) }
 
+// isFull reports whether the last slot of a group is taken.
+func isFull(tags uint64) bool { return tags>>63 != 0 }
+
+// home returns the group at which a search starts, from the bits that the tag leaves.
 func (x *index) home(hash uint32) int { return int(hash>>7) & (len(x.tags) - 1) }
+
+// after returns the next group to search. Their number is a power of two.
+func (x *index) after(group int) int { return (group + 1) & (len(x.tags) - 1) }
 
 // reset empties the index, and sizes it for n entries.
 func (x *index) reset(n int) {
@@ -106,20 +120,30 @@ func (t *Table) find(text []byte, of ends) (_ place, found bool) {
 		middle = hashMiddle(text)
 	}
 	hash := of.hash(len(text), middle)
-	for g := x.home(hash); ; g = (g + 1) & (len(x.tags) - 1) {
-		tags := x.tags[g]
-		differ := tags ^ tagOf(hash)*lowBits
-		for match := (differ - lowBits) &^ differ & highBits; match != 0; match &= match - 1 {
-			id := x.ids[g*groupSize+bits.TrailingZeros64(match)>>3]
-			if e := &t.entries[id]; e.ends == of && int(e.size) == len(text) &&
-				(len(text) <= wholeSize || string(t.text(e.span)) == string(text)) {
-				return place{id, hash}, true
+	for group := x.home(hash); ; group = x.after(group) {
+		// A byte of differ is zero where the tag matches, and subtracting 1 from
+		// it sets its top bit. The borrow may mark a neighbour too, which the
+		// comparison of the entries rules out.
+		tags := x.tags[group]
+		differ := tags ^ (tagOf(hash) * lowBits)
+		matches := (differ - lowBits) &^ differ & highBits
+		for ; matches != 0; matches &= matches - 1 {
+			slot := bits.TrailingZeros64(matches) >> 3
+			id := x.ids[group*groupSize+slot]
+			e := &t.entries[id]
+			if e.ends == of && int(e.size) == len(text) && t.sameMiddle(e, text) {
+				return place{id: id, hash: hash}, true
 			}
 		}
-		if tags>>63 == 0 {
-			return place{uint32(g), hash}, false
+		if !isFull(tags) { // the string would have gone here
+			return place{id: uint32(group), hash: hash}, false
 		}
 	}
+}
+
+// sameMiddle reports whether an entry that has the fingerprint of text holds text.
+func (t *Table) sameMiddle(e *entry, text []byte) bool {
+	return len(text) <= wholeSize || string(t.text(e.span)) == string(text)
 }
 
 // reindex makes a larger index of all entries.
@@ -127,23 +151,24 @@ func (t *Table) reindex() {
 	x := &t.index
 	x.resize(len(t.entries) * 3 / 2)
 	for i := range t.entries {
-		e, middle := &t.entries[i], uint64(0)
+		e := &t.entries[i]
+		var middle uint64
 		if e.size > wholeSize {
 			middle = hashMiddle(t.text(e.span))
 		}
 		hash := e.hash(int(e.size), middle)
-		g := x.home(hash)
-		for x.tags[g]>>63 != 0 {
-			g = (g + 1) & (len(x.tags) - 1)
+		group := x.home(hash)
+		for isFull(x.tags[group]) {
+			group = x.after(group)
 		}
-		x.put(g, uint32(i), hash)
+		x.put(group, uint32(i), hash)
 	}
 }
 
 // put takes a group that is not full.
-func (x *index) put(g int, id, hash uint32) {
-	shift := bits.Len64(x.tags[g])
-	x.tags[g] |= tagOf(hash) << (shift & 63)
-	x.ids[g*groupSize+shift>>3] = id
+func (x *index) put(group int, id, hash uint32) {
+	shift := bits.Len64(x.tags[group]) // 8 for each slot taken, since a tag has its top bit set
+	x.tags[group] |= tagOf(hash) << (shift & 63)
+	x.ids[group*groupSize+shift>>3] = id
 	x.room--
 }

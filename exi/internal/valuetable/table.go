@@ -25,6 +25,13 @@ const (
 // count alike, so that what one end accepts the other does too.
 const entryCost = 40
 
+// Sizes in bytes.
+const (
+	idSize       = 4
+	spanSize     = 8
+	leastGarbage = 64 << 10 // that is worth compacting
+)
+
 // A Partition is the local value partition of one name. The zero Partition is
 // empty, and [Table.Reset] empties it again.
 type Partition struct {
@@ -55,12 +62,13 @@ type Table struct {
 	spans  []span
 	owners []uint32
 
-	maxLength, capacity int
-	weight              int
-	oldest              int // the ID that a full table gives out next
-	garbage             int // bytes evicted since the arena was compacted
-	quota               *buffer.Quota
-	spare               int // bytes that the partitions hold from earlier messages
+	maxLength int // valueMaxLength (EXI 5.4)
+	capacity  int // valuePartitionCapacity
+	weight    int // how many times an entry counts against the quota
+	oldest    int // the ID that a full table gives out next
+	garbage   int // bytes evicted since the arena was compacted
+	quota     *buffer.Quota
+	spare     int // bytes that the partitions hold from earlier messages
 }
 
 // Init sets the bounds of an empty table: the most characters in an entry, and
@@ -80,7 +88,7 @@ func (t *Table) Init(maxLength, capacity, weight int, q *buffer.Quota) {
 // to the caller.
 func (t *Table) Reset() (kept int) {
 	for _, p := range t.partitions {
-		t.spare += 4 * cap(p.ids)
+		t.spare += idSize * cap(p.ids)
 		p.count = 0
 		p.serial = 0
 		p.last = fingerprint{}
@@ -94,20 +102,21 @@ func (t *Table) Reset() (kept int) {
 	t.owners = t.owners[:0]
 	t.oldest = 0
 	t.garbage = 0
-	return cap(t.arena) + cap(t.entries)*entryCost + cap(t.spans)*12 + t.spare
+	return cap(t.arena) + cap(t.entries)*entryCost + cap(t.spans)*(spanSize+idSize) + t.spare
 }
 
 func (t *Table) text(s span) []byte { return t.arena[s.start : s.start+s.size] }
 
 func (t *Table) cost(size int) int { return (size + entryCost) * t.weight }
 
-// admits reports whether a string of so many characters gets an entry.
+// admits reports whether a string of so many characters gets an entry. The
+// empty string wraps round, and gets none.
 func (t *Table) admits(chars int) bool { return uint(chars-1) < uint(t.maxLength) }
 
 // use makes sure that Reset will empty p.
 func (t *Table) use(p *Partition) {
 	if p.serial == 0 {
-		t.spare -= 4 * cap(p.ids)
+		t.spare -= idSize * cap(p.ids)
 		t.partitions = append(t.partitions, p)
 		p.serial = uint32(len(t.partitions))
 	}
@@ -116,19 +125,22 @@ func (t *Table) use(p *Partition) {
 // evict gives up the oldest string, which has the given size and owner.
 func (t *Table) evict(size, owner uint32) {
 	p := t.partitions[owner-1]
-	p.last = (fingerprint{})
+	p.last = fingerprint{} // which may stand for the evicted string
 	if len(p.ids) > 0 {
 		p.ids = p.ids[1:]
 	}
 	t.oldest = (t.oldest + 1) % t.capacity
 	t.quota.Give(t.cost(int(size)))
 	t.garbage += int(size)
-	if t.garbage > max(len(t.arena)/2, t.capacity, 64<<10) {
+
+	// Compacting visits every entry and live byte, so it waits for as much garbage.
+	if t.garbage > max(len(t.arena)/2, t.capacity, leastGarbage) {
 		t.compact()
 	}
 }
 
-// compact moves the live strings to a new arena.
+// compact moves the live strings to a new arena. The old one stays as it is for
+// those who hold strings in it.
 func (t *Table) compact() {
 	arena := make([]byte, 0, len(t.arena))
 	move := func(s span) uint32 {

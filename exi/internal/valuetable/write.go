@@ -27,13 +27,17 @@ func (t *Table) Write(w *bitio.Writer, p *Partition, text []byte, charset *datat
 		w.Bits(literalBias, 8)
 		return nil
 	}
-	f, id := fingerprint{endsOf(text), len(text)}, p.lastEntry
-	if f != p.last || len(text) > wholeSize && string(t.text(t.entries[id].span)) != string(text) {
+
+	// Fast path: a name often has the value that it had last, which needs no search.
+	f := fingerprint{ends: endsOf(text), size: len(text)}
+	id := p.lastEntry
+	if f != p.last || !t.sameMiddle(&t.entries[id], text) {
 		at, found := t.find(text, f.ends)
 		if !found {
 			return t.writeLiteral(w, p, text, charset, at)
 		}
-		// An entry is forgotten by its owner when evicted, and by no one else.
+		// Eviction clears last only in the entry's own partition, so p may remember
+		// what it found only if nothing is ever evicted.
 		id = at.id
 		if t.capacity == Unbounded {
 			t.use(p)
@@ -49,6 +53,7 @@ func (t *Table) Write(w *bitio.Writer, p *Partition, text []byte, charset *datat
 	return nil
 }
 
+// writeLiteral writes a string table miss, and adds the string where find left off.
 func (t *Table) writeLiteral(w *bitio.Writer, p *Partition, text []byte, charset *datatype.Charset, at place) error {
 	var chars int
 	if charset == nil {
@@ -64,20 +69,23 @@ func (t *Table) writeLiteral(w *bitio.Writer, p *Partition, text []byte, charset
 	case !t.quota.Take(t.cost(len(text))):
 		return t.quota.Err()
 	}
-	s := span{uint32(len(t.arena)), uint32(len(text))}
+
+	s := span{start: uint32(len(t.arena)), size: uint32(len(text))}
 	if len(text) > wholeSize {
 		t.arena = append(buffer.Grown(t.arena, len(text)), text...)
 	}
 	t.use(p)
-	e, id := entry{endsOf(text), s, p.serial, p.count}, len(t.entries)
+	e := entry{ends: endsOf(text), span: s, owner: p.serial, local: p.count}
+	id := len(t.entries)
 	if id < t.capacity {
 		t.entries = append(buffer.Grown(t.entries, 1), e)
 	} else {
 		id = t.replaceOldest(e)
 	}
-	p.count = p.count + 1
-	p.last = fingerprint{e.ends, len(text)}
+	p.count++
+	p.last = fingerprint{ends: e.ends, size: len(text)}
 	p.lastEntry = uint32(id)
+
 	if t.index.room > 0 {
 		t.index.put(int(at.id), uint32(id), at.hash)
 	} else {

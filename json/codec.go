@@ -14,7 +14,6 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/bind"
-	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/yang"
 )
 
@@ -47,25 +46,30 @@ type Codec struct {
 
 // NewCodec returns a codec with the given options.
 func NewCodec(options Options) (*Codec, error) {
-	model, err := bind.NewModel(bind.Format{Name: "json", Untagged: true, Prepare: new(preparer).prepare}, bind.Options{
-		Schema: options.Schema, Parent: options.Parent, Strict: options.StrictSchema,
-		Window: options.Window, Limits: options.Limits,
+	format := bind.Format{Name: "json", Untagged: true, Prepare: new(preparer).prepare}
+	model, err := bind.NewModel(format, bind.Options{
+		Schema: options.Schema,
+		Parent: options.Parent,
+		Strict: options.StrictSchema,
+		Window: options.Window,
+		Limits: options.Limits,
 	})
 	if err != nil {
 		return nil, err
 	}
-	return &Codec{model, options.StrictSchema, options.Indent}, nil
+	return &Codec{model: model, strict: options.StrictSchema, indent: options.Indent}, nil
 }
 
 // A preparer counts the nodes of a model.
 type preparer struct{ count int64 }
 
 // prepare gives each member the Key `,"name":`, in which YANG's names need no
-// escapes, and an even Number of its own.
+// escapes. Its Number is even, since a node has two places in [reader.guesses].
 func (p *preparer) prepare(members *bind.Members) {
 	for _, n := range members.All {
 		p.count++
-		n.Key, n.Number = []byte(`,"`+n.MemberName+`":`), 2*p.count
+		n.Key = []byte(`,"` + n.MemberName + `":`)
+		n.Number = 2 * p.count
 	}
 }
 
@@ -73,39 +77,7 @@ func (p *preparer) prepare(members *bind.Members) {
 func (*Codec) MediaType() string { return "application/yang-data+json" }
 
 // NewEncoder returns an encoder that writes one message to w.
-func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
-	e := new(encoder)
-	e.writer = writer{Output: &e.Output, model: c.model, indent: c.indent}
-	e.Init(c.model, &e.writer)
-	e.Reset(w)
-	return e
-}
+func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder { return newEncoder(c, w) }
 
 // NewDecoder returns a decoder that reads one message from r.
-func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
-	d := &decoder{reader: reader{model: c.model, strict: c.strict, parser: schema.Parser{Schema: c.model.Schema}}}
-	d.Init(c.model, &d.reader)
-	d.Reset(r)
-	return d
-}
-
-type encoder struct {
-	bind.Encoder
-	writer writer
-}
-
-func (e *encoder) Reset(w io.Writer) {
-	e.writer.reset()
-	e.Encoder.Reset(w)
-}
-
-// keptBuffer is the size of the largest buffer that a coder keeps when idle.
-const keptBuffer = 256 << 10
-
-// emptied returns s with no elements, and without its memory if that is outsized.
-func emptied(s []byte) []byte {
-	if cap(s) > keptBuffer {
-		return nil
-	}
-	return s[:0]
-}
+func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder { return newDecoder(c, r) }

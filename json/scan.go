@@ -1,5 +1,8 @@
 package json
 
+// This file reads the tokens of RFC 8259. The text that it returns lies in the
+// buffer, or in reader.scratch if it had escapes, and lasts for one item.
+
 import (
 	"errors"
 	"unicode/utf8"
@@ -18,20 +21,20 @@ type bound struct {
 
 func (b bound) err() error { return fault.Limit(b.limit, b.max) }
 
-// more passes a comma and reports true, or passes the end of an object or
-// array. Before the first item there is no comma.
-func (r *reader) more(end byte, first bool) (bool, error) {
+// more reports whether an object or an array has another item. It passes the
+// comma before that item, or else the closing byte.
+func (r *reader) more(closing byte, needsComma bool) (bool, error) {
 	switch c := r.peek(); {
-	case c == end:
-		r.pos++
+	case c == closing:
+		r.Pos++
 		return false, nil
-	case first:
+	case !needsComma:
 		return true, nil
 	case c == ',':
-		r.pos++
+		r.Pos++
 		return true, nil
 	}
-	return false, r.unexpected(`"," or "` + string(end) + `"`)
+	return false, r.unexpected(`"," or "` + string(closing) + `"`)
 }
 
 // name reads a member's name and its colon, and leaves the token at the name.
@@ -39,36 +42,43 @@ func (r *reader) name() ([]byte, error) {
 	if r.peek() != '"' {
 		return nil, r.unexpected("a member's name in quotes")
 	}
-	start := r.pos
-	name, err := r.string(bound{ncwire.LimitNameSize, r.nameSize})
-	if err == nil && !r.take(':') {
+	start := r.Pos
+	name, err := r.string(r.nameBound)
+	if err != nil {
+		r.token = start
+		return nil, err
+	}
+	if !r.take(':') {
 		return nil, r.unexpected(`":"`)
 	}
 	r.token = start
-	return name, err
+	return name, nil
 }
 
-// string reads the string whose quotation mark is at pos.
+// string reads the string whose quotation mark is at Pos.
 func (r *reader) string(b bound) ([]byte, error) {
-	rest := r.buf[r.pos+1:]
+	// Most strings are plain and whole in the buffer, and need no second look.
+	rest := r.Buf[r.Pos+1:]
 	if n := plainLen(rest); n < len(rest) && rest[n] == '"' && n <= b.max {
-		r.pos += n + len(`""`)
+		r.Pos += n + len(`""`)
 		return rest[:n], nil
 	}
-	start := r.pos
+
+	start := r.Pos
 	escaped, err := r.skipString(b)
 	if err != nil {
 		return nil, err
 	}
-	text := r.buf[start+1 : r.pos-1]
+	text := r.Buf[start+1 : r.Pos-1]
 	if escaped {
-		mark := len(r.scratch)
-		r.scratch, err = jsontext.AppendUnquote(r.scratch, r.buf[start:r.pos])
-		text = r.scratch[mark:]
+		had := len(r.scratch)
+		r.scratch, err = jsontext.AppendUnquote(r.scratch, r.Buf[start:r.Pos])
+		if err != nil {
+			return nil, malformed(err)
+		}
+		text = r.scratch[had:]
 	}
 	switch {
-	case err != nil:
-		return nil, malformed(err)
 	case len(text) > b.max:
 		return nil, b.err()
 	case !utf8.Valid(text):
@@ -77,61 +87,66 @@ func (r *reader) string(b bound) ([]byte, error) {
 	return text, nil
 }
 
-// skipString passes the string whose quotation mark is at pos.
+// skipString passes the string whose quotation mark is at Pos.
 func (r *reader) skipString(b bound) (escaped bool, err error) {
 	const longestEscape = len(escapedAt)
-	for i := r.pos + 1; ; i++ {
-		if (i-r.pos-1)/longestEscape > b.max {
+	start := r.Pos + 1
+	for i := start; ; i++ {
+		// The bound is on the unescaped text, which is at least this long.
+		if (i-start)/longestEscape > b.max {
 			return false, b.err()
 		}
 		if !r.require(i + 1) {
-			return false, r.starved()
+			return false, r.cutShort()
 		}
-		switch c := r.buf[i]; {
+		switch c := r.Buf[i]; {
 		case c == '"':
-			r.pos = i + 1
+			r.Pos = i + 1
 			return escaped, nil
 		case c == '\\':
 			escaped = true
-			i = i + 1
+			i++ // what is escaped may be a quotation mark
 		case c < ' ':
 			return false, fault.Malformed("a string holds %q, which needs an escape", c)
 		case isPlain[c]:
-			i += plainLen(r.buf[i+1:])
+			i += plainLen(r.Buf[i+1:])
 		}
 	}
 }
 
-// inWord holds what numbers and literals are made of, and more, for better errors.
+// inWord holds what numbers and literals are made of. It has all the letters, so
+// that an error can quote the whole of a wrong word.
 var inWord = func() (in [256]bool) {
-	for c := range in {
-		in[c] = '0' <= c && c <= '9' || 'a' <= c|0x20 && c|0x20 <= 'z' || c == '-' || c == '+' || c == '.'
+	for _, c := range "+-.0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ" {
+		in[c] = true
 	}
 	return in
 }()
 
 // word reads what should be a number or a literal. Something must follow it.
 func (r *reader) word() ([]byte, error) {
-	for end := r.pos; ; {
-		for end < len(r.buf) && inWord[r.buf[end]] {
+	end := r.Pos
+	for {
+		for end < len(r.Buf) && inWord[r.Buf[end]] {
 			end++
 		}
 		switch {
-		case end-r.pos > r.value.max:
-			return nil, r.value.err()
-		case end == r.pos:
+		case end-r.Pos > r.valueBound.max:
+			return nil, r.valueBound.err()
+		case end == r.Pos:
 			return nil, r.unexpected("a value")
-		case end < len(r.buf):
-			word := r.buf[r.pos:end]
-			r.pos = end
+		case end < len(r.Buf):
+			word := r.Buf[r.Pos:end]
+			r.Pos = end
 			return word, nil
-		case !r.require(end + 1):
-			return nil, r.starved()
+		}
+		if !r.require(end + 1) {
+			return nil, r.cutShort()
 		}
 	}
 }
 
-// null passes the next token, which must be null or else what is wanted.
+// null passes the next token, which must be null. want is for the error.
 func (r *reader) null(want string) error {
 	if r.peek() != 'n' {
 		return r.unexpected(want)
@@ -146,30 +161,33 @@ func (r *reader) null(want string) error {
 // skipValue passes a value, checking no more than it takes to find its end.
 func (r *reader) skipValue(b bound) error {
 	r.peek()
-	for start, depth := r.pos, 0; ; {
+	start := r.Pos
+	depth := 0
+	for {
 		var err error
 		switch c := r.peek(); {
 		case c == '"':
 			_, err = r.skipString(b)
 		case c == '{' || c == '[':
-			r.pos = r.pos + 1
-			depth = depth + 1
-			if depth > r.model.Limits.Depth {
-				err = fault.Limit(ncwire.LimitDepth, r.model.Limits.Depth)
-			}
+			r.Pos++
+			depth++
 		case depth > 0 && (c == '}' || c == ']'):
-			r.pos = r.pos + 1
-			depth = depth - 1
+			r.Pos++
+			depth--
 		case depth > 0 && (c == ',' || c == ':'):
-			r.pos++
+			r.Pos++
 		default:
 			_, err = r.word()
 		}
-		if err == nil && r.pos-start > b.max {
-			err = b.err()
-		}
-		if err != nil || depth == 0 {
+		switch {
+		case err != nil:
 			return err
+		case depth > r.model.Limits.Depth:
+			return fault.Limit(ncwire.LimitDepth, r.model.Limits.Depth)
+		case r.Pos-start > b.max:
+			return b.err()
+		case depth == 0:
+			return nil
 		}
 	}
 }

@@ -3,6 +3,7 @@ package json
 import (
 	"encoding/binary"
 	"math/bits"
+	"unicode/utf8"
 
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
@@ -17,7 +18,12 @@ const (
 	emptySyntax
 )
 
-var syntaxNames = [...]string{stringSyntax: "a string", numberSyntax: "a number", booleanSyntax: "true or false", emptySyntax: "[null]"}
+var syntaxNames = [...]string{
+	stringSyntax:  "a string",
+	numberSyntax:  "a number",
+	booleanSyntax: "true or false",
+	emptySyntax:   "[null]",
+}
 
 func (s syntax) String() string { return syntaxNames[s] }
 
@@ -28,18 +34,29 @@ var syntaxOf = [schema.Union + 1]syntax{
 	schema.Boolean: booleanSyntax, schema.Empty: emptySyntax,
 }
 
-// plainLen returns how many bytes at the start of text need no thought in a
-// string: ASCII other than controls, quotation marks, backslashes and ">".
+// isDigit needs one comparison, since a byte below '0' wraps round to a large one.
+func isDigit(c byte) bool { return c-'0' <= 9 }
+
+// plainLen returns how many bytes at the start of text are plain: they stand for
+// themselves in a string, and need no check. That is ASCII other than controls,
+// quotation marks, backslashes and ">", which [appendString] may escape.
 func plainLen(text []byte) int {
-	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	const (
+		ones  = 0x0101010101010101 // times a byte, it gives that byte eight times
+		highs = 0x8080808080808080
+	)
 	n := 0
 	for ; n+8 <= len(text); n += 8 {
-		// A subtraction sets the high bit of a byte that is too small. Its borrow
-		// can only mislead about later bytes.
-		w := binary.LittleEndian.Uint64(text[n:])
-		found := w | (w - ' '*ones) | ((w ^ '"'*ones) - ones) | ((w ^ '\\'*ones) - ones) | ((w ^ '>'*ones) - ones)
-		if found&highs != 0 {
-			return n + bits.TrailingZeros64(found&highs)/8
+		// Each term sets the high bit of the bytes that it finds. Subtracting does so
+		// for a byte that is too small, and XOR first makes the wanted byte zero. A
+		// borrow can only mislead about later bytes, and only the first one counts.
+		word := binary.LittleEndian.Uint64(text[n:])
+		control := word - ' '*ones
+		quote := (word ^ '"'*ones) - ones
+		backslash := (word ^ '\\'*ones) - ones
+		greater := (word ^ '>'*ones) - ones
+		if found := (word | control | quote | backslash | greater) & highs; found != 0 {
+			return n + bits.TrailingZeros64(found)/8
 		}
 	}
 	for n < len(text) && isPlain[text[n]] {
@@ -49,14 +66,14 @@ func plainLen(text []byte) int {
 }
 
 var isPlain = func() (plain [256]bool) {
-	for c := ' '; c < 0x80; c++ {
+	for c := ' '; c < utf8.RuneSelf; c++ {
 		plain[c] = c != '"' && c != '\\' && c != '>'
 	}
 	return plain
 }()
 
 // closingQuote returns the index of the end of the string that holds text[i],
-// or one beyond text.
+// or one that is not within text.
 func closingQuote(text []byte, i int) int {
 	for ; i < len(text); i++ {
 		i += plainLen(text[i:])
@@ -72,7 +89,8 @@ func closingQuote(text []byte, i int) int {
 
 // nesting returns how deep the arrays and objects of a value go.
 func nesting(text []byte) (deepest int) {
-	for i, depth := 0, 0; i < len(text); i++ {
+	depth := 0
+	for i := 0; i < len(text); i++ {
 		switch text[i] {
 		case '"':
 			i = closingQuote(text, i+1)
@@ -87,25 +105,28 @@ func nesting(text []byte) (deepest int) {
 }
 
 // appendString quotes UTF-8. It escapes the ">" of "]]>", so that a message
-// never holds the end mark of NETCONF 1.0.
+// never holds the end mark of NETCONF 1.0 (RFC 6242 section 4.3).
 func appendString(dst, text []byte) []byte {
 	dst = append(dst, '"')
 	for {
 		n := plainLen(text)
-		for n < len(text) && text[n] >= 0x80 {
+		for n < len(text) && text[n] >= utf8.RuneSelf {
 			n++
 		}
 		dst = append(dst, text[:n]...)
 		if n == len(text) {
 			return append(dst, '"')
 		}
-		dst, text = appendEscaped(dst, text[n]), text[n+1:]
+		dst = appendEscaped(dst, text[n])
+		text = text[n+1:]
 	}
 }
 
 // appendEscaped appends an ASCII character to a string that has been opened.
 func appendEscaped(dst []byte, c byte) []byte {
 	const hex = "0123456789abcdef"
+	// The opening quotation mark keeps both indexes in range.
+	endsBrackets := c == '>' && dst[len(dst)-1] == ']' && dst[len(dst)-2] == ']'
 	switch {
 	case c == '"' || c == '\\':
 		return append(dst, '\\', c)
@@ -115,7 +136,7 @@ func appendEscaped(dst []byte, c byte) []byte {
 		return append(dst, `\r`...)
 	case c == '\t':
 		return append(dst, `\t`...)
-	case c < ' ' || c == '>' && dst[len(dst)-1] == ']' && dst[len(dst)-2] == ']':
+	case c < ' ' || endsBrackets:
 		return append(dst, '\\', 'u', '0', '0', hex[c>>4], hex[c&0xf])
 	}
 	return append(dst, c)

@@ -7,6 +7,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/model/schema"
@@ -15,49 +16,64 @@ import (
 // leafValue reads the value of a leaf, of an entry of a leaf-list, or of an annotation.
 func (r *reader) leafValue(n *bind.Node, v *schema.Typed) error {
 	r.peek()
-	if value, size := plainValue(n, r.buf[r.pos:]); size > 0 && size <= r.value.max {
+	if value, size := plainValue(n, r.Buf[r.Pos:]); size > 0 && size <= r.valueBound.max {
 		v.Value = value
 		v.Type = n.Type
-		r.pos = r.pos + size
+		r.Pos += size
 		return nil
 	}
 	text, got, err := r.scalar(n)
 	if err != nil {
 		return err
 	}
-	t, ok := n.Type, false
+
+	base := n.Type.Base
+	staysText := base == schema.String || base == schema.InstanceIdentifier // the binder reads paths
+	var fits bool
 	switch {
-	case (t.Base == schema.String || t.Base == schema.InstanceIdentifier) && got == stringSyntax: // the binder reads paths
-		v.Value, v.Type, ok = ncwire.TextValue(text), t, true
-	case t.Base == schema.Union:
-		for i := 0; i < len(t.Members) && !ok; i++ {
-			if syntaxOf[t.Members[i].Base] == got {
-				*v, ok = r.parser.Member(t, i+1, n.Module, ncwire.TextValue(text))
-			}
-		}
-	case syntaxOf[t.Base] == got || !r.strict && isNumeric(t.Base) && got <= numberSyntax:
-		*v, ok = r.parser.Parse(t, n.Module, ncwire.TextValue(text))
+	case staysText && got == stringSyntax:
+		v.Value = ncwire.TextValue(text)
+		v.Type = n.Type
+		return nil
+	case base == schema.Union:
+		*v, fits = r.unionValue(n, text, got)
+	case r.accepts(base, got):
+		*v, fits = r.parser.Parse(n.Type, n.Module, ncwire.TextValue(text))
 	default:
-		return fault.Schema("%s has the type %v, which JSON writes as %v, not as %v", n.MemberName, t.Base, syntaxOf[t.Base], got)
+		return fault.Schema("%s has the type %v, which JSON writes as %v, not as %v", n.MemberName, base, syntaxOf[base], got)
 	}
-	if !ok {
-		return fault.Schema("%s has the type %v, and %.100s is not one of its values", n.MemberName, t.Base, r.buf[r.token:r.pos])
+	if !fits {
+		return fault.Schema("%s has the type %v, and %.100s is not one of its values", n.MemberName, base, r.Buf[r.token:r.Pos])
 	}
-	if base := v.Type.Base; base == schema.Binary || base == schema.Bits {
-		r.detach(v)
+
+	// These two borrow from the parser, which the item's annotations use next.
+	if v.Type.Base == schema.Binary || v.Type.Base == schema.Bits {
+		r.scratch, v.Value = events.Keep(r.scratch, v.Value)
 	}
 	return nil
 }
 
-// detach copies a value that borrows from the parser, which annotations use too.
-func (r *reader) detach(v *schema.Typed) {
-	mark := len(r.scratch)
-	r.scratch = append(r.scratch, v.Value.Bytes()...)
-	copied := ncwire.TextValue(r.scratch[mark:])
-	if v.Type.Base == schema.Binary {
-		copied = ncwire.BinaryValue(r.scratch[mark:])
+// unionValue gives text to the first member that it fits, of those that have its
+// syntax: "1" and 1 belong to different members (RFC 7951 section 6.10).
+func (r *reader) unionValue(n *bind.Node, text []byte, got syntax) (schema.Typed, bool) {
+	for i, member := range n.Type.Members {
+		if syntaxOf[member.Base] != got {
+			continue
+		}
+		if v, fits := r.parser.Member(n.Type, i+1, n.Module, ncwire.TextValue(text)); fits {
+			return v, true
+		}
 	}
-	v.Value = copied.WithMember(v.Value.Member())
+	return schema.Typed{}, false
+}
+
+// accepts reports whether a value of a type may come in a syntax. Peers differ
+// on which numbers they quote, so only a strict reader minds.
+func (r *reader) accepts(base schema.Base, got syntax) bool {
+	if syntaxOf[base] == got {
+		return true
+	}
+	return !r.strict && isNumeric(base) && (got == stringSyntax || got == numberSyntax)
 }
 
 func isNumeric(b schema.Base) bool { return b.IsSigned() || b.IsUnsigned() || b == schema.Decimal64 }
@@ -66,7 +82,7 @@ func isNumeric(b schema.Base) bool { return b.IsSigned() || b.IsUnsigned() || b 
 func (r *reader) scalar(n *bind.Node) (text []byte, got syntax, err error) {
 	switch r.peek() {
 	case '"':
-		text, err = r.string(r.value)
+		text, err = r.string(r.valueBound)
 		return text, stringSyntax, err
 	case '[':
 		return nil, emptySyntax, r.empty(n)
@@ -75,8 +91,10 @@ func (r *reader) scalar(n *bind.Node) (text []byte, got syntax, err error) {
 	}
 	text, err = r.word()
 	switch {
-	case err != nil || isPlainInteger(text):
-		return text, numberSyntax, err
+	case err != nil:
+		return nil, 0, err
+	case isPlainInteger(text):
+		return text, numberSyntax, nil
 	case string(text) == "true" || string(text) == "false":
 		return text, booleanSyntax, nil
 	case string(text) == "null":
@@ -87,9 +105,10 @@ func (r *reader) scalar(n *bind.Node) (text []byte, got syntax, err error) {
 	return withoutExponent(text), numberSyntax, nil
 }
 
+// empty reads [null] (RFC 7951 section 6.9), whose bracket is at Pos.
 func (r *reader) empty(n *bind.Node) error {
-	start := r.pos
-	r.pos++
+	start := r.Pos
+	r.Pos++
 	if r.peek() != 'n' {
 		return r.misshapen(n, "a single value")
 	}
@@ -109,17 +128,24 @@ func isPlainInteger(text []byte) bool {
 		text = text[1:]
 	}
 	for _, c := range text {
-		if c-'0' > 9 {
+		if !isDigit(c) {
 			return false
 		}
 	}
-	return len(text) == 1 || len(text) > 1 && text[0] != '0'
+	return len(text) == 1 || (len(text) > 1 && text[0] != '0')
 }
 
 // withoutExponent writes 1.5e3 and 1500.0 as 1500, exactly.
 func withoutExponent(number []byte) []byte {
-	const longest, longestExponent = 64, len("e+99") // past these it would be costly
-	if e := bytes.IndexAny(number, "eE"); len(number) > longest || e >= 0 && len(number)-e > longestExponent {
+	// Past these sizes the arithmetic would be costly. The number stays as it is,
+	// for the parser to judge.
+	const (
+		longestNumber   = 64
+		longestExponent = len("e+99")
+	)
+	exponentAt := bytes.IndexAny(number, "eE")
+	hasLongExponent := exponentAt >= 0 && len(number)-exponentAt > longestExponent
+	if len(number) > longestNumber || hasLongExponent {
 		return number
 	}
 	exact, _ := new(big.Rat).SetString(string(number))
@@ -127,21 +153,22 @@ func withoutExponent(number []byte) []byte {
 	return []byte(exact.FloatString(digits))
 }
 
-// holdsMembers tells the two values of an anyxml node apart: XML content is an
-// object that is empty, or whose first member is or annotates one that the node may hold.
+// holdsMembers tells the two values of an anyxml node apart. XML content is an
+// object that is empty, or whose first member is or annotates one that the node
+// may hold. Any other JSON (RFC 7951 section 5.6) is foreign.
 func holdsMembers(anyxml *bind.Node, compact []byte) bool {
 	rest, isObject := bytes.CutPrefix(compact, []byte(`{"`))
 	name, _, _ := bytes.Cut(rest, []byte(`"`))
-	return string(compact) == "{}" || isObject && namesMember(anyxml, name)
+	return string(compact) == "{}" || (isObject && namesMember(anyxml, name))
 }
 
 func namesMember(n *bind.Node, name []byte) bool {
 	return n.Members().ByMemberName(bytes.TrimPrefix(name, []byte("@")), nil) != nil
 }
 
-// atMembers is holdsMembers for the next value.
+// atMembers is holdsMembers for the next value, which it leaves unread.
 func (r *reader) atMembers(anyxml *bind.Node) bool {
-	defer r.seek(r.offset())
+	defer r.seek(r.Offset())
 	if !r.take('{') {
 		return false
 	}
@@ -155,16 +182,20 @@ func (r *reader) atMembers(anyxml *bind.Node) bool {
 // foreignValue reads any JSON value, and gives it without white space.
 func (r *reader) foreignValue(it *bind.Item) error {
 	r.peek()
-	start, mark := r.pos, len(r.scratch)
-	err := r.skipValue(r.value)
+	start := r.Pos
+	err := r.skipValue(r.valueBound)
 	if err != nil {
 		return err
 	}
-	r.scratch, err = jsontext.AppendFormat(r.scratch, r.buf[start:r.pos])
+
+	// Formatting also checks the syntax, which skipValue has not.
+	had := len(r.scratch)
+	r.scratch, err = jsontext.AppendFormat(r.scratch, r.Buf[start:r.Pos])
 	if err != nil {
 		r.token = start
 		return malformed(err)
 	}
-	it.Foreign, it.Value = bind.ForeignJSON, schema.Typed{Value: ncwire.TextValue(r.scratch[mark:])}
+	it.Foreign = bind.ForeignJSON
+	it.Value = schema.Typed{Value: ncwire.TextValue(r.scratch[had:])}
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/bind"
+	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/sid"
 	"github.com/ncwire/ncwire/yang"
 )
@@ -53,10 +54,15 @@ type Codec struct {
 // NewCodec returns a codec with the given options.
 func NewCodec(options Options) (*Codec, error) {
 	c := &Codec{names: options.Names}
+	format := bind.Format{Name: "cbor", SIDs: true, Prepare: c.prepare}
 	var err error
-	c.model, err = bind.NewModel(bind.Format{Name: "cbor", SIDs: true, Prepare: c.prepare}, bind.Options{
-		Schema: options.Schema, SIDs: options.SIDs, Parent: options.Parent,
-		Strict: options.StrictSchema, Window: options.Window, Limits: options.Limits,
+	c.model, err = bind.NewModel(format, bind.Options{
+		Schema: options.Schema,
+		SIDs:   options.SIDs,
+		Parent: options.Parent,
+		Strict: options.StrictSchema,
+		Window: options.Window,
+		Limits: options.Limits,
 	})
 	if err != nil {
 		return nil, err
@@ -64,9 +70,10 @@ func NewCodec(options Options) (*Codec, error) {
 	return c, nil
 }
 
-// prepare gives each member its key, and for a number the delta of its SID.
+// prepare gives each member its encoded Key. Its Number is the delta of its SID
+// from that of the members' owner (RFC 9254 section 3.2).
 func (c *Codec) prepare(members *bind.Members) {
-	var reference uint64
+	var reference schema.SID
 	if members.Owner != nil {
 		reference = members.Owner.SID
 	}

@@ -3,7 +3,6 @@ package cbor
 import (
 	"bytes"
 	"encoding/base64"
-	"encoding/binary"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/fault"
@@ -11,9 +10,10 @@ import (
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
-// An anyxml node may hold any CBOR. If that is a map whose first key is one of
-// the node's members, it is XML content like that of anydata. Anything else is
-// foreign, and goes into events as JSON if it has that form, or else as base64.
+// An anyxml node may hold any CBOR (RFC 9254 section 4.6). If that is a map whose
+// first key is one of the node's members, it is XML content like that of anydata.
+// Anything else is foreign, and goes into events as JSON if it has that form, or
+// else as base64.
 
 const (
 	// longestKey is how far ahead the first key is looked for.
@@ -30,20 +30,34 @@ func (in *input) holdsMembers(h head, n *bind.Node, reference schema.SID) bool {
 	if h.major() != majorMap {
 		return false
 	}
-	in.has(longestKey)
-	ahead, left := inputOf(in.buf[in.pos:min(len(in.buf), in.pos+longestKey)], longestKey), count(h)
-	h, more, err := ahead.element(&left)
+
+	// The first key is read from a second input, which leaves this one in place.
+	in.has(longestKey) // the message may well be shorter
+	end := min(len(in.Buf), in.Pos+longestKey)
+	ahead := inputOf(in.Buf[in.Pos:end], longestKey)
+	pairs := h.count()
+	keyHead, more, err := ahead.element(&pairs)
 	if !more {
-		return err == nil
+		return err == nil // an empty map is an empty element
 	}
-	k, err := ahead.key(h, reference)
-	// A key that leads to or from a derived module is a SID even if it is unknown.
-	low, high := min(k.sid, reference), max(k.sid, reference)
-	return err == nil && (k.in(n.Members(), nil) != nil || k.sid != 0 && high >= firstDerived && high-low > farSID)
+	k, err := ahead.key(keyHead, reference)
+	if err != nil {
+		return false
+	}
+	return k.in(n.Members(), nil) != nil || crossesDerivedModule(k.sid, reference)
 }
 
+// crossesDerivedModule reports whether a key leads to or from a module with derived
+// SIDs. Such a number is no accident, so it is a SID even if it is unknown.
+func crossesDerivedModule(sid, reference schema.SID) bool {
+	low := min(sid, reference)
+	high := max(sid, reference)
+	return sid != 0 && high >= firstDerived && high-low > farSID
+}
+
+// foreign reads the foreign value that starts with h.
 func (r *reader) foreign(it *bind.Item, h head) (err error) {
-	r.raw, err = r.copyItem(r.raw[:0], h, r.model.Limits.Depth, r.model.Limits.Depth)
+	r.raw, err = r.copyItem(r.raw[:0], h, 0, r.model.Limits.Depth)
 	if err != nil {
 		return err
 	}
@@ -52,66 +66,68 @@ func (r *reader) foreign(it *bind.Item, h head) (err error) {
 	if isJSON {
 		it.Foreign = bind.ForeignJSON
 	} else {
-		it.Foreign, r.text = bind.ForeignCBOR, base64.StdEncoding.AppendEncode(r.text[:0], r.raw)
+		it.Foreign = bind.ForeignCBOR
+		r.text = base64.StdEncoding.AppendEncode(r.text[:0], r.raw)
 	}
-	it.Value.Value = ncwire.TextValue(r.text)
 	if len(r.text) > r.valueSize {
 		return r.valueTooLong()
 	}
+	it.Value.Value = ncwire.TextValue(r.text)
 	return nil
 }
 
 // copyItem appends the item that starts with h, with its strings in one piece.
-// It may nest room deep, out of a limit of depth.
-func (in *input) copyItem(dst []byte, h head, room, depth int) ([]byte, error) {
+// depth is how many items are around it.
+func (in *input) copyItem(dst []byte, h head, depth, maxDepth int) ([]byte, error) {
 	switch {
 	case len(dst) > in.valueSize:
 		return dst, in.valueTooLong()
-	case room < 0:
-		return dst, fault.Limit(ncwire.LimitDepth, depth)
+	case depth > maxDepth:
+		return dst, fault.Limit(ncwire.LimitDepth, maxDepth)
 	case h.major() == majorBytes || h.major() == majorText:
 		content, err := in.content(h)
 		return appendString(dst, h.major(), content), err
 	}
 	dst = h.appendAsRead(dst)
-	left, perCount := count(h), 1
+
+	left := h.count()
+	itemsPerCount := 1
 	switch h.major() {
 	case majorArray:
 	case majorMap:
-		perCount = 2
+		itemsPerCount = 2
 	case majorTag:
 		left = 1
 	default:
-		return dst, nil
+		return dst, nil // the head is the whole item
 	}
 	for {
 		more, err := in.more(&left)
-		for i := 0; more && err == nil && i < perCount; i++ {
-			var inner head
-			inner, err = in.head()
-			if err == nil {
-				dst, err = in.copyItem(dst, inner, room-1, depth)
-			}
-		}
-		if !more && h.isIndefinite() {
-			dst = append(dst, breakCode)
-		}
-		if !more || err != nil {
+		if err != nil {
 			return dst, err
 		}
+		if !more {
+			break
+		}
+		for range itemsPerCount {
+			inner, err := in.head()
+			if err != nil {
+				return dst, err
+			}
+			dst, err = in.copyItem(dst, inner, depth+1, maxDepth)
+			if err != nil {
+				return dst, err
+			}
+		}
 	}
+	if h.isIndefinite() {
+		dst = append(dst, breakCode)
+	}
+	return dst, nil
 }
 
-func (h head) appendAsRead(dst []byte) []byte {
-	dst = append(dst, h.first)
-	if low := h.first &^ majorMask; low >= oneByte && low <= eightBytes {
-		var arg [8]byte
-		binary.BigEndian.PutUint64(arg[:], h.arg)
-		dst = append(dst, arg[8-1<<(low-oneByte):]...)
-	}
-	return dst
-}
-
+// Foreign implements [bind.Writer]. It writes the value, and takes it back unless
+// a decoder would read it as it was given.
 func (w *writer) Foreign(in *bind.Span, n *bind.Node, syntax bind.Foreign, text []byte, meta []bind.Annotation) bool {
 	mark := len(w.Buf)
 	w.start(in, n, meta)
@@ -122,11 +138,11 @@ func (w *writer) Foreign(in *bind.Span, n *bind.Node, syntax bind.Foreign, text 
 	} else {
 		ok = w.fromBase64(text)
 	}
-	ok = ok && w.readsAsForeign(n, w.Buf[start:], syntax)
-	if !ok {
+	if !ok || !w.readsAsForeign(n, w.Buf[start:], syntax) {
 		w.Buf = w.Buf[:mark]
+		return false
 	}
-	return ok
+	return true
 }
 
 func (w *writer) fromBase64(text []byte) bool {
@@ -138,7 +154,8 @@ func (w *writer) fromBase64(text []byte) bool {
 // readsAsForeign reports whether a decoder would take data for one foreign value
 // in the same syntax.
 func (w *writer) readsAsForeign(n *bind.Node, data []byte, syntax bind.Foreign) bool {
-	reference, limits := n.SID, &w.model.Limits
+	limits := &w.model.Limits
+	reference := n.SID
 	if w.names {
 		reference = 0
 	}
@@ -147,7 +164,9 @@ func (w *writer) readsAsForeign(n *bind.Node, data []byte, syntax bind.Foreign) 
 	if err != nil || h.isTag(tagAnnotated) || in.holdsMembers(h, n, reference) {
 		return false
 	}
-	w.scratch, err = in.copyItem(w.scratch[:0], h, limits.Depth, limits.Depth)
+
+	// The copy differs if more follows the item, or if a string is not in its shortest form.
+	w.scratch, err = in.copyItem(w.scratch[:0], h, 0, limits.Depth)
 	if err != nil || !bytes.Equal(w.scratch, data) {
 		return false
 	}

@@ -6,11 +6,12 @@ import (
 	"math"
 )
 
-// A major is a major type, in the top three bits of an item's first byte.
+// A major is a major type, in the top three bits of an item's initial byte
+// (RFC 8949 section 3.1).
 type major = byte
 
 const (
-	majorUint major = iota << 5
+	majorUint major = iota << majorShift
 	majorNegative
 	majorBytes
 	majorText
@@ -19,26 +20,35 @@ const (
 	majorTag
 	majorSimple
 
-	majorMask = 0xe0
+	majorShift = 5
+	majorMask  = 0xe0
 )
 
-// The low five bits of a first byte: a small argument itself, or else these.
+// The additional information, in the low five bits of an initial byte, is a small
+// argument itself, or else one of these (RFC 8949 section 3).
 const (
 	oneByte    = 24
 	twoBytes   = 25
 	fourBytes  = 26
 	eightBytes = 27
 	indefinite = 31
-
-	longestHead = 9
 )
 
-// Whole first bytes.
+const (
+	longestHead = 1 + 8
+	// leastTwoByteSimple is the least simple value that may take a second byte
+	// (RFC 8949 section 3.3).
+	leastTwoByteSimple = 32
+	// untilBreak is the count of an array or a map of indefinite length.
+	untilBreak = -1
+)
+
+// Whole initial bytes.
 const (
 	simpleFalse = majorSimple | 20
 	simpleTrue  = majorSimple | 21
 	simpleNull  = majorSimple | 22
-	float16     = majorSimple | twoBytes
+	float16Head = majorSimple | twoBytes
 	float32Head = majorSimple | fourBytes
 	float64Head = majorSimple | eightBytes
 	breakCode   = majorSimple | indefinite
@@ -58,22 +68,53 @@ const (
 	tagSelfDescribed  = 55799
 )
 
-// A head is the first byte of an item and its argument.
+// A head is the initial byte of a data item and its argument.
 type head struct {
-	first byte
-	arg   uint64
+	initial byte
+	arg     uint64
 }
 
-func (h head) major() major { return h.first & majorMask }
+func (h head) major() major { return h.initial & majorMask }
 
-func (h head) isIndefinite() bool { return h.first&^majorMask == indefinite }
+// info returns the additional information.
+func (h head) info() byte { return h.initial &^ majorMask }
+
+func (h head) isIndefinite() bool { return h.info() == indefinite }
+
+// hasLength reports whether the item is a string, an array or a map.
+func (h head) hasLength() bool { return h.major() >= majorBytes && h.major() <= majorMap }
+
+func (h head) isBool() bool { return h.initial == simpleFalse || h.initial == simpleTrue }
+
+// isFloat relies on the head being well-formed: only floats are left past float16Head.
+func (h head) isFloat() bool { return h.initial >= float16Head }
+
+// count returns how many items or pairs an array or a map has. No input is
+// long enough to tell the greatest counts apart.
+func (h head) count() int64 {
+	if h.isIndefinite() {
+		return untilBreak
+	}
+	return int64(min(h.arg, math.MaxInt64))
+}
+
+// argumentSize returns the bytes that follow for oneByte up to eightBytes.
+func argumentSize(info byte) int { return 1 << (info - oneByte) }
+
+// bigEndian returns the number in at most eight bytes.
+func bigEndian(octets []byte) (n uint64) {
+	for _, b := range octets {
+		n = n<<8 | uint64(b)
+	}
+	return n
+}
 
 func (h head) isTag(tag uint64) bool { return h.major() == majorTag && h.arg == tag }
 
 // int returns an integer that fits 64 signed bits.
 func (h head) int() (int64, bool) {
 	if h.major() == majorNegative {
-		return int64(^h.arg), h.arg <= math.MaxInt64
+		return int64(^h.arg), h.arg <= math.MaxInt64 // -1-arg
 	}
 	return int64(h.arg), h.major() == majorUint && h.arg <= math.MaxInt64
 }
@@ -88,14 +129,14 @@ func (h head) String() string {
 	case isInt:
 		return fmt.Sprintf("the integer %d", n)
 	case h.major() < majorTag:
-		return majorNames[h.major()>>5]
+		return majorNames[h.major()>>majorShift]
 	case h.major() == majorTag:
 		return fmt.Sprintf("tag %d", h.arg)
-	case h.first == simpleFalse || h.first == simpleTrue:
+	case h.isBool():
 		return "a boolean"
-	case h.first == simpleNull:
+	case h.initial == simpleNull:
 		return "null"
-	case h.first >= float16:
+	case h.isFloat():
 		return "a floating-point number"
 	}
 	return fmt.Sprintf("the simple value %d", h.arg)
@@ -114,6 +155,17 @@ func appendHead(dst []byte, m major, arg uint64) []byte {
 		return binary.BigEndian.AppendUint32(append(dst, m|fourBytes), uint32(arg))
 	}
 	return binary.BigEndian.AppendUint64(append(dst, m|eightBytes), arg)
+}
+
+// appendAsRead appends a head in the size that it came in.
+func (h head) appendAsRead(dst []byte) []byte {
+	dst = append(dst, h.initial)
+	if info := h.info(); info >= oneByte && info <= eightBytes {
+		var arg [8]byte
+		binary.BigEndian.PutUint64(arg[:], h.arg)
+		dst = append(dst, arg[len(arg)-argumentSize(info):]...)
+	}
+	return dst
 }
 
 func appendInt(dst []byte, n int64) []byte {

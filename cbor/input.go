@@ -1,153 +1,95 @@
 package cbor
 
+// This file reads the data items of RFC 8949, and knows nothing of YANG. It
+// checks that they are well-formed (appendix F), and that text is UTF-8.
+
 import (
 	"io"
 	"math"
-	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/bind"
 )
 
-// The buffer grows to usualBuffer for any long message, and past it only to hold
-// a long value. Reset gives back buffers larger than keptBuffer.
-const (
-	firstBuffer = 1 << 10
-	usualBuffer = 32 << 10
-	keptBuffer  = 256 << 10
-
-	// slack is the capacity that a buffer always has beyond its bytes, so that
-	// the quick path can look at a member before it checks that all of it is there.
-	slack = 32
-)
-
-// An input reads the heads and strings of CBOR items. What it returns is valid
+// An input reads the heads and strings of data items. What it returns is valid
 // until the next read.
 type input struct {
-	buf       []byte
-	pos       int
-	valueSize int          // the longest string
-	tooLong   ncwire.Limit // which of the limits that is
-	base      int64        // the offset of buf
-	r         io.Reader
-	readErr   error  // what ended the reader
-	chunks    []byte // a string of indefinite length, joined
+	buffer.Window
+	valueSize  int          // the longest string
+	valueLimit ncwire.Limit // which of the limits that is
+	chunks     []byte       // a string of indefinite length, joined
 }
 
 // inputOf returns an input of bytes that are all there.
 func inputOf(data []byte, valueSize int) input {
-	return input{buf: data, valueSize: valueSize, tooLong: ncwire.LimitValueSize, readErr: io.EOF}
+	return input{Window: buffer.Over(data), valueSize: valueSize, valueLimit: ncwire.LimitValueSize}
 }
 
-func (in *input) reset(r io.Reader) {
-	if max(cap(in.buf), cap(in.chunks)) > keptBuffer {
-		in.buf = nil
-		in.chunks = nil
-	}
-	in.buf = in.buf[:0]
-	in.pos = 0
-	in.base = 0
-	in.r = r
-	in.readErr = nil
+func (in *input) reset(source io.Reader) {
+	in.Reset(source)
+	in.chunks = buffer.Trim(in.chunks, source == nil)
 }
 
-func (in *input) valueTooLong() error { return fault.Limit(in.tooLong, in.valueSize) }
+func (in *input) valueTooLong() error { return fault.Limit(in.valueLimit, in.valueSize) }
 
-func (in *input) offset() int64 { return in.base + int64(in.pos) }
-
-// has reports whether n more bytes can be had. The buffer grows only as they arrive.
+// has reports whether n more bytes can be had. The window needs no limit of its
+// own, since a string is checked against valueSize before it is asked for.
 func (in *input) has(n int) bool {
-	const patience = 100
-	for idle := 0; len(in.buf)-in.pos < n; {
-		if in.readErr != nil {
-			return false
-		}
-		wasFull := len(in.buf)+slack >= cap(in.buf)
-		if in.pos > 0 {
-			in.base += int64(in.pos)
-			in.buf = append(in.buf[:0], in.buf[in.pos:]...)
-			in.pos = 0
-		}
-		if len(in.buf)+slack >= cap(in.buf) || wasFull && cap(in.buf) < usualBuffer {
-			in.buf = slices.Grow(in.buf, max(2*cap(in.buf), firstBuffer)-len(in.buf))
-		}
-		read, err := in.r.Read(in.buf[len(in.buf) : cap(in.buf)-slack])
-		in.buf = in.buf[:len(in.buf)+read]
-		in.readErr = err
-		idle++
-		if read > 0 {
-			idle = 0
-		} else if idle > patience && err == nil {
-			in.readErr = io.ErrNoProgress
-		}
-	}
-	return true
+	return len(in.Buf)-in.Pos >= n || in.Need(n, math.MaxInt)
 }
 
-// cutShort says why has failed.
+// cutShort says why has failed, and places that at the end of the input.
 func (in *input) cutShort() error {
-	in.pos = len(in.buf)
-	if in.readErr == io.EOF { //nolint:errorlint // readers return io.EOF itself
+	in.Pos = len(in.Buf)
+	if in.Ended() {
 		return io.ErrUnexpectedEOF
 	}
-	return in.readErr
+	return in.Err
 }
 
 // end checks that the input has ended.
 func (in *input) end() error {
-	switch {
-	case in.has(1):
+	if in.has(1) {
 		return fault.Malformed("more bytes follow the message")
-	case in.readErr == io.EOF: //nolint:errorlint // readers return io.EOF itself
+	}
+	if in.Ended() {
 		return nil
 	}
-	return in.readErr
+	return in.Err
 }
 
-// head reads the head of an item.
+// head reads the head of an item. If it is malformed, Pos stays at its start.
 func (in *input) head() (head, error) {
-	if in.pos == len(in.buf) && !in.has(1) {
+	if in.Pos == len(in.Buf) && !in.has(1) {
 		return head{}, in.cutShort()
 	}
-	h := head{first: in.buf[in.pos]}
+	h := head{initial: in.Buf[in.Pos]}
 	size := 1
-	switch low := h.first &^ majorMask; {
-	case low < oneByte:
-		h.arg = uint64(low)
-	case low <= eightBytes:
-		size += 1 << (low - oneByte)
-		if len(in.buf)-in.pos < size && !in.has(size) {
+	switch info := h.info(); {
+	case info < oneByte:
+		h.arg = uint64(info)
+	case info <= eightBytes:
+		size += argumentSize(info)
+		if !in.has(size) {
 			return h, in.cutShort()
 		}
-		for _, b := range in.buf[in.pos+1 : in.pos+size] {
-			h.arg = h.arg<<8 | uint64(b)
-		}
-		if h.first == majorSimple|oneByte && h.arg < 32 {
+		h.arg = bigEndian(in.Buf[in.Pos+1 : in.Pos+size])
+		if h.initial == majorSimple|oneByte && h.arg < leastTwoByteSimple {
 			return h, fault.Malformed("the simple value %d takes two bytes", h.arg)
 		}
-	case h.first == breakCode:
+	case h.initial == breakCode:
 		return h, fault.Malformed("a break code stands where an item is due")
-	case low != indefinite || h.major() < majorBytes || h.major() > majorMap:
-		return h, fault.Malformed("no CBOR item starts with the byte %#02x", h.first)
+	case info != indefinite || !h.hasLength():
+		return h, fault.Malformed("no CBOR item starts with the byte %#02x", h.initial)
 	}
-	in.pos += size
+	in.Pos += size
 	return h, nil
 }
 
-// untilBreak is the count of an array or map of indefinite length.
-const untilBreak = -1
-
-// count returns how many items or pairs an array or a map has. No input is
-// long enough to tell the greatest counts apart.
-func count(h head) int64 {
-	if h.isIndefinite() {
-		return untilBreak
-	}
-	return int64(min(h.arg, math.MaxInt64))
-}
-
-// more reports whether another item or pair is due, and counts it off.
+// more reports whether another item or pair is due, and counts it off. left
+// starts as [head.count].
 func (in *input) more(left *int64) (bool, error) {
 	switch {
 	case *left > 0:
@@ -155,30 +97,44 @@ func (in *input) more(left *int64) (bool, error) {
 		return true, nil
 	case *left == 0:
 		return false, nil
-	case !in.has(1):
+	}
+	if !in.has(1) {
 		return false, in.cutShort()
-	case in.buf[in.pos] == breakCode:
-		in.pos++
+	}
+	if in.Buf[in.Pos] == breakCode {
+		in.Pos++
 		*left = 0
 		return false, nil
 	}
 	return true, nil
 }
 
-// element reads the next head of an array or the next key of a map, if there is one.
+// takeBreak passes the next byte if it is a break. A failure to read one is left
+// for the next read to meet.
+func (in *input) takeBreak() bool {
+	if !in.has(1) || in.Buf[in.Pos] != breakCode {
+		return false
+	}
+	in.Pos++
+	return true
+}
+
+// element reads the next head of an array or the next key of a map, if there is
+// one. With an error, more is false.
 func (in *input) element(left *int64) (h head, more bool, err error) {
 	more, err = in.more(left)
-	if more {
-		h, err = in.head()
+	if !more {
+		return head{}, false, err
 	}
-	return h, more && err == nil, err
+	h, err = in.head()
+	return h, err == nil, err
 }
 
 // required reads the next head of an array whose shape is fixed.
 func (in *input) required(left *int64, what string) (head, error) {
 	h, more, err := in.element(left)
 	if !more && err == nil {
-		err = fault.Malformed("%s is too short", what)
+		return h, fault.Malformed("%s is too short", what)
 	}
 	return h, err
 }
@@ -197,8 +153,11 @@ func (in *input) content(h head) ([]byte, error) {
 	if !h.isIndefinite() {
 		return in.chunk(h, in.valueSize)
 	}
+
+	// Each chunk is a definite string of the same type (section 3.2.3).
 	in.chunks = in.chunks[:0]
-	for left := int64(untilBreak); ; {
+	left := int64(untilBreak)
+	for {
 		part, more, err := in.element(&left)
 		if !more {
 			return in.chunks, err
@@ -214,18 +173,19 @@ func (in *input) content(h head) ([]byte, error) {
 	}
 }
 
+// chunk reads a string of definite length, which may take room bytes.
 func (in *input) chunk(h head, room int) ([]byte, error) {
 	if h.arg > uint64(room) {
 		return nil, in.valueTooLong()
 	}
 	size := int(h.arg)
-	if len(in.buf)-in.pos < size && !in.has(size) {
+	if !in.has(size) {
 		return nil, in.cutShort()
 	}
-	chunk := in.buf[in.pos : in.pos+size]
+	chunk := in.Buf[in.Pos : in.Pos+size]
 	if h.major() == majorText && !bind.IsUTF8(chunk) {
 		return nil, fault.Malformed("a text string is not UTF-8")
 	}
-	in.pos += size
+	in.Pos += size
 	return chunk, nil
 }

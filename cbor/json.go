@@ -1,5 +1,8 @@
 package cbor
 
+// This file converts foreign values between CBOR and JSON, after RFC 8949
+// section 6. Where that would lose anything, it reports false instead.
+
 import (
 	"bytes"
 	"encoding/binary"
@@ -18,9 +21,10 @@ import (
 func appendJSON(dst, item []byte) ([]byte, bool) {
 	in := inputOf(item, len(item))
 	start := len(dst)
-	h, _ := in.head()
+	h, _ := in.head() // a well-formed item reads without errors, here and below
 	dst, ok := in.appendJSON(dst, h)
-	return dst, ok && jsontext.Value(dst[start:]).IsValid() // which a key that comes twice is not
+	// Keys that are not text, or that come twice, show as invalid JSON.
+	return dst, ok && jsontext.Value(dst[start:]).IsValid()
 }
 
 func (in *input) appendJSON(dst []byte, h head) ([]byte, bool) {
@@ -37,11 +41,11 @@ func (in *input) appendJSON(dst []byte, h head) ([]byte, bool) {
 		return in.appendJSONItems(dst, h, "[]")
 	case h.major() == majorMap:
 		return in.appendJSONItems(dst, h, "{}")
-	case h.first == simpleFalse || h.first == simpleTrue:
-		return strconv.AppendBool(dst, h.first == simpleTrue), true
-	case h.first == simpleNull:
+	case h.isBool():
+		return strconv.AppendBool(dst, h.initial == simpleTrue), true
+	case h.initial == simpleNull:
 		return append(dst, "null"...), true
-	case h.first >= float16:
+	case h.isFloat():
 		f := h.float()
 		return appendFloat(dst, f), !math.IsInf(f, 0) && !math.IsNaN(f)
 	}
@@ -50,7 +54,8 @@ func (in *input) appendJSON(dst []byte, h head) ([]byte, bool) {
 
 func (in *input) appendJSONItems(dst []byte, h head, brackets string) ([]byte, bool) {
 	dst = append(dst, brackets[0])
-	for left, first := count(h), true; ; first = false {
+	left := h.count()
+	for first := true; ; first = false {
 		item, more, _ := in.element(&left)
 		if !more {
 			return append(dst, brackets[1]), true
@@ -61,8 +66,8 @@ func (in *input) appendJSONItems(dst []byte, h head, brackets string) ([]byte, b
 		var ok bool
 		dst, ok = in.appendJSON(dst, item)
 		if ok && h.major() == majorMap {
-			item, _ = in.head()
-			dst, ok = in.appendJSON(append(dst, ':'), item)
+			value, _ := in.head()
+			dst, ok = in.appendJSON(append(dst, ':'), value)
 		}
 		if !ok {
 			return dst, false
@@ -81,20 +86,39 @@ func appendFloat(dst []byte, f float64) []byte {
 }
 
 func (h head) float() float64 {
-	switch h.first {
+	switch h.initial {
 	case float64Head:
 		return math.Float64frombits(h.arg)
 	case float32Head:
 		return float64(math.Float32frombits(uint32(h.arg)))
 	}
-	sign, exponent, fraction := 1-float64(h.arg>>15*2), int(h.arg>>10&0x1f), float64(h.arg&0x3ff)
+	return halfPrecision(uint16(h.arg))
+}
+
+// halfPrecision returns the value of an IEEE 754 binary16 (RFC 8949 appendix D).
+func halfPrecision(half uint16) float64 {
+	const (
+		signBit      = 1 << 15
+		fractionBits = 10
+		implicitOne  = 1 << fractionBits
+		maxExponent  = 0x1f
+		bias         = 15
+	)
+	exponent := int(half>>fractionBits) & maxExponent
+	fraction := float64(half % implicitOne)
+	var magnitude float64
 	switch exponent {
-	case 0:
-		return sign * math.Ldexp(fraction, -24)
-	case 0x1f:
+	case 0: // subnormal
+		magnitude = math.Ldexp(fraction, 1-bias-fractionBits)
+	case maxExponent:
 		return math.NaN() // or an infinity, which JSON lacks as well
+	default:
+		magnitude = math.Ldexp(implicitOne+fraction, exponent-bias-fractionBits)
 	}
-	return sign * math.Ldexp(fraction+1024, exponent-25)
+	if half&signBit != 0 {
+		return -magnitude
+	}
+	return magnitude
 }
 
 // fromJSON appends a JSON text as CBOR, and reports whether that lost nothing.
@@ -131,10 +155,15 @@ func (w *writer) fromTokens(tokens *jsontext.Decoder) bool {
 
 func (w *writer) fromItems(tokens *jsontext.Decoder, m major, end jsontext.Kind) bool {
 	var span bind.Span
-	for w.Reserve(&span, m); tokens.PeekKind() != end; span.Count++ {
-		if !w.fromTokens(tokens) || m == majorMap && !w.fromTokens(tokens) {
+	w.Reserve(&span, m)
+	for tokens.PeekKind() != end {
+		if m == majorMap && !w.fromTokens(tokens) { // the key
 			return false
 		}
+		if !w.fromTokens(tokens) {
+			return false
+		}
+		span.Count++
 	}
 	w.Close(&span)
 	_, err := tokens.ReadToken()
@@ -151,12 +180,17 @@ func (w *writer) fromNumber(text string) bool {
 		return true
 	}
 	f, err := strconv.ParseFloat(text, 64)
+	if err != nil {
+		return false
+	}
 	w.Buf = binary.BigEndian.AppendUint64(append(w.Buf, float64Head), math.Float64bits(f))
-	return err == nil && digitsOf(text) == digitsOf(strconv.FormatFloat(f, 'e', -1, 64))
+	// A number with more digits than a float64 holds would come back as another.
+	return digitsOf(text) == digitsOf(strconv.FormatFloat(f, 'e', -1, 64))
 }
 
 // digitsOf returns the significant digits of a number.
 func digitsOf(number string) string {
 	digits, _, _ := strings.Cut(strings.ToLower(number), "e")
-	return strings.Trim(strings.Replace(digits, ".", "", 1), "-0")
+	digits = strings.Replace(digits, ".", "", 1)
+	return strings.Trim(digits, "-0")
 }

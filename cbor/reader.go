@@ -1,9 +1,20 @@
 package cbor
 
+// Reading has these parts:
+//
+//   - head.go and input.go read data items, and key.go the keys of maps;
+//   - level.go keeps the place in each open map;
+//   - this file, the slow path, follows maps and arrays down the schema;
+//   - subtree.go reads the outermost map, and annotation.go annotated nodes;
+//   - value.go gives values their types, with bits.go and instance.go;
+//   - foreign.go and json.go carry the values of anyxml that are not XML;
+//   - decoder.go is the fast path, for what is plain.
+
 import (
 	"io"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/model/schema"
@@ -13,125 +24,121 @@ import (
 type reader struct {
 	input
 	*level // the innermost open map
-	root   level
-	model  *bind.Model
-	// owed says that the array of an annotated node has yet to be closed. That
-	// waits for the next read, which may move the node's value.
-	owed bool
-	subtree
+	// breakDue says that the array of an annotated node has yet to be closed. That
+	// waits for the next Read, since reading the break may move the node's value.
+	breakDue bool
 
-	parser schema.Parser
-	meta   []bind.Annotation
-	arena  []byte // the values in meta
-	text   []byte // a value that is not text on the wire
-	path   []byte // an instance-identifier
-	raw    []byte // a foreign value
+	model   *bind.Model
+	root    level
+	subtree subtree
 
-	pathDepth int // how many paths are being read
+	// What these hold lasts for one item.
+	parser      schema.Parser
+	annotations annotations
+	text        []byte // a value that is not text on the wire
+	raw         []byte // a foreign value
+	path        []byte // an instance-identifier
+	pathDepth   int    // how many of those are being read, one within another
 }
 
-// A level is an open map, and the array that is open in it. The levels form a
-// chain, which is kept for reuse.
-type level struct {
-	members   *bind.Members // nil before the message's head has been read
-	left      int64
-	reference schema.SID
-	bias      int64 // from a delta to a member's Number
-	// quick says that the quick path may read the map: it is not the outermost,
-	// and no break code of an annotated node follows it.
-	quick        bool
-	outer, inner *level
-	previous     *bind.Node // the last member
-	list         *bind.Node // the member whose entries are being read, or nil
-	entries      int64      // that it has left
-	listSID      schema.SID // their reference SID
-	owes         bool       // as reader.owed, once the map ends
-}
+// init sets what is the same for every message. reset must follow.
+func (r *reader) init(model *bind.Model) {
+	r.model = model
+	r.parser.Schema = model.Schema
 
-func (r *reader) restart(src io.Reader) {
-	r.reset(src)
-	r.parser.Trim()
-	if cap(r.arena)+cap(r.text)+cap(r.path)+cap(r.raw) > keptBuffer {
-		r.meta = nil
-		r.arena = nil
-		r.text = nil
-		r.path = nil
-		r.raw = nil
+	// A string is held whole, so the lesser of two limits bounds it.
+	r.valueSize = model.Limits.ValueSize
+	r.valueLimit = ncwire.LimitValueSize
+	if model.Limits.Memory < r.valueSize {
+		r.valueSize = model.Limits.Memory
+		r.valueLimit = ncwire.LimitMemory
 	}
-	r.path = r.path[:0]
-	r.pathDepth = 0
+}
+
+func (r *reader) reset(source io.Reader) {
+	r.input.reset(source)
+	r.root = level{kind: outermostMap, inner: r.root.inner}
 	r.level = &r.root
-	r.owed = false
-	r.ancestors = nil
-	r.target = nil
-	r.members = nil
-	r.list = nil
-	r.left = untilBreak
+	r.breakDue = false
+	r.subtree.reset()
+
+	idle := source == nil
+	r.parser.Trim()
+	r.annotations.reset(idle)
+	r.text = buffer.Trim(r.text, idle)
+	r.raw = buffer.Trim(r.raw, idle)
+	r.path = buffer.Trim(r.path, idle)
+	r.pathDepth = 0
 }
 
-// push opens the map of a node.
-func (r *reader) push(n *bind.Node, left int64, reference schema.SID, owes bool) {
-	if r.inner == nil {
-		r.inner = &level{outer: r.level}
-	}
-	l := r.inner
-	l.members, l.left, l.reference, l.previous, l.list = n.Members(), left, reference, nil, nil
-	l.owes, l.quick, l.bias, r.level = owes, !owes, int64(reference-n.SID), l
-}
+// Locate implements [bind.Reader].
+func (r *reader) Locate() (offset int64, line, column int) { return r.Offset(), 0, 0 }
 
-func (r *reader) Locate() (offset int64, line, column int) { return r.offset(), 0, 0 }
-
-const annotatedArray = "the array of an annotated node"
-
+// Read implements [bind.Reader].
 func (r *reader) Read(it *bind.Item) error {
 	if r.members == nil {
-		if err := r.begin(); err != nil {
+		if err := r.openMessage(); err != nil {
 			return err
 		}
 	}
-	if r.owed {
-		r.owed = false
-		if err := r.exhausted(untilBreak, annotatedArray); err != nil {
+	if r.breakDue {
+		r.breakDue = false
+		if err := r.exhausted(untilBreak, "the array of an annotated node"); err != nil {
 			return err
 		}
 	}
+
+	// The start and the end of an array make no item.
 	for {
-		if r.list != nil {
-			if more, err := r.more(&r.entries); more {
-				return r.instance(it, r.list, r.listSID)
-			} else if err != nil {
+		if r.array != nil {
+			more, err := r.more(&r.entries)
+			if err != nil {
 				return err
 			}
-			r.list = nil
+			if more {
+				return r.instance(it, r.array, r.arrayReference)
+			}
+			r.array = nil
 		}
-		n, sid, err := r.member(it)
-		switch {
-		case n == nil || err != nil:
-			return err
-		case !n.Repeated:
-			return r.instance(it, n, sid)
-		}
-		h, err := r.head()
-		if err == nil && h.major() != majorArray {
-			err = mismatch(n, h, "an array")
-		}
-		if err != nil {
+		n, reference, err := r.member(it)
+		if err != nil || n == nil {
 			return err
 		}
-		r.list, r.entries, r.listSID = n, count(h), sid
+		if !n.Repeated {
+			return r.instance(it, n, reference)
+		}
+		if err := r.openArray(n, reference); err != nil {
+			return err
+		}
 	}
 }
 
-func (r *reader) begin() error {
+func (r *reader) openMessage() error {
 	h, err := r.head()
-	if h.isTag(tagSelfDescribed) && err == nil {
+	if err == nil && h.isTag(tagSelfDescribed) {
 		h, err = r.head()
 	}
-	if err == nil && h.major() != majorMap {
-		err = fault.Malformed("the message is %v, not a map", h)
+	if err != nil {
+		return err
 	}
-	r.members, r.left = r.model.Root.Members(), count(h)
-	return err
+	if h.major() != majorMap {
+		return fault.Malformed("the message is %v, not a map", h)
+	}
+	r.members = r.model.Root.Members()
+	r.pairs = h.count()
+	return nil
+}
+
+func (r *reader) openArray(n *bind.Node, reference schema.SID) error {
+	h, err := r.head()
+	if err != nil {
+		return err
+	}
+	if h.major() != majorArray {
+		return mismatch(n, h, "an array")
+	}
+	r.enterArray(n, h.count(), reference)
+	return nil
 }
 
 func mismatch(n *bind.Node, h head, want string) error {
@@ -139,18 +146,19 @@ func mismatch(n *bind.Node, h head, want string) error {
 }
 
 // member reads a key, and returns its node with the reference SID of its value.
-// Where there is none it stores another item, and returns nil.
+// If something else comes first, such as the end of the map, it stores that in
+// the item and returns nil.
 func (r *reader) member(it *bind.Item) (*bind.Node, schema.SID, error) {
-	if r.outer == nil {
+	if r.kind == outermostMap {
 		return r.rootMember(it)
 	}
-	h, more, err := r.element(&r.left)
+	h, more, err := r.element(&r.pairs)
 	if err != nil {
 		return nil, 0, err
 	}
 	if !more {
 		it.Kind = bind.Close
-		r.owed = r.owes
+		r.breakDue = r.kind == mapBeforeBreak
 		r.level = r.outer
 		return nil, 0, nil
 	}
@@ -158,150 +166,59 @@ func (r *reader) member(it *bind.Item) (*bind.Node, schema.SID, error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	r.previous = k.in(r.members, r.previous)
-	if r.previous == nil {
+	n := k.in(r.members, r.previous)
+	if n == nil {
 		return nil, 0, r.unknown(k, "member")
 	}
-	return r.previous, k.sid, nil
-}
-
-// A key is a SID, or else a name.
-type key struct {
-	sid  schema.SID
-	name []byte
-}
-
-func (in *input) key(h head, reference schema.SID) (k key, err error) {
-	if h.major() == majorText {
-		k.name, err = in.content(h)
-		return k, err
-	}
-	if h.isTag(tagAbsoluteSID) {
-		h, err = in.head()
-		if err != nil {
-			return k, err
-		}
-		reference = 0
-	}
-	delta, ok := h.int()
-	k.sid = reference + uint64(delta)
-	if !ok || int64(k.sid) <= 0 {
-		return k, fault.Malformed("a key is %v, which gives neither a name nor a SID", h)
-	}
-	return k, nil
-}
-
-// in returns the member that has the key, or nil.
-func (k key) in(members *bind.Members, previous *bind.Node) *bind.Node {
-	switch {
-	case k.sid == 0:
-		return members.ByMemberName(k.name, previous)
-	case members.Owner == nil:
-		return members.ByNumber(int64(k.sid))
-	}
-	return members.ByNumber(int64(k.sid - members.Owner.SID))
-}
-
-func (r *reader) unknown(k key, what string) error {
-	const mend = "both ends need the same versions of the modules and .sid files"
-	if k.sid == 0 {
-		return fault.Schema("the schema has no %s %.200q here: both ends need the same modules", what, k.name)
-	}
-	if item := r.model.SIDs.Item(k.sid); item != (schema.Item{}) {
-		return fault.Schema("SID %d is %v, which is no %s here: %s", k.sid, item, what, mend)
-	}
-	return fault.Schema("unknown SID %d: %s", k.sid, mend)
+	r.previous = n
+	return n, k.sid, nil
 }
 
 // instance reads a node that is not repeated, or one entry of a node that is.
 func (r *reader) instance(it *bind.Item, n *bind.Node, reference schema.SID) error {
-	*it = bind.Item{Kind: bind.Leaf, Node: n, Last: r.left == 0}
+	*it = bind.Item{Kind: bind.Leaf, Node: n, Last: r.pairs == 0}
 	h, err := r.head()
-	owes := false
-	if h.isTag(tagAnnotated) && err == nil {
-		h, owes, err = r.annotated(reference)
-		it.Meta = r.meta
-	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
+	}
+
+	breakFollows := false
+	if h.isTag(tagAnnotated) {
+		breakFollows, err = r.openAnnotated(reference)
+		if err != nil {
+			return err
+		}
+		it.Meta = r.annotations.all
+		h, err = r.head()
+		if err != nil {
+			return err
+		}
+	}
+
+	switch {
 	case n.Type != nil:
 		it.Value, err = r.value(n.Type, n.Module, h)
-		if err == errNotOfType { //nolint:errorlint // value's own signal, never wrapped
-			err = mismatch(n, h, "the type "+n.Type.Base.String())
-		}
+		err = explained(err, n, h)
 	case n.IsAnyXML() && !r.holdsMembers(h, n, reference):
 		err = r.foreign(it, h)
 	case h.major() != majorMap:
 		return mismatch(n, h, "a map")
 	default:
-		left := count(h)
-		if left == untilBreak && r.has(1) && r.buf[r.pos] == breakCode {
-			r.pos = r.pos + 1
-			left = 0
+		// An empty map is a Leaf, and any other an Open.
+		pairs := h.count()
+		if pairs == untilBreak && r.takeBreak() {
+			pairs = 0
 		}
-		if left != 0 {
+		if pairs != 0 {
+			kind := plainMap
+			if breakFollows {
+				kind = mapBeforeBreak
+			}
 			it.Kind = bind.Open
-			r.push(n, left, reference, owes)
+			r.push(n, kind, pairs, reference)
 			return nil
 		}
 	}
-	r.owed = owes
-	return err
-}
-
-// annotated reads what follows the tag of an annotated node, up to the head of
-// its value. It reports whether a break code will follow that value.
-func (r *reader) annotated(reference schema.SID) (value head, owes bool, err error) {
-	h, err := r.head()
-	if err != nil {
-		return h, false, err
-	}
-	owes = h.first == majorArray|indefinite
-	if !owes && (h.major() != majorArray || h.arg != 2) {
-		return h, false, fault.Malformed("an annotated node is %v, not an array of two", h)
-	}
-	h, err = r.head()
-	if err == nil && h.major() != majorMap {
-		err = fault.Malformed("a node's annotations are %v, not a map", h)
-	}
-	r.meta = r.meta[:0]
-	r.arena = r.arena[:0]
-	for left, more := count(h), true; more && err == nil; {
-		h, more, err = r.element(&left)
-		if more {
-			err = r.annotation(h, reference)
-		}
-	}
-	if err == nil {
-		h, err = r.head()
-	}
-	return h, owes, err
-}
-
-func (r *reader) annotation(h head, reference schema.SID) error {
-	k, err := r.key(h, reference)
-	if err != nil {
-		return err
-	}
-	n := k.in(r.model.Annotations, nil)
-	if n == nil {
-		return r.unknown(k, "annotation")
-	}
-	h, err = r.head()
-	if err != nil {
-		return err
-	}
-	typed, err := r.value(n.Type, n.Module, h)
-	switch limits := &r.model.Limits; {
-	case err == errNotOfType: //nolint:errorlint // value's own signal, never wrapped
-		return mismatch(n, h, "the type "+n.Type.Base.String())
-	case len(r.meta) > limits.Attributes: // one more may hold only declarations
-		return fault.Limit(ncwire.LimitAttributes, limits.Attributes)
-	case len(r.arena) > limits.Memory-len(typed.Value.Bytes()):
-		return fault.Limit(ncwire.LimitMemory, limits.Memory)
-	}
-	r.arena, typed.Value = bind.KeepValue(r.arena, typed.Value)
-	r.meta = append(r.meta, bind.Annotation{Node: n, Value: typed})
+	r.breakDue = breakFollows
 	return err
 }

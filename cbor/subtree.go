@@ -5,77 +5,110 @@ import (
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
-// A member of the outermost map may be any node of the tree. The reader then
-// opens its ancestors, and keeps open those that the next member shares.
+// A subtree is the reader's state in the outermost map, whose members may be any
+// nodes of the tree, as in the examples of RFC 9254 section 4. Events need a
+// node's ancestors too, so the reader supplies them.
+//
+// Once a key has been read, each Read takes one step from ancestors towards
+// target: it closes an ancestor that target does not share, or opens one that is
+// missing, or at last reads the member. Those that the next member shares stay open.
 type subtree struct {
 	ancestors []*bind.Node // that are open
-	// target leads to the member whose key has been read, if there is one.
+	// target leads to the member whose key has been read. It is nil between
+	// members, and at the end of the map.
 	target    []*bind.Node
 	targetSID schema.SID
-	// paths remembers the roots that have been met, as finding one is slow.
+	// paths remembers the roots that have been met, as finding one is slow. The
+	// schema bounds it, so it outlives the message.
 	paths map[rootKey][]*bind.Node
 }
 
+// A rootKey is a key that a Go map can hold.
 type rootKey struct {
 	sid  schema.SID
 	name string
 }
 
+func (s *subtree) reset() {
+	s.ancestors = nil
+	s.target = nil
+}
+
+// mustClose reports whether the innermost open ancestor is not one of the target's.
+func (s *subtree) mustClose() bool {
+	open := len(s.ancestors)
+	if open == 0 {
+		return false
+	}
+	return len(s.target) <= open || s.target[open-1] != s.ancestors[open-1]
+}
+
 // rootMember is member for the outermost map.
 func (r *reader) rootMember(it *bind.Item) (*bind.Node, schema.SID, error) {
-	if r.target == nil {
-		h, more, err := r.element(&r.left)
-		if more {
-			err = r.findTarget(h)
-		}
-		if err != nil {
+	s := &r.subtree
+	if s.target == nil {
+		if err := r.nextTarget(); err != nil {
 			return nil, 0, err
 		}
 	}
-	open := len(r.ancestors)
+	open := len(s.ancestors)
 	switch {
-	case open > 0 && (len(r.target) <= open || r.target[open-1] != r.ancestors[open-1]):
+	case s.mustClose():
 		it.Kind = bind.Close
-		r.ancestors = r.ancestors[:open-1]
-	case r.target == nil:
+		s.ancestors = s.ancestors[:open-1]
+		return nil, 0, nil
+	case s.target == nil: // the message itself ends
 		it.Kind = bind.Close
 		return nil, 0, r.end()
-	case open < len(r.target)-1:
-		*it = bind.Item{Kind: bind.Open, Node: r.target[open], Implied: true}
-		r.ancestors = r.target[:open+1]
-	default:
-		n := r.target[open]
-		r.target = nil
-		return n, r.targetSID, nil
+	case open < len(s.target)-1:
+		*it = bind.Item{Kind: bind.Open, Node: s.target[open], Implied: true}
+		s.ancestors = s.target[:open+1]
+		return nil, 0, nil
 	}
-	return nil, 0, nil
+	n := s.target[open]
+	s.target = nil
+	return n, s.targetSID, nil
 }
 
-func (r *reader) findTarget(h head) error {
+// nextTarget reads the next key of the outermost map, if there is one.
+func (r *reader) nextTarget() error {
+	h, more, err := r.element(&r.pairs)
+	if !more {
+		return err
+	}
 	k, err := r.key(h, 0)
 	if err != nil {
 		return err
 	}
-	r.targetSID = k.sid
+	r.subtree.targetSID = k.sid
+	r.subtree.target, err = r.pathTo(k)
+	return err
+}
+
+// pathTo returns the nodes from a member of the root down to that of a key.
+func (r *reader) pathTo(k key) (path []*bind.Node, err error) {
 	if n := k.in(r.members, nil); n != nil {
-		r.target = r.members.All[n.Position : n.Position+1]
-		return nil
+		return r.members.All[n.Position : n.Position+1], nil // a slice that needs no allocation
 	}
-	r.target = r.paths[rootKey{k.sid, string(k.name)}]
-	if r.target != nil {
-		return nil
+	s := &r.subtree
+	if known := s.paths[rootKey{k.sid, string(k.name)}]; known != nil {
+		return known, nil
 	}
+
 	if k.sid != 0 {
-		r.target = r.model.PathTo(r.model.SIDs.Item(k.sid).Node)
-	} else if r.target, err = r.model.Subtree(k.name); err != nil {
-		return err
+		path = r.model.PathTo(r.model.SIDs.Item(k.sid).Node)
+	} else {
+		path, err = r.model.Subtree(k.name)
 	}
-	if r.target == nil {
-		return r.unknown(k, "node")
+	if err != nil {
+		return nil, err
 	}
-	if r.paths == nil {
-		r.paths = map[rootKey][]*bind.Node{}
+	if path == nil {
+		return nil, r.unknown(k, "node")
 	}
-	r.paths[rootKey{k.sid, string(k.name)}] = r.target
-	return nil
+	if s.paths == nil {
+		s.paths = map[rootKey][]*bind.Node{}
+	}
+	s.paths[rootKey{k.sid, string(k.name)}] = path
+	return path, nil
 }

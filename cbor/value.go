@@ -1,5 +1,8 @@
 package cbor
 
+// This file reads the values of RFC 9254 section 6. Each is read as what CBOR
+// says it is, and then fitted to its YANG type by the schema's parser.
+
 import (
 	"bytes"
 	"errors"
@@ -7,11 +10,21 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
 // errNotOfType is what value returns for an item of the wrong kind or size.
 var errNotOfType = errors.New("not a value of the type")
+
+// explained words errNotOfType for the node whose value starts with h, and
+// returns any other error as it is.
+func explained(err error, n *bind.Node, h head) error {
+	if err == errNotOfType { //nolint:errorlint // value's own signal, never wrapped
+		return mismatch(n, h, "the type "+n.Type.Base.String())
+	}
+	return err
+}
 
 // value reads the item that starts with h as a value of a leaf in module home.
 func (r *reader) value(t *schema.Type, home *schema.Module, h head) (schema.Typed, error) {
@@ -46,7 +59,7 @@ func (r *reader) value(t *schema.Type, home *schema.Module, h head) (schema.Type
 		return typed, err
 	}
 	if t.Base == schema.String {
-		return typed, nil
+		return typed, nil // any text will do: restrictions are not checked
 	}
 	if fitted, ok := r.parser.Parse(t, home, typed.Value); ok {
 		return fitted, nil
@@ -71,7 +84,10 @@ func untagged(h head, base schema.Base) bool {
 	case majorTag:
 		return base == schema.Decimal64 && h.arg == tagDecimal
 	}
-	return base == schema.Empty && h.first == simpleNull || base == schema.Boolean && (h.first == simpleFalse || h.first == simpleTrue)
+	if h.isBool() {
+		return base == schema.Boolean
+	}
+	return base == schema.Empty && h.initial == simpleNull
 }
 
 // scalar reads an item that untagged has accepted.
@@ -93,20 +109,34 @@ func (r *reader) scalar(h head) (ncwire.Value, error) {
 	case majorTag:
 		return r.decimal()
 	}
-	if h.first == simpleNull {
+	if h.initial == simpleNull {
 		return ncwire.Value{}, nil
 	}
-	return ncwire.BoolValue(h.first == simpleTrue), nil
+	return ncwire.BoolValue(h.initial == simpleTrue), nil
+}
+
+// unionTags holds the tags of the types that need one in a union, where they
+// could be taken for another (RFC 9254 section 6.12).
+var unionTags = [schema.Union]byte{
+	schema.Bits:               tagBits,
+	schema.Enumeration:        tagEnumeration,
+	schema.IdentityRef:        tagIdentity,
+	schema.InstanceIdentifier: tagInstance,
+}
+
+// encodesMember reports whether an item is of the kind that a member of a union has.
+func encodesMember(h head, member *schema.Type) bool {
+	if tag := unionTags[member.Base]; tag != 0 {
+		return h.isTag(uint64(tag))
+	}
+	return untagged(h, member.Base)
 }
 
 // union gives a value to the first member of its kind that it fits.
 func (r *reader) union(t *schema.Type, home *schema.Module, h head) (schema.Typed, error) {
-	isKind := func(m *schema.Type) bool {
-		tag := unionTags[m.Base]
-		return tag != 0 && h.isTag(uint64(tag)) || untagged(h, m.Base)
-	}
+	// All members of one kind are read alike, so the first of them says how.
 	first := 0
-	for first < len(t.Members) && !isKind(t.Members[first]) {
+	for first < len(t.Members) && !encodesMember(h, t.Members[first]) {
 		first++
 	}
 	if first == len(t.Members) {
@@ -117,7 +147,7 @@ func (r *reader) union(t *schema.Type, home *schema.Module, h head) (schema.Type
 		return schema.Typed{}, err
 	}
 	for i := first; i < len(t.Members); i++ {
-		if !isKind(t.Members[i]) {
+		if !encodesMember(h, t.Members[i]) {
 			continue
 		}
 		if typed, ok := r.parser.Member(t, i+1, home, v); ok {
@@ -131,24 +161,26 @@ func (r *reader) union(t *schema.Type, home *schema.Module, h head) (schema.Type
 	return schema.Typed{}, misfit(v, t)
 }
 
+// unionValue reads the item that starts with h, which is a tag if base needs one.
 func (r *reader) unionValue(base schema.Base, h head) (ncwire.Value, error) {
 	if unionTags[base] == 0 {
 		return r.scalar(h)
 	}
-	switch h, err := r.head(); {
+	content, err := r.head()
+	switch {
 	case err != nil:
 		return ncwire.Value{}, err
 	case base == schema.IdentityRef:
-		return r.identity(h)
+		return r.identity(content)
 	case base == schema.InstanceIdentifier:
-		return r.instanceIdentifier(h)
-	case h.major() == majorText:
-		return r.scalar(h)
+		return r.instanceIdentifier(content)
+	case content.major() == majorText: // in a union, bits and enumerations go by name
+		return r.scalar(content)
 	}
 	return ncwire.Value{}, errNotOfType
 }
 
-// identity reads an identity's SID as its name, or its name as text.
+// identity reads an identity's SID as its name, or its name as text (section 6.10).
 func (r *reader) identity(h head) (ncwire.Value, error) {
 	switch {
 	case h.major() == majorText:
@@ -162,7 +194,8 @@ func (r *reader) identity(h head) (ncwire.Value, error) {
 	return ncwire.Value{}, r.unknown(key{sid: h.arg}, "identity")
 }
 
-// decimal reads the content of a decimal fraction.
+// decimal reads the content of a decimal fraction, [exponent, mantissa] (RFC 8949
+// section 3.4.4).
 func (r *reader) decimal() (v ncwire.Value, err error) {
 	const what = "a decimal fraction"
 	h, err := r.head()
@@ -172,37 +205,48 @@ func (r *reader) decimal() (v ncwire.Value, err error) {
 	if h.major() != majorArray {
 		return v, fault.Malformed(what+" is %v, not an array", h)
 	}
-	left := count(h)
+	left := h.count()
 	h, err = r.required(&left, what)
 	if err != nil {
 		return v, err
 	}
 	exponent, exponentFits := h.int()
 	h, err = r.required(&left, what)
-	if err == nil && (h.isTag(tagBignum) || h.isTag(tagNegativeBignum)) {
-		h, err = r.bignum(h)
-	}
 	if err != nil {
 		return v, err
 	}
-	mantissa, ok := h.int()
-	ok = ok && exponentFits
-	switch {
-	case !ok || mantissa == 0:
-		exponent = 0
-	case exponent > 0 && exponent <= math.MaxUint8:
-		mantissa, ok = schema.Rescale(mantissa, 0, uint8(exponent))
-		exponent = 0
-	default:
-		ok = exponent <= 0 && exponent >= -math.MaxUint8
+	if h.isTag(tagBignum) || h.isTag(tagNegativeBignum) {
+		h, err = r.bignum(h)
+		if err != nil {
+			return v, err
+		}
 	}
-	if !ok {
-		return v, fault.Schema(what + " is not one that a decimal64 can hold")
+	mantissa, mantissaFits := h.int()
+
+	v, fits := decimalValue(mantissa, exponent)
+	if !exponentFits || !mantissaFits || !fits {
+		return ncwire.Value{}, fault.Schema(what + " is not one that a decimal64 can hold")
 	}
-	return ncwire.DecimalValue(mantissa, uint8(-exponent)), r.exhausted(left, what)
+	return v, r.exhausted(left, what)
 }
 
-// bignum reads what follows a bignum's tag, and returns the head of the same integer.
+// decimalValue returns mantissa times ten to the exponent, if a value can hold that.
+func decimalValue(mantissa, exponent int64) (v ncwire.Value, fits bool) {
+	switch {
+	case mantissa == 0:
+		return ncwire.DecimalValue(0, 0), true
+	case exponent < -math.MaxUint8 || exponent > math.MaxUint8:
+		return v, false
+	case exponent > 0: // a value has no negative scale
+		whole, fits := schema.Rescale(mantissa, 0, uint8(exponent))
+		return ncwire.DecimalValue(whole, 0), fits
+	}
+	return ncwire.DecimalValue(mantissa, uint8(-exponent)), true
+}
+
+// bignum reads what follows a bignum's tag (RFC 8949 section 3.4.3), and returns
+// the head of the same integer. If there is none it returns the tag, which the
+// caller refuses like any other item that is no integer.
 func (r *reader) bignum(tag head) (head, error) {
 	h, err := r.head()
 	if err != nil || h.major() != majorBytes {
@@ -213,12 +257,9 @@ func (r *reader) bignum(tag head) (head, error) {
 	if err != nil || len(octets) > 8 {
 		return tag, err
 	}
-	h = (head{first: majorUint})
+	integer := head{initial: majorUint, arg: bigEndian(octets)}
 	if tag.arg == tagNegativeBignum {
-		h.first = majorNegative
+		integer.initial = majorNegative
 	}
-	for _, b := range octets {
-		h.arg = h.arg<<8 | uint64(b)
-	}
-	return h, nil
+	return integer, nil
 }

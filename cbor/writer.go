@@ -1,9 +1,18 @@
 package cbor
 
+// The writer appends RFC 9254 as the binder calls it. A map or an array opens
+// with a head of one byte, and gets its count when it closes, or an indefinite
+// length if it leaves the window before that.
+//
+// Open and Leaf have a fast path, which stores a short key and a head straight
+// into the spare capacity of Buf. It gives exactly the bytes of the slow path, and
+// until it extends Buf it has changed nothing that counts.
+
 import (
 	"io"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
@@ -11,6 +20,7 @@ import (
 // shortKey is the capacity of every key that fits it, so that one move copies it.
 const shortKey = 32
 
+// An encoder is the binder on a writer.
 type encoder struct {
 	bind.Encoder
 	writer writer
@@ -27,9 +37,7 @@ func newEncoder(c *Codec, w io.Writer) *encoder {
 // Reset implements [ncwire.Encoder].
 func (e *encoder) Reset(w io.Writer) {
 	e.writer.parser.Trim()
-	if cap(e.writer.scratch) > keptBuffer {
-		e.writer.scratch = nil
-	}
+	e.writer.scratch = buffer.Trim(e.writer.scratch, w == nil)
 	e.Encoder.Reset(w)
 }
 
@@ -51,74 +59,80 @@ func (w *writer) start(in *bind.Span, n *bind.Node, meta []bind.Annotation) {
 	}
 }
 
-func (w *writer) annotate(n *bind.Node, meta []bind.Annotation) {
-	w.Buf = appendHead(append(w.Buf, majorTag|oneByte, tagAnnotated, majorArray|2), majorMap, uint64(len(meta)))
-	for i := range meta {
-		a := meta[i].Node
-		if a.Numbered && !w.names {
-			w.Buf = appendInt(w.Buf, int64(a.SID-n.SID))
-		} else {
-			w.Buf = append(w.Buf, a.Key...)
-		}
-		w.value(a, &meta[i].Value)
-	}
-}
+// A spare is capacity of Buf with room for a short key and a head.
+type spare = [2 * shortKey]byte
 
-// room returns the spare capacity that follows a member's key, once that has been
-// copied there, or nil if the key is long or the capacity short. Writing there
-// and then extending Buf is quicker than appending.
-func (w *writer) room(in *bind.Span, n *bind.Node) (spare *[2 * shortKey]byte, used int) {
+// stageKey copies a member's key to the spare capacity of Buf, and returns that
+// with the bytes used. It returns nil if the key is long or the capacity short.
+func (w *writer) stageKey(in *bind.Span, n *bind.Node) (room *spare, used int) {
 	buf := w.Buf
-	if cap(buf)-len(buf) < len(spare) || cap(n.Key) != shortKey {
+	if cap(buf)-len(buf) < len(room) || cap(n.Key) != shortKey {
 		return nil, 0
 	}
-	spare = (*[2 * shortKey]byte)(buf[len(buf):cap(buf)])
+	room = (*spare)(buf[len(buf):cap(buf)])
 	if in.List {
-		return spare, 0
+		return room, 0 // an entry has no key
 	}
-	*(*[shortKey]byte)(spare[:]) = [shortKey]byte(n.Key[:shortKey])
-	return spare, len(n.Key)
+	// A copy of fixed size needs no call. What it brings beyond the key is overwritten.
+	*(*[shortKey]byte)(room[:]) = [shortKey]byte(n.Key[:shortKey])
+	return room, len(n.Key)
 }
 
+// Open implements [bind.Writer].
 func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
-	first := majorMap
+	initial := majorMap
 	if s.List {
-		first = majorArray
+		initial = majorArray
 	}
-	if in != nil {
-		if spare, used := w.room(in, s.Node); spare != nil && len(meta) == 0 {
-			spare[used] = first
-			s.Head = len(w.Buf) + used
-			s.Body = s.Head + 1
-			w.Buf = w.Buf[:s.Body]
-			return
-		}
+	if in == nil { // the message has no key
+		w.Reserve(s, initial)
+		return
+	}
+	room, used := w.stageKey(in, s.Node)
+	if room == nil || len(meta) > 0 { // the slow path can grow Buf, and annotate
 		w.start(in, s.Node, meta)
+		w.Reserve(s, initial)
+		return
 	}
-	w.Reserve(s, first)
+	room[used] = initial
+	s.Head = len(w.Buf) + used
+	s.Body = s.Head + 1
+	w.Buf = w.Buf[:s.Body]
 }
 
+// Close implements [bind.Writer].
 func (w *writer) Close(s *bind.Span) {
-	switch {
-	case s.Sealed:
+	if s.Sealed {
 		w.Buf = append(w.Buf, breakCode)
-	case s.Count < oneByte:
-		w.Buf[s.Head] = w.Buf[s.Head]&majorMask | byte(s.Count)
-	default:
-		var room [longestHead]byte
-		w.SetHead(s, appendHead(room[:0], w.Buf[s.Head]&majorMask, uint64(s.Count)))
+		return
 	}
+	m := w.Buf[s.Head] & majorMask // a list that closes again has a count there already
+	if s.Count < oneByte {
+		w.Buf[s.Head] = m | byte(s.Count)
+		return
+	}
+	var longer [longestHead]byte
+	w.SetHead(s, appendHead(longer[:0], m, uint64(s.Count)))
 }
 
+// Seal implements [bind.Writer].
 func (w *writer) Seal(s *bind.Span) { w.Buf[s.Head] |= indefinite }
 
+// Leaf implements [bind.Writer].
 func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.Annotation) {
-	spare, used := w.room(in, n)
-	m, arg, text := majorUint, v.Value.Uint(), []byte(nil)
+	room, used := w.stageKey(in, n)
+	if room == nil || len(meta) > 0 {
+		w.slowLeaf(in, n, v, meta) // it can grow Buf, and annotate
+		return
+	}
+
+	// The commonest values are one head, with text after it for a string.
+	m := majorUint
+	var arg uint64
+	var text []byte
 	switch {
-	case spare == nil || len(meta) > 0:
-		spare = nil
 	case n.Base.IsUnsigned():
+		arg = v.Value.Uint()
 	case n.Base == schema.String:
 		text = v.Value.Bytes()
 		m = majorText
@@ -129,21 +143,18 @@ func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.
 		m = majorSimple
 		arg = uint64(simpleFalse &^ majorMask)
 		if v.Value.Bool() {
-			arg++
+			arg = uint64(simpleTrue &^ majorMask)
 		}
 	default:
-		spare = nil
-	}
-	switch {
-	case spare == nil:
-		w.start(in, n, meta)
-		w.value(n, v)
+		w.slowLeaf(in, n, v, nil) // the value may need a sign, a tag or a look-up
 		return
-	case arg < oneByte:
-		spare[used] = m | byte(arg)
+	}
+
+	if arg < oneByte {
+		room[used] = m | byte(arg)
 		used++
-	default:
-		used = len(appendHead(spare[:used], m, arg))
+	} else {
+		used = len(appendHead(room[:used], m, arg))
 	}
 	w.Buf = w.Buf[:len(w.Buf)+used]
 	if len(text) > 0 {
@@ -151,22 +162,25 @@ func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.
 	}
 }
 
+func (w *writer) slowLeaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.Annotation) {
+	w.start(in, n, meta)
+	w.value(n, v)
+}
+
 func (w *writer) value(n *bind.Node, v *schema.Typed) {
-	if v.Type.Base == schema.InstanceIdentifier && !w.names && w.instanceBySID(n.Type, v.Value.Bytes()) {
-		return
+	if v.Type.Base == schema.InstanceIdentifier && !w.names {
+		if written := w.instanceBySID(n.Type, v.Value.Bytes()); written {
+			return
+		}
 	}
 	w.scalar(n.Type, n.Module, v)
 }
 
-// unionTags holds the tags of the types that need one in a union.
-var unionTags = [schema.Union]byte{
-	schema.Bits: tagBits, schema.Enumeration: tagEnumeration,
-	schema.IdentityRef: tagIdentity, schema.InstanceIdentifier: tagInstance,
-}
-
-// scalar appends a value of a leaf in module home, with any path as text.
+// scalar appends a value of a leaf in module home, with any path as text. It
+// follows RFC 9254 section 6.
 func (w *writer) scalar(declared *schema.Type, home *schema.Module, v *schema.Typed) {
-	base, inUnion := v.Type.Base, declared.Base == schema.Union
+	base := v.Type.Base
+	inUnion := declared.Base == schema.Union
 	if inUnion && unionTags[base] != 0 {
 		w.Buf = append(w.Buf, majorTag|oneByte, unionTags[base])
 	}
@@ -180,22 +194,26 @@ func (w *writer) scalar(declared *schema.Type, home *schema.Module, v *schema.Ty
 	case base == schema.Enumeration && !inUnion:
 		w.Buf = appendInt(w.Buf, v.Enum.Value)
 	case base == schema.Bits && !inUnion:
-		bits, _ := w.parser.Bits(v.Type, v.Value.Bytes())
+		bits, _ := w.parser.Bits(v.Type, v.Value.Bytes()) // the binder has checked them
 		w.Buf = appendBits(w.Buf, bits)
 	case base == schema.Decimal64:
 		mantissa, scale := v.Value.Decimal()
-		w.Buf = appendInt(appendInt(append(w.Buf, majorTag|tagDecimal, majorArray|2), -int64(scale)), mantissa)
+		w.Buf = append(w.Buf, majorTag|tagDecimal, majorArray|2)
+		w.Buf = appendInt(w.Buf, -int64(scale))
+		w.Buf = appendInt(w.Buf, mantissa)
 	case base == schema.Binary:
 		w.Buf = appendString(w.Buf, majorBytes, v.Value.Bytes())
 	case base == schema.Empty:
 		w.Buf = append(w.Buf, simpleNull)
 	case base == schema.IdentityRef:
 		w.identity(home, v.Identity)
-	default:
+	default: // a string, a path, or the names of bits or an enumeration in a union
 		w.Buf = appendString(w.Buf, majorText, v.Value.Bytes())
 	}
 }
 
+// identity appends a SID, or else a name, which needs no module within home
+// (RFC 9254 section 6.10).
 func (w *writer) identity(home *schema.Module, id *schema.Identity) {
 	switch sid := w.model.SIDs.Identity(id); {
 	case sid != 0 && !w.names:
@@ -206,51 +224,4 @@ func (w *writer) identity(home *schema.Module, id *schema.Identity) {
 		w.scratch = id.AppendQualified(w.scratch[:0])
 		w.Buf = appendString(w.Buf, majorText, w.scratch)
 	}
-}
-
-// instanceBySID appends an instance-identifier as a SID and keys. It reports
-// false for one that has no such form: one that lacks a key or a SID, or selects
-// by position or a leaf-list's value.
-func (w *writer) instanceBySID(declared *schema.Type, text []byte) bool {
-	steps, ok := w.parser.Path(text)
-	keys := 0
-	for _, step := range steps {
-		keys += len(step.Keys)
-		ok = ok && step.Position == 0 && len(step.Keys) == len(step.Node.Keys)
-	}
-	if !ok || w.model.SIDs.Node(steps[len(steps)-1].Node) == 0 {
-		return false
-	}
-	start := len(w.Buf)
-	if declared.Base == schema.Union {
-		w.Buf = append(w.Buf, majorTag|oneByte, tagInstance)
-	}
-	if keys > 0 {
-		w.Buf = appendHead(w.Buf, majorArray, uint64(keys+1))
-	}
-	w.Buf = appendHead(w.Buf, majorUint, w.model.SIDs.Node(steps[len(steps)-1].Node))
-	for _, step := range steps {
-		if !w.keys(step) {
-			w.Buf = w.Buf[:start]
-			return false
-		}
-	}
-	return true
-}
-
-// keys appends the keys of a step in the order of the key statement.
-func (w *writer) keys(step schema.Step) bool {
-	for _, leaf := range step.Node.Keys {
-		for _, key := range step.Keys {
-			if key.Leaf != leaf {
-				continue
-			}
-			typed, ok := w.parser.Key(key)
-			if !ok {
-				return false
-			}
-			w.scalar(leaf.Type, leaf.Module, &typed)
-		}
-	}
-	return true
 }

@@ -16,8 +16,6 @@ package gpb
 import (
 	"io"
 
-	"google.golang.org/protobuf/encoding/protowire"
-
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/bind/idl"
@@ -55,13 +53,16 @@ type Codec struct {
 // NewCodec returns a codec with the given options.
 func NewCodec(options Options) (*Codec, error) {
 	layout, err := idl.NewLayout(format, bind.Options{
-		Schema: options.Schema, SIDs: options.SIDs, Strict: options.StrictSchema, Limits: options.Limits,
+		Schema: options.Schema,
+		SIDs:   options.SIDs,
+		Strict: options.StrictSchema,
+		Limits: options.Limits,
 	})
 	if err != nil {
 		return nil, err
 	}
 	unknowns := idl.Unknowns{Skip: options.SkipUnknown, Reporter: options.SkipReporter}
-	return &Codec{layout, unknowns}, nil
+	return &Codec{layout: layout, unknowns: unknowns}, nil
 }
 
 // MediaType returns "application/gpb".
@@ -83,21 +84,3 @@ func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
 	e.Reset(w)
 	return e
 }
-
-var format = idl.Format{Name: "gpb", Dialect: idl.Protobuf, Merges: true, Prepare: func(f *idl.Field) {
-	f.Wire = delimited
-	f.Zigzag = f.Kind == idl.Signed || f.Kind == idl.Decimal
-	if f.Kind.IsNumber() {
-		f.Wire = varint
-	}
-}}
-
-// The wire types in use.
-const (
-	varint    = uint8(protowire.VarintType)
-	delimited = uint8(protowire.BytesType)
-)
-
-// bodyNumber is the one field of the outermost message. Its length shows whether
-// the input is whole, which a protobuf message cannot tell by itself.
-const bodyNumber = 1

@@ -16,7 +16,9 @@ func (c *Codec) Export() map[string][]byte {
 	var b bytes.Buffer
 	outline.WriteHeading(&b)
 	b.WriteString("syntax = \"proto3\";\n\npackage ncwire;\n\noption go_package = \"./;ncwirepb\";\n\n")
-	fmt.Fprintf(&b, "// What goes on the wire. Its body must be set, even if it is empty.\nmessage Message {\n  Body body = %d;\n}\n", bodyNumber)
+	b.WriteString("// What goes on the wire. Its body must be set, even if it is empty.\n")
+	fmt.Fprintf(&b, "message Message {\n  Body body = %d;\n}\n", bodyNumber)
+	// Protobuf lets a type be used before it is declared, so the outermost can come first.
 	for _, t := range slices.Backward(outline.Types) {
 		t.WriteComment(&b)
 		if t.Values != nil {
@@ -34,7 +36,8 @@ func writeEnum(b *bytes.Buffer, t *idl.Type) {
 	zero := idl.Constant{Name: t.Unset, Comment: "not a value"}
 	values := slices.Clone(t.Values)
 	if i := slices.IndexFunc(values, func(v idl.Constant) bool { return v.Value == 0 }); i >= 0 {
-		zero, values = t.Values[i], slices.Delete(values, i, i+1)
+		zero = values[i]
+		values = slices.Delete(values, i, i+1)
 	}
 	fmt.Fprintf(b, "enum %s {\n", t.Name)
 	for _, v := range slices.Insert(values, 0, zero) {
@@ -52,7 +55,7 @@ func writeMessage(b *bytes.Buffer, t *idl.Type) {
 		var label string
 		switch {
 		case t.IsUnion:
-			label = "  "
+			label = "  " // a member of a oneof has no label, and is indented
 		case d.Repeated:
 			label = "repeated "
 		case !d.Kind.IsMessage():
@@ -72,15 +75,16 @@ func typeName(d idl.Declaration) string {
 		return d.Of.Name
 	case d.Kind == idl.Binary:
 		return "bytes"
-	case d.Wire == delimited:
+	case d.Wire == wireLen:
 		return "string"
 	case d.Kind == idl.Bool || d.Kind == idl.Empty:
 		return "bool"
 	}
-	sign, bits := "u", "64"
+	sign := "u"
 	if d.Zigzag {
 		sign = "s"
 	}
+	bits := "64"
 	if d.Kind != idl.Identity && d.Type.Base.Max() <= math.MaxUint32 {
 		bits = "32"
 	}

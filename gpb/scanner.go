@@ -1,7 +1,6 @@
 package gpb
 
 import (
-	"cmp"
 	"errors"
 	"io"
 
@@ -12,34 +11,53 @@ import (
 )
 
 // A scanner implements [idl.Scanner].
+//
+// A LEN record tells its length, so the scanner steps over a submessage unread,
+// and comes back to it when the reader opens that node.
+//
+// The entries of a repeated field make a run in one of two ways. Packed numbers
+// are the payload of one record. Any other entry is a record of its own, and the
+// run holds those that stand side by side, with their tags.
 type scanner struct{ in *idl.Input }
 
-// packed is the Number of a slot whose run is numbers without tags.
-const packed = 1
+// The Number of a run says which kind it is.
+const (
+	taggedRun = iota
+	packedRun
+)
 
 var errNoField = fault.Malformed("not a protobuf field: its number, wire type or varint is invalid")
 
-func (s scanner) Position(offset int32) int64 { return int64(offset) }
-
 func (scanner) Reset(bool) {}
 
-// Begin finds the parts of the body. Only here is a field that ends early a
+func (scanner) Position(offset int32) int64 { return int64(offset) }
+
+// Begin finds the parts of the body. Only here is a record that ends early a
 // truncation, since all else lies within a length that has been checked.
-func (s scanner) Begin(r io.Reader) (err error) {
+func (s scanner) Begin(input []byte) error {
 	in := s.in
-	in.Data, err = in.ReadAll(in.Data, r)
-	if err != nil {
+	in.Data = input
+	for at := 0; at < len(input); {
+		end, err := s.outermostRecord(at)
+		if err != nil {
+			return s.cutAfterBody(err)
+		}
+		at = end
+	}
+	if len(in.Records) == 0 {
+		return io.ErrUnexpectedEOF
+	}
+	return nil
+}
+
+// cutAfterBody puts off a fault until the body before it has been read, if there is any.
+func (s scanner) cutAfterBody(err error) error {
+	in := s.in
+	if len(in.Records) == 0 {
 		return err
 	}
-	for at := 0; at < len(in.Data) && err == nil; {
-		at, err = s.part(at)
-	}
-	if len(in.Slots) == 0 {
-		return cmp.Or(err, io.ErrUnexpectedEOF)
-	}
-	if err != nil {
-		in.Cut(int(in.Slots[len(in.Slots)-1].End), int(in.Offset), err)
-	}
+	last := in.Records[len(in.Records)-1]
+	in.Cut(int(last.End), int(in.Offset), err)
 	return nil
 }
 
@@ -48,147 +66,225 @@ type outermost struct{}
 
 func (outermost) String() string { return "Message" }
 
-// part takes a field of the outermost message, and returns its end.
-func (s scanner) part(at int) (end int, err error) {
-	in, data := s.in, s.in.Data
+// outermostRecord takes a record of the outermost message, and returns its end.
+func (s scanner) outermostRecord(at int) (int, error) {
+	in := s.in
+	data := in.Data
 	tag, start := idl.Uvarint(data, at)
 	length, start := idl.Uvarint(data, start)
-	if tag == bodyNumber<<3|uint64(delimited) && start <= len(data) {
-		if len(in.Slots) >= idl.Room[idl.Slot](in) {
-			return 0, in.Fail(at, in.Full())
-		}
-		end = start + int(length)
-		if length > uint64(len(data)-start) {
-			end, err = len(data), in.Fail(len(data), io.ErrUnexpectedEOF)
-		}
-		in.Slots = append(in.Slots, idl.Slot{Start: int32(start), End: int32(end)})
-		return end, err
+	if tag != makeTag(bodyNumber, wireLen) || start > len(data) {
+		return s.skipOutermost(at)
 	}
-	switch number, wire, size := protowire.ConsumeField(data[at:]); {
-	case size < 0 && isCutShort(size):
+
+	in.ShareRecords()
+	whole := length <= uint64(len(data)-start)
+	end := len(data)
+	if whole {
+		end = start + int(length)
+	}
+	if err := in.Add(at, idl.Record{Start: int32(start), End: int32(end)}); err != nil {
+		return 0, err
+	}
+	if !whole {
 		return 0, in.Fail(len(data), io.ErrUnexpectedEOF)
+	}
+	return end, nil
+}
+
+// skipOutermost is skip for a record of the outermost message that is no body.
+func (s scanner) skipOutermost(at int) (int, error) {
+	in := s.in
+	number, wire, size := protowire.ConsumeField(in.Data[at:])
+	switch {
+	case isCutShort(size):
+		return 0, in.Fail(len(in.Data), io.ErrUnexpectedEOF)
 	case size < 0:
 		return 0, in.Fail(at, errNoField)
 	case number == bodyNumber:
-		return 0, in.Fail(at, fault.Schema("field %d of Message cannot be of the type %s", number, wireName(wire)))
-	default:
-		return at + size, in.Unknown(at, at+size, outermost{}, int64(number))
+		return 0, in.Fail(at, fault.Schema("field %d of Message cannot be of the type %s", number, wireTypeName(wire)))
+	}
+	return at + size, in.Unknown(at, at+size, outermost{}, int64(number))
+}
+
+// Scan lets the fast path take records until it leaves one to the slow path, and
+// then goes back to it.
+func (s scanner) Scan(m *idl.Message, part idl.Record, met idl.FieldSet) (idl.FieldSet, error) {
+	data := s.in.Data[:part.End]
+	at := int(part.Start)
+	for {
+		at, met = s.scanFast(m, data, at, met)
+		if at >= len(data) {
+			return met, s.in.CutAt(len(data))
+		}
+		var err error
+		at, met, err = s.scanSlow(m, data, at, met)
+		if err != nil {
+			return met, err
+		}
 	}
 }
 
-func (s scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl.Marks, err error) {
+// scanFast is the fast path. It takes records as scanSlow would, and returns the
+// start of the first that it leaves, or the end of data. It calls nothing that
+// is not inlined, so its variables stay in registers.
+func (s scanner) scanFast(m *idl.Message, data []byte, at int, met idl.FieldSet) (int, idl.FieldSet) {
 	in := s.in
-	data, base := in.Data[:message.End], len(in.Slots)
-	var end int
-	for at := int(message.Start); at < len(data); at = end {
+	for at < len(data) {
+		// Mostly the tag takes one byte, and so does the value or the length.
 		var tag, value uint64
 		start := at + 2
-		if start <= len(data) && data[at]|data[at+1] < 0x80 {
+		if start <= len(data) && data[at]|data[at+1] < idl.Continuation {
 			tag = uint64(data[at])
 			value = uint64(data[at+1])
 		} else {
 			tag, start = idl.Uvarint(data, at)
 			value, start = idl.Uvarint(data, start)
-		}
-		f, wire := m.Field(tag>>3), uint8(tag&7)
-		if f == nil || start > len(data) || wire != f.Wire && (wire != delimited || !f.Repeated) {
-			end, err = s.skip(m, data, at)
-			if err != nil {
-				return marks, err
+			if start > len(data) {
+				break // a varint is bad, or the wire type has none
 			}
-			marks = marks.WithDropped()
-			continue
 		}
-		end = start
-		if wire == delimited {
-			end += int(value)
+
+		f := m.Field(tag >> wireTypeBits)
+		if f == nil || uint8(tag&wireTypeMask) != f.Wire || f.Kind == idl.Wrapper {
+			break // the record is unknown, mistyped or packed, or has records to scan within it
+		}
+		end := start
+		if f.Wire == wireLen {
 			if value > uint64(len(data)-start) {
-				// What there is of a node that has been cut is still read.
-				end = len(data)
-				if in.Reached(end) == nil || f.Kind != idl.Struct && f.Kind != idl.Wrapper {
-					return marks, s.overrun(data, at)
-				}
+				break // the payload is cut short
 			}
+			end += int(value)
 		}
-		switch {
-		case f.Kind == idl.Wrapper:
-			marks, err = s.Scan(f.Inner(), idl.Slot{Start: int32(start), End: int32(end)}, marks)
-			if err != nil {
-				return marks, err
-			}
-			continue
-		case !f.Repeated:
-		case wire != f.Wire:
-			value = packed
-			if start == end {
+
+		if f.Repeated {
+			if s.extendRun(f, at, end) {
+				at = end
 				continue
 			}
-		case len(in.Slots) > base && extend(&in.Slots[len(in.Slots)-1], f, at, end):
-			continue
-		default:
-			value = 0
+			value = taggedRun
 			start = at
 		}
-		if len(in.Slots) >= in.MaxSlots {
-			return marks, in.Fail(at, in.Full())
+		if !in.TryAdd(idl.Record{Field: f, Number: value, Start: int32(start), End: int32(end)}) {
+			break // Records must grow, or is at its limit
 		}
-		in.Slots = append(in.Slots, idl.Slot{Field: f, Number: value, Start: int32(start), End: int32(end)})
-		marks = marks.With(f)
+		met = met.With(f)
+		at = end
 	}
-	return marks, in.Reached(len(data))
+	return at, met
 }
 
-// extend adds an entry to a run of the same field that ends where it starts.
-func extend(run *idl.Slot, f *idl.Field, start, end int) bool {
-	if run.Field != f || run.Number == packed || int(run.End) != start {
+// scanSlow is the slow path. It takes any one record, and returns its end.
+func (s scanner) scanSlow(m *idl.Message, data []byte, at int, met idl.FieldSet) (int, idl.FieldSet, error) {
+	tag, start := idl.Uvarint(data, at)
+	value, start := idl.Uvarint(data, start)
+	f := m.Field(tag >> wireTypeBits)
+	wire := uint8(tag & wireTypeMask)
+	if f == nil || start > len(data) || !takesWireType(f, wire) {
+		end, err := s.skip(m, data, at)
+		if err != nil {
+			return 0, met, err
+		}
+		return end, met.WithDropped(), nil
+	}
+
+	end := start
+	if wire == wireLen {
+		switch {
+		case value <= uint64(len(data)-start):
+			end += int(value)
+		case (f.Kind == idl.Struct || f.Kind == idl.Wrapper) && s.in.CutAt(len(data)) != nil:
+			end = len(data) // what there is of a node that has been cut is still read
+		default:
+			return 0, met, s.overrun(data, at)
+		}
+	}
+
+	record := idl.Record{Field: f, Number: value, Start: int32(start), End: int32(end)}
+	switch {
+	case f.Kind == idl.Wrapper:
+		met, err := s.Scan(f.Inner(), record, met)
+		return end, met, err
+	case wire != f.Wire:
+		if start == end {
+			return end, met, nil // a run has at least one entry
+		}
+		record.Number = packedRun
+	case f.Repeated:
+		if s.extendRun(f, at, end) {
+			return end, met, nil
+		}
+		record.Number = taggedRun
+		record.Start = int32(at)
+	}
+	if err := s.in.Add(at, record); err != nil {
+		return 0, met, err
+	}
+	return end, met.With(f), nil
+}
+
+// takesWireType reports whether a field may come in a record of that wire type.
+// A repeated number may be packed or not ("Packed Repeated Fields").
+func takesWireType(f *idl.Field, wire uint8) bool {
+	return wire == f.Wire || (f.Repeated && wire == wireLen)
+}
+
+// extendRun adds the record in [start, end) to the last run, if that is of the
+// same field and ends where it starts.
+//
+// There is always a last record, if only a part of the body. It may be of an
+// outer message, but none of those ends at a record of this one.
+func (s scanner) extendRun(f *idl.Field, start, end int) bool {
+	run := &s.in.Records[len(s.in.Records)-1]
+	if run.Field != f || run.Number == packedRun || int(run.End) != start {
 		return false
 	}
 	run.End = int32(end)
 	return true
 }
 
-// skip returns the end of a field that Scan could not take, or why it matters.
+// skip returns the end of a record that fits no field of m, or why it may not be dropped.
 func (s scanner) skip(m *idl.Message, data []byte, at int) (int, error) {
 	number, wire, size := protowire.ConsumeField(data[at:])
-	if size < 0 && isCutShort(size) {
+	switch {
+	case isCutShort(size):
 		return 0, s.overrun(data, at)
-	} else if size < 0 {
+	case size < 0:
 		return 0, s.in.Fail(at, errNoField)
 	}
 	if f := m.Field(uint64(number)); f != nil {
-		return 0, s.in.Mistyped(at, m, f, wireName(wire))
+		return 0, s.in.Mistyped(at, m, f, wireTypeName(wire))
 	}
 	return at + size, s.in.Unknown(at, at+size, m, int64(number))
 }
 
-func (s scanner) Entry(run, entry *idl.Slot) error {
-	data, start := s.in.Data[:run.End], int(run.Start)
-	if run.Number != packed {
+func (s scanner) Entry(run, entry *idl.Record) error {
+	data := s.in.Data[:run.End]
+	start := int(run.Start)
+	if run.Number == taggedRun {
 		_, start = idl.Uvarint(data, start)
 	}
 	value, start := idl.Uvarint(data, start)
-	if start > len(data) {
+	if start > len(data) { // Scan has checked the varints of a tagged run
 		return s.in.Fail(int(run.Start), fault.Malformed("%v has a packed number that is cut short or too long", run.Field))
 	}
 	end := start
-	if run.Field.Wire == delimited {
-		end += int(min(value, uint64(len(data)-start))) // the last may have been cut
+	if run.Field.Wire == wireLen {
+		end += int(min(value, uint64(len(data)-start))) // the last entry may have been cut
 	}
-	*entry, run.Start = idl.Slot{Field: run.Field, Number: value, Start: int32(start), End: int32(end)}, int32(end)
+	*entry = idl.Record{Field: run.Field, Number: value, Start: int32(start), End: int32(end)}
+	run.Start = int32(end)
 	return nil
 }
 
-// overrun returns the error for a field that runs past the end of data.
+// overrun returns the error for a record that runs past the end of data.
 func (s scanner) overrun(data []byte, at int) error {
-	if err := s.in.Reached(len(data)); err != nil {
+	if err := s.in.CutAt(len(data)); err != nil {
 		return err
 	}
 	return s.in.Fail(at, fault.Malformed("a field runs past the end of the message that holds it"))
 }
 
-// isCutShort explains a negative length from protowire.
-func isCutShort(code int) bool { return errors.Is(protowire.ParseError(code), io.ErrUnexpectedEOF) }
-
-func wireName(wire protowire.Type) string {
-	return [...]string{"VARINT", "I64", "LEN", "SGROUP", "EGROUP", "I32"}[wire]
+// isCutShort reports whether a size from protowire is its code for a truncation.
+func isCutShort(size int) bool {
+	return size < 0 && errors.Is(protowire.ParseError(size), io.ErrUnexpectedEOF)
 }

@@ -2,7 +2,6 @@ package gpb
 
 import (
 	"encoding/binary"
-	"slices"
 
 	"google.golang.org/protobuf/encoding/protowire"
 
@@ -11,91 +10,120 @@ import (
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
-// A writer implements [bind.Writer]. It leaves one byte for each length, and
-// moves what follows when that proves too few.
+// A writer implements [bind.Writer].
+//
+// A length comes before its payload but is known only after it. So the writer
+// leaves one byte for each, and moves the payload when that proves too few.
+//
+// Each wrapped member gets wrappers of its own, even if its neighbour has the
+// same, since a protobuf parser merges the records of one submessage.
 type writer struct {
 	idl.WholeWriter
 	*bind.Output
 	idl.Stack
-	head []byte
+	head []byte // scratch, for a head that has outgrown its place
 }
 
-// The states of a span say what its head is.
+// The State of a span says what its head is. Open sets it, and Close acts on it.
 const (
-	lengthHead  = iota
-	noHead      // a list whose entries have their own tags
-	wrappedHead // the tags and lengths of wrappers, and then the span's own
+	lengthHead  = iota // the length of a submessage or of packed numbers
+	noHead             // nothing: a list whose entries are records of their own
+	wrappedHead        // the tags and lengths of wrappers, and then any of the span's own
 )
+
+// isOneRecord reports whether a span is one LEN record, and not a list of records.
+func isOneRecord(s *bind.Span, f *idl.Field) bool { return !s.List || f.Wire == wireVarint }
 
 func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 	if in == nil {
 		w.Begin()
-		w.Buf = appendTag(w.Buf, bodyNumber, delimited)
+		w.Buf = appendTag(w.Buf, bodyNumber, wireLen)
 		w.Reserve(s, 0)
 		return
 	}
+
 	f := w.Field(s.Node)
 	switch {
-	case f.Wrappers != nil && !in.List:
+	case f.Wrappers != nil && !in.List: // an entry is within the wrappers of its list
 		w.openWrapped(s, f)
-	case !hasLength(s, f):
+	case isOneRecord(s, f):
+		w.Buf = appendTag(w.Buf, f.Number, wireLen)
+		w.Reserve(s, 0)
+	default:
 		s.State = noHead
 		s.Head = len(w.Buf)
 		s.Body = len(w.Buf)
-	default:
-		w.Buf = appendTag(w.Buf, f.Number, delimited)
-		w.Reserve(s, 0)
 	}
-	if !s.List {
-		w.Push(f)
-		if len(meta) > 0 {
-			w.Buf = w.appendMetadata(w.Buf, w.Top.Metadata, meta)
-		}
+	if s.List {
+		return
+	}
+
+	w.Push(f)
+	if len(meta) > 0 {
+		w.Buf = w.appendMetadata(w.Buf, w.Top.Metadata, meta)
 	}
 }
 
-// wrapperHead is the size of a wrapper's tag, which has 32 bits, and a short length.
-const wrapperHead = 5 + 1
-
-// hasLength reports whether a span is one field, not a list of them.
-func hasLength(s *bind.Span, f *idl.Field) bool { return !s.List || f.Wire == varint }
-
 func (w *writer) openWrapped(s *bind.Span, f *idl.Field) {
 	buf := w.Buf
-	for _, number := range f.Wrappers {
-		buf = append(appendTag(buf, number, delimited), 0)
-	}
-	if hasLength(s, f) {
-		buf = append(appendTag(buf, f.Number, delimited), 0)
-	}
 	s.State = wrappedHead
-	s.Head = len(w.Buf)
+	s.Head = len(buf)
+	for _, number := range f.Wrappers {
+		buf = beginLen(buf, number)
+	}
+	if isOneRecord(s, f) {
+		buf = beginLen(buf, f.Number)
+	}
 	s.Body = len(buf)
 	w.Buf = buf
 }
 
-func (w *writer) closeWrapped(s *bind.Span, f *idl.Field) {
+func (w *writer) Close(s *bind.Span) {
+	if !s.List {
+		if leafMetadata := w.Pop(); len(leafMetadata) > 0 {
+			w.Buf = append(w.Buf, leafMetadata...)
+		}
+	}
 	size := len(w.Buf) - s.Body
-	if whole := w.Buf[s.Head:]; len(whole) < 0x80 {
-		for i := range f.Wrappers {
-			whole[(i+1)*wrapperHead-1] = byte(len(whole) - (i+1)*wrapperHead)
-		}
-		if hasLength(s, f) {
-			w.Buf[s.Body-1] = byte(size)
-		}
-		return
+	switch {
+	case s.State == lengthHead && size < idl.Continuation:
+		w.Buf[s.Head] = byte(size)
+	case s.State == lengthHead:
+		w.head = binary.AppendUvarint(w.head[:0], uint64(size))
+		w.replaceHead(s)
+	case s.State == wrappedHead:
+		w.closeWrapped(s, w.Field(s.Node))
 	}
-	w.head = w.head[:0]
-	if hasLength(s, f) {
-		w.head = enclose(w.head, 0, f.Number, size)
-	}
-	w.head = wrap(w.head, 0, f, size)
-	w.setHead(s)
 }
 
-// setHead gives a span w.head for its head, which moves its body. As each span
-// around it does the same, the moves of deep spans count as repeats.
-func (w *writer) setHead(s *bind.Span) {
+func (w *writer) closeWrapped(s *bind.Span, f *idl.Field) {
+	size := len(w.Buf) - s.Body
+	whole := w.Buf[s.Head:]
+	if len(whole) >= idl.Continuation {
+		// Some length may need more than its byte, so the head is made anew.
+		w.head = w.head[:0]
+		if isOneRecord(s, f) {
+			w.head = enclose(w.head, 0, f.Number, size)
+		}
+		w.head = wrap(w.head, 0, f, size)
+		w.replaceHead(s)
+		return
+	}
+
+	// A wrapper's number has 29 bits, so its tag always takes five bytes.
+	const wrapperHead = 5 + 1
+	for i := range f.Wrappers {
+		payload := (i + 1) * wrapperHead
+		whole[payload-1] = byte(len(whole) - payload)
+	}
+	if isOneRecord(s, f) {
+		w.Buf[s.Body-1] = byte(size)
+	}
+}
+
+// replaceHead gives a span w.head for its head, which moves its body. As each
+// span around it does the same, the moves of deep spans count as repeats.
+func (w *writer) replaceHead(s *bind.Span) {
 	const (
 		usualDepth          = 64 // in spans, of which a generic element has two
 		movedPerByteWritten = 64
@@ -106,64 +134,69 @@ func (w *writer) setHead(s *bind.Span) {
 	w.SetHead(s, w.head)
 }
 
-func (w *writer) Close(s *bind.Span) {
-	if !s.List {
-		if notes := w.Pop(); len(notes) > 0 {
-			w.Buf = append(w.Buf, notes...)
-		}
-	}
-	switch size := len(w.Buf) - s.Body; {
-	case s.State == lengthHead && size < 0x80:
-		w.Buf[s.Head] = byte(size)
-	case s.State == lengthHead:
-		w.head = binary.AppendUvarint(w.head[:0], uint64(size))
-		w.setHead(s)
-	case s.State == wrappedHead:
-		w.closeWrapped(s, w.Field(s.Node))
-	}
-}
-
+// Leaf has a fast path for the commonest types, which writes what writeLeaf would
+// from the node alone, without fetching its field.
 func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.Annotation) {
 	if len(meta) > 0 {
-		w.note(in, n, meta)
+		w.deferLeafMetadata(in, n, meta)
 	}
-	switch number := int32(n.Number); {
+	number := int32(n.Number)
+	switch {
 	case number == 0 || n.Repeated:
-		w.anyLeaf(in, w.Field(n), v)
+		// The leaf needs wrappers, or may be packed.
+		w.writeLeaf(in, w.Field(n), v)
 	case n.Base.IsUnsigned():
-		w.Buf = binary.AppendUvarint(appendTag(w.Buf, number, varint), v.Value.Uint())
+		buf := appendTag(w.Buf, number, wireVarint)
+		w.Buf = binary.AppendUvarint(buf, v.Value.Uint())
 	case n.Base == schema.String:
-		w.Buf = idl.AppendBytes(appendTag(w.Buf, number, delimited), v.Value.Bytes())
+		buf := appendTag(w.Buf, number, wireLen)
+		w.Buf = idl.AppendBytes(buf, v.Value.Bytes())
 	case n.Base == schema.Enumeration:
-		w.Buf = binary.AppendUvarint(appendTag(w.Buf, number, varint), uint64(v.Enum.Value))
+		buf := appendTag(w.Buf, number, wireVarint)
+		w.Buf = binary.AppendUvarint(buf, uint64(v.Enum.Value))
 	default:
-		w.Buf = w.appendField(w.Buf, w.Field(n), v)
+		// Only the field knows how this type is written.
+		w.Buf = w.appendRecord(w.Buf, w.Field(n), v)
 	}
 }
 
-func (w *writer) anyLeaf(in *bind.Span, f *idl.Field, v *schema.Typed) {
+// writeLeaf is the slow path of Leaf.
+func (w *writer) writeLeaf(in *bind.Span, f *idl.Field, v *schema.Typed) {
 	switch {
 	case !in.List:
-		w.Buf = wrap(w.appendField(w.Buf, f, v), len(w.Buf), f, 0)
-	case f.Wire == varint: // packed
-		w.Buf = binary.AppendUvarint(w.Buf, w.number(f, v))
+		w.Buf = w.appendWrapped(w.Buf, f, v)
+	case f.Wire == wireVarint: // packed
+		w.Buf = binary.AppendUvarint(w.Buf, w.varint(f, v))
 	default:
-		w.Buf = w.appendField(w.Buf, f, v)
+		w.Buf = w.appendRecord(w.Buf, f, v)
 	}
 }
 
-func (w *writer) appendField(buf []byte, f *idl.Field, v *schema.Typed) []byte {
+// appendWrapped appends the record of a scalar or a union within its wrappers, if it has any.
+func (w *writer) appendWrapped(buf []byte, f *idl.Field, v *schema.Typed) []byte {
+	start := len(buf)
+	buf = w.appendRecord(buf, f, v)
+	return wrap(buf, start, f, 0)
+}
+
+// appendRecord appends the record of a scalar or a union.
+func (w *writer) appendRecord(buf []byte, f *idl.Field, v *schema.Typed) []byte {
 	switch {
-	case f.Wire == varint:
-		return binary.AppendUvarint(appendTag(buf, f.Number, varint), w.number(f, v))
+	case f.Wire == wireVarint:
+		buf = appendTag(buf, f.Number, wireVarint)
+		return binary.AppendUvarint(buf, w.varint(f, v))
 	case f.Kind == idl.Union:
-		buf = append(appendTag(buf, f.Number, delimited), 0)
-		return setLength(w.appendField(buf, w.Member(f, v), v), len(buf))
+		buf = beginLen(buf, f.Number)
+		start := len(buf)
+		buf = w.appendRecord(buf, w.Member(f, v), v)
+		return endLen(buf, start)
 	}
-	return idl.AppendBytes(appendTag(buf, f.Number, delimited), v.Value.Bytes())
+	buf = appendTag(buf, f.Number, wireLen)
+	return idl.AppendBytes(buf, v.Value.Bytes())
 }
 
-func (w *writer) number(f *idl.Field, v *schema.Typed) uint64 {
+// varint returns a number as it goes on the wire.
+func (w *writer) varint(f *idl.Field, v *schema.Typed) uint64 {
 	n := w.Number(f.Kind, v)
 	if f.Zigzag {
 		return protowire.EncodeZigZag(int64(n))
@@ -171,56 +204,29 @@ func (w *writer) number(f *idl.Field, v *schema.Typed) uint64 {
 	return n
 }
 
+// appendMetadata appends the record of f, which is of the kind Metadata.
 func (w *writer) appendMetadata(buf []byte, f *idl.Field, meta []bind.Annotation) []byte {
-	buf = append(appendTag(buf, f.Number, delimited), 0)
+	buf = beginLen(buf, f.Number)
 	start := len(buf)
 	for i := range meta {
-		a := &w.Annotations.Members[meta[i].Node.Position]
-		buf = wrap(w.appendField(buf, a, &meta[i].Value), len(buf), a, 0)
+		annotation := &w.Annotations.Members[meta[i].Node.Position]
+		buf = w.appendWrapped(buf, annotation, &meta[i].Value)
 	}
-	return setLength(buf, start)
+	return endLen(buf, start)
 }
 
-// note keeps the annotations of a leaf for the end of its parent.
-func (w *writer) note(in *bind.Span, n *bind.Node, meta []bind.Annotation) {
-	fields, start := w.Note.Members, len(w.Notes)
-	buf := protowire.AppendString(appendTag(w.Notes, fields[idl.NoteLeaf].Number, delimited), n.MemberName)
+// deferLeafMetadata keeps the annotations of a leaf for the end of its parent.
+func (w *writer) deferLeafMetadata(in *bind.Span, n *bind.Node, meta []bind.Annotation) {
+	fields := w.LeafEntry.Members
+	buf := beginLen(w.Deferred, w.Top.LeafMetadata.Number)
+	start := len(buf)
+	buf = appendTag(buf, fields[idl.EntryLeaf].Number, wireLen)
+	buf = protowire.AppendString(buf, n.MemberName)
 	if in.List {
-		buf = binary.AppendUvarint(appendTag(buf, fields[idl.NoteIndex].Number, varint), uint64(in.Count))
+		buf = appendTag(buf, fields[idl.EntryIndex].Number, wireVarint)
+		buf = binary.AppendUvarint(buf, uint64(in.Count))
 	}
-	w.Notes = enclose(w.appendMetadata(buf, &fields[idl.NoteMetadata], meta), start, w.Top.LeafMetadata.Number, 0)
-	w.Held = len(w.Notes)
-}
-
-func appendTag(buf []byte, number int32, wire uint8) []byte {
-	return binary.AppendUvarint(buf, uint64(number)<<3|uint64(wire))
-}
-
-// setLength puts the length of buf[start:] in place of the byte before it.
-func setLength(buf []byte, start int) []byte {
-	if size := len(buf) - start; size >= 0x80 {
-		var length [binary.MaxVarintLen64]byte
-		return slices.Replace(buf, start-1, start, binary.AppendUvarint(length[:0], uint64(size))...)
-	}
-	buf[start-1] = byte(len(buf) - start)
-	return buf
-}
-
-// enclose makes buf[start:], and the more bytes that will follow it, the value
-// of a field.
-func enclose(buf []byte, start int, number int32, more int) []byte {
-	var head [2 * binary.MaxVarintLen64]byte
-	n := len(binary.AppendUvarint(appendTag(head[:0], number, delimited), uint64(len(buf)-start+more)))
-	buf = append(buf, head[:n]...)
-	copy(buf[start+n:], buf[start:])
-	copy(buf[start:], head[:n])
-	return buf
-}
-
-// wrap encloses a field in its wrappers.
-func wrap(buf []byte, start int, f *idl.Field, more int) []byte {
-	for _, number := range slices.Backward(f.Wrappers) {
-		buf = enclose(buf, start, number, more)
-	}
-	return buf
+	buf = w.appendMetadata(buf, &fields[idl.EntryMetadata], meta)
+	w.Deferred = endLen(buf, start)
+	w.Held = len(w.Deferred)
 }

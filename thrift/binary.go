@@ -1,162 +1,18 @@
 package thrift
 
 import (
-	"bytes"
-	"cmp"
-	"context"
-	"encoding/binary"
 	"errors"
 	"io"
-	"math"
-	"slices"
-
-	apache "github.com/apache/thrift/lib/go/thrift"
+	"sort"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/bind/idl"
 )
 
 // The two protocols have the same types and fields, so the binary one is served
-// by having Apache's library copy a message from one to the other.
-
-// A transport is a buffer that does not tell its length, so that a list which is
-// longer than the input counts as a truncation like any other.
-type transport struct{ *apache.TMemoryBuffer }
-
-func (transport) RemainingBytes() uint64 { return apache.UnknownRemainingBytes }
-
-// A copier copies a struct from one protocol to the other.
-type copier struct {
-	from, to   apache.TProtocol
-	src, dst   transport
-	fromBinary bool
-	limits     *ncwire.Limits
-	copied     func() error // called after each value, and as a struct starts
-}
-
-func newCopier(fromBinary bool, limits *ncwire.Limits, copied func() error) *copier {
-	c := &copier{
-		src: transport{apache.NewTMemoryBuffer()}, dst: transport{apache.NewTMemoryBuffer()},
-		fromBinary: fromBinary, limits: limits, copied: copied,
-	}
-	config := &apache.TConfiguration{MaxMessageSize: math.MaxInt32}
-	if fromBinary {
-		c.from, c.to = apache.NewTBinaryProtocolConf(c.src, config), apache.NewTCompactProtocolConf(c.dst, config)
-	} else {
-		c.from, c.to = apache.NewTCompactProtocolConf(c.src, config), apache.NewTBinaryProtocolConf(c.dst, config)
-	}
-	return c
-}
-
-// copy copies a message. After an error the protocols are in the middle of a
-// struct, and the copier is of no more use.
-func (c *copier) copy(message []byte) error {
-	*c.src.Buffer = *bytes.NewBuffer(message)
-	return c.value(context.Background(), apache.STRUCT, 0)
-}
-
-// pass writes a value that was read without an error.
-func pass[T any](ctx context.Context, read func(context.Context) (T, error), write func(context.Context, T) error) error {
-	v, err := read(ctx)
-	if err != nil {
-		return err
-	}
-	return write(ctx, v)
-}
-
-func (c *copier) value(ctx context.Context, typ apache.TType, depth int) (err error) {
-	if c.fromBinary && depth > maxContainers(c.limits) {
-		return fault.Limit(ncwire.LimitDepth, c.limits.Depth)
-	}
-	switch typ {
-	case apache.BOOL:
-		if rest := c.src.Bytes(); c.fromBinary && len(rest) > 0 && rest[0] > 1 {
-			return fault.Malformed("%d is not a boolean", rest[0])
-		}
-		err = pass(ctx, c.from.ReadBool, c.to.WriteBool)
-	case apache.BYTE:
-		err = pass(ctx, c.from.ReadByte, c.to.WriteByte)
-	case apache.I16:
-		err = pass(ctx, c.from.ReadI16, c.to.WriteI16)
-	case apache.I32:
-		err = pass(ctx, c.from.ReadI32, c.to.WriteI32)
-	case apache.I64:
-		err = pass(ctx, c.from.ReadI64, c.to.WriteI64)
-	case apache.DOUBLE:
-		err = pass(ctx, c.from.ReadDouble, c.to.WriteDouble)
-	case apache.UUID:
-		err = pass(ctx, c.from.ReadUUID, c.to.WriteUUID)
-	case apache.STRING:
-		err = pass(ctx, c.borrow, c.to.WriteBinary)
-	case apache.STRUCT:
-		err = c.fields(ctx, depth+1)
-	case apache.LIST, apache.SET, apache.MAP:
-		err = c.entries(ctx, typ, depth+1)
-	default:
-		return fault.Malformed("there is no type %d in the binary protocol", typ)
-	}
-	if err != nil {
-		return err
-	}
-	return c.copied()
-}
-
-// borrow reads a string, which the library would copy.
-func (c *copier) borrow(ctx context.Context) (text []byte, err error) {
-	var size uint64
-	if c.fromBinary {
-		var signed int32
-		signed, err = c.from.ReadI32(ctx)
-		if signed < 0 && err == nil {
-			return nil, fault.Malformed("a string has the length %d", signed)
-		}
-		size = uint64(signed)
-	} else {
-		size, err = binary.ReadUvarint(c.src.Buffer)
-	}
-	if err != nil || size > uint64(c.src.Len()) {
-		return nil, io.ErrUnexpectedEOF
-	}
-	return c.src.Next(int(size)), nil
-}
-
-func (c *copier) fields(ctx context.Context, depth int) error {
-	_, err := c.from.ReadStructBegin(ctx)
-	for err = cmp.Or(err, c.to.WriteStructBegin(ctx, ""), c.copied()); err == nil; {
-		var typ apache.TType
-		var number int16
-		_, typ, number, err = c.from.ReadFieldBegin(ctx)
-		if err != nil {
-			break
-		}
-		if typ == apache.STOP {
-			return cmp.Or(c.from.ReadStructEnd(ctx), c.to.WriteFieldStop(ctx), c.to.WriteStructEnd(ctx))
-		}
-		err = cmp.Or(c.to.WriteFieldBegin(ctx, "", typ, number), c.value(ctx, typ, depth))
-	}
-	return err
-}
-
-// entries copies a list, a set or a map. Neither protocol marks the end of one,
-// and a set is written as a list is.
-func (c *copier) entries(ctx context.Context, typ apache.TType, depth int) (err error) {
-	var key, value apache.TType
-	var count int
-	if typ == apache.MAP {
-		key, value, count, err = c.from.ReadMapBegin(ctx)
-		err = cmp.Or(err, c.to.WriteMapBegin(ctx, key, value, count))
-	} else {
-		key, count, err = c.from.ReadListBegin(ctx)
-		err = cmp.Or(err, c.to.WriteListBegin(ctx, key, count))
-	}
-	for ; count > 0 && err == nil; count-- {
-		if err = c.value(ctx, key, depth); typ == apache.MAP && err == nil {
-			err = c.value(ctx, value, depth)
-		}
-	}
-	return err
-}
+// by the code for the compact one, and a [copier] between that and the user.
 
 // A binaryEncoder writes in the binary protocol what its Encoder makes.
 type binaryEncoder struct {
@@ -167,118 +23,143 @@ type binaryEncoder struct {
 func (e *binaryEncoder) Reset(w io.Writer) {
 	e.out.w = w
 	if w == nil {
-		e.Encoder.Reset(nil)
-	} else {
-		e.Encoder.Reset(&e.out)
+		e.Encoder.Reset(nil) // which tells it that no message follows
+		return
 	}
+	e.Encoder.Reset(&e.out)
 }
 
 // A binaryWriter takes a whole compact message in one call.
 type binaryWriter struct {
 	w      io.Writer
-	copier *copier
+	copier *copier // nil until it is needed
 }
 
-// chunk is how many bytes a binaryWriter gathers before it passes them on.
-const chunk = 32 << 10
+const (
+	// chunk is how many bytes a binaryWriter gathers before it passes them on.
+	chunk = buffer.Usual
+	// keptOutput is a size that only a long string makes its buffer outgrow.
+	keptOutput = 4 * chunk
+)
 
 func (b *binaryWriter) Write(message []byte) (int, error) {
 	if b.copier == nil {
-		b.copier = newCopier(false, nil, func() error { return b.flush(chunk) })
+		b.copier = newCompactToBinary(b.flushChunk)
 	}
-	err := b.copier.copy(message)
+	_, err := b.copier.copyMessage(message)
 	if err == nil {
-		err = b.flush(0)
-	}
-	*b.copier.src.Buffer = (bytes.Buffer{})
-	if err != nil || b.copier.dst.Cap() > 4*chunk {
-		b.copier = nil
+		err = b.flush()
 	}
 	if err != nil {
+		b.copier = nil
 		return 0, err
+	}
+	if b.copier.dst.Cap() > keptOutput {
+		b.copier = nil
 	}
 	return len(message), nil
 }
 
-func (b *binaryWriter) flush(least int) (err error) {
-	if b.copier.dst.Len() >= least {
-		_, err = b.copier.dst.WriteTo(b.w)
+func (b *binaryWriter) flushChunk() error {
+	if b.copier.dst.Len() < chunk {
+		return nil
 	}
+	return b.flush()
+}
+
+func (b *binaryWriter) flush() error {
+	_, err := b.copier.dst.WriteTo(b.w)
 	return err
 }
 
 // A binaryScanner scans the compact copy of a message in the binary protocol.
+// Checkpoints let it give the place of an event or a fault in the original.
 type binaryScanner struct {
 	*scanner
-	copier *copier
-	input  []byte
-	marks  []mark
+	copier      *copier // nil until it is needed
+	inputSize   int
+	compact     []byte
+	checkpoints []checkpoint
 }
 
-// A mark is the end of a value in both protocols.
-type mark struct{ compact, binary int32 }
+// A checkpoint is the same place in both protocols: the start of a struct, or the end of a value.
+type checkpoint struct{ compact, binary int32 }
 
 func (s *binaryScanner) Reset(idle bool) {
 	s.scanner.Reset(idle)
-	s.input, s.marks = idl.Trim(s.input, idle), idl.Trim(s.marks, idle)
+	s.compact = buffer.Trim(s.compact, idle)
+	s.checkpoints = buffer.Trim(s.checkpoints, idle)
 }
 
-func (s *binaryScanner) Begin(r io.Reader) (err error) {
-	s.input, err = s.in.ReadAll(s.input, r)
-	if err != nil {
-		return err
-	}
-	if s.copier == nil {
-		s.copier = newCopier(true, &s.in.Limits, s.mark)
-	}
-	c := s.copier
-	*c.dst.Buffer = *bytes.NewBuffer(s.in.Data)
-	if err = c.copy(s.input); err == nil && c.src.Len() > 0 {
-		err = errTrailing
-		s.marks = s.marks[:len(s.marks)-1] // as if the struct had no stop
-	}
-	offset := len(s.input) - c.src.Len()
-	s.in.Data = c.dst.Bytes()
-	*c.src.Buffer, *c.dst.Buffer = (bytes.Buffer{}), (bytes.Buffer{})
-	if err != nil {
-		// What follows the last mark is a part of the faulty field. The message's
-		// own struct has made one.
-		s.copier = nil
-		s.in.Data = s.in.Data[:s.marks[len(s.marks)-1].compact]
-	}
+func (s *binaryScanner) Begin(input []byte) error {
+	in := s.in
+	read, copyErr := s.copyToCompact(input)
+
 	// One past the end of the copy stands for the place where copying stopped.
-	past := len(s.in.Data) + 1
-	s.marks = append(s.marks, mark{int32(past), int32(offset)})
-	if errors.Is(err, ncwire.ErrLimit) {
-		return s.in.Fail(past, err)
+	stopped := len(s.compact) + 1
+	s.checkpoints = append(s.checkpoints, checkpoint{compact: int32(stopped), binary: int32(read)})
+	if errors.Is(copyErr, ncwire.ErrLimit) {
+		return in.Fail(stopped, copyErr)
 	}
-	if err := cmp.Or(idl.Hold(s.in, s.in.Data), idl.Hold(s.in, s.marks), s.index()); err != nil {
+	if !in.Quota.Take(len(s.compact)) || !in.Quota.Take(buffer.SizeOf[checkpoint](len(s.checkpoints))) {
+		return in.Fail(stopped, in.Quota.Err())
+	}
+
+	if err := s.scanner.Begin(s.compact); err != nil {
 		return err
 	}
+	if copyErr != nil {
+		// The compact scanner has seen only a truncation, and this is its cause.
+		in.Cut(len(in.Data), stopped, explain(copyErr))
+	}
+	return nil
+}
+
+// copyToCompact fills compact and checkpoints, and returns how much of the input
+// it has read. After a fault, compact holds what came before the faulty field.
+func (s *binaryScanner) copyToCompact(input []byte) (read int, err error) {
+	if s.copier == nil {
+		s.copier = newBinaryToCompact(&s.in.Limits, s.addCheckpoint)
+	}
+	s.inputSize = len(input)
+	s.copier.dst.use(s.compact)
+	read, err = s.copier.copyMessage(input)
+	s.compact = s.copier.dst.Bytes()
+	s.copier.dst.use(nil)
+
+	if err == nil && read < len(input) {
+		// Without its stop, the struct cannot pass as whole.
+		err = errTrailing
+		s.checkpoints = s.checkpoints[:len(s.checkpoints)-1]
+	}
 	if err != nil {
-		s.in.Cut(len(s.in.Data), past, explain(err))
+		// There is a checkpoint, if only for the start of the message.
+		last := s.checkpoints[len(s.checkpoints)-1]
+		s.compact = s.compact[:last.compact]
+		s.copier = nil
+	}
+	return read, err
+}
+
+func (s *binaryScanner) addCheckpoint() error {
+	here := checkpoint{compact: int32(s.copier.dst.Len()), binary: int32(s.inputSize - s.copier.src.Len())}
+	s.checkpoints = append(s.checkpoints, here)
+	if len(s.checkpoints) > buffer.Share[checkpoint](&s.in.Quota) {
+		return s.in.Quota.Err()
 	}
 	return nil
 }
 
-func (s *binaryScanner) mark() error {
-	s.marks = append(s.marks, mark{int32(s.copier.dst.Len()), int32(len(s.input) - s.copier.src.Len())})
-	if len(s.marks) > idl.Room[mark](s.in) {
-		return s.in.Full()
-	}
-	return nil
-}
-
-// Position returns the end of the last value before an offset.
+// Position returns the last checkpoint that is not past an offset.
 func (s *binaryScanner) Position(offset int32) int64 {
-	if len(s.marks) == 0 {
-		return int64(offset)
+	if len(s.checkpoints) == 0 {
+		return int64(offset) // nothing has been copied, so the offset is in the input
 	}
-	i, _ := slices.BinarySearchFunc(s.marks, offset, func(m mark, at int32) int { return cmp.Or(cmp.Compare(m.compact, at), -1) })
-	if i == 0 {
+	past := sort.Search(len(s.checkpoints), func(i int) bool { return s.checkpoints[i].compact > offset })
+	if past == 0 {
 		return 0
 	}
-	return int64(s.marks[i-1].binary)
+	return int64(s.checkpoints[past-1].binary)
 }
 
 // explain gives an error of the library one of our causes.

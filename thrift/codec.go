@@ -57,13 +57,16 @@ type Codec struct {
 // NewCodec returns a codec with the given options.
 func NewCodec(options Options) (*Codec, error) {
 	layout, err := idl.NewLayout(format, bind.Options{
-		Schema: options.Schema, SIDs: options.SIDs, Strict: options.StrictSchema, Limits: options.Limits,
+		Schema: options.Schema,
+		SIDs:   options.SIDs,
+		Strict: options.StrictSchema,
+		Limits: options.Limits,
 	})
 	if err != nil {
 		return nil, err
 	}
 	unknowns := idl.Unknowns{Skip: options.SkipUnknown, Reporter: options.SkipReporter}
-	return &Codec{layout, unknowns, options.Binary}, nil
+	return &Codec{layout: layout, unknowns: unknowns, binary: options.Binary}, nil
 }
 
 // MediaType returns "application/thrift", whichever the protocol.
@@ -94,8 +97,3 @@ func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
 	e.Reset(w)
 	return e
 }
-
-var format = idl.Format{Name: "thrift", Dialect: idl.Thrift, Prepare: func(f *idl.Field) {
-	f.Wire = wireType(f)
-	f.Zigzag = f.Wire == typeI32 || f.Wire == typeI64
-}}

@@ -8,8 +8,20 @@ import (
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
+// The terms here are those of Thrift's "compact protocol encoding". By its
+// section "Struct", a struct is its fields and then a stop byte, and a field is a
+// header and then a value:
+//
+//	short form   ddddtttt             d is the field id less the last one, 1 to 15
+//	long form    0000tttt field-id    the id is a ZigZag varint
+//
+// By "List and Set", a list is a header and then its elements:
+//
+//	short form   sssstttt             s is the size, 0 to 14
+//	long form    1111tttt size        the size is a varint
+
 // The types of the compact protocol. A field has its boolean value as its type,
-// and typeTrue stands for both in a list and in [idl.Field.Wire].
+// and typeTrue stands for both in a list's header and in [idl.Field.Wire].
 const (
 	typeStop uint8 = iota
 	typeTrue
@@ -27,8 +39,25 @@ const (
 	typeUUID
 )
 
-var typeNames = [16]string{
+// A header has the type in its low bits.
+const (
+	typeBits = 4
+	typeMask = 1<<typeBits - 1
+
+	maxDelta = 15 // in the short form of a field's header
+	longList = 15 // the size that marks the long form of a list's header
+)
+
+// typeNames holds the IDL's name of each type.
+var typeNames = [typeMask + 1]string{
 	"stop", "bool", "bool", "i8", "i16", "i32", "i64", "double", "string", "list", "set", "map", "struct", "uuid", "14", "15",
+}
+
+var format = idl.Format{Name: "thrift", Dialect: idl.Thrift, Prepare: prepareField}
+
+func prepareField(f *idl.Field) {
+	f.Wire = wireType(f)
+	f.Zigzag = f.Wire == typeI32 || f.Wire == typeI64
 }
 
 // wireType returns the type of a field's values.
@@ -55,46 +84,61 @@ func integerType(base schema.Base) uint8 {
 	return typeI64
 }
 
-// longList is the count in a list's header that says that the real one follows.
-const longList = 15
+func isBool(typ uint8) bool { return typ == typeTrue || typ == typeFalse }
 
-// appendHeader appends the header of a field that follows the one numbered last.
-func appendHeader(buf []byte, last, number int32, typ uint8) []byte {
-	if delta := uint32(number - last); delta-1 < 15 {
-		return append(buf, byte(delta)<<4|typ)
+// appendFieldHeader appends the header of a field that follows the one with the id last.
+func appendFieldHeader(buf []byte, last, id int32, typ uint8) []byte {
+	// A delta of 0 or less wraps around, so one test checks both bounds.
+	if delta := uint32(id - last); delta-1 < maxDelta {
+		return append(buf, byte(delta)<<typeBits|typ)
 	}
-	return binary.AppendUvarint(append(buf, typ), uint64(number)<<1)
+	return binary.AppendUvarint(append(buf, typ), uint64(id)<<1) // ZigZag, for an id that is positive
 }
 
-func appendListHeader(buf []byte, count int, typ uint8) []byte {
-	if count < longList {
-		return append(buf, byte(count)<<4|typ)
+func appendListHeader(buf []byte, size int, typ uint8) []byte {
+	if size < longList {
+		return append(buf, byte(size)<<typeBits|typ)
 	}
-	return binary.AppendUvarint(append(buf, longList<<4|typ), uint64(count))
+	return binary.AppendUvarint(append(buf, longList<<typeBits|typ), uint64(size))
 }
 
-// uvarint reads a varint in bytes that a walker has checked.
-func uvarint(data []byte, at int) (value uint64, end int) {
+// trustedVarint reads a varint in bytes that a walker has checked.
+func trustedVarint(data []byte, at int) (value uint64, end int) {
 	value = uint64(data[at])
-	for shift := uint(7); data[at] >= 0x80; shift += 7 {
+	for shift := uint(7); data[at] >= idl.Continuation; shift += 7 {
 		at++
-		value += (uint64(data[at]) - 1) << (shift & 63) // less the mark of the byte before
+		// The continuation bit of the byte before is still in value, where it is
+		// worth 1 in this byte's place. Taking that off spares a mask.
+		value += (uint64(data[at]) - 1) << (shift & 63)
 	}
 	return value, at + 1
 }
 
-// longNumber reads the rest of a field's header that has no delta.
-func longNumber(data []byte, at int) (number int64, end int) {
-	n, end := uvarint(data, at)
-	return int64(n>>1) ^ -int64(n&1), end
+// longFieldID reads the id in the long form of a field's header, which a walker has checked.
+func longFieldID(data []byte, at int) (id int64, end int) {
+	n, end := trustedVarint(data, at)
+	return int64(idl.Unzigzag(n)), end
 }
 
 // listHeader reads the header of a list or a set. The end is as for [idl.Uvarint].
-func listHeader(data []byte, at int) (count uint64, typ uint8, end int) {
-	count = uint64(data[at] >> 4)
+func listHeader(data []byte, at int) (size uint64, typ uint8, end int) {
+	size = uint64(data[at] >> typeBits)
 	end = at + 1
-	if count == longList {
-		count, end = idl.Uvarint(data, end)
+	if size == longList {
+		size, end = idl.Uvarint(data, end)
 	}
-	return count, data[at] & 0x0f, end
+	return size, data[at] & typeMask, end
+}
+
+// mapHeader reads the header of a map: its size, and the types of its keys and
+// values unless it is empty. The end is as for [idl.Uvarint].
+func mapHeader(data []byte, at int) (size uint64, key, value uint8, end int) {
+	size, end = idl.Uvarint(data, at)
+	switch {
+	case size == 0:
+		return 0, 0, 0, end
+	case end == len(data):
+		return 0, 0, 0, len(data) + idl.CutShort
+	}
+	return size, data[end] >> typeBits, data[end] & typeMask, end + 1
 }

@@ -39,7 +39,8 @@ func writeEnum(b *bytes.Buffer, t *idl.Type) {
 }
 
 func writeStruct(b *bytes.Buffer, t *idl.Type, declared map[*idl.Type]bool) {
-	keyword, label := "struct", "optional "
+	keyword := "struct"
+	label := "optional "
 	if t.IsUnion {
 		keyword = "union"
 		label = ""
@@ -71,32 +72,41 @@ func typeName(d idl.Declaration) string {
 // fieldNames appends an underscore to each name that the compiler refuses, or
 // that a method of the generated code would have too.
 func fieldNames(fields []idl.Declaration) []string {
-	names, methods := make([]string, len(fields)), map[string]bool{}
 	// A method's name is longer than its field's, so shorter names are settled first.
 	order := make([]int, len(fields))
-	for i, d := range fields {
-		order[i], names[i] = i, d.Name
+	for i := range order {
+		order[i] = i
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return len(idl.Fold(names[a])) - len(idl.Fold(names[b])) })
+	slices.SortStableFunc(order, func(a, b int) int {
+		return len(idl.Fold(fields[a].Name)) - len(idl.Fold(fields[b].Name))
+	})
+
+	names := make([]string, len(fields))
+	accessors := map[string]bool{} // folded, of the fields that are settled
 	for _, i := range order {
-		folded := idl.Fold(names[i])
-		if keywords[names[i]] || methods[folded] || isMethod(folded) {
-			names[i], folded = names[i]+"_", folded+"_"
+		name := fields[i].Name
+		folded := idl.Fold(name)
+		var suffix string
+		if keywords[name] || accessors[folded] || isMethod(folded) {
+			suffix = "_"
 		}
-		if methods[folded] {
-			names[i], folded = names[i]+"_", folded+"_"
+		if accessors[folded+suffix] { // that of a field which has an underscore too
+			suffix += "_"
 		}
-		methods["get"+folded], methods["isset"+folded] = true, true
+		names[i] = name + suffix
+		accessors["get"+folded+suffix] = true
+		accessors["isset"+folded+suffix] = true
 	}
 	return names
 }
 
 // isMethod reports whether every generated struct may have a member of that folded name.
 func isMethod(folded string) bool {
-	return slices.Contains([]string{
-		"read", "write", "string", "equals", "validate", "logvalue", "thriftspec", "readfield", "writefield",
-	}, strings.TrimRight(folded, "0123456789")) || strings.HasPrefix(folded, "countsetfields")
+	unnumbered := strings.TrimRight(folded, "0123456789") // as in ReadField7
+	return slices.Contains(methods, unnumbered) || strings.HasPrefix(folded, "countsetfields")
 }
+
+var methods = []string{"read", "write", "string", "equals", "validate", "logvalue", "thriftspec", "readfield", "writefield"}
 
 // reservedTypes holds the words of target languages that look like our types.
 var reservedTypes = []string{"BEGIN", "END", "False", "None", "Object", "String", "True", "TType"}

@@ -4,93 +4,120 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/ncwire/ncwire/internal/bind/idl"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 )
 
-// A joiner makes one field of the wrappers that have the same number. Unlike
+// A joiner makes one field of the wrappers that have the same id. Unlike
 // protobuf, Thrift would let the later replace the earlier.
+//
+// It splits a struct that the writer has finished into its fields, groups those by
+// id, and writes them again. A group of several is wrappers: the fields within
+// them are one struct, which is joined in the same way.
 type joiner struct {
 	walker
-	pieces []piece
-	copied []byte
+	pieces []piece // a stack, of the structs that are being joined
+	source []byte  // a copy of the struct, which is rewritten in its place
 }
 
 // A piece is a field of a struct that is being joined.
 type piece struct {
-	number     int32
+	id         int32
 	typ        uint8
 	start, end int // of its value
-	first      int // the start of the first value with its number
+	groupStart int // the start of the first value with its id
 }
 
+// reset lets go of what is large. Joins are too rare to keep that for.
 func (j *joiner) reset() {
-	j.data, j.pieces, j.copied = nil, idl.Trim(j.pieces, true), idl.Trim(j.copied, true)
+	j.data = nil
+	j.pieces = buffer.Trim(j.pieces, true)
+	j.source = buffer.Trim(j.source, true)
 }
 
 // join rewrites the struct at buf[start:]. Fields keep the order in which their
-// numbers first came.
+// ids first came.
 func (j *joiner) join(buf []byte, start int) []byte {
+	j.trust()
 	j.data = buf[start:]
 	j.pieces = j.pieces[:0]
-	j.trust()
 	j.split(0)
 	if !group(j.pieces) {
-		return buf
+		return buf // two wrappers only had the same bit in the struct's state
 	}
-	j.copied = append(j.copied[:0], j.data...)
-	j.data = j.copied
-	return j.appendPieces(buf[:start], 0)
+	j.source = append(j.source[:0], j.data...)
+	j.data = j.source
+	return j.appendStruct(buf[:start], 0)
 }
 
-// split adds the fields of the struct at at.
+// split pushes the fields of the struct that starts at at.
 func (j *joiner) split(at int) {
-	for number := int64(0); j.data[at] != typeStop; {
-		p, delta := piece{typ: j.data[at] & 0x0f, start: at + 1}, j.data[at]>>4
-		number += int64(delta)
-		if delta == 0 {
-			number, p.start = longNumber(j.data, p.start)
+	var id int64
+	for j.data[at] != typeStop {
+		header := j.data[at]
+		start := at + 1
+		if delta := header >> typeBits; delta != 0 {
+			id += int64(delta)
+		} else {
+			id, start = longFieldID(j.data, start)
 		}
-		p.end = p.start
-		if p.typ != typeTrue && p.typ != typeFalse {
-			p.end = j.value(p.start, p.typ, 0)
+		typ := header & typeMask
+		end := start
+		if !isBool(typ) {
+			end = j.valueEnd(start, typ, 0)
 		}
-		p.number = int32(number)
-		p.first = p.start
-		at = p.end
-		j.pieces = append(j.pieces, p)
+		j.pieces = append(j.pieces, piece{id: int32(id), typ: typ, start: start, end: end, groupStart: start})
+		at = end
 	}
 }
 
-// group brings pieces with equal numbers together, and reports whether there were any.
+// group brings pieces with equal ids together, and reports whether there were any.
 func group(pieces []piece) (found bool) {
-	slices.SortFunc(pieces, func(a, b piece) int { return cmp.Or(cmp.Compare(a.number, b.number), a.start-b.start) })
+	slices.SortFunc(pieces, func(a, b piece) int {
+		return cmp.Or(cmp.Compare(a.id, b.id), cmp.Compare(a.start, b.start))
+	})
 	for i := 1; i < len(pieces); i++ {
-		if pieces[i].number == pieces[i-1].number {
-			pieces[i].first = pieces[i-1].first
+		if pieces[i].id == pieces[i-1].id {
+			pieces[i].groupStart = pieces[i-1].groupStart
 			found = true
 		}
 	}
-	slices.SortFunc(pieces, func(a, b piece) int { return cmp.Or(a.first-b.first, a.start-b.start) })
+	slices.SortFunc(pieces, func(a, b piece) int {
+		return cmp.Or(cmp.Compare(a.groupStart, b.groupStart), cmp.Compare(a.start, b.start))
+	})
 	return found
 }
 
-// appendPieces appends, as a struct, the grouped pieces from base on.
-func (j *joiner) appendPieces(buf []byte, base int) []byte {
-	end, last := len(j.pieces), int32(0)
-	for i := base; i < end; {
-		p := j.pieces[i]
-		buf, last = appendHeader(buf, last, p.number, p.typ), p.number
-		if i+1 == end || j.pieces[i+1].number != p.number {
-			buf = append(buf, j.data[p.start:p.end]...)
-			i = i + 1
-			continue
+// appendStruct appends, as a struct, the grouped pieces from base on.
+func (j *joiner) appendStruct(buf []byte, base int) []byte {
+	top := len(j.pieces)
+	var lastID int32
+	for i := base; i < top; {
+		first := j.pieces[i]
+		groupEnd := i + 1
+		for groupEnd < top && j.pieces[groupEnd].id == first.id {
+			groupEnd++
 		}
-		for ; i < end && j.pieces[i].number == p.number; i++ {
-			j.split(j.pieces[i].start)
+
+		buf = appendFieldHeader(buf, lastID, first.id, first.typ)
+		if groupEnd == i+1 {
+			buf = append(buf, j.data[first.start:first.end]...)
+		} else {
+			buf = j.appendJoined(buf, j.pieces[i:groupEnd])
 		}
-		group(j.pieces[end:])
-		buf = j.appendPieces(buf, end)
-		j.pieces = j.pieces[:end]
+		lastID = first.id
+		i = groupEnd
 	}
 	return append(buf, typeStop)
+}
+
+// appendJoined appends one struct that has the fields of all the wrappers.
+func (j *joiner) appendJoined(buf []byte, wrappers []piece) []byte {
+	base := len(j.pieces)
+	for _, wrapper := range wrappers {
+		j.split(wrapper.start)
+	}
+	group(j.pieces[base:])
+	buf = j.appendStruct(buf, base)
+	j.pieces = j.pieces[:base]
+	return buf
 }

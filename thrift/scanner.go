@@ -2,9 +2,9 @@ package thrift
 
 import (
 	"errors"
-	"io"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/bind/idl"
 )
@@ -12,157 +12,215 @@ import (
 // A scanner implements [idl.Scanner] for the compact protocol.
 //
 // A struct does not tell its length, so to step over one would mean to read it,
-// once for each struct around it. Instead one walk checks the whole message and
-// notes where containers end. The Number of a slot for a struct or a list is
-// the index of the first of those extents that may lie within it.
+// once for each struct around it. Instead Begin has the walker check the whole
+// message and note the extents of its containers. Scan and Entry then trust the
+// bytes, and step over a container by its extent.
+//
+// Extents are met in the order of their table, so none is searched for. The
+// Number of a container's record is the index of the first extent that may lie
+// within it, and each extent links to the one that follows it.
 type scanner struct {
 	in *idl.Input
 	walker
 }
 
+// In a long message the short containers get no extent, and are walked again when
+// they are met. That keeps the table small beside the bytes: the least length
+// grows by one for each minExtentStep of input, up to maxMinExtent.
+const (
+	minExtentStep = 64 << 10
+	maxMinExtent  = 128
+)
+
+func (s *scanner) Reset(idle bool) {
+	s.data = nil
+	s.err = nil
+	s.extents = buffer.Trim(s.extents, idle)
+}
+
 func (s *scanner) Position(offset int32) int64 { return int64(offset) }
 
-func (s *scanner) Reset(idle bool) { s.data, s.err, s.extents = nil, nil, idl.Trim(s.extents, idle) }
-
-func (s *scanner) Begin(r io.Reader) (err error) {
-	s.in.Data, err = s.in.ReadAll(s.in.Data, r)
-	if err != nil {
-		return err
-	}
-	return s.index()
-}
-
-// index checks the message and notes its extents. In a long message it leaves
-// out the short ones, which keeps the table small beside the bytes.
-func (s *scanner) index() error {
+func (s *scanner) Begin(input []byte) error {
 	in := s.in
-	s.data, s.limits, s.minExtent, s.maxExtents = in.Data, &in.Limits, min(len(in.Data)>>16, 128), idl.Room[extent](in)
+	in.Data = input
+	s.data = input
+	s.limits = &in.Limits
 	s.maxDepth = maxContainers(s.limits)
+	s.minExtent = min(len(input)/minExtentStep, maxMinExtent)
+	s.maxExtents = buffer.Share[extent](&in.Quota)
+
 	s.check()
-	if errors.Is(s.err, ncwire.ErrLimit) {
-		return in.Fail(s.at, s.err)
-	} else if s.err != nil {
-		in.Cut(s.sound, s.at, s.err)
+	if s.err != nil {
+		if errors.Is(s.err, ncwire.ErrLimit) {
+			return in.Fail(s.errOffset, s.err)
+		}
+		in.Cut(s.sound, s.errOffset, s.err)
 	}
 	s.trust()
-	in.Slots = append(in.Slots, idl.Slot{Number: 1, End: int32(len(in.Data))})
-	return idl.Hold(in, s.extents)
-}
 
-// extent returns that of the value at at, if it is the next in the table.
-func (s *scanner) extent(at int, next uint64) *extent {
-	if next < uint64(len(s.extents)) && int(s.extents[next].start) == at {
-		return &s.extents[next]
+	// The first extent is the message's own.
+	in.Records = append(in.Records, idl.Record{Number: 1, End: int32(len(in.Data))})
+	if !in.Quota.Take(buffer.SizeOf[extent](len(s.extents))) {
+		return in.Quota.Err()
 	}
 	return nil
 }
 
-func (s *scanner) Scan(m *idl.Message, message idl.Slot, marks idl.Marks) (_ idl.Marks, err error) {
+// Scan takes wrappers in the same loop as their fields, since a module's nodes
+// have up to four around them: m goes in to a wrapper, and out at its stop.
+func (s *scanner) Scan(m *idl.Message, part idl.Record, met idl.FieldSet) (idl.FieldSet, error) {
 	in := s.in
-	data, next := in.Data, message.Number
-	var end int
-	for at, number := int(message.Start), int64(0); ; at = end {
-		if uint(at) >= uint(len(data)) {
-			return marks, in.Reached(at)
-		}
-		if data[at] == typeStop && m.Outer == nil {
-			return marks, nil
-		}
-		if data[at] == typeStop {
-			m, number, end = m.Outer, int64(m.Number), at+1
+	data := in.Data
+	at := int(part.Start)
+	nextExtent := part.Number
+	var id int64 // of the last field
+
+	for uint(at) < uint(len(data)) { // unsigned, which spares the bounds check
+		header := data[at]
+		if header == typeStop {
+			if m.Outer == nil {
+				return met, nil
+			}
+			id = int64(m.Number)
+			m = m.Outer
+			at++
 			continue
 		}
-		var value uint64
-		start, typ := at+1, data[at]&0x0f
-		if delta := data[at] >> 4; delta != 0 {
-			number += int64(delta)
+
+		start := at + 1
+		if delta := header >> typeBits; delta != 0 {
+			id += int64(delta)
 		} else {
-			number, start = longNumber(data, start)
+			id, start = longFieldID(data, start)
 		}
+
+		// Find the value's bounds and the record's Number.
+		var number uint64
+		var end int
+		typ := header & typeMask
 		switch typ {
+		case typeI32, typeI64:
+			number, end = trustedVarint(data, start)
+		case typeBinary:
+			number, start = trustedVarint(data, start)
+			end = start + int(number)
 		case typeTrue, typeFalse:
-			value = uint64(typeFalse - typ)
+			number = uint64(typeFalse - typ) // 1 for true
 			typ = typeTrue
 			end = start
-		case typeI32, typeI64:
-			value, end = uvarint(data, start)
-		case typeBinary:
-			value, start = uvarint(data, start)
-			end = start + int(value)
 		default:
-			if e := s.extent(start, next); e != nil {
+			if e := s.extents.at(nextExtent, start); e != nil {
+				number = nextExtent + 1
+				nextExtent = uint64(e.link)
 				end = int(e.end)
-				value = next + 1
-				next = uint64(e.after)
 			} else {
-				end, value = s.value(start, typ, 0), next
+				number = nextExtent
+				end = s.valueEnd(start, typ, 0)
 			}
 		}
-		f := m.Field(uint64(number))
-		switch {
-		case f == nil:
-			if err := in.Unknown(at, end, m, number); err != nil {
-				return marks, err
-			}
-			marks = marks.WithDropped()
-			continue
-		case f.Repeated || typ != f.Wire:
-			start, err = s.entries(m, f, at, typ, start)
+
+		f := m.Field(uint64(id))
+		if f == nil || f.Repeated || typ != f.Wire {
+			// The fast path takes only a single value of its field's own type.
+			var err error
+			record := idl.Record{Field: f, Number: number, Start: int32(start), End: int32(end)}
+			met, err = s.takeSlow(m, fieldHeader{at: at, id: id, typ: typ}, record, met)
 			if err != nil {
-				return marks, err
+				return met, err
 			}
-			if start == end {
-				continue
-			}
-		case f.Kind == idl.Wrapper:
-			m, number, end, next = f.Inner(), 0, start, value
+			at = end
 			continue
 		}
-		if len(in.Slots) >= in.MaxSlots {
-			return marks, in.Fail(at, in.Full())
+		if f.Kind == idl.Wrapper {
+			m = f.Inner()
+			id = 0
+			nextExtent = number
+			at = start
+			continue
 		}
-		in.Slots = append(in.Slots, idl.Slot{Field: f, Number: value, Start: int32(start), End: int32(end)})
-		marks = marks.With(f)
+		record := idl.Record{Field: f, Number: number, Start: int32(start), End: int32(end)}
+		if !in.TryAdd(record) {
+			// Records must grow, or is at its limit.
+			if err := in.Add(at, record); err != nil {
+				return met, err
+			}
+		}
+		met = met.With(f)
+		at = end
 	}
+	// Only a message that has been cut ends without a stop.
+	return met, in.CutAt(at)
 }
 
-// entries returns where the entries of a field start. Any field but a list of
-// the right type is an error.
-func (s *scanner) entries(m *idl.Message, f *idl.Field, at int, typ uint8, start int) (int, error) {
-	if !f.Repeated || typ != typeList {
-		return 0, s.in.Mistyped(at, m, f, typeNames[typ])
-	}
-	count, typ, start := listHeader(s.data, start)
-	if count > 0 && typ != f.Wire && (typ != typeFalse || f.Wire != typeTrue) {
-		return 0, s.in.Mistyped(at, m, f, "list<"+typeNames[typ]+">")
-	}
-	return start, nil
+// A fieldHeader is where a field starts, and what its header says.
+type fieldHeader struct {
+	at  int
+	id  int64
+	typ uint8
 }
 
-func (s *scanner) Entry(run, entry *idl.Slot) error {
-	var value uint64
-	start, end := int(run.Start), int(run.Start)+1
+// takeSlow is the slow path of Scan, for a field that is a list, is unknown or
+// has the wrong type.
+func (s *scanner) takeSlow(m *idl.Message, header fieldHeader, record idl.Record, met idl.FieldSet) (idl.FieldSet, error) {
+	in := s.in
+	f := record.Field
+	if f == nil {
+		if err := in.Unknown(header.at, int(record.End), m, header.id); err != nil {
+			return met, err
+		}
+		return met.WithDropped(), nil
+	}
+	if !f.Repeated || header.typ != typeList {
+		return met, in.Mistyped(header.at, m, f, typeNames[header.typ])
+	}
+
+	size, elementType, elements := listHeader(s.data, int(record.Start))
+	// Writers differ on which of the two boolean types a list has.
+	fits := elementType == f.Wire || (isBool(elementType) && isBool(f.Wire))
+	if size > 0 && !fits {
+		return met, in.Mistyped(header.at, m, f, "list<"+typeNames[elementType]+">")
+	}
+	record.Start = int32(elements)
+	if record.Start == record.End {
+		return met, nil // a run has at least one entry
+	}
+	if err := in.Add(header.at, record); err != nil {
+		return met, err
+	}
+	return met.With(f), nil
+}
+
+func (s *scanner) Entry(run, entry *idl.Record) error {
+	var number uint64
+	var end int
+	start := int(run.Start)
 	switch run.Field.Wire {
 	case typeStruct:
-		if e := s.extent(start, run.Number); e != nil {
+		if e := s.extents.at(run.Number, start); e != nil {
+			number = run.Number + 1
+			run.Number = uint64(e.link)
 			end = int(e.end)
-			value = run.Number + 1
-			run.Number = uint64(e.after)
 		} else {
-			end, value = s.fields(start, 0), run.Number
+			number = run.Number
+			end = s.structEnd(start, 0)
 		}
 	case typeBinary:
-		value, start = uvarint(s.data, start)
-		end = start + int(value)
+		number, start = trustedVarint(s.data, start)
+		end = start + int(number)
 	case typeTrue:
-		// Older writers have 0 for false.
-		if s.data[start] > typeFalse {
-			return s.in.Fail(start, fault.Malformed("%d is not a boolean", s.data[start]))
+		// An element is typeTrue or typeFalse, and older writers have 0 for false.
+		element := s.data[start]
+		if element > typeFalse {
+			return s.in.Fail(start, fault.Malformed("%d is not a boolean", element))
 		}
-		value = uint64(s.data[start] & 1)
+		if element == typeTrue {
+			number = 1
+		}
+		end = start + 1
 	default:
-		value, end = uvarint(s.data, start)
+		number, end = trustedVarint(s.data, start)
 	}
-	*entry, run.Start = idl.Slot{Field: run.Field, Number: value, Start: int32(start), End: int32(end)}, int32(end)
+	*entry = idl.Record{Field: run.Field, Number: number, Start: int32(start), End: int32(end)}
+	run.Start = int32(end)
 	return nil
 }

@@ -9,13 +9,21 @@ import (
 	"github.com/ncwire/ncwire/internal/bind/idl"
 )
 
-// A walker finds the ends of values without a schema, and checks their form.
-// Its methods return an offset past the end of data once they have failed.
+// A walker finds the ends of values in the compact protocol, without a schema.
+// It has two uses. First check walks a whole message, checks its form, and notes
+// the extents of its containers. After trust, it steps over single values.
+//
+// Its methods take the offset of a value and return that of its end. A failure is
+// an offset past the end of data, so the test that ends a loop at the end of data
+// ends it at a failure too. If no err has been noted, the failure is a truncation.
 type walker struct {
-	data  []byte
-	err   error
-	at    int // the place of err
-	sound int // the start of the innermost field or entry that has it
+	data []byte
+
+	err       error // the first fault
+	errOffset int
+	// sound is how much of data is fit to read after a fault: all before the
+	// innermost field or element that has it.
+	sound int
 
 	// extents gets the containers that are at least minExtent long, while it
 	// has fewer than maxExtents.
@@ -25,19 +33,36 @@ type walker struct {
 	limits                *ncwire.Limits
 }
 
-// An extent is the bytes of a struct, list, set or map.
-type extent struct {
-	start, end int32
-	after      int32 // the index of the first extent that starts after it
-}
-
-// levelsPerElement bounds how many containers one element may open: its own
-// struct, a list, its wrappers, and those of the generic form or of metadata.
-const levelsPerElement = 16
+var (
+	errLongVarint = fault.Malformed("a varint has more than 64 bits")
+	errTrailing   = fault.Malformed("bytes follow the end of the message")
+)
 
 // maxContainers returns how deeply containers may nest.
 func maxContainers(limits *ncwire.Limits) int {
-	return (min(limits.Depth, 1<<16) + 1) * levelsPerElement // the walk recurses
+	const (
+		// One element may open its own struct, a list, its wrappers, and those of
+		// the generic form or of metadata.
+		perElement = 16
+		// A walk recurses, so the goroutine's stack sets a limit of its own.
+		maxElements = 1 << 16
+	)
+	return (min(limits.Depth, maxElements) + 1) * perElement
+}
+
+// check walks all of data, which must be one struct. After a fault, the
+// containers around it end where data is no longer sound.
+func (w *walker) check() {
+	w.sound = 0
+	end := w.structEnd(0, 0)
+	switch {
+	case end < len(w.data):
+		w.fail(end, errTrailing)
+		w.sound = end - 1 // without its stop, the struct cannot pass as whole
+	case end > len(w.data):
+		w.fail(end, io.ErrUnexpectedEOF)
+		w.extents.closeAll(w.sound)
+	}
 }
 
 // trust makes further walks, which are over bytes known to be sound, meet no
@@ -48,39 +73,57 @@ func (w *walker) trust() {
 	w.maxDepth = math.MaxInt
 }
 
+// failure returns the offset that stands for a failure.
+func (w *walker) failure() int { return len(w.data) + idl.CutShort }
+
+// fail notes a fault, unless there has been one.
 func (w *walker) fail(at int, err error) int {
 	if w.err == nil {
-		w.at = min(at, len(w.data))
 		w.err = err
+		w.errOffset = min(at, len(w.data))
 	}
-	return len(w.data) + 1
+	return w.failure()
 }
 
-// stop ends a walk that has failed at a field or an entry that starts at at.
-func (w *walker) stop(at int) int {
-	w.sound = max(w.sound, at)
-	return len(w.data) + 1
+// failWithin passes on a failure in the field or element that starts at start.
+// Each container around the fault calls it, and the innermost starts last.
+func (w *walker) failWithin(start int) int {
+	w.sound = max(w.sound, start)
+	return w.failure()
 }
 
-// varint returns the varint at at, and its end.
+// allows reports whether a container may open at a depth, after so many extents.
+func (w *walker) allows(depth, extents int) bool {
+	return depth <= w.maxDepth && extents < w.maxExtents
+}
+
+// failLimit is fail for a container that allows has refused.
+func (w *walker) failLimit(at, depth int) int {
+	if depth > w.maxDepth {
+		return w.fail(at, fault.Limit(ncwire.LimitDepth, w.limits.Depth))
+	}
+	return w.fail(at, fault.Limit(ncwire.LimitMemory, w.limits.Memory))
+}
+
+// varint returns a varint and its end.
 func (w *walker) varint(at int) (uint64, int) {
 	n, end := idl.Uvarint(w.data, at)
-	if end > len(w.data)+1 {
+	if end == len(w.data)+idl.TooLong {
 		end = w.fail(at, errLongVarint)
 	}
 	return n, end
 }
 
-var errLongVarint = fault.Malformed("a varint has more than 64 bits")
-
-// value returns the end of the value that starts at at, as an entry of a list.
-func (w *walker) value(at int, typ uint8, depth int) int {
-	size := uint64(1)
+// valueEnd returns the end of a value as an element of a list has it, so a
+// boolean takes a byte.
+func (w *walker) valueEnd(at int, typ uint8, depth int) int {
+	var size uint64
 	switch typ {
 	case typeTrue, typeFalse, typeI8:
+		size = 1
 	case typeI16, typeI32, typeI64:
-		_, at = w.varint(at)
-		return at
+		_, end := w.varint(at)
+		return end
 	case typeDouble:
 		size = 8
 	case typeUUID:
@@ -88,83 +131,61 @@ func (w *walker) value(at int, typ uint8, depth int) int {
 	case typeBinary:
 		size, at = w.varint(at)
 	case typeStruct:
-		return w.fields(at, depth)
+		return w.structEnd(at, depth)
 	case typeList, typeSet, typeMap:
-		return w.entries(at, typ, depth)
+		return w.collectionEnd(at, typ, depth)
 	default:
-		return w.fail(at, fault.Malformed("there is no type %d in the compact protocol", typ))
+		return w.failType(at, typ)
 	}
 	if at > len(w.data) || size > uint64(len(w.data)-at) {
-		return len(w.data) + 1
+		return w.failure()
 	}
 	return at + int(size)
 }
 
-// extents are in the order of their starts.
-type extents []extent
-
-// open adds an extent, and returns its index. Until it is closed, its after is
-// the index of the struct around it, or -1.
-func (x extents) open(start, outer int) (_ extents, own int) {
-	return append(x, extent{start: int32(start), after: int32(outer)}), len(x)
+func (w *walker) failType(at int, typ uint8) int {
+	return w.fail(at, fault.Malformed("there is no type %d in the compact protocol", typ))
 }
 
-// close ends an extent, drops it if it is too short, and returns the one around it.
-func (x extents) close(own, end, shortest int) (_ extents, outer int) {
-	e := &x[own]
-	outer = int(e.after)
-	e.end = int32(end)
-	e.after = int32(len(x))
-	if end-int(e.start) < shortest {
-		return x[:own], outer
-	}
-	return x, outer
-}
-
-func (w *walker) allows(depth, extents int) bool {
-	return depth <= w.maxDepth && extents < w.maxExtents
-}
-
-func (w *walker) pastLimit(at, depth int) int {
-	if depth > w.maxDepth {
-		return w.fail(at, fault.Limit(ncwire.LimitDepth, w.limits.Depth))
-	}
-	return w.fail(at, fault.Limit(ncwire.LimitMemory, w.limits.Memory))
-}
-
-// fields returns the end of a struct. Most of a walk is spent here, so the
-// structs within it are taken in the same loop.
-func (w *walker) fields(at, depth int) int {
+// structEnd returns the end of a struct.
+//
+// Most of a walk is spent here, so it has a fast path for common values, whose
+// slow path is valueEnd. The fast path takes a struct within the struct in the
+// same loop: the links of the open extents are its stack.
+func (w *walker) structEnd(at, depth int) int {
 	if !w.allows(depth, len(w.extents)) {
-		return w.pastLimit(at, depth)
+		return w.failLimit(at, depth)
 	}
-	data, field := w.data, at
-	found, own := w.extents.open(at, -1)
-	for uint(at) < uint(len(data)) {
-		head := data[at]
+	data := w.data
+	field := at // the start of the last header
+	found, innermost := w.extents.open(at, noExtent)
+
+	for uint(at) < uint(len(data)) { // unsigned, which spares the bounds check
 		field = at
+		header := data[at]
 		at++
-		if head == typeStop {
-			found, own = found.close(own, at, w.minExtent)
-			if own < 0 {
+		if header == typeStop {
+			found, innermost = found.close(innermost, at, w.minExtent)
+			if innermost == noExtent {
 				w.extents = found
 				return at
 			}
 			depth--
 			continue
 		}
-		if head <= 0x0f {
+
+		if header>>typeBits == 0 { // the long form, so a field id follows
 			if size := shortVarint(data, at); size > 0 {
 				at += size
 			} else {
 				_, at = w.varint(at)
 			}
+			if at > len(data) {
+				break
+			}
 		}
-		switch typ := head & 0x0f; {
-		case typ == typeTrue || typ == typeFalse || at > len(data):
-		case typ == typeStruct && w.allows(depth+1, len(found)):
-			found, own = found.open(at, own)
-			depth++
+
+		switch typ := header & typeMask; {
 		case typ == typeI32 || typ == typeI64:
 			if size := shortVarint(data, at); size > 0 {
 				at += size
@@ -173,17 +194,24 @@ func (w *walker) fields(at, depth int) int {
 			}
 		case typ == typeBinary && shortVarint(data, at) == 1:
 			at += 1 + int(data[at])
+		case typ == typeStruct && w.allows(depth+1, len(found)):
+			found, innermost = found.open(at, innermost)
+			depth++
+		case isBool(typ):
+			// The header holds the value.
 		default:
+			// The value is rare, long or a collection, or a struct that is past a limit.
 			w.extents = found
-			at = w.value(at, typ, depth+1)
+			at = w.valueEnd(at, typ, depth+1)
 			found = w.extents
 		}
 	}
+
 	w.extents = found
 	if at == len(data) {
-		field = at
+		return w.failWithin(at) // the last field is whole, and only the stop is missing
 	}
-	return w.stop(field)
+	return w.failWithin(field)
 }
 
 // shortVarint returns the length of a varint of one or two bytes that is not at
@@ -192,81 +220,57 @@ func shortVarint(data []byte, at int) int {
 	switch {
 	case at+1 >= len(data):
 		return 0
-	case data[at] < 0x80:
+	case data[at] < idl.Continuation:
 		return 1
-	case data[at+1] < 0x80:
+	case data[at+1] < idl.Continuation:
 		return 2
 	}
 	return 0
 }
 
-// entries returns the end of a list, a set or a map.
-func (w *walker) entries(at int, typ uint8, depth int) int {
+// collectionEnd returns the end of a list, a set or a map.
+func (w *walker) collectionEnd(at int, typ uint8, depth int) int {
 	if at >= len(w.data) {
-		return len(w.data) + 1
+		return w.failure()
 	}
 	if !w.allows(depth, len(w.extents)) {
-		return w.pastLimit(at, depth)
+		return w.failLimit(at, depth)
 	}
-	var own int
-	w.extents, own = w.extents.open(at, -1)
-	count, key, end := listHeader(w.data, at)
-	value := key
+	var index int
+	w.extents, index = w.extents.open(at, noExtent)
+
+	var size uint64
+	var keyType, valueType uint8
+	var end int
 	if typ == typeMap {
-		count, end = idl.Uvarint(w.data, at)
-		if count > 0 && end < len(w.data) {
-			key = w.data[end] >> 4
-			value = w.data[end] & 0x0f
-			end = end + 1
-		}
+		size, keyType, valueType, end = mapHeader(w.data, at)
+	} else {
+		size, valueType, end = listHeader(w.data, at)
 	}
 	switch {
-	case end > len(w.data)+1:
+	case end == len(w.data)+idl.TooLong:
 		return w.fail(at, errLongVarint)
 	case end > len(w.data):
-		return end
-	case typ != typeMap && value > typeUUID:
-		return w.value(at, value, depth) // which refuses it, even in an empty list
+		return w.failure()
+	case typ != typeMap && valueType > typeUUID: // even an empty list must have a type
+		return w.failType(at, valueType)
 	}
-	// Every entry takes a byte, so a false count soon meets the end.
-	for ; count > 0; count-- {
-		at = end
+
+	// Every element takes a byte, so a false size soon meets the end of data.
+	for range size {
+		element := end
 		if typ == typeMap {
-			end = w.value(end, key, depth+1)
+			end = w.valueEnd(end, keyType, depth+1)
 		}
-		if value == typeStruct && end < len(w.data) {
-			end = w.fields(end, depth+1)
+		if valueType == typeStruct && end < len(w.data) {
+			end = w.structEnd(end, depth+1) // the commonest element is spared valueEnd's switch
 		} else {
-			end = w.value(end, value, depth+1)
+			end = w.valueEnd(end, valueType, depth+1)
 		}
 		if end > len(w.data) {
-			return w.stop(at)
+			return w.failWithin(element)
 		}
 	}
-	w.extents, _ = w.extents.close(own, end, w.minExtent)
+	w.extents, _ = w.extents.close(index, end, w.minExtent)
 	return end
 }
-
-// check walks all of data, which must be one struct. After a fault, the
-// containers around it end where data is no longer sound.
-func (w *walker) check() {
-	w.sound = 0
-	end := w.fields(0, 0)
-	if end == len(w.data) {
-		return
-	}
-	if end < len(w.data) {
-		w.fail(end, errTrailing)
-		w.sound = end - 1 // without the struct's stop
-		return
-	}
-	w.fail(end, io.ErrUnexpectedEOF)
-	for i := range w.extents {
-		if e := &w.extents[i]; e.end == 0 {
-			e.end = int32(w.sound)
-			e.after = int32(len(w.extents))
-		}
-	}
-}
-
-var errTrailing = fault.Malformed("bytes follow the end of the message")

@@ -11,65 +11,103 @@ import (
 
 // A writer implements [bind.Writer] for the compact protocol.
 //
-// A wrapped member goes into the wrappers of the one before it, if they are the
-// same. Otherwise it gets its own, and any that a struct then has twice are
-// joined as it closes.
+// A struct has no length, so only the header of a list waits for its end. The
+// writer leaves one byte for that, and moves the elements if the long form is needed.
+//
+// A struct must have each wrapper only once. A wrapped member goes into the
+// wrappers of the one before it, if they are the same. Otherwise it gets its own,
+// and any that the struct then has twice are joined as it closes (join.go).
 type writer struct {
 	idl.WholeWriter
 	*bind.Output
 	idl.Stack
-	head []byte
-	joiner
+	head   []byte // scratch, for the long form of a list's header
+	joiner joiner
 	// wrapped is the last wrapped member, and wrappedEnd its end in Buf. It is nil
 	// after a list, whose end the binder may come back to.
 	wrapped    *idl.Field
 	wrappedEnd int
 }
 
-// The parts of the State of a struct that is open.
+// A structState is what must be known of a struct that is being written. It is
+// packed into an int, so that it can be the State of the struct's span.
+type structState int
+
+// The parts of a structState. They fit in 30 bits.
 const (
-	lastNumber = 1<<15 - 1 // of the last field
-	mustJoin   = 1 << 15   // it may have the same wrapper twice
-	inList     = 1 << 16   // it is an entry, so any wrappers are its list's
-	// The bits from firstWrapper on are a hashed set of the wrappers that it has.
-	firstWrapper, wrapperBits = 17, 13
+	lastIDMask structState = 1<<15 - 1 // the id of the last field, for the next one's delta
+	mustJoin   structState = 1 << 15   // the struct may have the same wrapper twice
+	isElement  structState = 1 << 16   // it is in a list, so any wrappers are the list's
+
+	// The bits above those are a hashed set of the wrappers that the struct has.
+	wrapperSetShift = 17
+	wrapperSetBits  = 13
 )
 
-// follow records the next field of a struct, and returns the one before.
-func follow(state *int, number int32) (last int32) {
-	last = int32(*state & lastNumber)
-	*state += int(number - last)
+func stateOf(s *bind.Span) *structState { return (*structState)(&s.State) }
+
+func (s structState) lastID() int32 { return int32(s & lastIDMask) }
+
+// advance records the id of the next field, and returns that of the one before.
+func (s *structState) advance(id int32) (last int32) {
+	last = s.lastID()
+	*s += structState(id - last)
 	return last
 }
 
-// appendKey appends the headers of a field's wrappers, and its own.
-func appendKey(buf []byte, state *int, f *idl.Field, typ uint8) []byte {
-	if f.Wrappers == nil {
-		return appendHeader(buf, follow(state, f.Number), f.Number, typ)
+// addWrapper records that the struct has a wrapper with that id.
+func (s *structState) addWrapper(id int32) {
+	bit := structState(1) << (wrapperSetShift + id%wrapperSetBits)
+	if *s&bit != 0 {
+		*s |= mustJoin
 	}
-	bit := 1 << (firstWrapper + f.Wrappers[0]%wrapperBits)
-	if *state&bit != 0 {
-		*state |= mustJoin
-	}
-	*state |= bit
-	last := follow(state, f.Wrappers[0])
-	for _, number := range f.Wrappers {
-		buf = appendHeader(buf, last, number, typeStruct)
-		last = 0
-	}
-	return appendHeader(buf, 0, f.Number, typ)
+	*s |= bit
 }
 
-// key starts a member of the open node.
-func (w *writer) key(in *bind.Span, f *idl.Field, typ uint8) {
-	switch before := w.wrapped; {
-	case f.Wrappers == nil:
-		w.Buf = appendHeader(w.Buf, follow(&in.State, f.Number), f.Number, typ)
-	case before != nil && w.wrappedEnd == len(w.Buf) && in.State&lastNumber == int(f.Wrappers[0]) && slices.Equal(before.Wrappers, f.Wrappers):
-		w.Buf = appendHeader(w.Buf[:len(w.Buf)-len(f.Wrappers)], before.Number, f.Number, typ)
-	default:
-		w.Buf = appendKey(w.Buf, &in.State, f, typ)
+// appendHeaders appends the headers of a field's wrappers, and its own.
+func appendHeaders(buf []byte, state *structState, f *idl.Field, typ uint8) []byte {
+	if f.Wrappers == nil {
+		return appendFieldHeader(buf, state.advance(f.Number), f.Number, typ)
 	}
+	state.addWrapper(f.Wrappers[0])
+	last := state.advance(f.Wrappers[0])
+	for _, id := range f.Wrappers {
+		buf = appendFieldHeader(buf, last, id, typeStruct)
+		last = 0 // what follows is the first field of this wrapper
+	}
+	return appendFieldHeader(buf, 0, f.Number, typ)
+}
+
+// appendStops closes a field's wrappers.
+func appendStops(buf []byte, f *idl.Field) []byte {
+	for range f.Wrappers {
+		buf = append(buf, typeStop)
+	}
+	return buf
+}
+
+// beginMember starts a member of the open node.
+func (w *writer) beginMember(in *bind.Span, f *idl.Field, typ uint8) {
+	state := stateOf(in)
+	switch {
+	case f.Wrappers == nil:
+		w.Buf = appendFieldHeader(w.Buf, state.advance(f.Number), f.Number, typ)
+	case w.endsInWrappersOf(f, *state):
+		// Taking back their stops opens them again.
+		reopened := w.Buf[:len(w.Buf)-len(f.Wrappers)]
+		w.Buf = appendFieldHeader(reopened, w.wrapped.Number, f.Number, typ)
+	default:
+		w.Buf = appendHeaders(w.Buf, state, f, typ)
+	}
+}
+
+// endsInWrappersOf reports whether Buf ends with a member of the open struct that
+// has the same wrappers as f.
+func (w *writer) endsInWrappersOf(f *idl.Field, state structState) bool {
+	if w.wrapped == nil || w.wrappedEnd != len(w.Buf) {
+		return false
+	}
+	return state.lastID() == f.Wrappers[0] && slices.Equal(w.wrapped.Wrappers, f.Wrappers)
 }
 
 // endMember ends a member that is not a list.
@@ -81,36 +119,30 @@ func (w *writer) endMember(f *idl.Field) {
 	}
 }
 
-// appendStops closes a field's wrappers.
-func appendStops(buf []byte, f *idl.Field) []byte {
-	for range f.Wrappers {
-		buf = append(buf, typeStop)
-	}
-	return buf
-}
-
 func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 	if in == nil {
 		w.Begin()
-		w.reset()
+		w.joiner.reset()
 		return
 	}
+
 	f := w.Field(s.Node)
 	switch {
 	case s.List:
-		w.key(in, f, typeList)
+		w.beginMember(in, f, typeList)
 		w.Reserve(s, 0)
 		return
 	case in.List:
-		s.State = inList
+		*stateOf(s) = isElement // which has no header
 	default:
-		w.key(in, f, typeStruct)
+		w.beginMember(in, f, typeStruct)
 	}
+
 	w.Push(f)
 	s.Head = len(w.Buf)
 	s.Body = len(w.Buf)
 	if len(meta) > 0 {
-		w.Buf = w.appendMetadata(w.Buf, &s.State, w.Top.Metadata, meta)
+		w.Buf = w.appendMetadata(w.Buf, stateOf(s), w.Top.Metadata, meta)
 	}
 }
 
@@ -119,17 +151,23 @@ func (w *writer) Close(s *bind.Span) {
 		w.closeList(s)
 		return
 	}
-	if w.NoteCount > 0 {
-		w.Buf = appendListHeader(appendKey(w.Buf, &s.State, w.Top.LeafMetadata, typeList), w.NoteCount, typeStruct)
+
+	state := stateOf(s)
+	if w.DeferredCount > 0 {
+		w.Buf = appendHeaders(w.Buf, state, w.Top.LeafMetadata, typeList)
+		w.Buf = appendListHeader(w.Buf, w.DeferredCount, typeStruct)
 	}
-	if notes := w.Pop(); len(notes) > 0 {
-		w.Buf = append(w.Buf, notes...)
+	if leafMetadata := w.Pop(); len(leafMetadata) > 0 {
+		w.Buf = append(w.Buf, leafMetadata...)
 	}
 	w.Buf = append(w.Buf, typeStop)
-	if s.State&mustJoin != 0 {
-		w.Buf = w.join(w.Buf, s.Body)
+	if *state&mustJoin != 0 {
+		w.Buf = w.joiner.join(w.Buf, s.Body)
 	}
-	if s.Node.Number == 0 && s.State&inList == 0 && w.Top != nil {
+
+	// A node has a Number unless it has wrappers, or is the root, after which Top is nil.
+	hasWrappers := s.Node.Number == 0 && *state&isElement == 0 && w.Top != nil
+	if hasWrappers {
 		w.endMember(w.Field(s.Node))
 	}
 }
@@ -137,7 +175,7 @@ func (w *writer) Close(s *bind.Span) {
 func (w *writer) closeList(s *bind.Span) {
 	f := w.Field(s.Node)
 	if s.Count < longList {
-		w.Buf[s.Head] = byte(s.Count)<<4 | f.Wire
+		w.Buf[s.Head] = byte(s.Count)<<typeBits | f.Wire
 	} else {
 		w.head = appendListHeader(w.head[:0], s.Count, f.Wire)
 		w.SetHead(s, w.head)
@@ -146,44 +184,56 @@ func (w *writer) closeList(s *bind.Span) {
 	w.wrapped = nil
 }
 
+// Leaf has a fast path for the commonest types, which writes what writeLeaf would
+// from the node alone, without fetching its field.
 func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.Annotation) {
 	if len(meta) > 0 {
-		w.note(in, n, meta)
+		w.deferLeafMetadata(in, n, meta)
 	}
-	switch number := int32(n.Number); {
-	case number == 0 || n.Repeated:
-		w.anyLeaf(in, w.Field(n), v)
+	id := int32(n.Number)
+	switch {
+	case id == 0 || n.Repeated:
+		// The leaf needs wrappers, or is an element of a list.
+		w.writeLeaf(in, w.Field(n), v)
 	case n.Base.IsUnsigned():
-		w.Buf = binary.AppendVarint(appendHeader(w.Buf, follow(&in.State, number), number, integerType(n.Base)), int64(v.Value.Uint()))
+		buf := appendFieldHeader(w.Buf, stateOf(in).advance(id), id, integerType(n.Base))
+		w.Buf = binary.AppendVarint(buf, int64(v.Value.Uint()))
 	case n.Base == schema.String:
-		w.Buf = idl.AppendBytes(appendHeader(w.Buf, follow(&in.State, number), number, typeBinary), v.Value.Bytes())
+		buf := appendFieldHeader(w.Buf, stateOf(in).advance(id), id, typeBinary)
+		w.Buf = idl.AppendBytes(buf, v.Value.Bytes())
 	case n.Base == schema.Enumeration:
-		w.Buf = binary.AppendVarint(appendHeader(w.Buf, follow(&in.State, number), number, typeI32), v.Enum.Value)
+		buf := appendFieldHeader(w.Buf, stateOf(in).advance(id), id, typeI32)
+		w.Buf = binary.AppendVarint(buf, v.Enum.Value)
 	default:
-		w.anyLeaf(in, w.Field(n), v)
+		// Only the field knows how this type is written.
+		w.writeLeaf(in, w.Field(n), v)
 	}
 }
 
-func (w *writer) anyLeaf(in *bind.Span, f *idl.Field, v *schema.Typed) {
+// writeLeaf is the slow path of Leaf.
+func (w *writer) writeLeaf(in *bind.Span, f *idl.Field, v *schema.Typed) {
 	switch {
 	case in.List:
 		w.Buf = w.appendValue(w.Buf, f, v)
-	case f.Wire == typeTrue:
-		w.key(in, f, boolType(f, v))
+	case f.Wire == typeTrue: // the header holds the value
+		w.beginMember(in, f, boolType(f, v))
 		w.endMember(f)
 	default:
-		w.key(in, f, f.Wire)
+		w.beginMember(in, f, f.Wire)
 		w.Buf = w.appendValue(w.Buf, f, v)
 		w.endMember(f)
 	}
 }
 
 // appendField appends an annotation or the member of a union.
-func (w *writer) appendField(buf []byte, state *int, f *idl.Field, v *schema.Typed) []byte {
-	if f.Wire == typeTrue {
-		return appendStops(appendKey(buf, state, f, boolType(f, v)), f)
+func (w *writer) appendField(buf []byte, state *structState, f *idl.Field, v *schema.Typed) []byte {
+	if f.Wire == typeTrue { // the header holds the value
+		buf = appendHeaders(buf, state, f, boolType(f, v))
+	} else {
+		buf = appendHeaders(buf, state, f, f.Wire)
+		buf = w.appendValue(buf, f, v)
 	}
-	return appendStops(w.appendValue(appendKey(buf, state, f, f.Wire), f, v), f)
+	return appendStops(buf, f)
 }
 
 func boolType(f *idl.Field, v *schema.Typed) uint8 {
@@ -193,6 +243,7 @@ func boolType(f *idl.Field, v *schema.Typed) uint8 {
 	return typeFalse
 }
 
+// appendValue appends a value as an element of a list has it, so a boolean takes a byte.
 func (w *writer) appendValue(buf []byte, f *idl.Field, v *schema.Typed) []byte {
 	switch f.Wire {
 	case typeBinary:
@@ -200,33 +251,43 @@ func (w *writer) appendValue(buf []byte, f *idl.Field, v *schema.Typed) []byte {
 	case typeTrue:
 		return append(buf, boolType(f, v))
 	case typeStruct:
-		return append(w.appendField(buf, new(int), w.Member(f, v), v), typeStop)
+		var union structState
+		buf = w.appendField(buf, &union, w.Member(f, v), v)
+		return append(buf, typeStop)
 	}
 	return binary.AppendVarint(buf, int64(w.Number(f.Kind, v)))
 }
 
-func (w *writer) appendMetadata(buf []byte, state *int, f *idl.Field, meta []bind.Annotation) []byte {
-	buf = appendKey(buf, state, f, typeStruct)
-	start, own := len(buf), 0
+// appendMetadata appends f, which is of the kind Metadata, to the struct whose state is outer.
+func (w *writer) appendMetadata(buf []byte, outer *structState, f *idl.Field, meta []bind.Annotation) []byte {
+	buf = appendHeaders(buf, outer, f, typeStruct)
+	start := len(buf)
+	var state structState
 	for i := range meta {
-		buf = w.appendField(buf, &own, &w.Annotations.Members[meta[i].Node.Position], &meta[i].Value)
+		annotation := &w.Annotations.Members[meta[i].Node.Position]
+		buf = w.appendField(buf, &state, annotation, &meta[i].Value)
 	}
 	buf = append(buf, typeStop)
-	if own&mustJoin != 0 {
-		return w.join(buf, start)
+	if state&mustJoin != 0 {
+		return w.joiner.join(buf, start)
 	}
 	return buf
 }
 
-// note keeps the annotations of a leaf for the end of its parent.
-func (w *writer) note(in *bind.Span, n *bind.Node, meta []bind.Annotation) {
-	fields, own := w.Note.Members, 0
-	buf := appendKey(w.Notes, &own, &fields[idl.NoteLeaf], typeBinary)
-	buf = append(binary.AppendUvarint(buf, uint64(len(n.MemberName))), n.MemberName...)
-	if index := &fields[idl.NoteIndex]; in.List {
-		buf = binary.AppendVarint(appendKey(buf, &own, index, index.Wire), int64(in.Count))
+// deferLeafMetadata keeps the annotations of a leaf for the end of its parent.
+func (w *writer) deferLeafMetadata(in *bind.Span, n *bind.Node, meta []bind.Annotation) {
+	fields := w.LeafEntry.Members
+	var state structState
+	buf := appendHeaders(w.Deferred, &state, &fields[idl.EntryLeaf], typeBinary)
+	buf = binary.AppendUvarint(buf, uint64(len(n.MemberName)))
+	buf = append(buf, n.MemberName...)
+	if in.List {
+		index := &fields[idl.EntryIndex]
+		buf = appendHeaders(buf, &state, index, index.Wire)
+		buf = binary.AppendVarint(buf, int64(in.Count))
 	}
-	w.Notes = append(w.appendMetadata(buf, &own, &fields[idl.NoteMetadata], meta), typeStop)
-	w.NoteCount = w.NoteCount + 1
-	w.Held = len(w.Notes)
+	buf = w.appendMetadata(buf, &state, &fields[idl.EntryMetadata], meta)
+	w.Deferred = append(buf, typeStop)
+	w.DeferredCount++
+	w.Held = len(w.Deferred)
 }

@@ -13,7 +13,8 @@ import (
 // Kind says what a [Field] holds.
 type Kind uint8
 
-// The kinds of field: numbers, then strings, then messages.
+// The kinds of field: numbers, then strings, then messages. The methods of Kind
+// depend on this order.
 const (
 	Unsigned Kind = iota
 	Signed
@@ -46,6 +47,9 @@ var kinds = [...]Kind{
 // IsNumber reports whether a value of the kind is an integer or a boolean.
 func (k Kind) IsNumber() bool { return k < Text }
 
+// isPlain reports whether a value of the kind is whole in its record, and needs no parsing.
+func (k Kind) isPlain() bool { return k <= Binary }
+
 // IsMessage reports whether a value of the kind has fields.
 func (k Kind) IsMessage() bool { return k >= Union }
 
@@ -54,20 +58,20 @@ type Field struct {
 	Number   int32
 	Kind     Kind
 	Repeated bool
-	// Wire and Zigzag are the format's, to set in [Format.Prepare]: the type of a
-	// value on the wire, and whether a number is zigzag-coded there.
+	// Wire and Zigzag are the format's, to set in [Format.Prepare]: the wire type
+	// of a value, and whether a number has ZigZag encoding.
 	Wire   uint8
 	Zigzag bool
 
-	index  int32  // in [Message.Members]
-	mark   uint64 // its bit in Marks
-	max    uint64 // of an integer
-	labels *schema.Labels
+	index  int32          // in [Message.Members], or past them for metadata
+	bit    uint64         // in a [FieldSet]
+	max    uint64         // of an integer
+	labels *schema.Labels // of an enumeration
 
 	// Node is nil unless the field is a member of one of the binder's tables.
 	Node    *bind.Node
-	Type    *schema.Type // of a scalar or a union
-	message atomic.Pointer[Message]
+	Type    *schema.Type            // of a scalar or a union
+	message atomic.Pointer[Message] // see [Layout.Message]
 	// Wrappers holds the numbers of the fields that lead from the message of the
 	// node's parent to the one that has this field.
 	Wrappers []int32
@@ -79,8 +83,14 @@ func (f *Field) Inner() *Message { return f.message.Load() }
 
 // setType makes f a field for values of type t.
 func (f *Field) setType(t *schema.Type) {
-	f.Type, f.Kind, f.max, f.labels = t, kinds[t.Base], t.Base.Max(), t.Labels
+	f.Type = t
+	f.Kind = kinds[t.Base]
+	f.max = t.Base.Max()
+	f.labels = t.Labels
 }
+
+// metadataFields is how many fields a message may have beside its Members.
+const metadataFields = 2
 
 // A Message is a protobuf message or a Thrift struct.
 type Message struct {
@@ -94,17 +104,21 @@ type Message struct {
 	Number int32
 
 	fields   []*Field // what the message itself has, in order of number
-	byNumber []*Field // open-addressed, with a power of two for its length
+	byNumber []*Field // a hash table: see bucket
 	table    *bind.Members
 	what     string // for errors, if there is no node to name
 }
 
 // Field returns the field with that number, or nil.
-func (m *Message) Field(number uint64) *Field { return *m.slot(number) }
+func (m *Message) Field(number uint64) *Field { return *m.bucket(number) }
 
-func (m *Message) slot(number uint64) **Field {
+// bucket returns where the field with that number is in byNumber, or would be.
+// The table has linear probing. Its length is a power of two, and it is at most
+// half full, so a search ends. Numbers are mostly dense, and are their own hash.
+func (m *Message) bucket(number uint64) **Field {
 	for i := number; ; i++ {
-		if p := &m.byNumber[i&uint64(len(m.byNumber)-1)]; *p == nil || uint64((*p).Number) == number {
+		p := &m.byNumber[i&uint64(len(m.byNumber)-1)]
+		if *p == nil || uint64((*p).Number) == number {
 			return p
 		}
 	}
@@ -115,40 +129,19 @@ func (m *Message) seal() {
 	slices.SortFunc(m.fields, func(a, b *Field) int { return cmp.Compare(a.Number, b.Number) })
 	m.byNumber = make([]*Field, 2<<bits.Len(uint(len(m.fields))))
 	for _, f := range m.fields {
-		*m.slot(uint64(f.Number)) = f
+		*m.bucket(uint64(f.Number)) = f
 		switch f.Kind {
 		case Wrapper:
 			f.Inner().seal()
-		case Metadata, LeafMetadata:
-			f.mark = metadataMark << (f.Kind - Metadata)
+		case Metadata:
+			f.bit = metadataBit
+		case LeafMetadata:
+			f.bit = leafMetadataBit
 		default:
-			f.mark = 1 << (f.index % memberMarks)
+			f.bit = 1 << (f.index % memberBits)
 		}
 	}
 }
-
-// Marks is a hashed set of the fields that a scanner has met in one message. It
-// spares most messages a closer look for metadata and for fields that come twice.
-type Marks struct{ met, again uint64 }
-
-// The members share the low bits. Above them is one for dropped fields, and then
-// one for each kind of metadata.
-const (
-	memberMarks  = 61
-	droppedMark  = 1 << memberMarks
-	metadataMark = droppedMark << 1
-)
-
-// With returns the set with one more field.
-func (m Marks) With(f *Field) Marks { return Marks{m.met | f.mark, m.again | m.met&f.mark} }
-
-// WithDropped returns the set with a note that a field was dropped. The note
-// calls for the closer look, so other messages pay nothing for it.
-func (m Marks) WithDropped() Marks { return Marks{m.met, m.again | droppedMark} }
-
-func (m Marks) dropped() bool { return m.again&droppedMark != 0 }
-
-func (m Marks) annotated() bool { return m.met >= metadataMark }
 
 // String names the message for an error.
 func (m *Message) String() string {

@@ -2,6 +2,7 @@ package idl
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/ncwire/ncwire/internal/bind"
@@ -24,30 +25,31 @@ type Format struct {
 type Layout struct {
 	Model *bind.Model
 	Root  *Message
-	// Annotations is the message of a field of the kind Metadata, and Note that
-	// of an entry of LeafMetadata.
-	Annotations, Note *Message
+	// Annotations is the message of a field of the kind Metadata, and LeafEntry
+	// that of an entry of LeafMetadata.
+	Annotations, LeafEntry *Message
 
 	format  Format
 	numbers *numbering
 
-	mu     sync.Mutex
+	mu     sync.Mutex // guards the building of messages, and these maps
 	tables map[*bind.Members]*Message
 	unions map[*schema.Type]*Message
 }
 
-// The members of [Layout.Note].
+// The members of [Layout.LeafEntry].
 const (
-	NoteLeaf     = iota // the leaf's name, as in RFC 7951
-	NoteIndex           // which entry of a leaf-list, from 0
-	NoteMetadata        // its annotations
+	EntryLeaf     = iota // the leaf's name, as in RFC 7951
+	EntryIndex           // which entry of a leaf-list, from 0
+	EntryMetadata        // its annotations
 )
 
 // NewLayout checks the options and returns their layout.
 func NewLayout(format Format, opts bind.Options) (*Layout, error) {
 	// Neither format allows a message of 2 GiB, so an offset fits in 32 bits.
 	opts.Limits.Memory = min(opts.Limits.Memory, math.MaxInt32-1)
-	model, err := bind.NewModel(bind.Format{Name: format.Name, SIDs: true, Whole: true, Distinct: true, Prepare: excludeVastUnions}, opts)
+	binding := bind.Format{Name: format.Name, SIDs: true, Whole: true, Distinct: true, Prepare: excludeVastUnions}
+	model, err := bind.NewModel(binding, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -56,11 +58,14 @@ func NewLayout(format Format, opts bind.Options) (*Layout, error) {
 		return nil, err
 	}
 	l := &Layout{
-		Model: model, format: format, numbers: numbers,
-		tables: map[*bind.Members]*Message{}, unions: map[*schema.Type]*Message{},
+		Model:   model,
+		format:  format,
+		numbers: numbers,
+		tables:  map[*bind.Members]*Message{},
+		unions:  map[*schema.Type]*Message{},
 	}
 	l.Annotations = l.newTable(model.Annotations)
-	l.Note = l.newNote()
+	l.LeafEntry = l.newLeafEntry()
 	l.Root = l.newTable(model.Root.Members())
 	return l, nil
 }
@@ -82,20 +87,24 @@ func (l *Layout) Message(f *Field) *Message {
 	return l.build(f)
 }
 
-func (l *Layout) build(f *Field) (m *Message) {
+// build gives a field its message. The fields that have the same union or the
+// same table share one, which is also what ends the cycles of the schema.
+func (l *Layout) build(f *Field) *Message {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+
+	var m *Message
 	if f.Kind == Union {
-		m = l.unions[f.Type]
-		if m == nil {
-			m = l.newUnion(f.Type)
-			l.unions[f.Type] = m
+		if l.unions[f.Type] == nil {
+			l.unions[f.Type] = l.newUnion(f.Type)
 		}
-	} else if table := f.Node.Members(); l.tables[table] != nil {
-		m = l.tables[table]
+		m = l.unions[f.Type]
 	} else {
-		m = l.newTable(table)
-		l.tables[table] = m
+		table := f.Node.Members()
+		if l.tables[table] == nil {
+			l.tables[table] = l.newTable(table)
+		}
+		m = l.tables[table]
 	}
 	f.message.Store(m)
 	return m
@@ -125,11 +134,13 @@ func (l *Layout) Number(kind Kind, v *schema.Typed) uint64 {
 
 // add makes f a field of m.
 func (l *Layout) add(m *Message, f *Field, number int32) *Field {
-	f.Number, m.fields = number, append(m.fields, f)
+	f.Number = number
+	m.fields = append(m.fields, f)
 	l.format.Prepare(f)
 	return f
 }
 
+// messageField returns a field that is no member, and whose message is known.
 func messageField(name string, kind Kind, m *Message) *Field {
 	f := &Field{name: name, Kind: kind, Repeated: kind == LeafMetadata}
 	f.message.Store(m)
@@ -146,13 +157,15 @@ func (l *Layout) numberInOrder(m *Message) *Message {
 	return m
 }
 
-func (l *Layout) newNote() *Message {
+func (l *Layout) newLeafEntry() *Message {
 	m := &Message{what: "leaf-metadata", Members: []Field{
-		NoteLeaf: {name: "leaf"}, NoteIndex: {name: "index"}, NoteMetadata: {name: "metadata", Kind: Metadata},
+		EntryLeaf:     {name: "leaf"},
+		EntryIndex:    {name: "index"},
+		EntryMetadata: {name: "metadata", Kind: Metadata},
 	}}
-	m.Members[NoteLeaf].setType(&schema.Type{Base: schema.String})
-	m.Members[NoteIndex].setType(&schema.Type{Base: schema.Uint32})
-	m.Members[NoteMetadata].message.Store(l.Annotations)
+	m.Members[EntryLeaf].setType(&schema.Type{Base: schema.String})
+	m.Members[EntryIndex].setType(&schema.Type{Base: schema.Uint32})
+	m.Members[EntryMetadata].message.Store(l.Annotations)
 	return l.numberInOrder(m)
 }
 
@@ -164,8 +177,11 @@ func (l *Layout) newUnion(t *schema.Type) *Message {
 	return l.numberInOrder(m)
 }
 
-// newTable also sets the Number of each node that has no wrappers, from which a
-// writer can write a common leaf without fetching its field.
+// newTable returns the message of one of the binder's tables, numbered as "Field
+// numbers" in docs/wire-formats.md says.
+//
+// It also sets the Number of each node that has no wrappers, from which a
+// writer's fast path can write a leaf without fetching its field.
 func (l *Layout) newTable(table *bind.Members) *Message {
 	m := &Message{table: table, Members: make([]Field, len(table.All))}
 	switch table.Owner {
@@ -174,11 +190,9 @@ func (l *Layout) newTable(table *bind.Members) *Message {
 	case l.Model.Root:
 		m.what = "the top level"
 	}
-	type step struct {
-		from   *Message
-		number int32
-	}
-	wrappers, builtIn, leaves := map[step]*Message{}, uint64(0), false
+
+	wrappers := wrapperSet{}
+	var envelopeRank uint64
 	for i, n := range table.All {
 		f := &m.Members[i]
 		f.Node = n
@@ -187,8 +201,8 @@ func (l *Layout) newTable(table *bind.Members) *Message {
 		f.index = int32(i)
 		if n.Type != nil {
 			f.setType(n.Type)
-			leaves = true
 		}
+
 		var number int32
 		switch {
 		case n.Unusable:
@@ -196,35 +210,51 @@ func (l *Layout) newTable(table *bind.Members) *Message {
 		case n.IsGeneric() && !table.Owner.IsGeneric():
 			number = l.numbers.generic
 		case n.Envelope != 0:
-			builtIn++
-			_, number = l.numbers.route(place{slot: builtIn})
+			envelopeRank++
+			_, number = l.numbers.route(place{slot: envelopeRank})
 		default:
 			f.Wrappers, number = l.numbers.route(l.place(n))
 		}
+
 		holder := m
-		for _, digit := range f.Wrappers {
-			to := step{holder, digit}
-			if wrappers[to] == nil {
-				wrappers[to] = &Message{table: table, what: m.what, Outer: holder, Number: digit}
-				l.add(holder, messageField("a wrapper", Wrapper, wrappers[to]), digit)
-			}
-			holder = wrappers[to]
+		for _, wrapperNumber := range f.Wrappers {
+			holder = l.wrapper(wrappers, holder, wrapperNumber)
 		}
 		l.add(holder, f, number)
 		if holder == m {
 			n.Number = int64(number)
 		}
 	}
-	l.addMetadata(m, leaves)
+	l.addMetadata(m)
 	m.seal()
 	return m
 }
 
+// A wrapperSet finds the wrappers of a message that has yet to be sealed.
+type wrapperSet map[wrapperKey]*Message
+
+type wrapperKey struct {
+	outer  *Message
+	number int32
+}
+
+// wrapper returns the wrapper with that number in outer, and adds it on first use.
+func (l *Layout) wrapper(known wrapperSet, outer *Message, number int32) *Message {
+	key := wrapperKey{outer, number}
+	if known[key] == nil {
+		known[key] = &Message{table: outer.table, what: outer.what, Outer: outer, Number: number}
+		l.add(outer, messageField("a wrapper", Wrapper, known[key]), number)
+	}
+	return known[key]
+}
+
+// place returns the place of an annotation or a node that is not of the envelope.
 func (l *Layout) place(n *bind.Node) place {
 	switch {
 	case n.Schema == nil:
 		return l.numbers.annotation(l.Model.Schema.Annotation(n.Name))
 	case n.IsOutput() && n.Schema.Kind == schema.Action:
+		// It stands in rpc-reply, away from its parent.
 		return l.numbers.detached(n.Schema)
 	}
 	return l.numbers.node(n.Schema)
@@ -232,17 +262,19 @@ func (l *Layout) place(n *bind.Node) place {
 
 // addMetadata adds the fields for annotations. Only elements have any, and the
 // generic form keeps them as text.
-func (l *Layout) addMetadata(m *Message, leaves bool) {
+func (l *Layout) addMetadata(m *Message) {
 	owner := m.table.Owner
 	if owner == nil || owner.IsGeneric() {
 		return
 	}
-	if owner != l.Model.Root && !owner.IsOutput() && m.table.Generic != nil {
+	isElement := owner != l.Model.Root && !owner.IsOutput() && m.table.Generic != nil
+	if isElement {
 		m.Metadata = l.add(m, messageField("metadata", Metadata, l.Annotations), metadataNumber)
 		m.Metadata.index = int32(len(m.Members))
 	}
-	if leaves {
-		m.LeafMetadata = l.add(m, messageField("leaf-metadata", LeafMetadata, l.Note), l.numbers.leafMetadata)
+	hasLeaves := slices.ContainsFunc(m.table.All, func(n *bind.Node) bool { return n.Type != nil })
+	if hasLeaves {
+		m.LeafMetadata = l.add(m, messageField("leaf-metadata", LeafMetadata, l.LeafEntry), l.numbers.leafMetadata)
 		m.LeafMetadata.index = int32(len(m.Members)) + 1
 	}
 }

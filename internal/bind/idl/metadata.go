@@ -5,156 +5,213 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
-// A note is an entry of LeafMetadata that waits for its leaf.
-type note struct {
-	member int32 // the leaf's index
-	entry  uint64
-	slot   [1]Slot
+// A node's own annotations are its field metadata, and are read as it opens. A
+// leaf has no message, so its annotations are an entry of its parent's
+// leaf_metadata, which is read twice: as the parent opens, for which leaf it
+// names, and when that leaf comes, for the annotations. An entry whose leaf
+// never comes is an error at the end of the parent.
+
+// A leafEntry is an entry of leaf_metadata that waits for its leaf.
+type leafEntry struct {
+	member int32     // the index of the leaf's field
+	index  uint64    // which entry of a leaf-list, from 0
+	record [1]Record // an array, so that it can be sliced as the entry's parts
 }
 
-func compareNotes(a, b note) int {
-	return cmp.Or(cmp.Compare(a.member, b.member), cmp.Compare(a.entry, b.entry))
+func compareLeafEntries(a, b leafEntry) int {
+	return cmp.Or(cmp.Compare(a.member, b.member), cmp.Compare(a.index, b.index))
 }
 
-// takeMetadata removes the slots for metadata from the innermost level. It
-// keeps the annotations of leaves as notes, and returns the node's own.
-func (r *Reader) takeMetadata(m *Message) (meta []bind.Annotation, err error) {
-	kept := r.base
-	for i := kept; i < len(r.Slots) && err == nil; i++ {
-		switch s := r.Slots[i]; s.Field.Kind {
+// takeMetadata removes the records of metadata and leaf_metadata from the
+// innermost node, and returns the node's own annotations.
+func (r *Reader) takeMetadata(m *Message) ([]bind.Annotation, error) {
+	var own []bind.Annotation
+	kept := r.top.firstRecord
+	for i := kept; i < len(r.Records); i++ {
+		var err error
+		switch record := r.Records[i]; record.Field.Kind {
 		case Metadata:
 			parts := r.parts(i)
-			meta, err = r.annotations(parts)
+			own, err = r.readAnnotations(parts)
 			i += len(parts) - 1
 		case LeafMetadata:
-			if r.Reached(int(s.End)) == nil { // else the node's end reports the fault
-				err = r.addNotes(m, i)
+			// A run that has been cut is left out, and the node's end reports the fault.
+			if r.CutAt(int(record.End)) == nil {
+				err = r.addLeafEntries(m, i)
 			}
 		default:
-			r.Slots[kept] = s
+			r.Records[kept] = record
 			kept++
 		}
-	}
-	r.Slots = r.Slots[:kept]
-	if err != nil || r.firstNote == len(r.notes) {
-		return meta, err
-	}
-	return meta, r.sortNotes(m)
-}
-
-func (r *Reader) sortNotes(m *Message) error {
-	notes := r.notes[r.firstNote:]
-	slices.SortFunc(notes, compareNotes)
-	r.unused = len(notes)
-	for i := 1; i < len(notes); i++ {
-		if compareNotes(notes[i-1], notes[i]) == 0 {
-			return r.Fail(int(notes[i].slot[0].Start), fault.Malformed("leaf-metadata names %v twice", &m.Members[notes[i].member]))
-		}
-	}
-	return nil
-}
-
-// annotations reads a field of the kind Metadata.
-func (r *Reader) annotations(parts []Slot) ([]bind.Annotation, error) {
-	base := len(r.Slots)
-	r.meta = r.meta[:0]
-	r.text = r.text[:0]
-	if err := r.scan(r.layout.Annotations, parts); err != nil {
-		return nil, err
-	}
-	for i := base; i < len(r.Slots); {
-		if len(r.meta) == r.Limits.Attributes {
-			return nil, fault.Limit(ncwire.LimitAttributes, r.Limits.Attributes)
-		}
-		parts := r.parts(i)
-		r.meta = slices.Grow(r.meta, 1)[:len(r.meta)+1]
-		a := &r.meta[len(r.meta)-1]
-		if err := r.value(parts, &a.Value); err != nil {
+		if err != nil {
 			return nil, err
 		}
-		a.Node = parts[0].Field.Node
-		if a.Value.Type.Base == schema.Bits {
-			r.keep(&a.Value)
-		}
-		i += len(parts)
 	}
-	r.Slots = r.Slots[:base]
-	return r.meta, nil
+	r.Records = r.Records[:kept]
+	if len(r.leafEntries) == r.top.firstLeafEntry {
+		return own, nil
+	}
+	return own, r.sortLeafEntries(m)
 }
 
-// keep makes text that the parser has rewritten outlast its next value.
-func (r *Reader) keep(v *schema.Typed) {
-	start := len(r.text)
-	r.text = append(r.text, v.Value.Bytes()...)
-	v.Value = ncwire.TextValue(r.text[start:]).WithMember(v.Value.Member())
+// scanWhole pushes the records of a message that is not a node. Unlike a node, it
+// is of no use in part, so a fault is returned at once.
+func (r *Reader) scanWhole(m *Message, parts []Record) error {
+	base := len(r.Records)
+	met, err := r.scanParts(m, parts, FieldSet{})
+	if err != nil || !met.irregular() {
+		return err
+	}
+	return r.resolveDuplicates(m, base)
 }
 
-// addNotes reads whom each entry of a run of LeafMetadata is for.
-func (r *Reader) addNotes(m *Message, run int) error {
-	for base := len(r.Slots); r.Slots[run].Start < r.Slots[run].End; r.Slots = r.Slots[:base] {
-		if err := r.scanner.Entry(&r.Slots[run], &r.noted[0]); err != nil {
+// readAnnotations reads a field of the kind Metadata. The result lasts until the next call.
+func (r *Reader) readAnnotations(parts []Record) ([]bind.Annotation, error) {
+	base := len(r.Records)
+	if err := r.scanWhole(r.layout.Annotations, parts); err != nil {
+		return nil, err
+	}
+	r.annotations = r.annotations[:0]
+	r.rewritten = r.rewritten[:0]
+	for i := base; i < len(r.Records); {
+		if len(r.annotations) == r.Limits.Attributes {
+			return nil, fault.Limit(ncwire.LimitAttributes, r.Limits.Attributes)
+		}
+		valueParts := r.parts(i)
+		i += len(valueParts)
+
+		r.annotations = append(r.annotations, bind.Annotation{Node: valueParts[0].Field.Node})
+		v := &r.annotations[len(r.annotations)-1].Value
+		if err := r.value(valueParts, v); err != nil {
+			return nil, err
+		}
+		if v.Type.Base == schema.Bits {
+			r.keepRewritten(v)
+		}
+	}
+	r.Records = r.Records[:base]
+	return r.annotations, nil
+}
+
+// keepRewritten makes text that the parser has rewritten outlast its next value.
+func (r *Reader) keepRewritten(v *schema.Typed) {
+	start := len(r.rewritten)
+	r.rewritten = append(r.rewritten, v.Value.Bytes()...)
+	v.Value = ncwire.TextValue(r.rewritten[start:]).WithMember(v.Value.Member())
+}
+
+// addLeafEntries pushes the entries of Records[run], which is of leaf_metadata.
+// It takes an index, since scanning an entry may move Records.
+func (r *Reader) addLeafEntries(m *Message, run int) error {
+	for r.Records[run].Start < r.Records[run].End {
+		// The entry is read in its place, since a local one would escape to the heap.
+		r.leafEntries = append(r.leafEntries, leafEntry{})
+		entry := &r.leafEntries[len(r.leafEntries)-1]
+		if err := r.scanner.Entry(&r.Records[run], &entry.record[0]); err != nil {
 			return err
 		}
-		if err := r.scan(r.layout.Note, r.noted[:]); err != nil {
+		if err := r.findLeaf(m, entry); err != nil {
 			return err
 		}
-		n, name := note{slot: r.noted}, []byte(nil)
-		for i := base; i < len(r.Slots); i++ {
-			switch s := &r.Slots[i]; s.Field.index {
-			case NoteLeaf:
-				name = r.Data[s.Start:s.End]
-			case NoteIndex:
-				n.entry = s.number()
-			}
+		if len(r.leafEntries) > buffer.Share[leafEntry](&r.Quota) {
+			return r.Quota.Err()
 		}
-		leaf := m.table.ByMemberName(name, nil)
-		if leaf == nil || leaf.Type == nil {
-			return r.Fail(int(n.slot[0].Start), fault.Schema("leaf-metadata names %.100q, which is no leaf of %v", name, m))
-		}
-		if len(r.notes) >= Room[note](&r.Input) {
-			return r.Full()
-		}
-		n.member = int32(leaf.Position)
-		r.notes = append(r.notes, n)
 	}
 	return nil
 }
 
-// annotateLeaf gives a leaf the annotations of its note, if it has one.
+// findLeaf reads which leaf of m an entry is for.
+func (r *Reader) findLeaf(m *Message, entry *leafEntry) error {
+	base := len(r.Records)
+	if err := r.scanWhole(r.layout.LeafEntry, entry.record[:]); err != nil {
+		return err
+	}
+	var name []byte
+	for _, record := range r.Records[base:] {
+		switch record.Field.index {
+		case EntryLeaf:
+			name = r.Data[record.Start:record.End]
+		case EntryIndex:
+			entry.index = record.number()
+		}
+	}
+	r.Records = r.Records[:base]
+
+	leaf := m.table.ByMemberName(name, nil)
+	if leaf == nil || leaf.Type == nil {
+		return r.Fail(int(entry.record[0].Start), fault.Schema("leaf-metadata names %.100q, which is no leaf of %v", name, m))
+	}
+	entry.member = int32(leaf.Position)
+	return nil
+}
+
+// sortLeafEntries readies the innermost node's entries for annotateLeaf.
+func (r *Reader) sortLeafEntries(m *Message) error {
+	entries := r.leafEntries[r.top.firstLeafEntry:]
+	slices.SortFunc(entries, compareLeafEntries)
+	r.unmatched = len(entries)
+	for i := 1; i < len(entries); i++ {
+		if entry := entries[i]; compareLeafEntries(entries[i-1], entry) == 0 {
+			return r.Fail(int(entry.record[0].Start), fault.Malformed("leaf-metadata names %v twice", &m.Members[entry.member]))
+		}
+	}
+	return nil
+}
+
+// annotateLeaf gives the leaf that has just been read the annotations of its
+// entry, if it has one.
 func (r *Reader) annotateLeaf(it *bind.Item, f *Field) error {
-	r.count++
-	if r.counted != f {
-		r.counted = f
-		r.count = 0
-	}
-	// The same field may come next in another node, and must then count anew.
-	if r.next == len(r.Slots) || r.Slots[r.next].Field != f {
-		r.counted = nil
-	}
-	notes := r.notes[r.firstNote:]
-	i, found := slices.BinarySearchFunc(notes, note{member: f.index, entry: r.count}, compareNotes)
+	entries := r.leafEntries[r.top.firstLeafEntry:]
+	wanted := leafEntry{member: f.index, index: r.countLeaf(f)}
+	i, found := slices.BinarySearchFunc(entries, wanted, compareLeafEntries)
 	if !found {
 		return nil
 	}
-	r.unused--
-	if r.unused == 0 {
-		r.counted = nil
+	r.unmatched--
+	if r.unmatched == 0 {
+		r.leafList = nil // countLeaf will not be called for the end of this leaf-list
 	}
-	base, offset := len(r.Slots), r.Offset
+
+	// findLeaf has scanned the same bytes, and has counted what they drop.
+	base := len(r.Records)
+	leafEnd := r.Offset
 	dropped := r.dropped
-	err := r.scan(r.layout.Note, notes[i].slot[:])
-	r.dropped = dropped // addNotes has scanned the same bytes
-	if i := slices.IndexFunc(r.Slots[base:], func(s Slot) bool { return s.Field.Kind == Metadata }); i >= 0 && err == nil {
-		it.Meta, err = r.annotations(r.parts(base + i))
+	err := r.scanWhole(r.layout.LeafEntry, entries[i].record[:])
+	r.dropped = dropped
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		r.Slots = r.Slots[:base]
-		r.Offset = offset
+
+	isMetadata := func(record Record) bool { return record.Field.Kind == Metadata }
+	if at := slices.IndexFunc(r.Records[base:], isMetadata); at >= 0 {
+		it.Meta, err = r.readAnnotations(r.parts(base + at))
+		if err != nil {
+			return err
+		}
 	}
-	return err
+	r.Records = r.Records[:base]
+	r.Offset = leafEnd
+	return nil
+}
+
+// countLeaf returns the index of the leaf that has just been read, in its
+// leaf-list. That of any other leaf is 0.
+func (r *Reader) countLeaf(f *Field) uint64 {
+	if r.leafList == f {
+		r.leafListIndex++
+	} else {
+		r.leafListIndex = 0
+	}
+	// The same field may come next in another node, and must then count anew.
+	r.leafList = nil
+	if r.next < len(r.Records) && r.Records[r.next].Field == f {
+		r.leafList = f
+	}
+	return r.leafListIndex
 }

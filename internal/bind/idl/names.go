@@ -11,13 +11,17 @@ import (
 // words splits a name at whatever is not an ASCII letter or digit.
 func words(name string) []string {
 	return strings.FieldsFunc(name, func(r rune) bool {
-		return (r < '0' || r > '9') && (r|0x20 < 'a' || r|0x20 > 'z')
+		return !isDigit(r) && !isUpper(r) && !isLower(r)
 	})
 }
 
+func isDigit(r rune) bool { return '0' <= r && r <= '9' }
+func isUpper(r rune) bool { return 'A' <= r && r <= 'Z' }
+func isLower(r rune) bool { return 'a' <= r && r <= 'z' }
+
 // identifier makes sure that a name starts with a letter.
 func identifier(name, letter string) string {
-	if name == "" || name[0] <= '9' {
+	if name == "" || isDigit(rune(name[0])) {
 		return letter + name
 	}
 	return name
@@ -38,12 +42,13 @@ func typeName(name string) string {
 // constantName returns "IN_OCTETS" for "in-octets" and for "InOctets".
 func constantName(name string) string {
 	var b strings.Builder
-	text := strings.Join(words(name), "_")
-	for i, c := range []byte(text) {
-		if i > 0 && 'A' <= c && c <= 'Z' && text[i-1] >= 'a' {
+	var previous rune
+	for _, r := range strings.Join(words(name), "_") {
+		if isLower(previous) && isUpper(r) {
 			b.WriteByte('_')
 		}
-		b.WriteByte(c)
+		b.WriteRune(r)
+		previous = r
 	}
 	return strings.ToUpper(b.String())
 }
@@ -58,19 +63,35 @@ type scope map[string]int
 // claim takes the first of the candidates that is free, or else the last of
 // them with a separator and a number.
 func (s scope) claim(separator string, candidates ...string) string {
-	i := slices.IndexFunc(candidates, func(name string) bool { return s[Fold(name)] == 0 })
-	name := candidates[max(i, 0)]
-	for last := candidates[len(candidates)-1]; s[Fold(name)] != 0; {
-		s[Fold(last)]++
-		name = last + separator + strconv.Itoa(s[Fold(last)])
+	for _, name := range candidates {
+		if s.take(name) {
+			return name
+		}
 	}
-	s[Fold(name)] = 1
-	return name
+	last := candidates[len(candidates)-1]
+	for {
+		s[Fold(last)]++
+		name := last + separator + strconv.Itoa(s[Fold(last)])
+		if s.take(name) {
+			return name
+		}
+	}
+}
+
+// take claims a name, and reports whether it was free.
+func (s scope) take(name string) bool {
+	folded := Fold(name)
+	if s[folded] != 0 {
+		return false
+	}
+	s[folded] = 1
+	return true
 }
 
 // remark joins the parts of a comment, which then holds only printable ASCII.
 func remark(parts ...string) string {
-	quoted := strconv.QuoteToASCII(strings.Join(slices.DeleteFunc(parts, func(p string) bool { return p == "" }), ", "))
+	parts = slices.DeleteFunc(parts, func(p string) bool { return p == "" })
+	quoted := strconv.QuoteToASCII(strings.Join(parts, ", "))
 	// Generators copy comments into block comments, and C joins lines at a backslash.
 	return strings.NewReplacer(`\"`, `"`, `\`, `%`, "*/", "* /", "/*", "/ *").Replace(quoted[1 : len(quoted)-1])
 }
@@ -78,12 +99,13 @@ func remark(parts ...string) string {
 // typeNames returns names for the type of a field, the best first: its own, and
 // then with those of the nearest nodes above it.
 func typeNames(f *Field) []string {
+	const most = 3
 	switch {
 	case f.Kind == Wrapper:
 		return []string{wrapperName(f.Inner())}
 	case f.Type != nil && f.Type.Typedef != "":
 		return []string{typeName(f.Type.Typedef), typeName(f.Type.Module.Name + "-" + f.Type.Typedef)}
-	case f.Node == nil:
+	case f.Node == nil: // a member of a union
 		return []string{"Enumeration"}
 	case f.Node.Schema == nil:
 		return []string{typeName(f.Node.Name.Local() + "-annotation")}
@@ -93,13 +115,13 @@ func typeNames(f *Field) []string {
 		name += "-output"
 	}
 	names := []string{typeName(name)}
-	for n := f.Node.Schema.Parent; n.Kind != schema.Root && len(names) < 3; n = n.Parent {
+	for n := f.Node.Schema.Parent; n.Kind != schema.Root && len(names) < most; n = n.Parent {
 		if n.Kind != schema.Input {
 			name = n.Name.Local() + "-" + name
 			names = append(names, typeName(name))
 		}
 	}
-	if len(names) < 3 {
+	if len(names) < most {
 		names = append(names, typeName(f.Node.Module.Name+"-"+name))
 	}
 	return names
@@ -108,7 +130,9 @@ func typeNames(f *Field) []string {
 // wrapperName returns "IetfIpInInterface" or "IetfInterfacesNodes", with
 // "Wrapper" added for the wrappers around that one.
 func wrapperName(m *Message) string {
-	f, suffix := m.fields[0], ""
+	// The first node that the wrapper leads to stands for all.
+	f := m.fields[0]
+	suffix := ""
 	for f.Kind == Wrapper {
 		f = f.Inner().fields[0]
 		suffix = "-wrapper"

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
+	"slices"
 
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
@@ -50,12 +51,18 @@ type place struct {
 // route returns the numbers of the wrappers around an item, outermost first,
 // and the item's own number. Different places have different routes.
 func (d Dialect) route(p place) (wrappers []int32, number int32) {
+	if p.key == 0 {
+		return nil, int32(d.slotBase + p.slot)
+	}
+	// Wrappers take the key, lowest bits first, until the rest fits above the slot.
+	wrapperBit := uint64(1) << d.digitBits
 	rest := p.key
-	for more := rest != 0; more; more = rest>>d.spareBits != 0 {
-		wrappers = append(wrappers, int32(1<<d.digitBits|rest&(1<<d.digitBits-1)))
+	for len(wrappers) == 0 || rest>>d.spareBits != 0 {
+		digit := rest & (wrapperBit - 1)
+		wrappers = append(wrappers, int32(wrapperBit|digit))
 		rest >>= d.digitBits
 	}
-	return wrappers, int32(rest<<spareShift | (d.slotBase + p.slot))
+	return wrappers, int32((rest << spareShift) | (d.slotBase + p.slot))
 }
 
 // A numbering knows the places of the items of one schema.
@@ -77,13 +84,12 @@ const digestBits = 39
 func newNumbering(d Dialect, given *schema.SIDs) (*numbering, error) {
 	s := given.Schema()
 	n := &numbering{Dialect: d, given: given, derived: given}
-	for _, m := range s.Modules() {
-		if !given.Derived(m) {
-			n.derived = schema.NewSIDs(s)
-			if err := n.derived.Derive(); err != nil {
-				return nil, err
-			}
-			break
+	// A module with a file has no derived SIDs in given, and needs them for its gaps.
+	hasFile := func(m *schema.Module) bool { return !given.Derived(m) }
+	if slices.ContainsFunc(s.Modules(), hasFile) {
+		n.derived = schema.NewSIDs(s)
+		if err := n.derived.Derive(); err != nil {
+			return nil, err
 		}
 	}
 	n.rankNodes()
@@ -93,7 +99,7 @@ func newNumbering(d Dialect, given *schema.SIDs) (*numbering, error) {
 func (n *numbering) rankNodes() {
 	s := n.given.Schema()
 	n.ranks = make([]int32, len(s.Nodes()))
-	counts := make([]int32, len(s.Modules()))
+	counts := make([]int32, len(s.Modules())) // of one parent's children, by module
 	for _, parent := range s.Nodes() {
 		for _, c := range parent.Children {
 			counts[c.Module.Index]++
@@ -113,18 +119,20 @@ func (n *numbering) deriveKeys() error {
 	for i, m := range s.Modules() {
 		texts[i] = binary.BigEndian.AppendUint64(nil, n.derived.Module(m))
 	}
-	for _, node := range s.Nodes()[1:] {
+	for _, node := range s.Nodes()[1:] { // the first is the root, which has no module
 		text := &texts[node.Module.Index]
 		*text = binary.BigEndian.AppendUint64(*text, n.derived.Node(node))
 	}
 	owners := map[uint64]*schema.Module{}
 	for i, m := range s.Modules() {
 		sum := sha256.Sum256(texts[i])
-		key := binary.BigEndian.Uint64(sum[:])>>(64-digestBits)<<1 | 1
+		digest := binary.BigEndian.Uint64(sum[:]) >> (64 - digestBits)
+		key := 2*digest + 1
 		if other := owners[key]; other != nil {
 			return fmt.Errorf("modules %s and %s get the same field numbers: change one of them", other.Name, m.Name)
 		}
-		owners[key], n.keys = m, append(n.keys, key)
+		owners[key] = m
+		n.keys = append(n.keys, key)
 	}
 	return nil
 }
@@ -144,18 +152,20 @@ func (n *numbering) filed(node *schema.Node) schema.SID {
 // node returns the place of a node under its parent, or of a top-level node
 // wherever it stands.
 func (n *numbering) node(node *schema.Node) place {
-	sid, rank, inner := n.filed(node), uint64(n.ranks[node.Index]), node.Module == node.Parent.Module
+	sid := n.filed(node)
+	rank := uint64(n.ranks[node.Index])
+	underOwnModule := node.Module == node.Parent.Module
 	switch {
-	case sid != 0 && inner:
+	case sid != 0 && underOwnModule:
 		return n.distant(0, n.filed(node.Parent), sid)
 	case sid != 0:
 		return n.inFiledModule(node.Module, sid)
 	case rank > n.maxSlot:
 		return n.detached(node)
-	case inner && n.filed(node.Parent) == 0:
+	case underOwnModule && n.filed(node.Parent) == 0:
 		return place{slot: rank} // the key of an ancestor says whose rank it is
 	}
-	return place{n.keys[node.Module.Index], rank}
+	return place{key: n.keys[node.Module.Index], slot: rank}
 }
 
 // detached returns a place that does not depend on the node's parent.
@@ -175,12 +185,13 @@ func (n *numbering) annotation(a *schema.Annotation) place {
 	case rank > n.maxSlot:
 		return n.derivedAlone(a.Module, n.derived.Annotation(a))
 	}
-	return place{n.keys[a.Module.Index], rank}
+	return place{key: n.keys[a.Module.Index], slot: rank}
 }
 
+// inFiledModule places a SID from a file under the key of its module.
 func (n *numbering) inFiledModule(m *schema.Module, sid schema.SID) place {
 	base := n.given.Module(m)
-	return n.distant(base<<1, base, sid)
+	return n.distant(2*base, base, sid)
 }
 
 // distant places a SID by its distance from another. Unlike a rank, that holds
@@ -189,15 +200,17 @@ func (n *numbering) distant(key uint64, base, sid schema.SID) place {
 	if base == 0 || sid <= base || sid-base > n.maxSlot {
 		return alone(sid)
 	}
-	return place{key, sid - base}
+	return place{key: key, slot: sid - base}
 }
 
 // alone places an item under a key of its own.
-func alone(sid schema.SID) place { return place{sid << 1, 1} }
+func alone(sid schema.SID) place { return place{key: 2 * sid, slot: 1} }
 
 // derivedAlone is alone for a derived SID.
 func (n *numbering) derivedAlone(m *schema.Module, sid schema.SID) place {
-	return place{(sid-n.derived.Module(m))<<(digestBits+1) | n.keys[m.Index], 1}
+	const keyBits = digestBits + 1
+	distance := sid - n.derived.Module(m)
+	return place{key: (distance << keyBits) | n.keys[m.Index], slot: 1}
 }
 
 // identitySID returns the number that stands for an identity.

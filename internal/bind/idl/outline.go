@@ -49,23 +49,29 @@ const MemberName = "member"
 // and reserved holds those that no type may have.
 func (l *Layout) Outline(root string, reserved ...string) *Outline {
 	o := &outliner{
-		Layout: l, out: Outline{layout: l}, names: scope{},
-		builtIn: map[*Message]string{}, byMessage: map[*Message]*Type{}, byContent: map[string]*Type{},
+		Layout:    l,
+		out:       Outline{layout: l},
+		names:     scope{},
+		builtIn:   map[*Message]string{},
+		byMessage: map[*Message]*Type{},
+		byContent: map[string]*Type{},
 	}
 	for _, name := range reserved {
 		o.names.claim("", name)
 	}
+
+	// A name goes to whoever claims it first, so the built-in types come before any module's.
 	top := o.named(root, "A NETCONF message, any other document, or bare YANG data.")
 	o.data = o.named("Data", "What anydata and anyxml hold: the top-level nodes of every module.")
 	o.generic = o.named("Xml", "The generic form: an element or text that no module describes.")
 	metadata := o.named("Metadata", "The attributes of an element.")
-	note := o.named("LeafMetadata", "The attributes of a leaf, or of the entry of a leaf-list at an index from 0.")
-	o.byMessage[l.Annotations], o.byMessage[l.Note] = metadata, note
-
+	leafEntry := o.named("LeafMetadata", "The attributes of a leaf, or of the entry of a leaf-list at an index from 0.")
+	o.byMessage[l.Annotations] = metadata
+	o.byMessage[l.LeafEntry] = leafEntry
 	o.nameEnvelope(l.Root)
 
 	o.declare(metadata, l.Annotations)
-	o.declare(note, l.Note)
+	o.declare(leafEntry, l.LeafEntry)
 	o.fill(top, l.Root)
 	// The envelope has anydata at its top level, so that message has been met.
 	o.declare(o.data, o.dataMessage)
@@ -98,21 +104,26 @@ func (o *outliner) nameEnvelope(holder *Message) {
 		if f.Kind != Struct || f.Node.Envelope == 0 || f.Node.IsGeneric() {
 			continue
 		}
-		if m := o.Message(f); o.builtIn[m] == "" && !holdsData(f, m) {
-			names := typeNames(f)
-			if f.Node.Schema.Parent.Kind == schema.Input {
-				names = names[1:] // every operation has its own source and target
-			}
-			o.builtIn[m] = o.names.claim("", names...)
-			o.nameEnvelope(m)
+		m := o.Message(f)
+		if o.builtIn[m] != "" || holdsData(f, m) {
+			continue
 		}
+		names := typeNames(f)
+		if f.Node.Schema.Parent.Kind == schema.Input {
+			names = names[1:] // every operation has its own source and target
+		}
+		o.builtIn[m] = o.names.claim("", names...)
+		o.nameEnvelope(m)
 	}
 }
 
 // holdsData reports whether a field is anydata or anyxml. That of the generic
 // form is a type of its own, since it has no metadata but may hold operations.
 func holdsData(f *Field, m *Message) bool {
-	return f.Kind == Struct && m.Metadata != nil && (f.Node.IsAnyXML() || f.Node.Schema.Kind == schema.AnyData)
+	if f.Kind != Struct || m.Metadata == nil {
+		return false
+	}
+	return f.Node.IsAnyXML() || f.Node.Schema.Kind == schema.AnyData
 }
 
 func (o *outliner) declare(t *Type, m *Message) {
@@ -122,6 +133,7 @@ func (o *outliner) declare(t *Type, m *Message) {
 
 // share returns the earlier type with the same content, or else names t.
 func (o *outliner) share(t *Type, candidates []string) (shared *Type, isNew bool) {
+	// The types of the fields have been shared already, so their addresses identify them.
 	content := fmt.Appendf(nil, "%t %v", t.IsUnion, t.Values)
 	for _, d := range t.Fields {
 		content = fmt.Appendf(content, "\n%d %d %t %s %p %s", d.Number, d.Kind, d.Repeated, d.Name, d.Of, d.Comment)
@@ -130,33 +142,54 @@ func (o *outliner) share(t *Type, candidates []string) (shared *Type, isNew bool
 		return earlier, false
 	}
 	t.Name = o.names.claim("", candidates...)
-	o.byContent[string(content)], o.out.Types = t, append(o.out.Types, t)
+	o.byContent[string(content)] = t
+	o.out.Types = append(o.out.Types, t)
 	return t, true
 }
 
 // fill gives a type the fields of a message.
 func (o *outliner) fill(t *Type, m *Message) {
 	names := scope{}
-	t.Fields = make([]Declaration, len(m.fields))
 	if t.IsUnion {
 		names.claim("", MemberName)
 	}
+
 	// The fields that every node has keep their names, whatever the node holds.
-	for _, common := range [...]bool{true, false} {
-		for i, f := range m.fields {
-			if common == (f.Kind > Wrapper || f.Node != nil && f.Node.IsGeneric()) {
-				name := sourceName(m, f)
-				t.Fields[i] = Declaration{Field: f, Name: names.claim("_", fieldName(name))}
-				if strings.ReplaceAll(t.Fields[i].Name, "_", "-") != name && f.Node != nil {
-					t.Fields[i].Comment = `"` + name + `"`
-				}
-			}
+	t.Fields = make([]Declaration, len(m.fields))
+	for i, f := range m.fields {
+		if isCommon(f) {
+			t.Fields[i] = nameField(names, m, f)
 		}
 	}
 	for i, f := range m.fields {
-		d := &t.Fields[i]
-		d.Of, d.Comment = o.typeOf(f), remark(d.Comment, describe(f))
+		if !isCommon(f) {
+			t.Fields[i] = nameField(names, m, f)
+		}
 	}
+
+	for i, f := range m.fields {
+		d := &t.Fields[i]
+		d.Of = o.typeOf(f)
+		d.Comment = remark(d.Comment, describe(f))
+	}
+}
+
+// isCommon reports whether a field is metadata, leaf_metadata or xml.
+func isCommon(f *Field) bool {
+	if f.Node != nil {
+		return f.Node.IsGeneric()
+	}
+	return f.Kind == Metadata || f.Kind == LeafMetadata
+}
+
+// nameField declares a field of m, with its YANG name in a comment where that is not obvious.
+func nameField(names scope, m *Message, f *Field) Declaration {
+	name := sourceName(m, f)
+	d := Declaration{Field: f, Name: names.claim("_", fieldName(name))}
+	if f.Node != nil && strings.ReplaceAll(d.Name, "_", "-") != name {
+		d.Comment = `"` + name + `"`
+	}
+	return d
 }
 
 // sourceName returns what a field is called before it is made an identifier.
@@ -167,7 +200,8 @@ func sourceName(m *Message, f *Field) string {
 		if m.Outer != nil && slices.Equal(modules, modulesOf(m)) {
 			return "inner"
 		}
-		return strings.Join(modules[:min(len(modules), 3)], "-or-")
+		const mostNamed = 3
+		return strings.Join(modules[:min(len(modules), mostNamed)], "-or-")
 	case f.Node == nil && f.name == "": // a member of a union
 		return cmp.Or(f.Type.Typedef, f.Type.Base.String()+"-value")
 	case f.Node == nil:
@@ -208,6 +242,7 @@ func describe(f *Field) string {
 	return remark(role, typ)
 }
 
+// typeOf returns the type of a message or an enumeration, and nil for other fields.
 func (o *outliner) typeOf(f *Field) *Type {
 	switch {
 	case f.Kind == Enum:
@@ -223,20 +258,23 @@ func (o *outliner) typeOf(f *Field) *Type {
 		return o.data
 	}
 	if o.byMessage[m] == nil {
-		t := &Type{IsUnion: f.Kind == Union}
-		if f.Kind == Struct {
-			t.Comment = remark(f.Node.Schema.Path())
-		}
-		o.fill(t, m)
-		t.Name = o.builtIn[m]
-		if t.Name == "" {
-			t, _ = o.share(t, typeNames(f))
-		} else {
-			o.out.Types = append(o.out.Types, t)
-		}
-		o.byMessage[m] = t
+		o.byMessage[m] = o.newMessageType(f, m)
 	}
 	return o.byMessage[m]
+}
+
+func (o *outliner) newMessageType(f *Field, m *Message) *Type {
+	t := &Type{Name: o.builtIn[m], IsUnion: f.Kind == Union}
+	if f.Kind == Struct {
+		t.Comment = remark(f.Node.Schema.Path())
+	}
+	if t.Name != "" { // the envelope's types are never shared
+		o.declare(t, m)
+		return t
+	}
+	o.fill(t, m)
+	shared, _ := o.share(t, typeNames(f))
+	return shared
 }
 
 func (o *outliner) enumeration(f *Field) *Type {
@@ -251,11 +289,15 @@ func (o *outliner) enumeration(f *Field) *Type {
 	// Thrift's Go generator declares functions with these names.
 	o.names.claim("", t.Name+"Ptr")
 	o.names.claim("", t.Name+"FromString")
+
+	// In protobuf, the values of all enumerations share one scope with the types.
 	prefix := constantName(t.Name)
 	t.Unset = o.names.claim("_", prefix+"_UNSPECIFIED")
 	for i, v := range t.Values {
-		t.Values[i].Name = o.names.claim("_", prefix+"_"+cmp.Or(constantName(v.Name), "VALUE"))
-		if strings.ToLower(strings.ReplaceAll(t.Values[i].Name[len(prefix)+1:], "_", "-")) != v.Name {
+		name := o.names.claim("_", prefix+"_"+cmp.Or(constantName(v.Name), "VALUE"))
+		t.Values[i].Name = name
+		obvious := strings.ToLower(strings.ReplaceAll(name[len(prefix)+1:], "_", "-"))
+		if obvious != v.Name {
 			t.Values[i].Comment = remark(`"` + v.Name + `"`)
 		}
 	}

@@ -1,227 +1,299 @@
 package idl
 
 import (
-	"cmp"
 	"io"
 
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
-// A Reader is the [bind.Reader] of both formats.
-//
 // Fields may come in any order, so the annotations of a node may be the last of
-// its bytes, and protobuf may overrule a field with a later one. The reader
-// therefore holds the message, and on entering a node has all of the node's own
-// fields scanned into slots. The slots of the open nodes form a stack.
+// its bytes, and protobuf may overrule a record with a later one. Nothing in a
+// node can be given out, then, before all of its own records are known. So the
+// reader holds the whole input, and takes each node in four steps:
+//
+//  1. The scanner pushes the node's records, but not its children's, on Records.
+//  2. If a field may have come twice, that is merged or refused (duplicates.go).
+//     If an unknown one was dropped, some data must remain (unknown.go).
+//  3. The records of annotations are taken out (metadata.go).
+//  4. Each record that is left gives an item (value.go), or a node to take in
+//     the same way. After the last, the node's records are popped.
+//
+// Most nodes skip steps 2 and 3, as the [FieldSet] from step 1 allows.
+
+// A Reader is the [bind.Reader] of both formats.
 type Reader struct {
+	cursor
 	Input
-	*level     // the innermost
-	next   int // the slot to read
-	unused int // how many of the level's notes have yet to meet their leaf
 
-	layout       *Layout
-	source       io.Reader // until it has been read
-	unopened     level     // the outermost, which has no slots
-	entry, noted [1]Slot   // one entry of a list, and of LeafMetadata
+	layout  *Layout
+	outside level     // what top is while no node is open
+	entry   [1]Record // the entry of a repeated field that is being read
 
-	// seen holds, by a field's index, the last round of scanning that met it.
-	seen  []uint64
-	round uint64
-
-	notes []note
-	// Notes name the entries of a leaf-list by counting them.
-	counted *Field
-	count   uint64
-
-	meta   []bind.Annotation
-	parser schema.Parser
-	text   []byte // values that the parser rewrote
+	duplicates duplicateFinder
+	// leafEntries is a stack, like Records, of the open nodes' leaf_metadata.
+	leafEntries []leafEntry
+	// annotations is what the last item has, and rewritten the text of its bits.
+	annotations []bind.Annotation
+	rewritten   []byte
+	parser      schema.Parser
 }
 
-// A level is an open node.
+// A cursor is how far a message has been read.
+type cursor struct {
+	top       *level // the innermost open node
+	next      int    // the index in Records of the next of its records
+	unmatched int    // how many of its leafEntries have yet to meet their leaf
+
+	// unread says that there is an input, and that it has yet to be loaded.
+	unread bool
+	// leafList is the field whose entries are being counted for leaf_metadata,
+	// and leafListIndex the index of the last one that was read.
+	leafList      *Field
+	leafListIndex uint64
+}
+
+// A level is an open node. The levels form a chain, which is kept for reuse.
 type level struct {
-	base, firstNote int // where its slots and its notes start
-	// outerNext and outerUnused are those of the Reader, when it comes back.
-	outerNext, outerUnused int
-	end                    int32 // of the node's bytes
-	// fault has ended the node's slots early, and is reported after them.
-	faultAt int32
-	fault   error
-	// The levels form a chain, which is kept for reuse.
 	outer, inner *level
+
+	firstRecord, firstLeafEntry int
+	// outerNext and outerUnmatched are what the cursor goes back to.
+	outerNext, outerUnmatched int
+	end                       int32 // of the node's bytes
+
+	// fault has ended the node's records early, and is reported after them.
+	faultOffset int32
+	fault       error
 }
 
-// Init readies a reader, whose scanner must fill its Input.
-func (r *Reader) Init(l *Layout, s Scanner, unknowns Unknowns) {
-	r.layout = l
-	r.scanner = s
-	r.parser.Schema = l.Model.Schema
-	r.Limits = l.Model.Limits
+func (r *Reader) init(layout *Layout, scanner Scanner, unknowns Unknowns) {
+	r.layout = layout
+	r.scanner = scanner
 	r.unknowns = unknowns
+	r.Limits = layout.Model.Limits
+	r.parser.Schema = layout.Model.Schema
 }
 
-// Reset starts the next message.
-func (r *Reader) Reset(source io.Reader) {
+// reset starts on the next input, or on none.
+func (r *Reader) reset(source io.Reader) {
 	idle := source == nil
-	r.Data, r.Slots, r.notes, r.text = Trim(r.Data, idle), Trim(r.Slots, idle), Trim(r.notes, idle), Trim(r.text, idle)
-	r.source = source
-	r.level = &r.unopened
-	r.Offset = 0
-	r.held = 0
-	r.next = 0
-	r.unused = 0
-	r.counted = nil
-	r.cut = nil
-	r.dropped = tally{}
-	clear(r.meta[:cap(r.meta)])
+	r.Input.reset(source)
+	r.cursor = cursor{top: &r.outside, unread: !idle}
+	r.leafEntries = buffer.Trim(r.leafEntries, idle)
+	r.rewritten = buffer.Trim(r.rewritten, idle)
+	clear(r.annotations[:cap(r.annotations)]) // their values would keep the last input alive
 	r.parser.Trim()
-	r.scanner.Reset(idle)
 }
 
 // Locate implements [bind.Reader].
-func (r *Reader) Locate() (offset int64, line, column int) { return r.scanner.Position(r.Offset), 0, 0 }
+func (r *Reader) Locate() (offset int64, line, column int) {
+	return r.scanner.Position(r.Offset), 0, 0
+}
 
 // Read implements [bind.Reader].
-func (r *Reader) Read(it *bind.Item) (err error) {
-	if r.next >= len(r.Slots) {
-		return r.leave(it)
+func (r *Reader) Read(it *bind.Item) error {
+	if r.next >= len(r.Records) {
+		return r.readBoundary(it)
 	}
-	s, parts := &r.Slots[r.next], r.entry[:]
-	f := s.Field
-	it.Kind, it.Node, it.Last, it.Foreign, it.Meta = bind.Leaf, f.Node, r.isLast(f), bind.NotForeign, nil
-	if !f.Repeated {
-		parts = r.parts(r.next)
-		r.next += len(parts)
-	} else if err := r.scanner.Entry(s, &parts[0]); err != nil {
-		return err
-	} else if s.Start == s.End {
-		r.next++
-	}
-	if f.Kind != Struct {
-		if err := r.value(parts, &it.Value); err != nil || r.unused == 0 {
+	record := &r.Records[r.next]
+	f := record.Field
+	it.Kind = bind.Leaf
+	it.Node = f.Node
+	it.Last = r.isLast(f)
+	it.Foreign = bind.NotForeign
+	it.Meta = nil
+
+	// The item is the next entry of a run, or else all the parts of a field.
+	var parts []Record
+	if f.Repeated {
+		parts = r.entry[:]
+		if err := r.scanner.Entry(record, &parts[0]); err != nil {
 			return err
 		}
-		return r.annotateLeaf(it, f)
+		if record.Start == record.End {
+			r.next++
+		}
+	} else {
+		parts = r.parts(r.next)
+		r.next += len(parts)
 	}
-	m, start := f.Inner(), parts[0].Start
+
+	if f.Kind != Struct {
+		return r.readLeaf(it, parts)
+	}
+
+	m := f.Inner() // unlike Layout.Message, this inlines
 	if m == nil {
 		m = r.layout.Message(f)
 	}
-	it.Meta, err = r.enter(m, parts)
+	start := parts[0].Start
+	annotations, err := r.push(m, parts)
 	if err != nil {
 		return err
 	}
-	if r.next < len(r.Slots) {
-		it.Kind = bind.Open
-		r.Offset = start
+	it.Meta = annotations
+	if r.next == len(r.Records) {
+		// The binder takes an empty node as one Leaf.
+		it.Value = schema.Typed{}
+		return r.close()
+	}
+	it.Kind = bind.Open
+	r.Offset = start
+	return nil
+}
+
+// readLeaf gives an item its value, and its annotations if it has any.
+func (r *Reader) readLeaf(it *bind.Item, parts []Record) error {
+	if err := r.value(parts, &it.Value); err != nil {
+		return err
+	}
+	if r.unmatched == 0 {
 		return nil
 	}
-	it.Value = schema.Typed{}
-	return r.close()
+	return r.annotateLeaf(it, parts[0].Field)
 }
 
-func (r *Reader) isLast(f *Field) bool { return f == r.Slots[len(r.Slots)-1].Field }
+// readBoundary is Read when no record is left: a node ends, or the message has yet to begin.
+func (r *Reader) readBoundary(it *bind.Item) error {
+	if r.top == &r.outside {
+		if err := r.begin(); err != nil {
+			return err
+		}
+		return r.Read(it)
+	}
 
-// parts returns the slots from i on that have the same field.
-func (r *Reader) parts(i int) []Slot {
+	it.Kind = bind.Close
+	if err := r.close(); err != nil {
+		return err
+	}
+	if r.top == &r.outside {
+		r.reportDropped()
+	}
+	return nil
+}
+
+// begin loads the input and opens the root message.
+func (r *Reader) begin() error {
+	if !r.unread {
+		return io.ErrUnexpectedEOF
+	}
+	r.unread = false
+	if err := r.load(); err != nil {
+		return err
+	}
+	if _, err := r.push(r.layout.Root, r.Records); err != nil {
+		return err
+	}
+
+	// Whatever a scanner makes of a message that was cut, it must not pass as whole.
+	root := r.top
+	root.end = int32(len(r.Data))
+	if root.fault == nil {
+		root.fault = r.cut
+		root.faultOffset = r.cutOffset
+	}
+	return nil
+}
+
+// isLast reports whether no other field follows f in the innermost node.
+func (r *Reader) isLast(f *Field) bool { return f == r.Records[len(r.Records)-1].Field }
+
+// parts returns the records from i on that have the same field. There are several
+// only for a protobuf message that is given in parts, which are to be merged.
+func (r *Reader) parts(i int) []Record {
 	end := i + 1
-	for end < len(r.Slots) && r.Slots[end].Field == r.Slots[i].Field {
+	for end < len(r.Records) && r.Records[end].Field == r.Records[i].Field {
 		end++
 	}
-	return r.Slots[i:end]
+	return r.Records[i:end]
 }
 
-// enter makes a message the innermost level, and returns its annotations.
-func (r *Reader) enter(m *Message, parts []Slot) ([]bind.Annotation, error) {
-	if r.inner == nil {
-		r.inner = &level{outer: r.level}
+// push opens a node, by steps 1 to 3 of the plan, and returns its annotations.
+func (r *Reader) push(m *Message, parts []Record) ([]bind.Annotation, error) {
+	node := r.top.inner
+	if node == nil {
+		node = &level{outer: r.top}
+		r.top.inner = node
 	}
-	l, base := r.inner, len(r.Slots)
-	l.base = base
-	l.firstNote = len(r.notes)
-	l.outerNext = r.next
-	l.outerUnused = r.unused
-	l.end = parts[len(parts)-1].End
-	r.level = l
-	r.next = base
-	r.unused = 0
-	marks, err := r.scanner.Scan(m, parts[0], Marks{})
+	node.firstRecord = len(r.Records)
+	node.firstLeafEntry = len(r.leafEntries)
+	node.outerNext = r.next
+	node.outerUnmatched = r.unmatched
+	node.end = parts[len(parts)-1].End
+	r.top = node
+	r.next = node.firstRecord
+	r.unmatched = 0
+
+	// Nearly every node has one part, and is spared the call of scanParts.
+	met, err := r.scanner.Scan(m, parts[0], FieldSet{})
 	if err == nil && len(parts) > 1 {
-		marks, err = r.scanParts(m, parts[1:], marks)
+		met, err = r.scanParts(m, parts[1:], met)
 	}
-	l.fault = err
-	l.faultAt = r.Offset
-	if marks.again != 0 {
-		if twice := r.arrange(m, base); twice != nil {
-			return nil, cmp.Or(err, twice)
-		}
-		if marks.dropped() && err == nil {
-			if err := r.checkRemains(parts[0].Field); err != nil {
-				return nil, err
-			}
+	node.fault = err
+	node.faultOffset = r.Offset
+
+	if met.irregular() {
+		if err := r.settle(m, parts[0].Field, met); err != nil {
+			return nil, err
 		}
 	}
-	if !marks.annotated() {
+	if !met.hasMetadata() {
 		return nil, nil
 	}
 	return r.takeMetadata(m)
 }
 
-// leave closes the innermost level, unless the message has yet to begin.
-func (r *Reader) leave(it *bind.Item) error {
-	if r.outer != nil {
-		it.Kind = bind.Close
-		err := r.close()
-		if r.dropped.fields > 0 && r.outer == nil {
-			r.reportDropped()
-		}
+// settle is step 2 of the plan, for the innermost node, whose field is f.
+func (r *Reader) settle(m *Message, f *Field, met FieldSet) error {
+	node := r.top
+	err := r.resolveDuplicates(m, node.firstRecord)
+	switch {
+	case err != nil && node.fault != nil:
+		return node.fault // it was found first
+	case err != nil:
 		return err
+	case met.hasDropped() && node.fault == nil:
+		return r.checkRemains(f)
 	}
-	source := r.source
-	r.source = nil
-	if source == nil {
-		return io.ErrUnexpectedEOF
-	}
-	if err := r.scanner.Begin(source); err != nil {
-		return err
-	}
-	r.MaxSlots = Room[Slot](&r.Input)
-	if err := r.coverSlots(); err != nil {
-		return err
-	}
-	if _, err := r.enter(r.layout.Root, r.Slots); err != nil {
-		return err
-	}
-	// Whatever a scanner makes of a message that was cut, it must not pass as whole.
-	r.end = int32(len(r.Data))
-	if r.fault == nil {
-		r.fault = r.cut
-		r.faultAt = int32(r.cutAt)
-	}
-	return r.Read(it)
+	return nil
 }
 
-var errUnusedNote = fault.Malformed("leaf-metadata names a leaf or an entry that is absent")
+// scanParts pushes the records of a message that is given in parts.
+func (r *Reader) scanParts(m *Message, parts []Record, met FieldSet) (FieldSet, error) {
+	for _, part := range parts {
+		var err error
+		met, err = r.scanner.Scan(m, part, met)
+		if err != nil {
+			return met, err
+		}
+	}
+	return met, nil
+}
 
+var errUnmatchedEntry = fault.Malformed("leaf-metadata names a leaf or an entry that is absent")
+
+// close pops the innermost node, whose records have all been read, unless it ends in an error.
 func (r *Reader) close() error {
+	node := r.top
 	switch {
-	case r.fault != nil:
-		return r.Fail(int(r.faultAt), r.fault)
-	case r.unused > 0:
-		return r.Fail(int(r.end), errUnusedNote)
+	case node.fault != nil:
+		return r.Fail(int(node.faultOffset), node.fault)
+	case r.unmatched > 0:
+		return r.Fail(int(node.end), errUnmatchedEntry)
 	}
 	r.pop()
 	return nil
 }
 
 func (r *Reader) pop() {
-	l := r.level
-	r.Offset = l.end
-	r.Slots = r.Slots[:l.base]
-	r.notes = r.notes[:l.firstNote]
-	r.level = l.outer
-	r.next = l.outerNext
-	r.unused = l.outerUnused
+	node := r.top
+	r.Offset = node.end
+	r.Records = r.Records[:node.firstRecord]
+	r.leafEntries = r.leafEntries[:node.firstLeafEntry]
+	r.top = node.outer
+	r.next = node.outerNext
+	r.unmatched = node.outerUnmatched
 }

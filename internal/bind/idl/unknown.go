@@ -49,19 +49,19 @@ func (in *Input) Unknown(start, end int, message fmt.Stringer, number int64) err
 
 // reportDropped tells of what the message has lost, once it has been read to its end.
 func (r *Reader) reportDropped() {
-	if reporter := r.unknowns.Reporter; reporter != nil {
-		reporter.ReportSkipped(r.dropped.summary())
+	if r.dropped.fields > 0 && r.unknowns.Reporter != nil {
+		r.unknowns.Reporter.ReportSkipped(r.dropped.summary())
 	}
 }
 
-// checkRemains is for a level that has just lost a field. It refuses to pass off
+// checkRemains is for a node that has just lost a field. It refuses to pass off
 // a message whose data is all gone as one that had none. f is nil for the top level.
 func (r *Reader) checkRemains(f *Field) error {
-	if !carriesData(f) || slices.ContainsFunc(r.Slots[r.base:], isContent) {
+	if !carriesData(f) || slices.ContainsFunc(r.Records[r.top.firstRecord:], isContent) {
 		return nil
 	}
-	return r.Fail(int(r.end), fault.Schema("SkipUnknown or --skip-unknown would drop all the data (%v): give both ends the same modules; "+
-		"without a .sid file, any change to a module renumbers all of it", r.dropped.summary()))
+	return r.Fail(int(r.top.end), fault.Schema("SkipUnknown or --skip-unknown would drop all the data (%v): "+
+		"give both ends the same modules; without a .sid file, any change to a module renumbers all of it", r.dropped.summary()))
 }
 
 // carriesData reports whether a field is a part of the envelope that is there to
@@ -82,9 +82,9 @@ func carriesData(f *Field) bool {
 	return n.Kind == schema.AnyData && n.Parent.Name.Local() != "xml"
 }
 
-// isContent reports whether a slot holds more than what every message of its kind has.
-func isContent(s Slot) bool {
-	n := s.Field.Node
+// isContent reports whether a record holds more than what every message of its kind has.
+func isContent(record Record) bool {
+	n := record.Field.Node
 	if n == nil { // annotations
 		return false
 	}

@@ -4,11 +4,16 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/model/schema"
+	"github.com/ncwire/ncwire/internal/model/yangsyntax"
+	"github.com/ncwire/ncwire/internal/testkit/goyangtest"
 	"github.com/ncwire/ncwire/sid"
 	"github.com/ncwire/ncwire/yang"
 )
@@ -55,6 +60,40 @@ func FuzzYANG(f *testing.F) {
 			t.Fatalf("in another order:\n got %v\nwant %v", got, want)
 		}
 	})
+}
+
+// goyangMisreads matches where goyang departs from RFC 7950: it misses a comment
+// that touches a word, ends one at "/*/", and keeps white space after a backslash.
+var goyangMisreads = regexp.MustCompile(`\S/[/*]|/\*/|\\\s|\r`)
+
+// FuzzYANGSyntax checks that goyang finds the same statements in a text, and the
+// same value in a double-quoted string.
+func FuzzYANGSyntax(f *testing.F) {
+	f.Add(yangBase, "a \n\t b\\t\n         c\\\"", uint8(3))
+	f.Add(yangAddOn, `\d\\`, uint8(0))
+	f.Fuzz(func(t *testing.T, text, content string, indent uint8) {
+		// The two differ on the column of a quote that follows other strings or comments.
+		compareWithGoyang(t, text, equalButForBlanks)
+		if !strings.Contains(strings.NewReplacer(`\\`, "", `\"`, "").Replace(content), `"`) {
+			line := strings.Repeat(" ", int(indent)) + `pattern "` + content + `";`
+			compareWithGoyang(t, "module m {\n"+line+"}", goyangtest.Equal)
+		}
+	})
+}
+
+func equalButForBlanks(a, b string) bool {
+	withoutBlanks := strings.NewReplacer(" ", "", "\t", "")
+	return a == b || (strings.Contains(a, "\n") && withoutBlanks.Replace(a) == withoutBlanks.Replace(b))
+}
+
+func compareWithGoyang(t *testing.T, text string, same func(a, b string) bool) {
+	ours, fault := yangsyntax.Parse("text", text, goyangtest.Unlimited{})
+	if fault != nil || !utf8.ValidString(text) || goyangMisreads.MatchString(text) {
+		return
+	}
+	if err := goyangtest.Compare(text, ours, same); err != nil && !errors.Is(err, goyangtest.ErrRefused) {
+		t.Fatal(err)
+	}
 }
 
 // numberedNodes returns each node's path and derived SID, having checked that

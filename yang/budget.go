@@ -25,8 +25,9 @@ const (
 // can double either one without the other, so [ncwire.Limits.Memory] bounds
 // each. Files are parsed in parallel, so a budget is safe for concurrent use.
 type budget struct {
-	limits     ncwire.Limits
-	held, work atomic.Int64
+	limits ncwire.Limits
+	held   atomic.Int64
+	work   atomic.Int64
 }
 
 // hold counts bytes that stay in memory.
@@ -37,8 +38,11 @@ func (b *budget) hold(bytes int64) error {
 	return nil
 }
 
-// spend counts work that leaves little behind.
-func (b *budget) spend(work int64) error {
+// HoldStatement counts a statement that was parsed.
+func (b *budget) HoldStatement() error { return b.hold(statementSize) }
+
+// Spend counts work that leaves little behind.
+func (b *budget) Spend(work int64) error {
 	if b.work.Add(work) > int64(b.limits.Memory) {
 		return b.pastMemory("with their groupings, types and paths written out, the modules are longer than %d bytes")
 	}
@@ -50,7 +54,8 @@ func (b *budget) pastMemory(format string) error {
 	return fault.Reworded(limit, format+" (raise Limits.Memory or --max-memory)", limit.Max)
 }
 
-func (b *budget) checkDepth(depth int) error {
+// CheckDepth bounds every kind of nesting.
+func (b *budget) CheckDepth(depth int) error {
 	if depth > b.limits.Depth {
 		return fault.Limit(ncwire.LimitDepth, b.limits.Depth)
 	}

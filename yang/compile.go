@@ -2,6 +2,7 @@ package yang
 
 // Compiling takes these steps, each in a file of its own:
 //
+//   - library.go finds texts, which package yangsyntax parses;
 //   - link.go finds the modules with their imports and submodules;
 //   - identity.go resolves identities and annotations;
 //   - expand.go builds a draft of the tree, with choices and cases, from data
@@ -12,6 +13,7 @@ package yang
 import (
 	"fmt"
 
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/internal/model/xsdregexp"
 )
@@ -23,47 +25,52 @@ type compiler struct {
 	err      error
 	warnings []string
 	warned   map[*statement]bool
-	depth    int
+	depth    int // of the recursion under way, whatever it follows
 
 	modules   map[*source]*module
-	active    map[string]*module // by name, the revision that the schema holds
-	ordered   []*module          // those, sorted by name
-	scopes    map[*statement]*scope
-	resolving map[*statement]bool // the groupings, typedefs and identities under way
+	active    map[string]*module    // by name, the revision that the schema holds
+	ordered   []*module             // those, sorted by name
+	scopes    map[*statement]*scope // of the statements that hold definitions
+	resolving map[*statement]bool   // the groupings, typedefs and identities under way
 
-	types    map[*statement]*schema.Type
-	weights  map[*schema.Type]int64
+	types    map[*statement]*schema.Type // of type and typedef statements
+	weights  map[*schema.Type]int64      // see [compiler.weigh]
 	patterns map[string]*xsdregexp.Regexp
-	leafrefs map[*schema.Type]*leafref // by the string type that stands in for each
-	refers   map[*schema.Type]bool     // true for those, and for unions that hold one
-	// referring holds the leaves whose type has leafrefs, and is true for those under way.
-	referring map[*schema.Node]bool
-	referrers []*schema.Node
-	pointsBy  map[*schema.Node]*leafref // for a leaf whose whole type is one
+
+	leafrefs   map[*schema.Type]*leafref // by the string type that stands in for each
+	hasLeafref map[*schema.Type]bool     // true for those, and for unions that hold one
+	referrers  map[*schema.Node]*referrer
+	unresolved []*schema.Node // the keys of referrers, in the order of the tree
+
+	// siblings is a stack: the children found so far of each node being flattened.
+	siblings []sibling
+
+	draftSlab    buffer.Slab[draft]
+	nodeSlab     buffer.Slab[schema.Node]
+	childrenSlab buffer.Slab[*schema.Node]
 }
 
 func compile(lib *library, chosen []string) (*Schema, error) {
 	c := &compiler{
-		lib:       lib,
-		warned:    map[*statement]bool{},
-		modules:   map[*source]*module{},
-		active:    map[string]*module{},
-		scopes:    map[*statement]*scope{},
-		resolving: map[*statement]bool{},
-		types:     map[*statement]*schema.Type{},
-		weights:   map[*schema.Type]int64{},
-		patterns:  map[string]*xsdregexp.Regexp{},
-		leafrefs:  map[*schema.Type]*leafref{},
-		refers:    map[*schema.Type]bool{},
-		pointsBy:  map[*schema.Node]*leafref{},
-		referring: map[*schema.Node]bool{},
+		lib:        lib,
+		warned:     map[*statement]bool{},
+		modules:    map[*source]*module{},
+		active:     map[string]*module{},
+		scopes:     map[*statement]*scope{},
+		resolving:  map[*statement]bool{},
+		types:      map[*statement]*schema.Type{},
+		weights:    map[*schema.Type]int64{},
+		patterns:   map[string]*xsdregexp.Regexp{},
+		leafrefs:   map[*schema.Type]*leafref{},
+		hasLeafref: map[*schema.Type]bool{},
+		referrers:  map[*schema.Node]*referrer{},
 	}
 	if err := c.link(chosen); err != nil {
 		return nil, err
 	}
 	c.resolveIdentities()
 	root := c.flattenRoot(c.expandModules())
-	for _, leaf := range c.referrers {
+	for _, leaf := range c.unresolved {
 		c.resolveLeaf(leaf)
 	}
 	c.resolveAnnotations(root)
@@ -105,17 +112,17 @@ func (c *compiler) hold(at *statement, bytes int64) bool {
 }
 
 func (c *compiler) spend(at *statement, work int64) bool {
-	return c.check(at, c.lib.budget.spend(work))
+	return c.check(at, c.lib.budget.Spend(work))
 }
 
 // visit pays for reading a statement and its substatements.
 func (c *compiler) visit(s *statement) bool {
-	return c.spend(s, visitCost*int64(1+len(s.SubStatements()))+int64(len(s.Argument)))
+	return c.spend(s, visitCost*int64(1+len(s.Subs))+int64(len(s.Argument)))
 }
 
 // enter goes one level deeper. If it reports true, the caller must call leave.
 func (c *compiler) enter(at *statement) bool {
-	if !c.check(at, c.lib.budget.checkDepth(c.depth+1)) {
+	if !c.check(at, c.lib.budget.CheckDepth(c.depth+1)) {
 		return false
 	}
 	c.depth++

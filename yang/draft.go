@@ -13,35 +13,64 @@ const (
 	kindYANGData
 )
 
-var kinds = map[string]schema.Kind{
-	"container": schema.Container, "list": schema.List, "leaf": schema.Leaf, "leaf-list": schema.LeafList,
-	"anydata": schema.AnyData, "anyxml": schema.AnyXML, "rpc": schema.RPC, "action": schema.Action,
-	"notification": schema.Notification, "choice": kindChoice, "case": kindCase,
-	extStructure: schema.Container, extYANGData: kindYANGData,
+// kindOf returns the kind of draft that a keyword defines, if any.
+func kindOf(keyword string) (kind schema.Kind, definesNode bool) {
+	switch keyword {
+	case "container", extStructure:
+		return schema.Container, true
+	case "list":
+		return schema.List, true
+	case "leaf":
+		return schema.Leaf, true
+	case "leaf-list":
+		return schema.LeafList, true
+	case "anydata":
+		return schema.AnyData, true
+	case "anyxml":
+		return schema.AnyXML, true
+	case "rpc":
+		return schema.RPC, true
+	case "action":
+		return schema.Action, true
+	case "notification":
+		return schema.Notification, true
+	case "choice":
+		return kindChoice, true
+	case "case":
+		return kindCase, true
+	case extYANGData:
+		return kindYANGData, true
+	}
+	return 0, false
 }
 
 // A draft is a node of the schema tree while refinements, augments and
 // deviations can still change it.
 type draft struct {
 	draftName
-	at       *statement
+	at       *statement // that defines it
 	typ      *schema.Type
 	children []*draft
-	byName   map[draftName]*draft // for a wide node, a prefix of children
-	pathSize int64                // in bytes, with choices and cases
+	pathSize int64 // in bytes, with choices and cases
 	depth    int32
-	indexed  int32 // the length of that prefix
+
+	// byName holds children[:indexed]. A wide draft brings it up to date when it is searched.
+	indexed int32
+	byName  map[draftName]*draft
 
 	kind      schema.Kind
-	stateOnly bool
+	stateOnly bool // "config false"
 	presence  bool
-	removed   bool
+	removed   bool // by "deviate not-supported"
 }
 
 type draftName struct {
 	module *module
 	name   string
 }
+
+// isBranch reports whether the draft becomes a [schema.Branch] instead of a node.
+func (d *draft) isBranch() bool { return d.kind >= kindChoice }
 
 // holds reports whether YANG allows a child of that kind.
 func (d *draft) holds(child schema.Kind) bool {
@@ -86,7 +115,8 @@ func (d *draft) child(name draftName) *draft {
 // descendant follows a schema node identifier, or returns nil. moduleOf gives
 // the module of each step's prefix.
 func (d *draft) descendant(path string, moduleOf func(prefix string) *module) *draft {
-	for step := range strings.SplitSeq(strings.TrimPrefix(strings.TrimSpace(path), "/"), "/") {
+	path = strings.TrimPrefix(strings.TrimSpace(path), "/")
+	for step := range strings.SplitSeq(path, "/") {
 		prefix, name := splitName(strings.TrimSpace(step))
 		d = d.child(draftName{moduleOf(prefix), name})
 		if d == nil {
@@ -98,7 +128,7 @@ func (d *draft) descendant(path string, moduleOf func(prefix string) *module) *d
 
 // setProperties applies the substatements of a definition, refine or deviate.
 func (d *draft) setProperties(s *statement) {
-	for _, sub := range s.SubStatements() {
+	for _, sub := range s.Subs {
 		switch sub.Keyword {
 		case "config":
 			d.stateOnly = sub.Argument == "false"

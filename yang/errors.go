@@ -59,10 +59,5 @@ func versioned(name, revision string) string {
 
 // errorAt places a cause at a statement.
 func errorAt(at *statement, err error) *Error {
-	// A location is "file:line:column".
-	place := at.Location()
-	place = place[:strings.LastIndexByte(place, ':')]
-	colon := strings.LastIndexByte(place, ':')
-	line, _ := strconv.Atoi(place[colon+1:])
-	return &Error{File: place[:colon], Line: line, Err: err}
+	return &Error{File: at.File(), Line: at.Line, Err: err}
 }

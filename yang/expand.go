@@ -1,10 +1,19 @@
 package yang
 
+// Expanding builds the draft of the schema tree in three rounds, since each
+// refers to nodes of the one before:
+//
+//  1. the data definitions of every module, with each grouping written out
+//     where it is used (RFC 7950, section 7.13);
+//  2. the top-level augments (section 7.17);
+//  3. the deviations of the chosen modules (section 7.20.3).
+
 import (
 	"slices"
 	"strings"
 
 	"github.com/ncwire/ncwire/internal/model/schema"
+	"github.com/ncwire/ncwire/internal/model/yangsyntax"
 )
 
 // A site is where statements are expanded: their names are looked up in scope,
@@ -27,18 +36,18 @@ func (t trees) rootFor(keyword string) *draft {
 }
 
 func (c *compiler) expandModules() trees {
-	roots := trees{new(draft), new(draft)}
+	roots := trees{data: new(draft), templates: new(draft)}
 	var augments, deviations []definition
 	for _, m := range c.ordered {
 		for _, u := range m.units {
-			for _, s := range u.top.SubStatements() {
+			for _, s := range u.top.Subs {
 				switch keyword := u.keyword(s); {
 				case keyword == "augment" || keyword == extAugmentStructure:
 					augments = append(augments, definition{s, u.scope})
 				case keyword == "deviation" && m.chosen:
 					deviations = append(deviations, definition{s, u.scope})
 				default:
-					c.expand(site{roots.rootFor(keyword), m, u.scope}, s, keyword)
+					c.expand(site{parent: roots.rootFor(keyword), module: m, scope: u.scope}, s, keyword)
 				}
 			}
 		}
@@ -64,25 +73,31 @@ func (c *compiler) expandBody(at site, s *statement) {
 		return
 	}
 	at.scope = c.inner(at.scope, s)
-	for _, sub := range s.SubStatements() {
+	for _, sub := range s.Subs {
 		c.expand(at, sub, sub.Keyword)
 	}
 }
 
+// expand adds the nodes that one statement defines, if any.
 func (c *compiler) expand(at site, s *statement, keyword string) {
 	if keyword == "uses" {
 		c.expandUses(at, s)
+		return
 	}
-	kind, definesNode := kinds[keyword]
+	kind, definesNode := kindOf(keyword)
 	if !definesNode || c.err != nil {
 		return
 	}
-	if !at.parent.holds(kind) || kind != kindYANGData && !isIdentifier(s.Argument) {
+	// The name of a yang-data statement is any string (RFC 8040, section 8).
+	wellNamed := kind == kindYANGData || yangsyntax.IsIdentifier(s.Argument)
+	if !wellNamed || !at.parent.holds(kind) {
 		c.fail(s, "%s %q is not allowed here", s.Keyword, s.Argument)
 	}
 	if at.parent.kind == kindChoice && kind != kindCase {
+		// The shorthand of section 7.9.2 implies a case of the same name.
 		at.parent = c.addDraft(at, s, kindCase, s.Argument)
 	}
+
 	if !c.enter(s) {
 		return
 	}
@@ -101,15 +116,26 @@ func (c *compiler) expand(at site, s *statement, keyword string) {
 	c.expandBody(at, s)
 }
 
+// usualChildren is room enough for most drafts, and spares growing from one.
+const usualChildren = 4
+
 func (c *compiler) addDraft(at site, s *statement, kind schema.Kind, name string) *draft {
-	d := &draft{draftName: draftName{at.module, name}, at: s, kind: kind, depth: at.parent.depth + 1}
+	d := c.draftSlab.New()
+	d.draftName = draftName{at.module, name}
+	d.at = s
+	d.kind = kind
+	d.depth = at.parent.depth + 1
 	d.pathSize = at.parent.pathSize + int64(len(name))
 	if at.module != at.parent.module {
 		d.pathSize += int64(len(at.module.name))
 	}
 	c.hold(s, nodeSize)
 	c.spend(s, d.pathSize) // SIDs spell out each node's path
-	c.check(s, c.lib.budget.checkDepth(int(d.depth)))
+	c.check(s, c.lib.budget.CheckDepth(int(d.depth)))
+
+	if at.parent.children == nil {
+		at.parent.children = make([]*draft, 0, usualChildren)
+	}
 	at.parent.children = append(at.parent.children, d)
 	return d
 }
@@ -118,18 +144,20 @@ func (c *compiler) addDraft(at site, s *statement, kind schema.Kind, name string
 // augments and SIDs can refer to it all the same.
 func (c *compiler) expandParameters(at site, operation *statement, kind schema.Kind) {
 	at.parent = c.addDraft(at, operation, kind, kind.String())
-	if s := first(operation, kind.String()); s != nil {
+	if s := operation.First(kind.String()); s != nil {
 		c.expandBody(at, s)
 	}
 }
 
+// expandUses writes out a grouping, and then augments and refines the copy. Its
+// names are looked up where it is defined, but its nodes are in the namespace of the site.
 func (c *compiler) expandUses(at site, uses *statement) {
 	grouping, ok := c.lookUp(at.scope, "grouping", uses)
 	if !ok {
 		return
 	}
 	c.within(grouping.statement, func() {
-		c.expandBody(site{at.parent, at.module, grouping.scope}, grouping.statement)
+		c.expandBody(site{parent: at.parent, module: at.module, scope: grouping.scope}, grouping.statement)
 	})
 
 	// Whatever their prefixes, the paths name nodes that were just added.
@@ -141,17 +169,18 @@ func (c *compiler) expandUses(at site, uses *statement) {
 		return d
 	}
 	var augments []definition
-	for s := range all(uses, "augment") {
+	for s := range uses.All("augment") {
 		augments = append(augments, definition{s, at.scope})
 	}
 	slices.SortStableFunc(augments, shallowFirst)
 	for _, a := range augments {
-		if d := target(a.statement); d != nil && c.enter(a.statement) {
-			c.expandBody(site{d, at.module, at.scope}, a.statement)
+		d := target(a.statement)
+		if d != nil && c.enter(a.statement) {
+			c.expandBody(site{parent: d, module: at.module, scope: at.scope}, a.statement)
 			c.leave()
 		}
 	}
-	for s := range all(uses, "refine") {
+	for s := range uses.All("refine") {
 		if d := target(s); d != nil {
 			d.setProperties(s)
 		}
@@ -167,10 +196,11 @@ func (c *compiler) augment(root *draft, a definition) {
 	m := a.scope.unit.module
 	switch target := c.target(root, a); {
 	case target != nil:
-		c.expandBody(site{target, m, a.scope}, a.statement)
+		c.expandBody(site{parent: target, module: m, scope: a.scope}, a.statement)
 	case m.chosen:
 		c.fail(a.statement, "there is no node %q to augment", a.Argument)
 	default:
+		// A module that is only imported must not keep the chosen ones from loading.
 		c.warn(a.statement, "there is no node %q to augment", a.Argument)
 	}
 }
@@ -181,13 +211,13 @@ func (c *compiler) deviate(root *draft, d definition) {
 		c.warn(d.statement, "there is no node %q to deviate", d.Argument)
 		return
 	}
-	for s := range all(d.statement, "deviate") {
+	for s := range d.All("deviate") {
 		switch s.Argument {
 		case "not-supported":
 			target.removed = true
 		case "add", "replace":
 			target.setProperties(s)
-			if target.typ != nil && first(s, "type") != nil {
+			if target.typ != nil && s.First("type") != nil {
 				target.typ = c.typeIn(s, d.scope)
 			}
 		case "delete": // of nothing that the schema keeps

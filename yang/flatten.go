@@ -1,5 +1,9 @@
 package yang
 
+// Flattening turns the draft into schema nodes, depth first. Choices and cases
+// do not appear in data, so they become branches, and what they hold becomes
+// children of the nearest node above. What deviations removed is left out.
+
 import (
 	"slices"
 	"strings"
@@ -8,11 +12,17 @@ import (
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
-// A brood gathers the children of one node from its draft, choices and cases.
-type brood struct {
-	owner  *schema.Node
-	nodes  []*schema.Node
-	drafts []*draft // of each node
+// A sibling is a finished node that waits for its parent to adopt it.
+type sibling struct {
+	node  *schema.Node
+	draft *draft
+}
+
+// A lineage is what a draft's children take from above.
+type lineage struct {
+	parent *schema.Node
+	branch *schema.Branch // the innermost one under parent, or nil
+	config bool           // false under "config false" (RFC 7950, section 7.21.1)
 }
 
 func (c *compiler) flattenRoot(roots trees) *schema.Node {
@@ -20,72 +30,111 @@ func (c *compiler) flattenRoot(roots trees) *schema.Node {
 	if c.err != nil {
 		return root
 	}
-	top, templates := brood{owner: root}, brood{owner: root}
-	c.gather(&top, roots.data, nil, true)
-	c.gather(&templates, roots.templates, nil, false)
+	c.gather(roots.data, lineage{parent: root, config: true})
+	dataCount := len(c.siblings)
+	c.gather(roots.templates, lineage{parent: root})
+
+	// Templates join the data nodes, where their names are free.
+	top := slices.Clone(c.siblings[:dataCount])
 	taken := map[ncwire.Name]bool{}
-	for _, n := range top.nodes {
-		taken[n.Name] = true
+	for _, s := range top {
+		taken[s.node.Name] = true
 	}
-	for i, n := range templates.nodes {
-		if d := templates.drafts[i]; taken[n.Name] {
-			c.warn(d.at, "the template %s is left out, since another node has its name", d.name)
-		} else {
-			n.Template = true
-			taken[n.Name] = true
-			top.nodes = append(top.nodes, n)
-			top.drafts = append(top.drafts, d)
+	for _, s := range c.siblings[dataCount:] {
+		if taken[s.node.Name] {
+			c.warn(s.draft.at, "the template %s is left out, since another node has its name", s.draft.name)
+			continue
 		}
+		taken[s.node.Name] = true
+		s.node.Template = true
+		top = append(top, s)
 	}
-	sorted := slices.Clone(top.nodes)
-	slices.SortStableFunc(sorted, func(a, b *schema.Node) int { return strings.Compare(a.Module.Name, b.Module.Name) })
-	c.adopt(&top, sorted)
+
+	slices.SortStableFunc(top, func(a, b sibling) int { return strings.Compare(a.node.Module.Name, b.node.Module.Name) })
+	c.adopt(root, top)
+
+	// Nothing needs the drafts any more.
+	c.siblings = nil
 	return root
 }
 
-// gather adds a node for each child of d, looking through choices and cases.
-func (c *compiler) gather(b *brood, d *draft, branch *schema.Branch, config bool) {
-	slices.SortStableFunc(d.children, func(x, y *draft) int { return strings.Compare(d.rank(x), d.rank(y)) })
+// gather pushes a sibling for each child of d, looking through choices and cases.
+func (c *compiler) gather(d *draft, above lineage) {
+	slices.SortStableFunc(d.children, d.compareChildren)
 	for _, child := range d.children {
-		config := config && !child.stateOnly
-		switch {
-		case child.removed && (child.kind == schema.Input || child.kind == schema.Output):
+		if child.removed {
+			if child.kind != schema.Input && child.kind != schema.Output {
+				continue
+			}
+			// An operation always has both, so this one is only emptied.
 			child.children = nil
-		case child.removed:
-			continue
-		case child.kind >= kindChoice:
-			m := child.module.out
-			inner := &schema.Branch{Name: child.name, Module: m, Outer: branch, Owner: b.owner, Template: child.kind == kindYANGData}
-			m.Branches = append(m.Branches, inner)
-			c.gather(b, child, inner, config)
+		}
+
+		own := above
+		own.config = above.config && !child.stateOnly
+		if child.isBranch() {
+			own.branch = newBranch(child, above)
+			c.gather(child, own)
 			continue
 		}
-		b.nodes, b.drafts = append(b.nodes, c.node(child, branch, config)), append(b.drafts, child)
+		n := c.node(child, own)
+		c.siblings = append(c.siblings, sibling{node: n, draft: child})
 	}
 }
 
-// rank orders a draft's own children first, and the rest by module.
-func (d *draft) rank(child *draft) string {
-	if child.module == d.module {
-		return ""
+// compareChildren puts a draft's own children first, and the rest in order of module.
+func (d *draft) compareChildren(x, y *draft) int {
+	switch {
+	case x.module == y.module:
+		return 0
+	case x.module == d.module:
+		return -1
+	case y.module == d.module:
+		return 1
 	}
-	return child.module.name
+	return strings.Compare(x.module.name, y.module.name)
 }
 
-func (c *compiler) node(d *draft, branch *schema.Branch, config bool) *schema.Node {
-	n := &schema.Node{
-		Name: c.qualify(d.at, d.module, d.name), Module: d.module.out, Kind: d.kind, Type: d.typ, Branch: branch,
-		Config:      config && d.kind != schema.RPC && d.kind != schema.Action && d.kind != schema.Notification,
-		Presence:    d.presence && d.kind == schema.Container,
-		UserOrdered: (d.kind == schema.List || d.kind == schema.LeafList) && argument(d.at, "ordered-by") == "user",
+func newBranch(d *draft, above lineage) *schema.Branch {
+	m := d.module.out
+	branch := &schema.Branch{
+		Name:     d.name,
+		Module:   m,
+		Outer:    above.branch,
+		Owner:    above.parent,
+		Template: d.kind == kindYANGData,
+	}
+	m.Branches = append(m.Branches, branch)
+	return branch
+}
+
+// node makes the node of a draft, with its whole subtree.
+func (c *compiler) node(d *draft, from lineage) *schema.Node {
+	n := c.nodeSlab.New()
+	n.Name = c.qualify(d.at, d.module, d.name)
+	n.Module = d.module.out
+	n.Kind = d.kind
+	n.Type = d.typ
+	n.Branch = from.branch
+	n.Config = from.config
+	switch d.kind {
+	case schema.Container:
+		n.Presence = d.presence
+	case schema.List, schema.LeafList:
+		n.UserOrdered = d.at.ArgumentOf("ordered-by") == "user"
+	case schema.RPC, schema.Action, schema.Notification:
+		n.Config = false
 	}
 	if d.typ != nil {
 		c.noteLeafrefs(n)
 		return n
 	}
-	b := brood{owner: n, nodes: make([]*schema.Node, 0, len(d.children)), drafts: make([]*draft, 0, len(d.children))}
-	c.gather(&b, d, nil, n.Config)
-	c.adopt(&b, b.nodes)
+
+	start := len(c.siblings)
+	c.gather(d, lineage{parent: n, config: n.Config})
+	c.adopt(n, c.siblings[start:])
+	c.siblings = c.siblings[:start]
+
 	if d.kind == schema.List {
 		c.findKeys(n, d)
 	}
@@ -93,16 +142,20 @@ func (c *compiler) node(d *draft, branch *schema.Branch, config bool) *schema.No
 	return n
 }
 
-// adopt gives the brood's owner its nodes, in the given order.
-func (c *compiler) adopt(b *brood, ordered []*schema.Node) {
-	if twin := b.owner.Adopt(ordered); twin != nil {
-		d := b.drafts[slices.Index(b.nodes, twin)]
+func (c *compiler) adopt(parent *schema.Node, siblings []sibling) {
+	children := c.childrenSlab.Make(len(siblings))
+	for i, s := range siblings {
+		children[i] = s.node
+	}
+	if duplicate := parent.Adopt(children); duplicate != nil {
+		d := siblings[slices.Index(children, duplicate)].draft
 		c.fail(d.at, "there are two nodes named %s in one place", d.name)
 	}
 }
 
+// findKeys applies a list's key statement (section 7.8.2).
 func (c *compiler) findKeys(list *schema.Node, d *draft) {
-	s := first(d.at, "key")
+	s := d.at.First("key")
 	if s == nil || !c.visit(s) {
 		return
 	}
@@ -110,8 +163,12 @@ func (c *compiler) findKeys(list *schema.Node, d *draft) {
 		_, name := splitName(word)
 		key := list.Child(c.qualify(s, d.module, name))
 		if key != nil && key.Kind == schema.Leaf && !key.IsKey {
-			key.IsKey, list.Keys = true, append(list.Keys, key)
-		} else if leaf := d.child(draftName{d.module, name}); leaf == nil || !leaf.removed {
+			key.IsKey = true
+			list.Keys = append(list.Keys, key)
+			continue
+		}
+		// A deviation may remove a key, and the list then does without it.
+		if leaf := d.child(draftName{d.module, name}); leaf == nil || !leaf.removed {
 			c.fail(s, "list %s has no leaf %q to use as a key", d.name, word)
 		}
 	}

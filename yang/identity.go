@@ -5,19 +5,22 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire/internal/model/schema"
+	"github.com/ncwire/ncwire/internal/model/yangsyntax"
 )
 
+// An identity is an identity statement (RFC 7950, section 7.18).
 type identity struct {
 	definition
-	resolved bool
+	resolved bool // out has its ancestors
 	out      *schema.Identity
 }
 
+// resolveIdentities makes every identity before it follows any base, which may come later.
 func (c *compiler) resolveIdentities() {
 	var identities []*identity
 	for _, m := range c.ordered {
 		for _, u := range m.units {
-			for s := range all(u.top, "identity") {
+			for s := range u.top.All("identity") {
 				if m.identities[s.Argument] != nil {
 					c.fail(s, "identity %s is defined twice", s.Argument)
 				}
@@ -48,7 +51,8 @@ func (c *compiler) resolveAncestors(id *identity) {
 			}
 			for _, ancestor := range append([]*schema.Identity{base.out}, base.out.Ancestors...) {
 				if !seen[ancestor] {
-					seen[ancestor], id.out.Ancestors = true, append(id.out.Ancestors, ancestor)
+					seen[ancestor] = true
+					id.out.Ancestors = append(id.out.Ancestors, ancestor)
 				}
 			}
 		}
@@ -58,7 +62,7 @@ func (c *compiler) resolveAncestors(id *identity) {
 
 // bases returns the identities that the base substatements of s name.
 func (c *compiler) bases(u *unit, s *statement) (bases []*identity) {
-	for base := range all(s, "base") {
+	for base := range s.All("base") {
 		prefix, name := splitName(base.Argument)
 		if m := c.activeModule(u, prefix); m != nil && m.identities[name] != nil {
 			bases = append(bases, m.identities[name])
@@ -69,27 +73,35 @@ func (c *compiler) bases(u *unit, s *statement) (bases []*identity) {
 	return bases
 }
 
+// resolveAnnotations makes the annotations of RFC 7952. It needs the finished tree, for leafrefs.
 func (c *compiler) resolveAnnotations(root *schema.Node) {
 	for _, m := range c.ordered {
 		found := map[string]*schema.Annotation{}
 		for _, u := range m.units {
-			for _, s := range u.top.SubStatements() {
+			for _, s := range u.top.Subs {
 				if u.keyword(s) != extAnnotation {
 					continue
 				}
-				if found[s.Argument] != nil || !isIdentifier(s.Argument) {
+				if found[s.Argument] != nil || !yangsyntax.IsIdentifier(s.Argument) {
 					c.fail(s, "an annotation needs an identifier of its own, not %q", s.Argument)
 				}
-				// A leafref starts at the root, so only an absolute path leads anywhere.
-				holder := *root
-				holder.Module, holder.Type = m.out, c.typeIn(s, u.scope)
-				c.noteLeafrefs(&holder)
-				c.resolveLeaf(&holder)
-				found[s.Argument] = &schema.Annotation{Name: c.qualify(s, m, s.Argument), Module: m.out, Type: holder.Type}
+				typ := c.annotationType(root, u, s)
+				found[s.Argument] = &schema.Annotation{Name: c.qualify(s, m, s.Argument), Module: m.out, Type: typ}
 			}
 		}
 		for _, name := range slices.Sorted(maps.Keys(found)) {
 			m.out.Annotations = append(m.out.Annotations, found[name])
 		}
 	}
+}
+
+// annotationType resolves the type as if a copy of the root were a leaf that
+// had it. An annotation has no place, so only an absolute path leads anywhere.
+func (c *compiler) annotationType(root *schema.Node, u *unit, s *statement) *schema.Type {
+	holder := *root
+	holder.Module = u.module.out
+	holder.Type = c.typeIn(s, u.scope)
+	c.noteLeafrefs(&holder)
+	c.resolveLeaf(&holder)
+	return holder.Type
 }

@@ -1,5 +1,13 @@
 package yang
 
+// A leafref has the type of its target (RFC 7950, section 9.9), and the same path
+// leads to different targets wherever its grouping or typedef is used. So a
+// string type stands in for it until the tree is whole, and then each leaf that
+// has one follows the path from its own place.
+//
+// A path is only split at its slashes, not lexed: predicates do not bear on the
+// type, and a faulty path is a warning.
+
 import (
 	"slices"
 	"strings"
@@ -15,35 +23,63 @@ type leafref struct {
 
 func (c *compiler) isLeafref(t *schema.Type) bool { return c.leafrefs[t] != nil }
 
+// A referrer is a leaf whose type is a leafref, or a union that holds some.
+type referrer struct {
+	whole    *leafref // nil for a union
+	progress progress
+}
+
+// progress only moves forward. A path that reaches a leaf under way has gone in a circle.
+type progress uint8
+
+const (
+	waiting progress = iota
+	underWay
+	resolved
+)
+
 func (c *compiler) noteLeafrefs(leaf *schema.Node) {
-	if c.refers[leaf.Type] {
-		c.referring[leaf], c.referrers = false, append(c.referrers, leaf)
-		c.pointsBy[leaf] = c.leafrefs[leaf.Type]
+	if c.hasLeafref[leaf.Type] {
+		c.referrers[leaf] = &referrer{whole: c.leafrefs[leaf.Type]}
+		c.unresolved = append(c.unresolved, leaf)
 	}
 }
 
-// resolveLeaf replaces the leafrefs in a leaf's type. The same path leads to
-// different targets wherever its grouping or typedef is used.
+func (c *compiler) isUnderWay(leaf *schema.Node) bool {
+	r := c.referrers[leaf]
+	return r != nil && r.progress == underWay
+}
+
+// resolveLeaf replaces the leafrefs in a leaf's type, if it still has any.
 func (c *compiler) resolveLeaf(leaf *schema.Node) {
-	if underWay, pending := c.referring[leaf]; !pending || underWay || c.err != nil {
+	r := c.referrers[leaf]
+	if r == nil || r.progress != waiting || c.err != nil {
 		return
 	}
-	c.referring[leaf] = true
-	defer delete(c.referring, leaf)
-	if c.isLeafref(leaf.Type) {
+	r.progress = underWay
+	if r.whole != nil {
 		leaf.Type = c.targetType(leaf, leaf.Type)
-		return
+	} else {
+		leaf.Type = c.resolveUnion(leaf)
 	}
+	r.progress = resolved
+}
+
+// resolveUnion returns a copy of a leaf's union, with targets in place of leafrefs.
+func (c *compiler) resolveUnion(leaf *schema.Node) *schema.Type {
+	members := leaf.Type.Members
+	firstLeafref := members[slices.IndexFunc(members, c.isLeafref)]
+	at := c.leafrefs[firstLeafref].path
+
 	union := *leaf.Type
 	union.Members = nil
-	at := c.leafrefs[leaf.Type.Members[slices.IndexFunc(leaf.Type.Members, c.isLeafref)]].path
-	for _, member := range leaf.Type.Members {
+	for _, member := range members {
 		if c.isLeafref(member) {
 			member = c.targetType(leaf, member)
 		}
 		c.addMember(at, &union, member)
 	}
-	leaf.Type = c.weigh(at, &union)
+	return c.weigh(at, &union)
 }
 
 // targetType returns the type that a leafref leads to. If there is none it
@@ -55,7 +91,7 @@ func (c *compiler) targetType(leaf *schema.Node, standIn *schema.Type) *schema.T
 	}
 	defer c.leave()
 	target := c.follow(leaf, ref)
-	if target == nil || target.Type == nil || c.referring[target] {
+	if target == nil || target.Type == nil || c.isUnderWay(target) {
 		c.warn(ref.path, "the path %q leads to no leaf with a type, so values count as strings", ref.path.Argument)
 		return standIn
 	}
@@ -76,17 +112,25 @@ func (c *compiler) follow(leaf *schema.Node, ref *leafref) *schema.Node {
 	}
 	argument, rest, _ := strings.Cut(call, ")/")
 	via := c.walk(leaf, leaf, ref.unit, argument)
-	if c.pointsBy[via] == nil || c.resolving[ref.path] || !c.enter(ref.path) {
-		return nil
-	}
-	c.resolving[ref.path] = true
-	start := c.follow(via, c.pointsBy[via])
-	delete(c.resolving, ref.path)
-	c.leave()
+	start := c.deref(via, ref)
 	if start == nil {
 		return nil
 	}
 	return c.walk(start, leaf, ref.unit, rest)
+}
+
+// deref returns the node that the leafref of via leads to, or nil. caller is the path that asks.
+func (c *compiler) deref(via *schema.Node, caller *leafref) *schema.Node {
+	r := c.referrers[via]
+	isLeafref := r != nil && r.whole != nil
+	isCircular := c.resolving[caller.path]
+	if !isLeafref || isCircular || !c.enter(caller.path) {
+		return nil
+	}
+	defer c.leave()
+	c.resolving[caller.path] = true
+	defer delete(c.resolving, caller.path)
+	return c.follow(via, r.whole)
 }
 
 // walk returns the node that a path in the type of leaf leads to from n, or nil.
@@ -111,29 +155,39 @@ func (c *compiler) walk(n, leaf *schema.Node, u *unit, path string) *schema.Node
 	return n
 }
 
+// stepDown returns the child of from that a step names, or nil.
 func (c *compiler) stepDown(from, leaf *schema.Node, u *unit, step string) *schema.Node {
-	prefix, name := splitName(step)
-	// A name is in the module of its prefix, or else in that of the leaf. The
-	// other two are what authors mean by a grouping's own prefix, and by none.
-	candidates := []*module{c.activeModule(u, prefix), c.active[leaf.Module.Name], nil}
-	switch {
-	case prefix == "" && from.Module != nil:
-		candidates[2] = c.active[from.Module.Name]
-		fallthrough
-	case prefix == "":
-		candidates[0], candidates[1] = candidates[1], candidates[0]
-	case u.prefixes[prefix] != u.module:
-		candidates = candidates[:1]
-	}
-	for _, m := range candidates {
-		if m == nil || m.names[name].Local() == "" {
+	prefix, local := splitName(step)
+	for _, m := range c.modulesMeant(prefix, from, leaf, u) {
+		if m == nil {
 			continue
 		}
-		if child := from.Child(m.names[name]); child != nil {
+		name, known := m.names[local]
+		if !known {
+			continue
+		}
+		if child := from.Child(name); child != nil {
 			return parameters(child, leaf)
 		}
 	}
 	return nil
+}
+
+// modulesMeant returns the modules that a step's prefix may mean, some of them
+// nil. The first is what section 6.4.1 says, and the others are what authors intend.
+func (c *compiler) modulesMeant(prefix string, from, leaf *schema.Node, u *unit) [3]*module {
+	ofPrefix := c.activeModule(u, prefix)
+	ofLeaf := c.active[leaf.Module.Name]
+	switch {
+	case prefix == "" && from.Module != nil:
+		return [3]*module{ofLeaf, ofPrefix, c.active[from.Module.Name]}
+	case prefix == "":
+		return [3]*module{ofLeaf, ofPrefix}
+	case u.prefixes[prefix] == u.module:
+		// In a grouping, the module's own prefix often means wherever that is used.
+		return [3]*module{ofPrefix, ofLeaf}
+	}
+	return [3]*module{ofPrefix}
 }
 
 // parameters returns, for an operation, the input or output that holds leaf.

@@ -1,5 +1,9 @@
 package yang
 
+// A module is looked for first in the files that are named for it, so that
+// choosing a few modules of a large folder parses only those. Only if that fails,
+// or if every module is wanted, are all the files parsed, in parallel.
+
 import (
 	"cmp"
 	"fmt"
@@ -16,6 +20,7 @@ import (
 	"github.com/ncwire/ncwire/internal/base/charset"
 	"github.com/ncwire/ncwire/internal/base/files"
 	"github.com/ncwire/ncwire/internal/model/schema"
+	"github.com/ncwire/ncwire/internal/model/yangsyntax"
 )
 
 // A source is a file or text that may hold a module. It is read when first needed.
@@ -24,9 +29,10 @@ type source struct {
 	read   func() ([]byte, error)
 	nearby bool // it only lies beside a file that was asked for
 
+	// The rest is set once, by [library.parse].
 	once           sync.Once
 	text           string
-	top            *statement
+	top            *statement // the module or submodule statement
 	name, revision string
 	err            error
 }
@@ -35,7 +41,7 @@ type source struct {
 type library struct {
 	budget   budget
 	sources  []*source
-	searched []string
+	searched []string // the places to name when a module is missing
 	// byFileName groups the sources by the module that their file is named for.
 	byFileName map[string][]*source
 	// byContent groups them by the module that they hold, once all were parsed.
@@ -67,27 +73,42 @@ func (l *library) addPaths(fsys fs.FS, paths []string) error {
 		return err
 	}
 	l.searched = slices.Clone(paths)
-	seen, folders := map[string]bool{}, map[string]bool{}
+
+	added := map[string]bool{}
 	addFiles := func(names []string, nearby bool) {
 		for _, file := range names {
-			if !seen[file] {
-				seen[file] = true
-				name, _, _ := strings.Cut(strings.TrimSuffix(filepath.Base(file), ".yang"), "@")
-				read := func() ([]byte, error) { return tree.Read(file, l.budget.limits) }
-				l.add(name, &source{file: file, read: read, nearby: nearby})
+			if added[file] {
+				continue
 			}
+			added[file] = true
+			read := func() ([]byte, error) { return tree.Read(file, l.budget.limits) }
+			l.add(moduleNamedBy(file), &source{file: file, read: read, nearby: nearby})
 		}
 	}
 	addFiles(found, false)
+
+	// What a file imports may lie beside it.
+	listed := map[string]bool{}
 	for _, path := range paths {
-		if folder := tree.Join(path, ".."); seen[tree.Join(path)] && !folders[folder] {
-			folders[folder], l.searched = true, append(l.searched, folder)
+		isFile := added[tree.Join(path)]
+		folder := tree.Join(path, "..")
+		if isFile && !listed[folder] {
+			listed[folder] = true
+			l.searched = append(l.searched, folder)
 			addFiles(tree.List(folder, ".yang"), true)
 		}
 	}
 	return nil
 }
 
+// moduleNamedBy returns the module in a name such as "module@revision.yang" (RFC 7950, section 5.2).
+func moduleNamedBy(file string) string {
+	stem := strings.TrimSuffix(filepath.Base(file), ".yang")
+	name, _, _ := strings.Cut(stem, "@")
+	return name
+}
+
+// addTexts parses the texts at once, since they have no file name to be found by.
 func (l *library) addTexts(texts []string) {
 	added := make([]*source, len(texts))
 	for i, text := range texts {
@@ -103,6 +124,7 @@ func (l *library) addTexts(texts []string) {
 	}
 }
 
+// addCompiled adds the texts of a schema, and prefers the revisions that it holds.
 func (l *library) addCompiled(s *schema.Schema) {
 	for _, src := range s.Origin().Sources {
 		l.add(src.Name, &source{file: src.File, read: inMemory(src.Text)})
@@ -120,9 +142,10 @@ func inMemory(text string) func() ([]byte, error) {
 // readText replaces bytes that are not UTF-8, which modules have in their prose.
 func (l *library) readText(src *source) error {
 	data, err := src.read()
-	if err == nil {
-		data, err = charset.Decode(data)
+	if err != nil {
+		return err
 	}
+	data, err = charset.Decode(data)
 	if err != nil {
 		return err
 	}
@@ -133,18 +156,21 @@ func (l *library) readText(src *source) error {
 	return l.budget.hold(int64(len(src.text)))
 }
 
+// parse reads and parses a source, unless that is done. A fault is left in src.err.
 func (l *library) parse(src *source) {
 	src.once.Do(func() {
 		if err := l.readText(src); err != nil {
 			src.err = &Error{File: src.file, Err: err}
 			return
 		}
-		src.top, src.err = parse(src.file, src.text, &l.budget)
-		if src.err != nil {
+		top, fault := yangsyntax.Parse(src.file, src.text, &l.budget)
+		if fault != nil {
+			src.err = &Error{File: src.file, Line: fault.Line, Err: fault.Err}
 			return
 		}
-		src.name = src.top.Argument
-		for revision := range all(src.top, "revision") {
+		src.top = top
+		src.name = top.Argument
+		for revision := range src.top.All("revision") {
 			src.revision = max(src.revision, revision.Argument)
 		}
 	})
@@ -155,8 +181,12 @@ func (l *library) parseAll(sources []*source) {
 	var workers sync.WaitGroup
 	for range min(runtime.GOMAXPROCS(0), len(sources)) {
 		workers.Go(func() {
-			for i := next.Add(1); i <= int64(len(sources)); i = next.Add(1) {
-				l.parse(sources[i-1])
+			for {
+				i := int(next.Add(1)) - 1
+				if i >= len(sources) {
+					return
+				}
+				l.parse(sources[i])
 			}
 		})
 	}
@@ -174,6 +204,7 @@ func (l *library) everyModule() ([]string, error) {
 			return nil, src.err
 		}
 		if !slices.Contains(l.byFileName[src.name], src) {
+			// The file is not named for its module, and must be found all the same.
 			l.byFileName[src.name] = slices.Insert(l.byFileName[src.name], 0, src)
 		}
 		if src.top.Keyword == "module" {
@@ -182,7 +213,8 @@ func (l *library) everyModule() ([]string, error) {
 		}
 	}
 	if len(names) == 0 {
-		return nil, fmt.Errorf("no YANG module found in %s", cmp.Or(strings.Join(l.searched, ", "), "an empty list of paths"))
+		places := cmp.Or(strings.Join(l.searched, ", "), "an empty list of paths")
+		return nil, fmt.Errorf("no YANG module found in %s", places)
 	}
 	return names, nil
 }
@@ -226,14 +258,19 @@ func (l *library) indexContent() {
 	}
 }
 
-func (l *library) pick(candidates []*source, name, revision string) (best *source) {
-	preferred, exact := l.preferred[name]
+// pick returns the best of the candidates that hold a revision of a module, or nil.
+func (l *library) pick(candidates []*source, name, revision string) *source {
+	wanted, revisionMatters := l.preferred[name]
 	if revision != "" {
-		preferred = revision
-		exact = true
+		wanted = revision
+		revisionMatters = true
 	}
+	var best *source
 	for _, src := range candidates {
-		if src.name == name && (!exact || src.revision == preferred) && (best == nil || src.outranks(best)) {
+		if src.name != name || (revisionMatters && src.revision != wanted) {
+			continue
+		}
+		if best == nil || src.outranks(best) {
 			best = src
 		}
 	}

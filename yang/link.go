@@ -1,5 +1,10 @@
 package yang
 
+// Linking loads the chosen modules and, depth first, what they import and
+// include (RFC 7950, section 5.1). Imports by revision can bring in several
+// revisions of a module. One of them is then made the active one, which the
+// schema holds: the chosen revision, or else the newest.
+
 import (
 	"cmp"
 	"errors"
@@ -17,12 +22,12 @@ import (
 type module struct {
 	*source
 	chosen      bool
-	units       []*unit // the module's own text, then its submodules
-	included    map[string]bool
+	units       []*unit                      // the module's own text, then its submodules
+	included    map[string]bool              // the names of those submodules
 	definitions map[definitionKey]definition // those at the top level of any unit
 	identities  map[string]*identity
-	names       map[string]ncwire.Name
-	out         *schema.Module
+	names       map[string]ncwire.Name // interned in its namespace, by local part
+	out         *schema.Module         // nil unless the revision is active
 }
 
 // A unit is the text of a module or submodule, which has prefixes of its own.
@@ -49,10 +54,11 @@ func (c *compiler) link(chosen []string) error {
 	}
 	for _, src := range sources {
 		m := c.load(src)
-		m.chosen, c.active[m.name] = true, m
+		m.chosen = true
+		c.active[m.name] = m
 	}
 	for _, m := range c.modules {
-		if other := c.active[m.name]; other == nil || !other.chosen && m.revision > other.revision {
+		if m.supersedes(c.active[m.name]) {
 			c.active[m.name] = m
 		}
 	}
@@ -63,25 +69,35 @@ func (c *compiler) link(chosen []string) error {
 	return c.err
 }
 
+// supersedes reports whether m is to be active in place of another revision, which may be nil.
+func (m *module) supersedes(other *module) bool {
+	if other == nil {
+		return true
+	}
+	return !other.chosen && m.revision > other.revision
+}
+
 func byName(a, b *module) int { return strings.Compare(a.name, b.name) }
 
 // choose finds the modules asked for, and makes imports prefer their revisions.
 func (c *compiler) choose(chosen []string) ([]*source, error) {
 	var sources []*source
 	taken := map[string]*source{}
-	// In this order "name@revision" comes before "name", which then agrees.
-	for _, choice := range slices.Backward(slices.Compact(slices.Sorted(slices.Values(chosen)))) {
+	sorted := slices.Compact(slices.Sorted(slices.Values(chosen)))
+	// Backward, "name@revision" comes before "name", which then finds that revision.
+	for _, choice := range slices.Backward(sorted) {
 		name, revision, _ := strings.Cut(choice, "@")
 		src, err := c.lib.find(name, revision)
 		switch {
 		case err != nil:
 			return nil, err
 		case src.top.Keyword != "module":
-			return nil, fmt.Errorf("%s is a submodule: choose its module, %s", name, argument(src.top, "belongs-to"))
+			return nil, fmt.Errorf("%s is a submodule: choose its module, %s", name, src.top.ArgumentOf("belongs-to"))
 		case taken[name] != nil && taken[name] != src:
 			return nil, fmt.Errorf("two revisions of module %s are chosen", name)
 		}
-		taken[name], c.lib.preferred[name] = src, src.revision
+		taken[name] = src
+		c.lib.preferred[name] = src.revision
 		sources = append(sources, src)
 	}
 	slices.Reverse(sources)
@@ -101,13 +117,15 @@ func (c *compiler) load(src *source) *module {
 		names:       map[string]ncwire.Name{},
 	}
 	c.modules[src] = m
-	if first(src.top, "namespace") == nil || first(src.top, "prefix") == nil {
+	if src.top.First("namespace") == nil || src.top.First("prefix") == nil {
 		c.fail(src.top, "module %s needs a namespace and a prefix", src.name)
 	}
-	c.addUnit(m, src, argument(src.top, "prefix"))
+	c.addUnit(m, src, src.top.ArgumentOf("prefix"))
 	return m
 }
 
+// addUnit adds a text to a module, with what it imports and includes. prefix is
+// what the text calls its own module.
 func (c *compiler) addUnit(m *module, src *source, prefix string) {
 	if !c.visit(src.top) || !c.enter(src.top) {
 		return
@@ -119,7 +137,7 @@ func (c *compiler) addUnit(m *module, src *source, prefix string) {
 	c.define(u.scope, src.top)
 
 	var included []*source
-	for _, s := range src.top.SubStatements() {
+	for _, s := range src.top.Subs {
 		switch {
 		case s.Keyword == "import":
 			c.addImport(u, s)
@@ -131,23 +149,25 @@ func (c *compiler) addUnit(m *module, src *source, prefix string) {
 		}
 	}
 	for _, sub := range included {
-		owner := first(sub.top, "belongs-to")
+		owner := sub.top.First("belongs-to")
 		if owner == nil || owner.Argument != m.name {
 			c.fail(sub.top, "submodule %s does not belong to %s, which includes it", sub.name, m.name)
 			return
 		}
-		c.addUnit(m, sub, argument(owner, "prefix"))
+		c.addUnit(m, sub, owner.ArgumentOf("prefix"))
 	}
 }
 
 func (c *compiler) addImport(u *unit, s *statement) {
-	prefix := argument(s, "prefix")
+	prefix := s.ArgumentOf("prefix")
 	if u.prefixes[prefix] != nil {
 		c.fail(s, "the import of %s needs a prefix of its own", s.Argument)
 	}
 	if src := c.dependency(s, "module"); src != nil {
 		u.prefixes[prefix] = c.load(src)
-		u.anchored = u.anchored || src.name == "openconfig-extensions"
+		if src.name == "openconfig-extensions" {
+			u.anchored = true
+		}
 	}
 }
 
@@ -156,8 +176,9 @@ func (c *compiler) dependency(s *statement, keyword string) *source {
 	if c.err != nil {
 		return nil
 	}
-	src, err := c.lib.find(s.Argument, argument(s, "revision-date"))
+	src, err := c.lib.find(s.Argument, s.ArgumentOf("revision-date"))
 	if _, placed := errors.AsType[*Error](err); placed {
+		// The fault is in the other file, not at this statement.
 		c.err = err
 	}
 	if c.check(s, err) && src.top.Keyword != keyword {
@@ -169,12 +190,15 @@ func (c *compiler) dependency(s *statement, keyword string) *source {
 	return src
 }
 
+// describeModules makes the schema's form of each active module.
 func (c *compiler) describeModules() {
 	byNamespace := map[string]*module{}
 	for _, m := range c.ordered {
 		m.out = &schema.Module{
-			Name: m.name, Revision: m.revision,
-			Namespace: argument(m.top, "namespace"), Prefix: argument(m.top, "prefix"),
+			Name:       m.name,
+			Revision:   m.revision,
+			Namespace:  m.top.ArgumentOf("namespace"),
+			Prefix:     m.top.ArgumentOf("prefix"),
 			Submodules: slices.Sorted(maps.Keys(m.included)),
 		}
 		if other := byNamespace[m.out.Namespace]; other != nil {
@@ -182,13 +206,15 @@ func (c *compiler) describeModules() {
 		}
 		byNamespace[m.out.Namespace] = m
 	}
+
+	// Imports point to other modules, so they wait until all are made.
 	for _, m := range c.ordered {
 		imports := map[*module]bool{}
 		for _, u := range m.units {
-			for s := range all(u.top, "import") {
+			for s := range u.top.All("import") {
 				imports[c.active[s.Argument]] = true
 			}
-			for s := range all(u.top, "feature") {
+			for s := range u.top.All("feature") {
 				m.out.Features = append(m.out.Features, s.Argument)
 			}
 		}
@@ -201,8 +227,12 @@ func (c *compiler) describeModules() {
 
 // qualify returns a name in the namespace of an active module.
 func (c *compiler) qualify(at *statement, m *module, local string) ncwire.Name {
-	name, ok := m.names[local]
-	if !ok && c.spend(at, int64(len(m.out.Namespace)+len(m.name))) {
+	name, known := m.names[local]
+	if known {
+		return name
+	}
+	// Interning hashes the namespace, and exports spell out the module with each name.
+	if c.spend(at, int64(len(m.out.Namespace)+len(m.name))) {
 		name = ncwire.NewName(m.out.Namespace, local)
 		m.names[local] = name
 	}
@@ -217,6 +247,7 @@ func (c *compiler) activeModule(u *unit, prefix string) *module {
 	return nil
 }
 
+// sources lists every text that was used. Two revisions may share a submodule.
 func (c *compiler) sources() []schema.Source {
 	var sources []schema.Source
 	seen := map[*source]bool{}
@@ -236,13 +267,16 @@ func (c *compiler) sources() []schema.Source {
 
 func (c *compiler) describeUnit(u *unit) schema.Source {
 	src := schema.Source{
-		Name: u.name, Revision: u.revision, File: u.file, Text: u.text,
+		Name:      u.name,
+		Revision:  u.revision,
+		File:      u.file,
+		Text:      u.text,
 		Namespace: c.active[u.module.name].out.Namespace,
-		BelongsTo: argument(u.top, "belongs-to"),
-		Version:   cmp.Or(argument(u.top, "yang-version"), "1"),
+		BelongsTo: u.top.ArgumentOf("belongs-to"),
+		Version:   cmp.Or(u.top.ArgumentOf("yang-version"), "1"),
 		Chosen:    u.module.chosen && u.source == u.module.source,
 	}
-	for _, s := range u.top.SubStatements() {
+	for _, s := range u.top.Subs {
 		if s.Keyword == "import" || s.Keyword == "include" {
 			src.Imports = append(src.Imports, s.Argument)
 		}

@@ -13,8 +13,9 @@ import (
 // restrictValues applies range, length and pattern statements. They only
 // choose among a union's members, so a faulty one is left out with a warning.
 func (c *compiler) restrictValues(t *schema.Type, s *statement, u *unit) {
+	// The patterns are shared with the type that t is a copy of.
 	t.Patterns = slices.Clip(t.Patterns)
-	for _, sub := range s.SubStatements() {
+	for _, sub := range s.Subs {
 		var err error
 		switch keyword := sub.Keyword; {
 		case keyword == "range" && t.Base.IsUnsigned():
@@ -37,7 +38,7 @@ func (c *compiler) restrictValues(t *schema.Type, s *statement, u *unit) {
 }
 
 // narrow replaces intervals with those of a range or length expression, cut to
-// their bounds.
+// their bounds (RFC 7950, section 9.2.4).
 func narrow[T int64 | uint64](intervals *schema.Intervals[T], expression string, parse func([]byte) (T, bool)) error {
 	least, greatest := intervals.Bounds()
 	bound := func(text string) (T, bool) {
@@ -60,7 +61,8 @@ func narrow[T int64 | uint64](intervals *schema.Intervals[T], expression string,
 		hi, hiOK := bound(to)
 		lo = max(lo, least)
 		hi = min(hi, greatest)
-		if !loOK || !hiOK || lo > hi || len(narrowed) > 0 && lo <= narrowed[len(narrowed)-1].Max {
+		ascends := len(narrowed) == 0 || lo > narrowed[len(narrowed)-1].Max
+		if !loOK || !hiOK || lo > hi || !ascends {
 			return fmt.Errorf("%q is out of order or outside the type", strings.TrimSpace(part))
 		}
 		narrowed = append(narrowed, schema.Interval[T]{Min: lo, Max: hi})
@@ -71,12 +73,12 @@ func narrow[T int64 | uint64](intervals *schema.Intervals[T], expression string,
 
 func (c *compiler) addPattern(t *schema.Type, s *statement, u *unit) error {
 	text := s.Argument
-	if u.anchored && strings.HasPrefix(text, "^") && strings.HasSuffix(text, "$") && !strings.HasSuffix(text, `\$`) {
-		text = strings.ReplaceAll(text[1:len(text)-1], "$|^", "|")
+	if u.anchored {
+		text = withoutAnchors(text)
 	}
 	if c.patterns[text] == nil {
 		if !c.hold(s, patternByteSize*int64(len(text))) {
-			return nil
+			return nil // the compiler has the error, which is no mere warning
 		}
 		re, err := xsdregexp.Compile(text)
 		if err != nil {
@@ -85,8 +87,19 @@ func (c *compiler) addPattern(t *schema.Type, s *statement, u *unit) error {
 		c.hold(s, instructionSize*int64(re.Size()))
 		c.patterns[text] = re
 	}
-	t.Patterns = append(t.Patterns, schema.Pattern{Regexp: c.patterns[text], Invert: argument(s, "modifier") == "invert-match"})
+	invert := s.ArgumentOf("modifier") == "invert-match"
+	t.Patterns = append(t.Patterns, schema.Pattern{Regexp: c.patterns[text], Invert: invert})
 	return nil
+}
+
+// withoutAnchors turns "^a$|^b$" into "a|b". A pattern of XML Schema matches
+// the whole text anyway, and would take "^" and "$" for plain characters.
+func withoutAnchors(pattern string) string {
+	endsInAnchor := strings.HasSuffix(pattern, "$") && !strings.HasSuffix(pattern, `\$`)
+	if !strings.HasPrefix(pattern, "^") || !endsInAnchor {
+		return pattern
+	}
+	return strings.ReplaceAll(pattern[1:len(pattern)-1], "$|^", "|")
 }
 
 // A labelKind tells enums from bits.
@@ -96,18 +109,21 @@ type labelKind struct {
 }
 
 var (
-	enums = labelKind{"enum", "value", math.MinInt32, math.MaxInt32}
-	bits  = labelKind{"bit", "position", 0, math.MaxUint32}
+	enums = labelKind{keyword: "enum", number: "value", min: math.MinInt32, max: math.MaxInt32}
+	bits  = labelKind{keyword: "bit", number: "position", min: 0, max: math.MaxUint32}
 )
 
 // labels numbers the enums or bits of a type statement. Those of a restricted
 // type keep the numbers that they inherit.
 func (c *compiler) labels(kind labelKind, inherited *schema.Labels, s *statement) *schema.Labels {
 	var labels []schema.Label
-	names, values := map[string]bool{}, map[int64]bool{}
+	names := map[string]bool{}
+	values := map[int64]bool{}
 	highest := int64(-1)
-	for sub := range all(s, kind.keyword) {
-		value, ok := highest+1, true
+	for sub := range s.All(kind.keyword) {
+		// With no number of its own, it follows the highest so far (sections 9.6.4.2 and 9.7.4.2).
+		value := highest + 1
+		ok := true
 		if inherited != nil {
 			label := inherited.ByName([]byte(sub.Argument))
 			if label == nil {
@@ -115,7 +131,7 @@ func (c *compiler) labels(kind labelKind, inherited *schema.Labels, s *statement
 				break
 			}
 			value = label.Value
-		} else if number := first(sub, kind.number); number != nil {
+		} else if number := sub.First(kind.number); number != nil {
 			value, ok = schema.ParseInt([]byte(strings.TrimSpace(number.Argument)))
 		}
 		switch {
@@ -126,7 +142,8 @@ func (c *compiler) labels(kind labelKind, inherited *schema.Labels, s *statement
 		case len(labels) == 0 || value > highest:
 			highest = value
 		}
-		names[sub.Argument], values[value] = true, true
+		names[sub.Argument] = true
+		values[value] = true
 		labels = append(labels, schema.Label{Name: sub.Argument, Value: value})
 	}
 	if len(labels) == 0 {

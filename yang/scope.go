@@ -1,8 +1,11 @@
 package yang
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
-// A scope holds the typedefs and groupings that a statement defines.
+// A scope holds the typedefs and groupings that a statement defines (RFC 7950, section 5.5).
 type scope struct {
 	unit        *unit
 	outer       *scope
@@ -21,7 +24,7 @@ func isDefinition(s *statement) bool { return s.Keyword == "typedef" || s.Keywor
 
 // define adds the definitions among the substatements of s.
 func (c *compiler) define(in *scope, s *statement) {
-	for _, sub := range s.SubStatements() {
+	for _, sub := range s.Subs {
 		if !isDefinition(sub) {
 			continue
 		}
@@ -35,17 +38,17 @@ func (c *compiler) define(in *scope, s *statement) {
 
 // inner returns the scope of the substatements of s.
 func (c *compiler) inner(outer *scope, s *statement) *scope {
-	for _, sub := range s.SubStatements() {
-		if !isDefinition(sub) {
-			continue
-		}
-		if c.scopes[s] == nil {
-			c.scopes[s] = &scope{outer.unit, outer, map[definitionKey]definition{}}
-			c.define(c.scopes[s], s)
-		}
-		return c.scopes[s]
+	if !slices.ContainsFunc(s.Subs, isDefinition) {
+		return outer
 	}
-	return outer
+	// A statement's scope is the same wherever its grouping is used.
+	in := c.scopes[s]
+	if in == nil {
+		in = &scope{unit: outer.unit, outer: outer, definitions: map[definitionKey]definition{}}
+		c.scopes[s] = in
+		c.define(in, s)
+	}
+	return in
 }
 
 // lookUp finds the typedef or grouping that a type or uses statement names.
@@ -56,9 +59,13 @@ func (c *compiler) lookUp(in *scope, keyword string, s *statement) (definition, 
 		c.fail(s, "no import has the prefix of %q", s.Argument)
 		return definition{}, false
 	case m != in.unit.module:
+		// Of another module, only the top level can be seen.
 		in = m.units[0].scope
 	}
-	for ; in != nil && c.visit(s); in = in.outer {
+	for ; in != nil; in = in.outer {
+		if !c.visit(s) {
+			break
+		}
 		if d, ok := in.definitions[definitionKey{keyword, name}]; ok {
 			return d, true
 		}

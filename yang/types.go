@@ -1,5 +1,9 @@
 package yang
 
+// A type statement names a built-in type or a typedef, and its substatements
+// restrict a copy of that (RFC 7950, sections 7.3, 7.4 and 9). Each is resolved
+// once, and the leaves that come from it share the result.
+
 import (
 	"math"
 	"strconv"
@@ -36,7 +40,7 @@ var required = map[string]string{
 // typeIn returns the type of a leaf, typedef or the like. After an error,
 // it and the functions below return some type, so callers need not check.
 func (c *compiler) typeIn(owner *statement, in *scope) *schema.Type {
-	s := first(owner, "type")
+	s := owner.First("type")
 	if s == nil {
 		c.fail(owner, "%s %s has no type", owner.Keyword, owner.Argument)
 		return builtins["string"]
@@ -52,10 +56,11 @@ func (c *compiler) typeOf(s *statement, in *scope) *schema.Type {
 	t := builtins[s.Argument]
 	if t == nil {
 		t = c.typedef(s, in)
-	} else if keyword := required[s.Argument]; keyword != "" && first(s, keyword) == nil {
+	}
+	if keyword := required[s.Argument]; keyword != "" && s.First(keyword) == nil {
 		c.fail(s, "type %s needs a %s statement", s.Argument, keyword)
 	}
-	if len(s.SubStatements()) > 0 && c.enter(s) {
+	if len(s.Subs) > 0 && c.enter(s) {
 		t = c.restrict(t, s, in)
 		c.leave()
 	}
@@ -63,17 +68,11 @@ func (c *compiler) typeOf(s *statement, in *scope) *schema.Type {
 	return t
 }
 
+// typedef returns the type of the typedef that a type statement names.
 func (c *compiler) typedef(s *statement, in *scope) *schema.Type {
 	d, ok := c.lookUp(in, "typedef", s)
 	if ok && c.types[d.statement] == nil {
-		c.within(d.statement, func() {
-			t, m := c.derive(c.typeIn(d.statement, d.scope)), d.scope.unit.module
-			t.Typedef = d.Argument
-			t.Module = c.active[m.name].out
-			t.XPath = t.XPath || m.name == "ietf-yang-types" && d.Argument == "xpath1.0"
-			t.Notation = schema.NotationOf(m.name, d.Argument, t.Notation)
-			c.types[d.statement] = c.weigh(d.statement, t)
-		})
+		c.within(d.statement, func() { c.types[d.statement] = c.resolveTypedef(d) })
 	}
 	if c.err != nil {
 		return builtins["string"]
@@ -81,11 +80,24 @@ func (c *compiler) typedef(s *statement, in *scope) *schema.Type {
 	return c.types[d.statement]
 }
 
+func (c *compiler) resolveTypedef(d definition) *schema.Type {
+	moduleName := d.scope.unit.module.name
+	t := c.derive(c.typeIn(d.statement, d.scope))
+	t.Typedef = d.Argument
+	t.Module = c.active[moduleName].out
+	t.Notation = schema.NotationOf(moduleName, d.Argument, t.Notation)
+	if moduleName == "ietf-yang-types" && d.Argument == "xpath1.0" {
+		t.XPath = true
+	}
+	return c.weigh(d.statement, t)
+}
+
 // derive returns a copy of a type, to be changed.
 func (c *compiler) derive(from *schema.Type) *schema.Type {
 	t := new(*from)
-	if c.refers[from] {
-		c.refers[t], c.leafrefs[t] = true, c.leafrefs[from]
+	if c.hasLeafref[from] {
+		c.hasLeafref[t] = true
+		c.leafrefs[t] = c.leafrefs[from]
 	}
 	return t
 }
@@ -93,9 +105,11 @@ func (c *compiler) derive(from *schema.Type) *schema.Type {
 // restrict applies the substatements of a type statement.
 func (c *compiler) restrict(from *schema.Type, s *statement, in *scope) *schema.Type {
 	t := c.derive(from)
+
+	// These belong to the built-in type itself: a typedef of it cannot change them.
 	switch s.Argument {
 	case "decimal64":
-		digits, err := strconv.ParseUint(argument(s, "fraction-digits"), 10, 8)
+		digits, err := strconv.ParseUint(s.ArgumentOf("fraction-digits"), 10, 8)
 		t.FractionDigits = uint8(digits)
 		if err != nil || digits < 1 || digits > 18 {
 			c.fail(s, "fraction-digits must be from 1 to 18")
@@ -105,12 +119,15 @@ func (c *compiler) restrict(from *schema.Type, s *statement, in *scope) *schema.
 			t.Bases = append(t.Bases, base.out)
 		}
 	case "leafref":
-		c.refers[t], c.leafrefs[t] = true, &leafref{first(s, "path"), in.unit}
+		c.hasLeafref[t] = true
+		c.leafrefs[t] = &leafref{path: s.First("path"), unit: in.unit}
 	case "union":
-		for member := range all(s, "type") {
+		for member := range s.All("type") {
 			c.addMember(member, t, c.typeOf(member, in))
 		}
 	}
+
+	// The rest may restrict a typedef too.
 	switch t.Base {
 	case schema.Enumeration:
 		t.Labels = c.labels(enums, t.Labels, s)
@@ -127,13 +144,14 @@ func (c *compiler) addMember(at *statement, union, member *schema.Type) {
 	if member.Base != schema.Union {
 		members = []*schema.Type{member}
 	}
+	// A value has 16 bits to say which member it is of.
 	if len(union.Members)+len(members) > math.MaxUint16 {
 		c.fail(at, "a union has more than %d members", math.MaxUint16)
 		return
 	}
 	union.Members = append(union.Members, members...)
-	if c.refers[member] {
-		c.refers[union] = true
+	if c.hasLeafref[member] {
+		c.hasLeafref[union] = true
 	}
 }
 

@@ -70,8 +70,14 @@ func (s *Schema) Modules() []Module {
 	var modules []Module
 	for _, src := range (*schema.Schema)(s).Origin().Sources {
 		modules = append(modules, Module{
-			Name: src.Name, Revision: src.Revision, Namespace: src.Namespace, BelongsTo: src.BelongsTo,
-			Version: src.Version, Text: src.Text, Imports: slices.Clone(src.Imports), Implemented: src.Chosen,
+			Name:        src.Name,
+			Revision:    src.Revision,
+			Namespace:   src.Namespace,
+			BelongsTo:   src.BelongsTo,
+			Version:     src.Version,
+			Text:        src.Text,
+			Imports:     slices.Clone(src.Imports),
+			Implemented: src.Chosen,
 		})
 	}
 	return modules

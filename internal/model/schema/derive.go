@@ -1,7 +1,6 @@
 package schema
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
@@ -25,7 +24,7 @@ const (
 // Derive gives SIDs to the items of every module that has no SID itself. It
 // comes after the last Assign.
 func (t *SIDs) Derive() error {
-	d := deriver{sizes: ownSizes(t.schema), types: map[*Type]string{}, digest: sha256.New()}
+	d := deriver{sizes: ownSizes(t.schema), types: map[*Type]string{}}
 	for _, m := range t.schema.modules {
 		if t.Module(m) != 0 || t.filed[m] {
 			continue
@@ -34,14 +33,27 @@ func (t *SIDs) Derive() error {
 		if len(items) > blockSize {
 			return fmt.Errorf("module %s has too many items for derived SIDs: give it a .sid file", m.Name)
 		}
+		if err := t.checkFree(first, items, m); err != nil {
+			return err
+		}
 		for i, it := range items {
-			sid := first + SID(i)
-			if other := t.Item(sid); other != (Item{}) {
-				return fmt.Errorf("the SID derived for %v, %d, belongs to %v: give %s a .sid file", it, sid, other, m.Name)
-			}
-			t.set(sid, it)
+			t.set(first+SID(i), it)
 		}
 		t.blocks[first] = items
+	}
+	return nil
+}
+
+// checkFree makes sure that no other item has a SID that a module's items are to get.
+func (t *SIDs) checkFree(first SID, items []Item, m *Module) error {
+	if len(t.assigned) == 0 && t.blocks[first] == nil {
+		return nil
+	}
+	for i, it := range items {
+		sid := first + SID(i)
+		if other := t.Item(sid); other != (Item{}) {
+			return fmt.Errorf("the SID derived for %v, %d, belongs to %v: give %s a .sid file", it, sid, other, m.Name)
+		}
 	}
 	return nil
 }
@@ -49,6 +61,7 @@ func (t *SIDs) Derive() error {
 // ownSizes counts, for each node, itself and what it reaches within its module.
 func ownSizes(s *Schema) []int32 {
 	sizes := make([]int32, len(s.nodes))
+	// Backward, each node comes after all of its subtree.
 	for _, n := range slices.Backward(s.nodes[1:]) {
 		sizes[n.Index]++
 		if n.Module == n.Parent.Module {
@@ -58,26 +71,52 @@ func ownSizes(s *Schema) []int32 {
 	return sizes
 }
 
-// A deriver lists a module's items, and hashes a line for each.
+// A deriver lists a module's items, and writes a line for each.
 type deriver struct {
-	sizes  []int32
-	types  map[*Type]string
-	digest hash.Hash
+	sizes     []int32          // by Index; see [ownSizes]
+	types     map[*Type]string // the digest of each type met so far
+	stack     []*Node          // the sorted children of the nodes being visited
+	signature []byte
+
+	// Of the module under way:
 	items  []Item
-	line   []byte
-	stack  []*Node // the sorted children of the nodes being visited
+	lines  []byte
+	digest hash.Hash // of the lines that were flushed
 }
 
+// module returns a module's items in order, and the SID of the first.
 func (d *deriver) module(m *Module) (first SID, items []Item) {
-	d.digest.Reset()
-	d.items = nil
-	d.add(Item{Module: m}, "module", m.Name, m.Namespace)
+	count := 1 + len(m.Identities) + len(m.Annotations)
+	for _, n := range m.Nodes {
+		count += int(d.sizes[n.Index])
+	}
+	d.items = make([]Item, 0, count)
+	d.digest = sha256.New()
+
+	d.begin(Item{Module: m}, "module")
+	d.word(m.Name)
+	d.word(m.Namespace)
+	d.end()
 	for _, id := range m.Identities {
-		d.add(Item{Identity: id}, "identity", id.Name.Local())
+		d.begin(Item{Identity: id}, "identity")
+		d.word(id.Name.Local())
+		d.end()
 	}
 	for _, a := range m.Annotations {
-		d.add(Item{Annotation: a}, "annotation", a.Name.Local(), d.typeDigest(a.Type))
+		d.begin(Item{Annotation: a}, "annotation")
+		d.word(a.Name.Local())
+		d.word(d.typeDigest(a.Type))
+		d.end()
 	}
+	d.outermostNodes(m)
+
+	d.flush()
+	leadingBits := binary.BigEndian.Uint64(d.digest.Sum(nil)) >> (64 - digestBits)
+	return derivedBase | leadingBits<<blockBits, d.items
+}
+
+// outermostNodes visits them in order of their paths, which are also their names.
+func (d *deriver) outermostNodes(m *Module) {
 	type outermost struct {
 		path string
 		node *Node
@@ -90,21 +129,20 @@ func (d *deriver) module(m *Module) (first SID, items []Item) {
 	for _, r := range roots {
 		d.node(r.node, r.path, 0)
 	}
-	sum := binary.BigEndian.Uint64(d.digest.Sum(nil))
-	return derivedBase | sum>>(64-digestBits)<<blockBits, d.items
 }
 
-// node visits small subtrees first, which keeps most children near their
-// parent, and so most CBOR keys to one byte.
+// node visits a node and what it reaches within its module.
 func (d *deriver) node(n *Node, name string, depth int) {
-	words := append(make([]string, 0, 8), n.Kind.String(), strconv.Itoa(depth), name)
+	d.begin(Item{Node: n}, n.Kind.String())
+	d.word(strconv.Itoa(depth))
+	d.word(name)
 	if n.Type != nil {
-		words = append(words, d.typeDigest(n.Type))
+		d.word(d.typeDigest(n.Type))
 	}
 	for _, key := range n.Keys {
-		words = append(words, key.Name.Local())
+		d.word(key.Name.Local())
 	}
-	d.add(Item{Node: n}, words...)
+	d.end()
 
 	start := len(d.stack)
 	for _, c := range n.Children {
@@ -113,29 +151,50 @@ func (d *deriver) node(n *Node, name string, depth int) {
 		}
 	}
 	children := d.stack[start:]
-	slices.SortFunc(children, func(a, b *Node) int {
-		return cmp.Or(cmp.Compare(d.sizes[a.Index], d.sizes[b.Index]), strings.Compare(a.Name.Local(), b.Name.Local()))
-	})
+	slices.SortFunc(children, d.smallFirst)
 	for _, c := range children {
 		d.node(c, c.Name.Local(), depth+1)
 	}
 	d.stack = d.stack[:start]
 }
 
-func (d *deriver) add(it Item, words ...string) {
-	d.items = append(d.items, it)
-	d.line = d.line[:0]
-	for _, word := range words {
-		d.line = append(append(d.line, word...), ' ')
+// smallFirst keeps most children near their parent, and so most CBOR keys to one byte.
+func (d *deriver) smallFirst(a, b *Node) int {
+	if difference := d.sizes[a.Index] - d.sizes[b.Index]; difference != 0 {
+		return int(difference)
 	}
-	d.line[len(d.line)-1] = '\n'
-	d.digest.Write(d.line)
+	return strings.Compare(a.Name.Local(), b.Name.Local())
+}
+
+// begin adds an item, and starts its line.
+func (d *deriver) begin(it Item, keyword string) {
+	d.items = append(d.items, it)
+	d.lines = append(d.lines, keyword...)
+}
+
+func (d *deriver) word(word string) {
+	d.lines = append(d.lines, ' ')
+	d.lines = append(d.lines, word...)
+}
+
+func (d *deriver) end() {
+	const batch = 8 << 10 // SHA-256 is faster on many blocks at once
+	d.lines = append(d.lines, '\n')
+	if len(d.lines) >= batch {
+		d.flush()
+	}
+}
+
+func (d *deriver) flush() {
+	d.digest.Write(d.lines)
+	d.lines = d.lines[:0]
 }
 
 func (d *deriver) typeDigest(t *Type) string {
 	digest, ok := d.types[t]
 	if !ok {
-		sum := sha256.Sum256(t.AppendSignature(nil))
+		d.signature = t.AppendSignature(d.signature[:0])
+		sum := sha256.Sum256(d.signature)
 		digest = hex.EncodeToString(sum[:8])
 		d.types[t] = digest
 	}

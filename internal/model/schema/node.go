@@ -89,7 +89,9 @@ type childIndex []*Node
 // name it returns the later, and the node is not usable.
 func (n *Node) Adopt(children []*Node) (duplicate *Node) {
 	if len(children) > searchLimit {
-		n.byName = new(make(childIndex, 2<<bits.Len(uint(len(children)))))
+		// The table stays under half full, so every probe ends at an empty slot.
+		slots := 2 << bits.Len(uint(len(children)))
+		n.byName = new(make(childIndex, slots))
 	}
 	for i, c := range children {
 		if n.Child(c.Name) != nil {
@@ -97,6 +99,7 @@ func (n *Node) Adopt(children []*Node) (duplicate *Node) {
 		}
 		c.Parent = n
 		c.Position = int32(i)
+		// Children grows one by one, so that Child sees only the earlier ones.
 		n.Children = children[: i+1 : i+1]
 		if n.byName != nil {
 			*n.byName.slot(c.Name) = c
@@ -107,8 +110,9 @@ func (n *Node) Adopt(children []*Node) (duplicate *Node) {
 
 // slot returns where the child of that name is, or would go.
 func (t childIndex) slot(name ncwire.Name) **Node {
+	mask := uint32(len(t) - 1)
 	for i := names.Hash(name); ; i++ {
-		if p := &t[i&uint32(len(t)-1)]; *p == nil || (*p).Name == name {
+		if p := &t[i&mask]; *p == nil || (*p).Name == name {
 			return p
 		}
 	}
@@ -146,14 +150,17 @@ func (n *Node) appendPath(dst []byte) []byte {
 	if n.Kind == Root {
 		return dst
 	}
-	return n.AppendMemberName(append(n.Parent.appendPath(dst), '/'))
+	dst = n.Parent.appendPath(dst)
+	dst = append(dst, '/')
+	return n.AppendMemberName(dst)
 }
 
 // AppendMemberName appends the node's name as RFC 7951 writes it under its
 // parent: with the module's name only if the parent is in another.
 func (n *Node) AppendMemberName(dst []byte) []byte {
 	if n.Module != n.Parent.Module {
-		dst = append(append(dst, n.Module.Name...), ':')
+		dst = append(dst, n.Module.Name...)
+		dst = append(dst, ':')
 	}
 	return append(dst, n.Name.Local()...)
 }

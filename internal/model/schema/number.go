@@ -29,14 +29,18 @@ func ParseDecimal(text []byte, scale uint8) (int64, bool) {
 	whole, negative := cutSign(text)
 	var fraction []byte
 	for i, c := range whole {
+		// A point with nothing after it stays in whole, which then does not parse.
 		if c == '.' && i+1 < len(whole) {
-			whole, fraction = whole[:i], whole[i+1:]
+			fraction = whole[i+1:]
+			whole = whole[:i]
 			break
 		}
 	}
+	// Trailing zeros may go past the scale, since they lose nothing.
 	for len(fraction) > 0 && fraction[len(fraction)-1] == '0' {
 		fraction = fraction[:len(fraction)-1]
 	}
+
 	n, ok := parseDigits(whole)
 	if ok {
 		n, ok = addDigits(n, fraction)
@@ -78,6 +82,7 @@ func cutSign(text []byte) (digits []byte, negative bool) {
 	return text, false
 }
 
+// withSign reports whether the number fits an int64, which has one more below zero than above.
 func withSign(magnitude uint64, negative bool) (int64, bool) {
 	if negative {
 		return -int64(magnitude), magnitude <= 1<<63
@@ -86,12 +91,12 @@ func withSign(magnitude uint64, negative bool) (int64, bool) {
 }
 
 func parseDigits(digits []byte) (n uint64, ok bool) {
-	const cannotOverflow = 19
+	const cannotOverflow = 19 // 10^19 is below 2^64
 	if len(digits) > cannotOverflow {
 		return addDigits(0, digits)
 	}
 	for _, c := range digits {
-		c -= '0'
+		c -= '0' // what is below '0' wraps round to above 9
 		if c > 9 {
 			return 0, false
 		}
@@ -103,9 +108,10 @@ func parseDigits(digits []byte) (n uint64, ok bool) {
 // addDigits returns n with digits written after it.
 func addDigits(n uint64, digits []byte) (uint64, bool) {
 	for _, c := range digits {
+		digit := c - '0'
 		high, low := bits.Mul64(n, 10)
-		sum, carry := bits.Add64(low, uint64(c-'0'), 0)
-		if c-'0' > 9 || high|carry != 0 {
+		sum, carry := bits.Add64(low, uint64(digit), 0)
+		if digit > 9 || high != 0 || carry != 0 {
 			return 0, false
 		}
 		n = sum

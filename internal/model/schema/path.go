@@ -1,11 +1,17 @@
 package schema
 
+// An instance-identifier has two forms. In XML every name has a prefix (RFC 7950,
+// section 9.13.2). In JSON and CBOR a name has that of its module, and only where
+// the module changes (RFC 7951, section 6.11). Path reads either into steps, and
+// AppendPath writes steps in either.
+
 import (
 	"bytes"
 	"slices"
 	"strconv"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/xpath"
 )
 
 // A Step is one node of an instance-identifier, with what selects its instance.
@@ -28,29 +34,33 @@ type Key struct {
 func (p *Parser) Path(text []byte) ([]Step, bool) {
 	p.steps = p.steps[:0]
 	p.keys = p.keys[:0]
-	in := pathScanner{text}
-	for node := p.Schema.Root(); in.take('/'); {
+	in := xpath.LexPath(text)
+	node := p.Schema.Root()
+	for in.Take('/') {
 		node = p.child(node, &in)
 		if node == nil {
 			return nil, false
 		}
-		step, firstKey := Step{Node: node}, len(p.keys)
-		for in.take('[') {
-			if !p.predicate(&step, &in) || !in.take(']') {
+		step := Step{Node: node}
+		firstKey := len(p.keys)
+		for in.Take('[') {
+			if !p.predicate(&step, &in) {
 				return nil, false
 			}
 			step.Keys = p.keys[firstKey:]
 		}
 		p.steps = append(p.steps, step)
 	}
-	return p.steps, len(in.rest) == 0 && len(p.steps) > 0
+	return p.steps, in.AtEnd() && len(p.steps) > 0
 }
 
 // child reads a name, and returns that child of parent, or nil.
-func (p *Parser) child(parent *Node, in *pathScanner) *Node {
-	local, module := in.word(), parent.Module
-	if len(local) > 0 && in.take(':') {
-		module, local = p.module(local), in.word()
+func (p *Parser) child(parent *Node, in *xpath.PathLexer) *Node {
+	module := parent.Module
+	local := in.Word()
+	if len(local) > 0 && in.Take(':') {
+		module = p.module(local)
+		local = in.Word()
 	} else if p.Scope != nil {
 		return nil // in XML, every name has a prefix
 	}
@@ -65,66 +75,46 @@ func (p *Parser) child(parent *Node, in *pathScanner) *Node {
 	return parent.Child(name)
 }
 
-// predicate reads what stands between brackets.
-func (p *Parser) predicate(step *Step, in *pathScanner) bool {
-	leaf := step.Node
-	in.skipSpace()
-	switch {
-	case step.Position != 0 || len(in.rest) == 0:
+// predicate reads on from a "[" through its "]". A step has keys or one position, never both.
+func (p *Parser) predicate(step *Step, in *xpath.PathLexer) bool {
+	if step.Position != 0 {
 		return false
-	case '1' <= in.rest[0] && in.rest[0] <= '9':
-		var ok bool
-		step.Position, ok = parseDigits(in.word())
-		in.skipSpace()
-		return ok && len(step.Keys) == 0 && (leaf.Kind == List || leaf.Kind == LeafList)
-	case leaf.Kind == LeafList && in.take('.'):
-	default:
-		leaf = p.child(leaf, in)
+	}
+	in.SkipSpace()
+	var ok bool
+	if next := in.Peek(); '1' <= next && next <= '9' {
+		ok = readPosition(step, in)
+	} else {
+		ok = p.readKey(step, in)
+	}
+	in.SkipSpace()
+	return ok && in.Take(']')
+}
+
+func readPosition(step *Step, in *xpath.PathLexer) bool {
+	position, ok := parseDigits(in.Word())
+	step.Position = position
+	hasEntries := step.Node.Kind == List || step.Node.Kind == LeafList
+	return ok && hasEntries && len(step.Keys) == 0
+}
+
+// readKey reads "name='value'", or ".='value'" for a leaf-list, into p.keys.
+func (p *Parser) readKey(step *Step, in *xpath.PathLexer) bool {
+	leaf := step.Node
+	isOwnValue := leaf.Kind == LeafList && in.Take('.')
+	if !isOwnValue {
+		leaf = p.child(step.Node, in)
 		if leaf == nil || !leaf.IsKey {
 			return false
 		}
 	}
-	text, ok := in.literal()
-	p.keys = append(p.keys, Key{leaf, text})
-	return ok && !slices.ContainsFunc(step.Keys, func(k Key) bool { return k.Leaf == leaf })
-}
-
-type pathScanner struct{ rest []byte }
-
-func (s *pathScanner) take(c byte) bool {
-	if len(s.rest) == 0 || s.rest[0] != c {
+	isRepeated := slices.ContainsFunc(step.Keys, func(k Key) bool { return k.Leaf == leaf })
+	if isRepeated || !in.TakeSpaced('=') {
 		return false
 	}
-	s.rest = s.rest[1:]
-	return true
-}
-
-func (s *pathScanner) skipSpace() { s.rest = bytes.TrimLeft(s.rest, whiteSpace) }
-
-func (s *pathScanner) word() (word []byte) {
-	end := bytes.IndexAny(s.rest, "/:[]="+whiteSpace)
-	if end < 0 {
-		end = len(s.rest)
-	}
-	word = s.rest[:end]
-	s.rest = s.rest[end:]
-	return word
-}
-
-// literal reads an equals sign and a quoted string.
-func (s *pathScanner) literal() (text []byte, ok bool) {
-	s.skipSpace()
-	if !s.take('=') {
-		return nil, false
-	}
-	s.skipSpace()
-	quote := s.rest[:min(1, len(s.rest))]
-	if !s.take('\'') && !s.take('"') {
-		return nil, false
-	}
-	text, s.rest, ok = bytes.Cut(s.rest, quote)
-	s.skipSpace()
-	return text, ok
+	text, ok := in.Literal()
+	p.keys = append(p.keys, Key{Leaf: leaf, Text: text})
+	return ok
 }
 
 // AppendPath appends steps as an instance-identifier. If prefix is nil it
@@ -152,7 +142,9 @@ func (p *Parser) AppendPath(dst []byte, steps []Step, prefix func(*Module) strin
 			dst = append(dst, ']')
 		}
 		if step.Position != 0 {
-			dst = append(strconv.AppendUint(append(dst, '['), step.Position, 10), ']')
+			dst = append(dst, '[')
+			dst = strconv.AppendUint(dst, step.Position, 10)
+			dst = append(dst, ']')
 		}
 	}
 	return dst, true
@@ -166,14 +158,20 @@ func appendName(dst []byte, n *Node, prefix func(*Module) string) []byte {
 }
 
 func appendPrefixed(dst []byte, prefix string, name ncwire.Name) []byte {
-	return append(append(append(dst, prefix...), ':'), name.Local()...)
+	dst = append(dst, prefix...)
+	dst = append(dst, ':')
+	return append(dst, name.Local()...)
 }
 
+// appendLiteral quotes a key. XPath has no escapes, so the text decides which
+// quotation mark can be used, and the opening one is corrected afterwards.
 func (p *Parser) appendLiteral(dst []byte, key Key, prefix func(*Module) string) ([]byte, bool) {
 	open := len(dst)
-	dst, ok := p.appendKey(append(dst, '\''), key, prefix)
+	dst = append(dst, '\'')
+	dst, ok := p.appendKey(dst, key, prefix)
 	if text := dst[open+1:]; bytes.IndexByte(text, '\'') >= 0 {
-		dst[open], ok = '"', ok && bytes.IndexByte(text, '"') < 0
+		dst[open] = '"'
+		ok = ok && bytes.IndexByte(text, '"') < 0
 	}
 	return append(dst, dst[open]), ok
 }

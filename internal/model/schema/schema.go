@@ -115,13 +115,15 @@ func New(modules []*Module, root *Node, origin Origin) *Schema {
 		m.Index = i
 		s.addModule(m)
 	}
+	s.nodes = make([]*Node, 0, countNodes(root))
 	s.addNode(root, newShapes())
 	s.outputsByName = sync.OnceValue(s.indexOutputs)
 	return s
 }
 
 func (s *Schema) addModule(m *Module) {
-	s.moduleByName[m.Name], s.moduleByNamespace[m.Namespace] = m, m
+	s.moduleByName[m.Name] = m
+	s.moduleByNamespace[m.Namespace] = m
 	m.identityByName = make(map[string]*Identity, len(m.Identities))
 	for _, id := range m.Identities {
 		id.Index = len(s.identities)
@@ -135,6 +137,15 @@ func (s *Schema) addModule(m *Module) {
 	}
 }
 
+func countNodes(n *Node) int {
+	count := 1
+	for _, c := range n.Children {
+		count += countNodes(c)
+	}
+	return count
+}
+
+// addNode indexes a subtree. A node gets its Index before its children, and its Shape after.
 func (s *Schema) addNode(n *Node, shapes *shapes) {
 	n.Index = int32(len(s.nodes))
 	s.nodes = append(s.nodes, n)
@@ -186,13 +197,17 @@ func (s *Schema) Annotation(name ncwire.Name) *Annotation { return s.annotationB
 // Find returns the node that has a path, in the form of [Node.Path], or nil.
 func (s *Schema) Find(path string) *Node {
 	path, absolute := strings.CutPrefix(path, "/")
+	if !absolute {
+		return nil
+	}
 	n := s.Root()
 	for step := range strings.SplitSeq(path, "/") {
 		m := n.Module
 		if module, local, qualified := strings.Cut(step, ":"); qualified {
-			m, step = s.Module(module), local
+			m = s.Module(module)
+			step = local
 		}
-		if m == nil || !absolute {
+		if m == nil {
 			return nil
 		}
 		n = n.Child(ncwire.NewName(m.Namespace, step))

@@ -2,11 +2,12 @@ package schema
 
 import "encoding/binary"
 
-// shapes numbers nodes and types by their content.
+// shapes numbers nodes and types by their content: each gets a key that spells
+// out what counts, and equal keys get the same number, from 1.
 type shapes struct {
 	numbers map[string]int32
 	types   map[*Type]int32
-	key     []byte
+	key     []byte // scratch
 }
 
 func newShapes() *shapes {
@@ -15,23 +16,31 @@ func newShapes() *shapes {
 
 // of returns the shape of a node whose children have theirs.
 func (s *shapes) of(n *Node) int32 {
-	typ := s.ofType(n.Type)
-	key := appendNumber(append(s.key[:0], byte(n.Kind)), typ)
+	typ := s.ofType(n.Type) // first, since it uses the scratch key too
+	key := append(s.key[:0], byte(n.Kind))
+	key = appendNumber(key, typ)
 	key = appendNumber(key, len(n.Keys))
 	for _, k := range n.Keys {
 		key = appendNumber(key, k.Position)
 	}
 	for _, c := range n.Children {
-		key = appendNumber(append(c.AppendMemberName(key), 0), c.Shape)
+		key = c.AppendMemberName(key)
+		key = append(key, 0) // ends the name
+		key = appendNumber(key, c.Shape)
 	}
 	return s.number(key)
 }
 
+// ofType returns the number of a type, or 0 for nil.
 func (s *shapes) ofType(t *Type) int32 {
+	if t == nil {
+		return 0
+	}
 	shape, ok := s.types[t]
-	if !ok && t != nil {
-		const noKind = 0xff
-		shape = s.number(t.AppendSignature(append(s.key[:0], noKind)))
+	if !ok {
+		const noKind = 0xff // keeps the keys of types apart from those of nodes
+		key := append(s.key[:0], noKind)
+		shape = s.number(t.AppendSignature(key))
 		s.types[t] = shape
 	}
 	return shape

@@ -80,8 +80,9 @@ func (t *SIDs) Derived(m *Module) bool { return t.blocks[t.Module(m)] != nil }
 
 // Item returns what a SID stands for, or the zero Item.
 func (t *SIDs) Item(sid SID) Item {
-	if block, i := t.blocks[sid&^(blockSize-1)], sid&(blockSize-1); i < SID(len(block)) {
-		return block[i]
+	offset := sid % blockSize
+	if block := t.blocks[sid-offset]; offset < SID(len(block)) {
+		return block[offset]
 	}
 	return t.assigned[sid]
 }
@@ -103,6 +104,7 @@ func (t *SIDs) Assign(sid SID, it Item) error {
 // MarkFiled keeps Derive away from a module, even one with no SID of its own.
 func (t *SIDs) MarkFiled(m *Module) { t.filed[m] = true }
 
+// set records the SID that an item is written with, unless it has one.
 func (t *SIDs) set(sid SID, it Item) {
 	var slot *SID
 	switch {

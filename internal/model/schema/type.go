@@ -2,7 +2,6 @@ package schema
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -122,8 +121,8 @@ type Label struct {
 
 // Labels is the set of an enumeration's enums, or of a bits type's bits.
 type Labels struct {
-	All    []Label // in ascending order of value
-	byName map[string]*Label
+	All    []Label           // in ascending order of value
+	byName map[string]*Label // nil where a search is as fast
 }
 
 // NewLabels sorts and indexes labels, whose names and values must be distinct.
@@ -158,48 +157,13 @@ func (l *Labels) ByName(name []byte) *Label {
 // ByValue returns the label with that value or position, or nil.
 func (l *Labels) ByValue(value int64) *Label {
 	// Values nearly always count up from the first.
-	if i := uint64(value - l.All[0].Value); i < uint64(len(l.All)) && l.All[i].Value == value {
-		return &l.All[i]
+	guess := uint64(value - l.All[0].Value)
+	if guess < uint64(len(l.All)) && l.All[guess].Value == value {
+		return &l.All[guess]
 	}
 	i, found := slices.BinarySearchFunc(l.All, value, func(a Label, v int64) int { return cmp.Compare(a.Value, v) })
 	if !found {
 		return nil
 	}
 	return &l.All[i]
-}
-
-// AppendSignature appends a text that is equal for two types exactly when they
-// are restricted in the same way. Derived SIDs hash it, so it must not change.
-func (t *Type) AppendSignature(dst []byte) []byte {
-	dst = append(dst, t.Base.String()...)
-	if t.Base == Decimal64 {
-		dst = fmt.Appendf(dst, " %d", t.FractionDigits)
-	}
-	dst = t.Lengths.append(t.Unsigned.append(t.Signed.append(dst)))
-	for _, p := range t.Patterns {
-		dst = append(dst, ' ')
-		if p.Invert {
-			dst = append(dst, '!')
-		}
-		dst = fmt.Appendf(dst, "%d:%s", len(p.String()), p.String())
-	}
-	if t.Labels != nil {
-		for _, l := range t.Labels.All {
-			dst = fmt.Appendf(dst, " %d:%s=%d", len(l.Name), l.Name, l.Value)
-		}
-	}
-	for _, id := range t.Bases {
-		dst = fmt.Appendf(dst, " %s:%s", id.Module.Name, id.Name.Local())
-	}
-	for _, m := range t.Members {
-		dst = append(m.AppendSignature(append(dst, " ("...)), ')')
-	}
-	return dst
-}
-
-func (s Intervals[T]) append(dst []byte) []byte {
-	for _, r := range s {
-		dst = fmt.Appendf(dst, " %d..%d", r.Min, r.Max)
-	}
-	return dst
 }

@@ -1,5 +1,9 @@
 package schema
 
+// Parse dispatches on two things. A union tries its members in turn, and any other
+// type goes to exact. There, text is read by the type's lexical rules (RFC 7950,
+// section 9), and a value of another kind goes to convert.
+
 import (
 	"bytes"
 	"encoding/base64"
@@ -8,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/names"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
@@ -55,12 +60,12 @@ type Parser struct {
 
 // Trim gives back the memory of an outsized value.
 func (p *Parser) Trim() {
-	const keep = 64 << 10
-	if cap(p.text)+cap(p.bytes)+64*(cap(p.steps)+cap(p.keys)) > keep {
+	size := cap(p.text) + cap(p.bytes) + buffer.SizeOf[Step](cap(p.steps)) + buffer.SizeOf[Key](cap(p.keys))
+	if size > buffer.Kept {
 		*p = Parser{Schema: p.Schema, Scope: p.Scope}
 	}
 	p.names.Trim()
-	clear(p.keys[:cap(p.keys)])
+	clear(p.keys[:cap(p.keys)]) // they point into the caller's text
 	if p.inner != nil {
 		p.inner.Trim()
 	}
@@ -79,13 +84,14 @@ func (p *Parser) Parse(t *Type, home *Module, v ncwire.Value) (Typed, bool) {
 		return p.union(t, home, v)
 	}
 	typed, ok := p.exact(t, home, v)
-	if !ok {
-		v, ok = trimmed(v)
-		if ok {
-			return p.exact(t, home, v)
-		}
+	if ok {
+		return typed, true
 	}
-	return typed, ok
+	// White space around a value is rare, so it is looked for only now.
+	if bare, hadSpace := trimmed(v); hadSpace {
+		return p.exact(t, home, bare)
+	}
+	return typed, false
 }
 
 // Member reads v as member i of a union, counted from 1, restrictions included.
@@ -97,6 +103,7 @@ func (p *Parser) Member(union *Type, i int, home *Module, v ncwire.Value) (Typed
 	return typed, ok && t.Allows(typed.Value)
 }
 
+// union chooses a member in the order that [Parser.Parse] gives.
 func (p *Parser) union(t *Type, home *Module, v ncwire.Value) (Typed, bool) {
 	if i := v.Member(); 0 < i && i <= len(t.Members) {
 		if typed, ok := p.Member(t, i, home, v); ok {
@@ -113,14 +120,20 @@ func (p *Parser) union(t *Type, home *Module, v ncwire.Value) (Typed, bool) {
 			}
 		}
 	}
-	for again := true; again; v, again = trimmed(v) {
+
+	// At most two rounds: the value as it is, and then without white space around it.
+	for {
 		for i := range t.Members {
 			if typed, ok := p.Member(t, i+1, home, v); ok {
 				return typed, true
 			}
 		}
+		bare, hadSpace := trimmed(v)
+		if !hadSpace {
+			return Typed{}, false
+		}
+		v = bare
 	}
-	return Typed{}, false
 }
 
 // holds reports whether values of a kind other than text belong to the type.
@@ -171,8 +184,11 @@ func (t *Type) Allows(v ncwire.Value) bool {
 			return false
 		}
 	}
-	return t.Lengths[0].Min == 0 && uint64(len(v.Bytes())) <= t.Lengths[0].Max ||
-		t.Lengths.Contains(uint64(utf8.RuneCount(v.Bytes())))
+	// A text has no more characters than bytes, which usually spares counting them.
+	if shortest := t.Lengths[0]; shortest.Min == 0 && uint64(len(v.Bytes())) <= shortest.Max {
+		return true
+	}
+	return t.Lengths.Contains(uint64(utf8.RuneCount(v.Bytes())))
 }
 
 // exact reads v as a type that is not a union, with no regard for restrictions.
@@ -180,7 +196,9 @@ func (p *Parser) exact(t *Type, home *Module, v ncwire.Value) (Typed, bool) {
 	if v.Kind() != ncwire.KindText {
 		return p.convert(t, home, v)
 	}
-	text, typed, ok := v.Bytes(), Typed{Type: t}, true
+	text := v.Bytes()
+	typed := Typed{Type: t}
+	ok := true
 	switch t.Base {
 	case Uint8, Uint16, Uint32, Uint64:
 		n, ok := ParseUint(text)
@@ -193,10 +211,12 @@ func (p *Parser) exact(t *Type, home *Module, v ncwire.Value) (Typed, bool) {
 		return Typed{Value: ncwire.DecimalValue(n, t.FractionDigits), Type: t}, ok
 	case Boolean:
 		truth := string(text) == "true"
-		typed.Value, ok = ncwire.BoolValue(truth), truth || string(text) == "false"
+		typed.Value = ncwire.BoolValue(truth)
+		ok = truth || string(text) == "false"
 	case Enumeration:
 		typed.Enum = t.Labels.ByName(text)
-		typed.Value, ok = ncwire.TextValue(text), typed.Enum != nil
+		typed.Value = ncwire.TextValue(text)
+		ok = typed.Enum != nil
 	case Bits:
 		typed.Value, ok = p.canonicalBits(t, text)
 	case Binary:
@@ -214,7 +234,9 @@ func (p *Parser) exact(t *Type, home *Module, v ncwire.Value) (Typed, bool) {
 	return typed, ok
 }
 
-func (b Base) holdsInt(n int64) bool { return uint64(n^n>>63) <= b.Max() }
+// holdsInt reports whether n is from -Max-1 to Max. n>>63 is all ones for a
+// negative n, so the XOR turns it into -n-1, and one comparison checks both ends.
+func (b Base) holdsInt(n int64) bool { return uint64(n^(n>>63)) <= b.Max() }
 
 // convert is exact for a value that is not text.
 func (p *Parser) convert(t *Type, home *Module, v ncwire.Value) (Typed, bool) {
@@ -240,6 +262,7 @@ func (p *Parser) convert(t *Type, home *Module, v ncwire.Value) (Typed, bool) {
 		}
 		return typedIdentity(t, p.Schema.Identity(v.QName()))
 	}
+	// Any other pair of kind and type meets as text, as it would in XML.
 	p.text = v.Append(p.text[:0])
 	return p.exact(t, home, ncwire.TextValue(p.text))
 }
@@ -251,6 +274,7 @@ func typedIdentity(t *Type, id *Identity) (Typed, bool) {
 	return Typed{Value: ncwire.QNameValue(id.Name), Type: t, Identity: id}, true
 }
 
+// identity returns the identity that a text names, or nil.
 func (p *Parser) identity(home *Module, text []byte) *Identity {
 	prefix, local, qualified := bytes.Cut(text, []byte{':'})
 	switch {
@@ -259,7 +283,9 @@ func (p *Parser) identity(home *Module, text []byte) *Identity {
 	case qualified:
 		home = p.module(prefix)
 	case p.Scope != nil:
-		home, local = p.module(nil), text
+		// In XML, no prefix means the default namespace (RFC 7950, section 9.10.3).
+		home = p.module(nil)
+		local = text
 	default:
 		local = text
 	}
@@ -280,7 +306,7 @@ func (p *Parser) module(prefix []byte) *Module {
 
 // AppendQualified appends the identity as RFC 7951 writes it: "module:name".
 func (id *Identity) AppendQualified(dst []byte) []byte {
-	return append(append(append(dst, id.Module.Name...), ':'), id.Name.Local()...)
+	return appendPrefixed(dst, id.Module.Name, id.Name)
 }
 
 // strictBase64 refuses stray bits in the last character, which would be lost.
@@ -296,17 +322,19 @@ func (p *Parser) binary(text []byte) (ncwire.Value, bool) {
 // is unknown or named twice. It does not spoil what Parse returned.
 func (p *Parser) Bits(t *Type, text []byte) ([]*Label, bool) {
 	p.bits = p.bits[:0]
-	for text = bytes.TrimLeft(text, whiteSpace); len(text) > 0; text = bytes.TrimLeft(text, whiteSpace) {
+	text = bytes.TrimLeft(text, whiteSpace)
+	for len(text) > 0 {
 		end := bytes.IndexAny(text, whiteSpace)
 		if end < 0 {
 			end = len(text)
 		}
 		bit := t.Labels.ByName(text[:end])
+		// With more names than bits one is repeated, and stopping here bounds the memory.
 		if bit == nil || len(p.bits) == len(t.Labels.All) {
 			return nil, false
 		}
 		p.bits = append(p.bits, bit)
-		text = text[end:]
+		text = bytes.TrimLeft(text[end:], whiteSpace)
 	}
 	slices.SortFunc(p.bits, func(a, b *Label) int { return a.Index - b.Index })
 	named := len(p.bits)

@@ -55,9 +55,13 @@ func canonical(models *schema.Schema, node *schema.Node, leaf *tree.Node) (text 
 }
 
 func usesPrefixes(t *schema.Type) bool {
-	return t.Base == schema.IdentityRef || t.Base == schema.InstanceIdentifier || slices.ContainsFunc(t.Members, usesPrefixes)
+	if t.Base == schema.IdentityRef || t.Base == schema.InstanceIdentifier {
+		return true
+	}
+	return slices.ContainsFunc(t.Members, usesPrefixes)
 }
 
+// scopeOf returns the leaf's own declarations, inside one that makes its namespace the default.
 func scopeOf(leaf *tree.Node, node *schema.Node) *xmlns.Scope {
 	scope := new(xmlns.Scope)
 	scope.Declare(1, ncwire.Namespace{URI: node.Name.Space()})

@@ -101,8 +101,10 @@ func normalizeTime(text string) string {
 	if parts == nil {
 		return text
 	}
-	minute, offset := parts[1], parts[4]
-	seconds := parts[2] + strings.TrimSuffix(strings.TrimRight(parts[3], "0"), ".")
+	minute := parts[1]
+	fraction := strings.TrimSuffix(strings.TrimRight(parts[3], "0"), ".")
+	seconds := parts[2] + fraction
+	offset := parts[4]
 	if offset == "-00:00" {
 		// The time zone is unknown, which is not the same as UTC.
 		return minute + seconds + offset
@@ -127,8 +129,11 @@ func normalizeURI(text string) string {
 	if parts == nil {
 		return text
 	}
-	host := normalizeEscapes(lowerASCII(parts[3]))
-	return lowerASCII(parts[1]) + parts[2] + host + removeDotSegments(parts[4]) + parts[5]
+	scheme := lowerASCII(parts[1])
+	user := parts[2]
+	host := normalizeEscapes(lowerASCII(parts[3])) // escapes go back to upper case
+	path := removeDotSegments(parts[4])
+	return scheme + user + host + path + parts[5]
 }
 
 func normalizeEscapes(text string) string {

@@ -35,11 +35,13 @@ func (e *RangeError) Error() string {
 // Generate makes the first .sid file of a module, numbered as RFC 9595
 // describes. As with pyang, choices and cases are steps of paths and get SIDs.
 func Generate(s *yang.Schema, module string, opts AssignOptions) (*File, error) {
-	f, err := (&File{Module: module}).Update(s, opts)
-	if err == nil {
-		f.Version = 0
+	empty := &File{Module: module}
+	f, err := empty.Update(s, opts)
+	if err != nil {
+		return nil, err
 	}
-	return f, err
+	f.Version = 0 // the first file is no update
+	return f, nil
 }
 
 // Update returns a copy of the file that covers the schema's revision of its
@@ -48,7 +50,8 @@ func Generate(s *yang.Schema, module string, opts AssignOptions) (*File, error) 
 // deviations of the module, since what they remove would count as lost.
 func (f *File) Update(s *yang.Schema, opts AssignOptions) (*File, error) {
 	next := *f
-	next.Ranges, next.Items = slices.Concat(f.Ranges, opts.Ranges), slices.Clone(f.Items)
+	next.Ranges = slices.Concat(f.Ranges, opts.Ranges)
+	next.Items = slices.Clone(f.Items)
 	diff, err := next.compare(s, opts.Annotations)
 	if err != nil {
 		return nil, err
@@ -56,29 +59,39 @@ func (f *File) Update(s *yang.Schema, opts AssignOptions) (*File, error) {
 	if m := diff.module; m.Revision < f.Revision {
 		return nil, fmt.Errorf("%s is newer than revision %q of its module", f.Name(), m.Revision)
 	}
+
 	for _, i := range diff.lost {
 		next.Items[i].Status = Obsolete
 	}
 	if err := next.number(diff.missing); err != nil {
 		return nil, err
 	}
-	next.Unpublished = next.Unpublished || slices.ContainsFunc(next.Items, isUnstable)
+	if slices.ContainsFunc(next.Items, isUnstable) {
+		next.Unpublished = true
+	}
 	if opts.Publish {
 		next.publish()
 	}
 	next.setModule(diff.module)
+
+	// The version counts the changes within one revision of the module.
 	switch {
 	case next.Revision != f.Revision:
 		next.Version = 0
-	case !slices.Equal(next.Items, f.Items) || len(opts.Ranges) > 0 || next.Unpublished != f.Unpublished || !sameDependencies(&next, f):
+	case next.differsFrom(f):
 		next.Version++
 	}
 	return &next, nil
 }
 
-func sameDependencies(a, b *File) bool {
-	return len(a.Dependencies) == len(b.Dependencies) &&
-		!slices.ContainsFunc(a.Dependencies, func(d Dependency) bool { return !slices.Contains(b.Dependencies, d) })
+// differsFrom reports whether an update has changed anything, given the file before it.
+func (f *File) differsFrom(old *File) bool {
+	isNew := func(d Dependency) bool { return !slices.Contains(old.Dependencies, d) }
+	return !slices.Equal(f.Items, old.Items) ||
+		len(f.Ranges) != len(old.Ranges) ||
+		f.Unpublished != old.Unpublished ||
+		len(f.Dependencies) != len(old.Dependencies) ||
+		slices.ContainsFunc(f.Dependencies, isNew)
 }
 
 func (f *File) setModule(m *schema.Module) {
@@ -86,7 +99,7 @@ func (f *File) setModule(m *schema.Module) {
 	f.Dependencies = nil
 	for _, imported := range m.Imports {
 		if imported.Revision != "" { // the format has no place for the others
-			f.Dependencies = append(f.Dependencies, Dependency{imported.Name, imported.Revision})
+			f.Dependencies = append(f.Dependencies, Dependency{Module: imported.Name, Revision: imported.Revision})
 		}
 	}
 }
@@ -97,15 +110,19 @@ func (f *File) number(items []Item) error {
 		if len(items) == 0 {
 			break
 		}
-		f.Items = append(f.Items, Item{items[0].Namespace, items[0].Identifier, sid, Unstable})
+		it := items[0]
+		it.SID = sid
+		it.Status = Unstable
+		f.Items = append(f.Items, it)
 		items = items[1:]
 	}
 	if len(items) > 0 {
-		return &RangeError{f.Module, len(items)}
+		return &RangeError{Module: f.Module, Needed: len(items)}
 	}
 	return nil
 }
 
+// free yields, in ascending order, the SIDs in the ranges that no item has when it is called.
 func (f *File) free() iter.Seq[uint64] {
 	used := map[uint64]bool{}
 	for _, it := range f.Items {
@@ -114,7 +131,8 @@ func (f *File) free() iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
 		for _, r := range slices.SortedFunc(slices.Values(f.Ranges), byFirst) {
 			for i := range r.Size {
-				if !used[r.First+i] && !yield(r.First+i) {
+				sid := r.First + i
+				if !used[sid] && !yield(sid) {
 					return
 				}
 			}
@@ -141,18 +159,19 @@ func (f *File) Check(s *yang.Schema) error {
 		return err
 	}
 	var problems []error
+	report := func(format string, args ...any) { problems = append(problems, fmt.Errorf(format, args...)) }
 	if diff.module.Revision != f.Revision {
-		problems = append(problems, fmt.Errorf("the file is for revision %q, but the module has %q", f.Revision, diff.module.Revision))
+		report("the file is for revision %q, but the module has %q", f.Revision, diff.module.Revision)
 	}
 	for _, it := range diff.missing {
-		problems = append(problems, fmt.Errorf("%s %s has no SID", it.Namespace, it.Identifier))
+		report("%s %s has no SID", it.Namespace, it.Identifier)
 	}
 	for _, i := range diff.lost {
 		it := f.Items[i]
-		problems = append(problems, fmt.Errorf("%s %.400q (SID %d) is not in the module, and is not marked obsolete", it.Namespace, it.Identifier, it.SID))
+		report("%s %.400q (SID %d) is not in the module, and is not marked obsolete", it.Namespace, it.Identifier, it.SID)
 	}
 	if !f.Unpublished && slices.ContainsFunc(f.Items, isUnstable) {
-		problems = append(problems, errors.New("the file is published, but has unstable items"))
+		report("the file is published, but has unstable items")
 	}
 	return errors.Join(problems...)
 }
@@ -164,6 +183,7 @@ type difference struct {
 	lost    []int // indexes of the file's items
 }
 
+// compare holds the file against its module. annotations says that those need SIDs too.
 func (f *File) compare(s *yang.Schema, annotations bool) (difference, error) {
 	diff := difference{module: (*schema.Schema)(s).Module(f.Module)}
 	if diff.module == nil {
@@ -173,19 +193,23 @@ func (f *File) compare(s *yang.Schema, annotations bool) (difference, error) {
 		return diff, err
 	}
 	catalog := newCatalog(diff.module)
-	style, listed := catalog.styleOf(f), map[*entry]bool{}
+	style := catalog.styleOf(f)
+	listed := map[*entry]bool{}
 	for i, it := range f.Items {
 		e := catalog.find(it, style)
 		listed[e] = true
 		if e == nil && it.Status != Obsolete {
 			diff.lost = append(diff.lost, i)
 		}
-		annotations = annotations || it.Namespace == Annotation
+		if it.Namespace == Annotation {
+			annotations = true // a file that numbers one numbers them all
+		}
 	}
 	diff.missing = catalog.unlisted(listed, style, annotations)
 	// Choices and cases are never on the wire, and pyang leaves some out. They are
 	// numbered only along with other items.
-	if !slices.ContainsFunc(diff.missing, func(it Item) bool { return !catalog.find(it, style).isBranch() }) {
+	isNoBranch := func(it Item) bool { return !catalog.find(it, style).isBranch() }
+	if !slices.ContainsFunc(diff.missing, isNoBranch) {
 		diff.missing = nil
 	}
 	return diff, nil

@@ -1,5 +1,10 @@
 package sid
 
+// A .sid file names data nodes by path, and tools write paths differently. A
+// catalog lists what a module defines, and matches a file's items to that in
+// three steps: styleOf tells whether the file's paths have choices and cases;
+// lookUp tries a path exactly; and failing that, it tries it without module names.
+
 import (
 	"cmp"
 	"slices"
@@ -15,7 +20,7 @@ type style int
 const (
 	withChoices style = iota // as pyang writes them
 	withoutChoices
-	styles
+	styles // how many there are
 )
 
 // An entry is something in a module that can have a SID.
@@ -40,7 +45,7 @@ type catalog struct {
 func newCatalog(m *schema.Module) *catalog {
 	c := &catalog{module: m, exact: [styles]map[itemKey]*entry{{}, {}}}
 	named := func(namespace Namespace, name string, it schema.Item) {
-		c.add(&entry{namespace, [styles]string{name, name}, it})
+		c.add(&entry{namespace: namespace, identifiers: [styles]string{name, name}, item: it})
 	}
 	named(Module, m.Name, schema.Item{Module: m})
 	for _, name := range m.Submodules {
@@ -66,20 +71,24 @@ func newCatalog(m *schema.Module) *catalog {
 	return c
 }
 
+// add enters e under each identifier that it has. Where one is taken, the earlier entry stays.
 func (c *catalog) add(e *entry) {
 	for s, identifier := range e.identifiers {
-		if key := (itemKey{e.namespace, identifier}); identifier != "" {
-			if c.exact[s][key] != nil {
-				return
-			}
-			c.exact[s][key] = e
+		if identifier == "" {
+			continue
 		}
+		key := itemKey{e.namespace, identifier}
+		if c.exact[s][key] != nil {
+			return
+		}
+		c.exact[s][key] = e
 	}
 	c.entries = append(c.entries, e)
 }
 
 func (c *catalog) addNode(n *schema.Node) {
-	c.add(&entry{Data, [styles]string{fullPath(n, nil).text, n.Path()}, schema.Item{Node: n}})
+	identifiers := [styles]string{withChoices: fullPath(n, nil).text, withoutChoices: n.Path()}
+	c.add(&entry{namespace: Data, identifiers: identifiers, item: schema.Item{Node: n}})
 	for _, child := range n.Children {
 		if child.Module == n.Module {
 			c.addNode(child)
@@ -120,6 +129,7 @@ func qualify(identifier, module string) string {
 	return "/" + identifier
 }
 
+// withoutModules returns the key of a path in [catalog.loose]: "/a:b/c" gives "b/c/".
 func withoutModules(identifier string) string {
 	var b strings.Builder
 	for step := range strings.SplitSeq(identifier, "/") {
@@ -136,8 +146,11 @@ func withoutModules(identifier string) string {
 func (c *catalog) styleOf(f *File) style {
 	found := withChoices
 	for _, it := range f.Items {
-		switch with, without := c.lookUp(it, withChoices), c.lookUp(it, withoutChoices); {
+		with := c.lookUp(it, withChoices)
+		without := c.lookUp(it, withoutChoices)
+		switch {
 		case with != nil && without == nil:
+			// Only a path with a choice in it does this, which settles the matter.
 			return withChoices
 		case with != without:
 			found = withoutChoices
@@ -148,7 +161,10 @@ func (c *catalog) styleOf(f *File) style {
 
 // find returns the entry of an item, or nil if the module has none.
 func (c *catalog) find(it Item, s style) *entry {
-	return cmp.Or(c.lookUp(it, s), c.lookUp(it, withoutChoices))
+	if e := c.lookUp(it, s); e != nil {
+		return e
+	}
+	return c.lookUp(it, withoutChoices)
 }
 
 func (c *catalog) lookUp(it Item, s style) *entry {
@@ -175,7 +191,8 @@ func (c *catalog) contradicts(written, own string) bool {
 		return false // the rest has prefixes, not module names
 	}
 	for step := range strings.SplitSeq(written, "/") {
-		if qualifier, _, qualified := strings.Cut(step, ":"); qualified && !strings.Contains(own, "/"+c.moduleOf(qualifier)+":") {
+		qualifier, _, qualified := strings.Cut(step, ":")
+		if qualified && !strings.Contains(own, "/"+c.moduleOf(qualifier)+":") {
 			return true
 		}
 	}
@@ -228,7 +245,8 @@ func templateName(n *schema.Node) string {
 func (c *catalog) unlisted(listed map[*entry]bool, s style, annotations bool) []Item {
 	var items []Item
 	for _, e := range c.entries {
-		if !listed[e] && e.identifiers[s] != "" && (annotations || e.namespace != Annotation) {
+		needsSID := e.identifiers[s] != "" && (annotations || e.namespace != Annotation)
+		if needsSID && !listed[e] {
 			items = append(items, Item{Namespace: e.namespace, Identifier: e.identifiers[s]})
 		}
 	}

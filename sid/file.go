@@ -35,6 +35,14 @@ type Range struct {
 // String returns "first:size".
 func (r Range) String() string { return fmt.Sprintf("%d:%d", r.First, r.Size) }
 
+// isValid reports whether the range has SIDs, all from 1 to 2^63-1. It subtracts, since First+Size may overflow.
+func (r Range) isValid() bool {
+	startsWell := 1 <= r.First && r.First <= math.MaxInt64
+	return startsWell && r.Size > 0 && r.Size-1 <= math.MaxInt64-r.First
+}
+
+func (r Range) contains(sid uint64) bool { return sid >= r.First && sid-r.First < r.Size }
+
 // An Item gives one thing that a module defines its SID.
 type Item struct {
 	Namespace Namespace
@@ -108,7 +116,8 @@ func (f *File) validate() error {
 	if !revisionDate.MatchString(f.Revision) {
 		return fmt.Errorf("the module-revision %.100q is not a date", f.Revision)
 	}
-	keys, sids := map[itemKey]bool{}, map[uint64]bool{}
+	keys := map[itemKey]bool{}
+	sids := map[uint64]bool{}
 	for _, it := range f.Items {
 		var problem string
 		switch {
@@ -128,7 +137,8 @@ func (f *File) validate() error {
 		if problem != "" {
 			return fmt.Errorf("item %.400q (SID %d) %s", it.Identifier, it.SID, problem)
 		}
-		keys[it.key()], sids[it.SID] = true, true
+		keys[it.key()] = true
+		sids[it.SID] = true
 	}
 	return nil
 }
@@ -140,16 +150,17 @@ func (f *File) validateRanges() error {
 		return errors.New("there is no assignment range")
 	}
 	for i, r := range ranges {
-		if r.First == 0 || r.Size == 0 || r.First > math.MaxInt64 || r.Size-1 > math.MaxInt64-r.First {
+		if !r.isValid() {
 			return fmt.Errorf("the range %v must be within 1 to 2^63-1, and not empty", r)
 		}
-		if i > 0 && r.First-ranges[i-1].First < ranges[i-1].Size {
+		if i > 0 && ranges[i-1].contains(r.First) {
 			return fmt.Errorf("the ranges %v and %v overlap", ranges[i-1], r)
 		}
 	}
 	for _, it := range f.Items {
 		i, isFirst := slices.BinarySearchFunc(ranges, Range{First: it.SID}, byFirst)
-		if !isFirst && (i == 0 || it.SID-ranges[i-1].First >= ranges[i-1].Size) {
+		inRange := isFirst || (i > 0 && ranges[i-1].contains(it.SID))
+		if !inRange {
 			return fmt.Errorf("the SID of %.400q, %d, is in no assignment range", it.Identifier, it.SID)
 		}
 	}

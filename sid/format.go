@@ -121,6 +121,8 @@ func Parse(data []byte) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+
+	// The content is inside the wrapper or, in older forms, at the top level.
 	var doc struct {
 		document
 		content
@@ -128,7 +130,11 @@ func Parse(data []byte) (*File, error) {
 	if err := json.Unmarshal(data, &doc); err != nil {
 		return nil, fault.Malformed("%s", describe(err, data))
 	}
-	f, err := cmp.Or(doc.Wrapped, &doc.content).file()
+	found := doc.Wrapped
+	if found == nil {
+		found = &doc.content
+	}
+	f, err := found.file()
 	if err != nil {
 		return nil, fault.Malformed("%w", err)
 	}
@@ -156,8 +162,11 @@ func (c *content) file() (*File, error) {
 		return nil, fmt.Errorf("the sid-file-status %.100q is neither published nor unpublished", c.Status)
 	}
 	f := &File{
-		Module: c.Module, Revision: c.Revision, Version: c.Version,
-		Unpublished: c.Status == "unpublished", Description: c.Description,
+		Module:      c.Module,
+		Revision:    c.Revision,
+		Version:     c.Version,
+		Unpublished: c.Status == "unpublished",
+		Description: c.Description,
 	}
 	if f.Revision == "unknown" { // pyang's word for none
 		f.Revision = ""
@@ -182,14 +191,19 @@ func (j jsonItem) item(module string) Item {
 	if j.Label == "" {
 		return it
 	}
-	switch kind := strings.ToLower(string(bytes.Trim(j.Type, `"`))); kind {
+
+	// The oldest form has a type and a label in place of a namespace and an identifier.
+	kind := strings.ToLower(string(bytes.Trim(j.Type, `"`)))
+	switch kind {
 	case "module", "submodule":
 		it.Namespace = Module
 		it.Identifier = j.Label
 	case "identity", "feature": // an identity's label has its base in front
-		it.Namespace, it.Identifier = Namespace(kind), j.Label[strings.LastIndexAny(j.Label, "/:")+1:]
+		it.Namespace = Namespace(kind)
+		it.Identifier = j.Label[strings.LastIndexAny(j.Label, "/:")+1:]
 	default:
-		it.Namespace, it.Identifier = Data, qualify(j.Label, module)
+		it.Namespace = Data
+		it.Identifier = qualify(j.Label, module)
 	}
 	return it
 }
@@ -210,7 +224,8 @@ func (f *File) Marshal() ([]byte, error) {
 		c.Ranges = append(c.Ranges, jsonRange{number(r.First), number(r.Size)})
 	}
 	for _, it := range slices.SortedFunc(slices.Values(f.Items), bySID) {
-		c.Items = append(c.Items, jsonItem{Namespace: it.Namespace, Identifier: it.Identifier, Status: it.Status, SID: number(it.SID)})
+		item := jsonItem{Namespace: it.Namespace, Identifier: it.Identifier, Status: it.Status, SID: number(it.SID)}
+		c.Items = append(c.Items, item)
 	}
 	data, err := json.MarshalIndent(document{c}, "", "  ")
 	return append(data, '\n'), err

@@ -39,16 +39,18 @@ func NewTable(s *yang.Schema, opts Options) (*Table, error) {
 	for _, f := range opts.Files {
 		byModule[f.Module] = append(byModule[f.Module], f)
 	}
-	table, owners := schema.NewSIDs(compiled), map[uint64]string{}
+
+	table := schema.NewSIDs(compiled)
+	owners := map[uint64]string{}
 	for _, m := range compiled.Modules() {
 		if len(byModule[m.Name]) == 0 {
 			continue
 		}
 		f, err := best(byModule[m.Name], m.Revision)
-		if err == nil {
-			err = assign(table, m, f, owners)
-		}
 		if err != nil {
+			return nil, err
+		}
+		if err := assign(table, m, f, owners); err != nil {
 			return nil, err
 		}
 	}
@@ -71,7 +73,8 @@ func best(files []*File, revision string) (*File, error) {
 	}
 	newest := slices.MaxFunc(files, older)
 	for _, f := range files {
-		if f != newest && older(f, newest) == 0 && !maps.Equal(f.numbers(), newest.numbers()) {
+		isTied := f != newest && older(f, newest) == 0
+		if isTied && !maps.Equal(f.numbers(), newest.numbers()) {
 			return nil, fmt.Errorf("two files named %s give different SIDs: use only one", f.Name())
 		}
 	}
@@ -91,6 +94,7 @@ func assign(table *schema.SIDs, m *schema.Module, f *File, owners map[uint64]str
 			return fmt.Errorf("the .sid files of %s and %s both use SID %d", other, m.Name, item.SID)
 		}
 		owners[item.SID] = m.Name
+		// An item that never appears in data, or that the module lacks, still takes up its SID.
 		var target schema.Item
 		if e := catalog.find(item, style); e != nil {
 			target = e.item
@@ -121,7 +125,8 @@ func (t *Table) Item(sid uint64) (Item, bool) {
 	case it.Identity != nil:
 		return Item{Namespace: Identity, Identifier: string(it.Identity.AppendQualified(nil)), SID: sid}, true
 	case it.Annotation != nil:
-		return Item{Namespace: Annotation, Identifier: it.Annotation.Module.Name + ":" + it.Annotation.Name.Local(), SID: sid}, true
+		identifier := it.Annotation.Module.Name + ":" + it.Annotation.Name.Local()
+		return Item{Namespace: Annotation, Identifier: identifier, SID: sid}, true
 	case it.Module != nil:
 		return Item{Namespace: Module, Identifier: it.Module.Name, SID: sid}, true
 	}

@@ -1,278 +1,184 @@
 package bind
 
+// How an item becomes an event:
+//
+//  1. The fast path (decoder_fast.go) is Take, Enter and Leave. They make the event
+//     of a simple member that comes in order, and the End of an element. It has two
+//     ways in. A codec's own Next may parse a member straight from its input and
+//     call them, with no Item. Failing that it consumes nothing and calls Next
+//     here, which reads one Item and tries them too.
+//  2. What they decline goes to nextSlow (decoder_slow.go), along with the item if
+//     one has been read. It handles items until one makes an event. Some make
+//     none: the leaves of a generic entry (decoder_generic.go), and nodes that have
+//     no element. Annotations and values that name modules get their attributes
+//     and declarations here (decoder_tag.go).
+//  3. The slow path takes its items in the order that XML demands. Where that may
+//     differ from the wire's, it reads ahead and replays (order.go, tape.go).
+//
+// Both paths keep the same stack of frames, so they can take turns at any event.
+// The decoder's mode says whether the fast path gets a turn. Unlike the encoder,
+// the decoder learns nothing from one message for the next.
+
 import (
 	"io"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
-// A Decoder implements the Next of [ncwire.Decoder] on a [Reader]. It must not be copied.
-//
-// Next itself is the quick path, for a plain member that comes in order. All
-// else goes to step. A codec can be quicker still by taking such members straight
-// from its input, with Ready, Take, Enter and Leave.
-type Decoder struct {
-	top      *frame
-	careful  bool // only step may run
-	maxDepth int
-	reader   Reader
-	item     Item
-	root     frame
-	model    *Model
-	err      error
+// A mode says where the decoder's next item comes from, and whether the fast
+// path may take it. Restart sets streaming. The fast path makes one transition,
+// to atDepthLimit in Enter. The slow path ends each event with chooseMode, or
+// else with stop.
+type mode uint8
 
-	// again is an item that has had a generic Start made for its parent, and has
-	// yet to be handled itself.
-	again   *Item
+const (
+	// The next item is the reader's next. This is the only mode of the fast path.
+	streaming mode = iota
+	// The same, but Limits.Depth elements are open, so that a child is an error.
+	atDepthLimit
+	// Items that were read ahead wait on the tape, and come before the reader's.
+	replaying
+	// The last item is handled once more. It was the first child of a generic
+	// element, and has so far only brought about its parent's Start.
+	repeating
+	// The message has ended or failed. Next returns the same error until Restart.
+	stopped
+)
+
+// A Decoder implements the Next of [ncwire.Decoder] on a [Reader]. It must not be copied.
+type Decoder struct {
+	// What the fast path uses comes first, to share cache lines.
+	top      *frame // the innermost open node
+	mode     mode
+	maxDepth int // Limits.Depth
+	reader   Reader
+	item     Item // the last that was read
+	root     frame
+
+	model   *Model
+	dataBit uint64 // marks ncwire:xml/data in frame.seen
+	err     error  // when stopped
+	repeat  *Item  // when repeating
+
 	tape    tape
-	plan    []heldMember
+	planned []plannedMember // the plans of all open frames, outermost first
 	entry   entry
-	dataBit uint64 // of ncwire:xml/data
 	tagScratch
 	meter buffer.Meter
 }
 
 // A frame is an open node. The frames form a chain, which is kept for reuse.
 type frame struct {
-	name ncwire.Name // of the element, or for a node that has none, of the nearest
-	seen uint64      // the members that it has had, by position
-	next int32       // the lowest rank that may still come
-	// element says that a Start has been given for it.
-	element bool
-	planned bool // its members are being taken from the plan
-	node    *Node
-	outer   *frame
-	inner   *frame
-	depth   int      // in elements
-	wide    []uint64 // as seen, for the members past the 64th
-	plan    plan
+	name     ncwire.Name // of the element, or for a node that has none, of the nearest
+	seen     uint64      // the members that it has had, by position
+	nextRank int32       // the lowest that may still come
+	// isElement says that a Start has been given for it. That is never so for the
+	// message, an output or ncwire:xml/data, and for a generic entry only once it
+	// has a child.
+	isElement bool
+	order     order
+	node      *Node
+	outer     *frame
+	inner     *frame
+	depth     int      // in elements
+	seenWide  []uint64 // as seen, for the members past the 64th
+	plan      plan     // while order is byPlan
 }
 
 // Init prepares a new decoder. Restart must follow.
 func (d *Decoder) Init(model *Model, reader Reader) {
-	d.model, d.reader, d.dataBit = model, reader, findEntryNodes(model).data.bit
-	d.modulePrefix = d.prefixOf
+	d.model = model
+	d.reader = reader
+	d.dataBit = findEntryNodes(model).data.bit
 	d.maxDepth = model.Limits.Depth
+	d.modulePrefix = d.prefixOf
 	d.parser.Schema = model.Schema
 }
 
 // Restart is the decoder's part of Reset.
 func (d *Decoder) Restart() {
-	const keep = keptBytes / 16
-	if d.tape.used {
-		d.tape.trim(keep)
-		if cap(d.plan) > keep/8 {
-			d.plan = nil
-		}
-		d.plan = d.plan[:0]
+	if len(d.tape.items) > 0 {
+		d.tape.trim()
+		d.planned = buffer.Trim(d.planned, true)
 	}
-	d.resetTags(keep)
-	if e := &d.entry; cap(e.name)+cap(e.namespace)+cap(e.attributes)+cap(e.text) > keep {
-		d.entry = entry{}
-	}
-	d.top = &d.root
+	d.resetTags()
+	d.entry.trim()
+
+	// These borrow from the last input.
 	d.item.Value.Value = ncwire.Value{}
 	d.item.Meta = nil
+	d.repeat = nil
+
+	d.top = &d.root
 	d.root.start(d.model.Root, ncwire.Name{}, false, 0)
 	d.err = nil
-	d.again = nil
-	d.careful = false
+	d.mode = streaming
 }
 
-// Next implements [ncwire.Decoder].
-func (d *Decoder) Next(ev *ncwire.Event) error {
-	if d.careful {
-		return d.step(ev, nil)
-	}
-	it := &d.item
-	if err := d.reader.Read(it); err != nil {
-		return d.fail(err)
-	}
+// MemoryMeter implements [buffer.Metered].
+func (d *Decoder) MemoryMeter() *buffer.Meter { return &d.meter }
+
+// chooseMode sets the mode for the event after one that the slow path has made.
+func (d *Decoder) chooseMode() {
 	switch {
-	case it.Kind == Close:
-		if !d.Leave(ev) {
-			return d.step(ev, it)
-		}
-	case len(it.Meta) > 0 || !d.Take(ev, it.Node, it.Last):
-		return d.step(ev, it)
-	case it.Kind == Leaf:
-		ev.Value = it.Value.Value
+	case d.repeat != nil:
+		d.mode = repeating
+	case d.tape.hasUnread():
+		d.mode = replaying
+	case d.top.depth >= d.maxDepth:
+		d.mode = atDepthLimit
 	default:
-		d.Enter(ev, it.Node)
+		d.mode = streaming
 	}
-	return nil
 }
 
-// Ready reports whether Take and Leave may be tried: the decoder has no error,
-// and has not read ahead.
-func (d *Decoder) Ready() bool { return !d.careful }
-
-// Take makes ev the Leaf event of a member that has no annotations, all but its
-// Value. If the member needs more care it reports false and does nothing, and
-// the member must go through Read. last is as in [Item].
-func (d *Decoder) Take(ev *ncwire.Event, n *Node, last bool) bool {
-	f := d.top
-	if !n.simple || f.seen&n.bit != 0 || n.rank != f.next && (!last || n.rank < f.next) {
-		return false
+// stop ends the message, with [io.EOF] or with a cause, which gets its place.
+func (d *Decoder) stop(cause error) error {
+	d.mode = stopped
+	if events.AtEnd(cause) {
+		d.err = io.EOF
+		return d.err
 	}
-	f.seen |= n.bit
-	f.next = n.rankAfter
-	ev.Kind = ncwire.Leaf
-	ev.Name = n.Name
-	ev.Prefix = ""
-	ev.Attrs = nil
-	ev.Namespaces = nil
-	return true
+	offset, line, column := d.reader.Locate()
+	d.err = &ncwire.Error{Format: d.model.format.Name, Offset: offset, Line: line, Column: column, Path: d.path(), Err: cause}
+	return d.err
 }
 
-// Enter makes the event of a member that has just been taken a Start.
-func (d *Decoder) Enter(ev *ncwire.Event, n *Node) {
-	ev.Kind = ncwire.Start
-	d.push(n, n.Name, true)
-	d.careful = d.top.depth >= d.maxDepth
-}
-
-// Leave makes ev the End of the open node, or reports false and does nothing.
-func (d *Decoder) Leave(ev *ncwire.Event) bool {
-	f := d.top
-	if !f.element {
-		return false
+func (d *Decoder) path() string {
+	var locals []string
+	for f := d.top; f != nil; f = f.outer {
+		if f.isElement {
+			locals = append(locals, f.name.Local())
+		}
 	}
-	ev.Kind = ncwire.End
-	ev.Name = f.name
-	d.top = f.outer
-	return true
+	return fault.PathOutwards(locals)
 }
 
-func (d *Decoder) push(n *Node, name ncwire.Name, element bool) {
+func (d *Decoder) push(n *Node, name ncwire.Name, isElement bool) {
 	f := d.top
 	if f.inner == nil {
 		f.inner = &frame{outer: f}
 	}
 	d.top = f.inner
-	d.top.start(n, name, element, f.depth)
-}
-
-func (f *frame) start(n *Node, name ncwire.Name, element bool, outerDepth int) {
-	f.node = n
-	f.name = name
-	f.element = element
-	f.depth = outerDepth
-	f.seen = 0
-	f.wide = f.wide[:0]
-	f.next = 0
-	f.planned = false
-	if element {
-		f.depth++
-	}
+	d.top.start(n, name, isElement, f.depth)
 }
 
 func (d *Decoder) pop() { d.top = d.top.outer }
 
-// step makes an event by the careful path, starting with an item if one has been read.
-func (d *Decoder) step(ev *ncwire.Event, it *Item) error {
-	if d.err != nil {
-		return d.err
+// start sets field by field, since the links must stay and a plan need not be cleared.
+func (f *frame) start(n *Node, name ncwire.Name, isElement bool, outerDepth int) {
+	f.node = n
+	f.name = name
+	f.isElement = isElement
+	f.depth = outerDepth
+	f.seen = 0
+	f.seenWide = f.seenWide[:0]
+	f.nextRank = 0
+	f.order = asReceived
+	if isElement {
+		f.depth++
 	}
-	for made := false; !made; it = nil {
-		var err error
-		it, err = d.nextInOrder(it)
-		if err == nil {
-			made, err = d.handle(ev, it)
-		}
-		if err != nil {
-			return d.fail(err)
-		}
-	}
-	d.careful = d.again != nil || d.tape.replaying || d.top.depth >= d.maxDepth
-	return nil
-}
-
-// handle reports whether an item made an event.
-func (d *Decoder) handle(ev *ncwire.Event, it *Item) (bool, error) {
-	f := d.top
-	switch {
-	case it.Kind == Close && f == &d.root:
-		return false, io.EOF
-	case f.node.role == entryRole && !f.element:
-		return d.handleInEntry(ev, it)
-	case it.Kind == Close:
-		ev.Kind = ncwire.End
-		ev.Name = f.name
-		made := f.element
-		d.pop()
-		return made, nil
-	case it.Node.role != plainRole:
-		return false, d.openHidden(it)
-	case f.depth >= d.model.Limits.Depth:
-		return false, fault.Limit(ncwire.LimitDepth, d.model.Limits.Depth)
-	}
-	if err := d.describe(ev, it); err != nil {
-		return false, err
-	}
-	ev.Kind = ncwire.Leaf
-	if it.Kind == Open {
-		ev.Kind = ncwire.Start
-		d.push(it.Node, it.Node.Name, true)
-	}
-	return true, nil
-}
-
-// openHidden opens a node that is not an element of its own name.
-func (d *Decoder) openHidden(it *Item) error {
-	n := it.Node
-	switch {
-	case len(it.Meta) > 0:
-		return fault.Malformed("%s cannot have annotations", n.MemberName)
-	case n.role == entryRole && d.model.strict && !d.top.node.allowsAnything():
-		return fault.Schema("the message holds the generic form, which StrictSchema or --strict-schema refuses")
-	case n.role == entryRole && it.Kind == Leaf:
-		return errEmptyEntry
-	case n.role == entryRole:
-		d.entry.reset()
-	}
-	if it.Kind == Open {
-		d.push(n, d.top.name, false)
-	}
-	return nil
-}
-
-// count records a member, and refuses one that has come before.
-func (d *Decoder) count(it *Item) error {
-	n, f := it.Node, d.top
-	if n.Repeated || it.Implied {
-		return nil
-	}
-	word := &f.seen
-	if i := n.Position / 64; i > 0 {
-		for len(f.wide) < i {
-			f.wide = append(f.wide, 0)
-		}
-		word = &f.wide[i-1]
-	}
-	bit := uint64(1) << (n.Position % 64)
-	if *word&bit != 0 {
-		return fault.Malformed("the member %s comes twice", n.MemberName)
-	}
-	*word |= bit
-	return nil
-}
-
-func (d *Decoder) fail(err error) error {
-	d.careful = true
-	d.err = err
-	if err == io.EOF { //nolint:errorlint // handle's own signal, never wrapped
-		return err
-	}
-	var names []string
-	for f := d.top; f != nil; f = f.outer {
-		if f.element {
-			names = append(names, f.name.Local())
-		}
-	}
-	offset, line, column := d.reader.Locate()
-	d.err = &ncwire.Error{Format: d.model.format.Name, Offset: offset, Line: line, Column: column, Path: joinPath(names), Err: err}
-	return d.err
 }

@@ -1,69 +1,59 @@
 package bind
 
+// The generic form, as the decoder reads it. An entry is undecided at first, and
+// its leaves are gathered without an event. Ranks put them before its children,
+// so the first item that is no leaf decides what the entry is:
+//
+//	Close, after a name     a Leaf event
+//	Close, after only text  a Text event
+//	an entry, after a name  a Start; the frame becomes an element, and the child is repeated
+//	data, after nothing     no event; the members of data are typed elements
+
 import (
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 var (
 	errEmptyEntry = fault.Malformed("an entry of the generic list has no name, text or data")
-	errEntryShape = fault.Malformed("an entry of the generic list must be an element with text or children, or else only text or only data")
+	errEntryShape = fault.Malformed("an entry of the generic list must be an element with text or children, " +
+		"or else only text or only data")
 )
 
-// An entry gathers the leaves of the generic entry that has had no event yet.
+// An entry gathers the leaves of the undecided entry. One is enough, since an
+// entry is decided before any within it opens.
 type entry struct {
-	roles                             uint16 // a bit for each member that it has had
+	leaves                            roleSet
 	name, namespace, attributes, text []byte
 }
 
+// A roleSet has a bit for each role.
+type roleSet uint16
+
+func setOf(r role) roleSet { return 1 << r }
+
+func (e *entry) has(r role) bool { return e.leaves&setOf(r) != 0 }
+
 func (e *entry) reset() {
-	*e = entry{0, e.name[:0], e.namespace[:0], e.attributes[:0], e.text[:0]}
+	e.leaves = 0
+	e.name = e.name[:0]
+	e.namespace = e.namespace[:0]
+	e.attributes = e.attributes[:0]
+	e.text = e.text[:0]
 }
 
-func (e *entry) has(r role) bool { return e.roles&(1<<r) != 0 }
-
-func (e *entry) checkName() error {
-	if err := xmlns.CheckLocal(stringOf(e.name)); err != nil {
-		return err
+func (e *entry) trim() {
+	if cap(e.name)+cap(e.namespace)+cap(e.attributes)+cap(e.text) > buffer.Kept {
+		*e = entry{}
 	}
-	return xmlns.CheckNamespace(stringOf(e.namespace))
 }
 
-// handleInEntry is handle within a generic entry that has had no Start.
-func (d *Decoder) handleInEntry(ev *ncwire.Event, it *Item) (bool, error) {
-	f, e := d.top, &d.entry
-	if hasData := f.seen&d.dataBit != 0; hasData {
-		switch {
-		case it.Kind == Close:
-			d.pop()
-			return false, nil
-		case it.Node.role != dataRole || e.roles != 0:
-			return false, errEntryShape
-		}
-		return false, d.openHidden(it)
-	}
-	switch {
-	case it.Kind == Close:
-		return true, d.closeEntry(ev)
-	case it.Node.role == entryRole && (e.has(textRole) || !e.has(nameRole)):
-		return false, errEntryShape
-	case it.Node.role == entryRole:
-		if err := d.describeEntry(ev); err != nil {
-			return false, err
-		}
-		ev.Kind = ncwire.Start
-		f.name = ev.Name
-		f.element = true
-		d.again = it
-		f.depth++
-		return true, nil
-	case len(it.Meta) > 0:
-		return false, d.openHidden(it)
-	}
-	text := it.Value.Value.Bytes()
-	e.roles |= 1 << it.Node.role
-	switch it.Node.role {
+// add copies a leaf, since the reader's next item may overwrite it.
+func (e *entry) add(r role, text []byte) {
+	e.leaves |= setOf(r)
+	switch r {
 	case nameRole:
 		e.name = append(e.name, text...)
 	case namespaceRole:
@@ -73,40 +63,103 @@ func (d *Decoder) handleInEntry(ev *ncwire.Event, it *Item) (bool, error) {
 	default:
 		e.text = append(e.text, text...)
 	}
+}
+
+func (e *entry) checkName() error {
+	if err := xmlns.CheckLocal(stringOf(e.name)); err != nil {
+		return err
+	}
+	if len(e.namespace) == 0 {
+		return nil
+	}
+	return xmlns.CheckNamespace(stringOf(e.namespace))
+}
+
+// isUndecidedEntry reports whether the node is a generic entry that has had no Start.
+func (f *frame) isUndecidedEntry() bool { return f.node.role == entryRole && !f.isElement }
+
+// handleInEntry is handle within a generic entry that has had no Start.
+func (d *Decoder) handleInEntry(ev *ncwire.Event, it *Item) (made bool, err error) {
+	hasData := d.top.seen&d.dataBit != 0 // perhaps in this very item, which has been counted
+	switch {
+	case hasData:
+		return false, d.handleInDataEntry(it)
+	case it.Kind == Close:
+		return true, d.closeEntry(ev)
+	case it.Node.role == entryRole:
+		return true, d.startEntry(ev, it)
+	case len(it.Meta) > 0:
+		return false, errAnnotated(it.Node)
+	}
+	e := &d.entry
+	e.add(it.Node.role, it.Value.Value.Bytes())
 	return false, d.checkNameSize(max(len(e.name), len(e.namespace)))
+}
+
+// handleInDataEntry lets an entry that has data have nothing else.
+func (d *Decoder) handleInDataEntry(it *Item) error {
+	if it.Kind == Close {
+		d.pop()
+		return nil
+	}
+	if it.Node.role != dataRole || d.entry.leaves != 0 {
+		return errEntryShape
+	}
+	return d.openHidden(it)
+}
+
+// startEntry makes the Start of an entry whose first child has come. A call gives
+// one event, so the child waits for the next.
+func (d *Decoder) startEntry(ev *ncwire.Event, child *Item) error {
+	if d.entry.has(textRole) || !d.entry.has(nameRole) {
+		return errEntryShape
+	}
+	if err := d.describeEntry(ev); err != nil {
+		return err
+	}
+	ev.Kind = ncwire.Start
+	f := d.top
+	f.name = ev.Name
+	f.isElement = true
+	f.depth++
+	d.repeat = child
+	return nil
 }
 
 // closeEntry makes the event of an entry that has no children.
 func (d *Decoder) closeEntry(ev *ncwire.Event) error {
 	e := &d.entry
-	ev.Kind, ev.Value = ncwire.Text, ncwire.TextValue(e.text)
 	switch {
 	case e.has(nameRole):
 		if err := d.describeEntry(ev); err != nil {
 			return err
 		}
 		ev.Kind = ncwire.Leaf
-	case e.roles == 0:
+	case e.leaves == 0:
 		return errEmptyEntry
-	case e.roles != 1<<textRole:
+	case e.leaves != setOf(textRole):
 		return errEntryShape
 	case d.top.depth == 0:
 		return fault.Malformed("text outside any element")
+	default:
+		ev.Kind = ncwire.Text
 	}
+	ev.Value = ncwire.TextValue(e.text)
 	d.pop()
 	return nil
 }
 
+// describeEntry sets the name, attributes and declarations of a generic element's event.
 func (d *Decoder) describeEntry(ev *ncwire.Event) error {
-	e, limits := &d.entry, &d.model.Limits
-	if d.top.depth >= limits.Depth {
-		return fault.Limit(ncwire.LimitDepth, limits.Depth)
+	e := &d.entry
+	if d.top.depth >= d.maxDepth {
+		return fault.Limit(ncwire.LimitDepth, d.maxDepth)
 	}
 	if err := e.checkName(); err != nil {
 		return fault.Malformed("%w", err)
 	}
-	d.spent = true
-	space := d.top.name.Space()
+	d.needsTrim = true
+	space := d.top.name.Space() // the parent's
 	if e.has(namespaceRole) {
 		space = d.names.String(e.namespace)
 	}
@@ -114,30 +167,17 @@ func (d *Decoder) describeEntry(ev *ncwire.Event) error {
 		return err
 	}
 	ev.Name = d.names.Name(space, e.name)
+
+	if len(e.attributes) == 0 {
+		// Most elements have none, and need no tag built.
+		ev.Prefix = ""
+		ev.Attrs = nil
+		ev.Namespaces = nil
+		return nil
+	}
 	d.startTag()
 	if err := d.readAttributes(e.attributes); err != nil {
 		return err
 	}
 	return d.endTag(ev)
-}
-
-// charge counts a namespace that the input gives once and the events repeat.
-func (d *Decoder) charge(n int) error {
-	d.output += int64(n)
-	if d.output <= d.mostOutput {
-		return nil
-	}
-	offset, _, _ := d.reader.Locate()
-	d.mostOutput = d.model.Limits.MaxOutput(offset)
-	if d.output > d.mostOutput {
-		return fault.Limit(ncwire.LimitExpansion, d.model.Limits.Expansion)
-	}
-	return nil
-}
-
-func (d *Decoder) checkNameSize(n int) error {
-	if size := d.model.Limits.NameSize; n > size {
-		return fault.Limit(ncwire.LimitNameSize, size)
-	}
-	return nil
 }

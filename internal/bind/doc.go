@@ -10,13 +10,17 @@
 // anydata and the generic list. Tables of members are built on first use, and
 // [Format.Prepare] lets a codec work out each member's key then.
 //
+// An element is typed if it travels as its own schema node. Any other is generic:
+// it travels as an entry of the generic list, ncwire:xml, which every node may
+// hold as its last member, and whose leaves give its name, attributes and text.
+//
 // # Encoding
 //
 // An [Encoder] takes events and calls a [Writer], which appends to the
 // encoder's Buf. The writer sees only members of the open node, each at most
 // once, with values that fit their types and text that is valid UTF-8. What
 // does not fit arrives as entries of the generic list, and attributes as
-// annotations.
+// annotations (RFC 7952).
 //
 // XML may interleave the entries of lists. The encoder regroups them by moving
 // their bytes, so an entry's bytes must not depend on where they lie, and a
@@ -28,4 +32,13 @@
 // events. It refuses a member that comes twice, puts keys first and the
 // parameters of operations in order, and turns the generic form and annotations
 // back into elements and attributes.
+//
+// # Fast and slow paths
+//
+// Each coder has a slow path, which can handle anything and is the only source
+// of its own errors, and a fast path for the commonest events. A fast path either
+// does exactly what the slow path would, or changes nothing and leaves the event
+// to it. The choice is made afresh for each event.
+//
+// To follow an event, start with encoder.go or decoder.go. Each opens with its plan.
 package bind

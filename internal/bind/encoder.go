@@ -1,324 +1,157 @@
 package bind
 
+// How an event crosses the encoder:
+//
+//  1. Write (encoder_fast.go) is the fast path. It writes the End of an ordinary
+//     element, and a Start or a Leaf whose name it has guessed and that needs no
+//     decision. It hands any other event, untouched, to writeSlow.
+//  2. writeSlow (encoder_slow.go) checks the limits and makes room in Buf
+//     (window.go). It holds back text, and a Start whose form depends on what
+//     follows (encoder_held.go). Otherwise it finds the element's slot, which
+//     teaches the fast path its guesses (slot.go), and writes the element typed
+//     (encoder_value.go, encoder_tag.go) or else generic (encoder_generic.go).
+//  3. Both paths open and close nodes with place, enter and leave (slot.go), which
+//     keep the entries of each list together (regroup.go) and call the Writer.
+//  4. Bytes leave Buf only on the slow path, once they are settled, and in Close.
+//
+// A new encoder has no guesses, so the first element at each place in a message
+// takes the slow path. The guesses outlive Reset.
+
 import (
 	"io"
-	"slices"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/expansion"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
-// Reset keeps this much for the next message, and Reset(nil) a sixteenth.
-const keptBytes = 16 << 20
-
-// spareRoom is how much capacity Buf has left when it is enlarged. Left to append,
-// a large buffer would grow in many small steps.
-const spareRoom = 256
-
 // An Encoder implements [ncwire.Encoder] on a [Writer]. It must not be copied.
-//
-// Write itself is the quick path, for an element that it has guessed, with no
-// attributes and a plain value. All else goes to step.
 type Encoder struct {
+	// What the fast path uses comes first, to share cache lines.
 	Output
-	// quickBelow is the length of Buf up to which the quick path may run. It is
-	// 0 after an error and while an event is held.
-	quickBelow int
-	open       *slot
-	guess      *guess // of the next element
-	writer     Writer
-	visits     uint64
-	typed      schema.Typed
-	valueSize  int
-	// prefixedAt is the depth of the outermost declaration of a prefix, or 0.
-	prefixedAt int
-	scope      xmlns.Scope
+	// fastLimit is the fast path's one gate: it runs only while Buf is shorter.
+	// See openFastPath and shutFastPath.
+	fastLimit int
+	open      *slot  // the innermost open node
+	guess     *guess // of the next element; never nil
+	writer    Writer
+	visits    uint64       // how many nodes have been opened, in all messages
+	typed     schema.Typed // the value about to be written; scratch between events
+	valueSize int          // Limits.ValueSize
+	encoding
+	scope xmlns.Scope // the declarations of the open elements
 
 	model   *Model
-	root    *slot
-	noGuess guess // stays empty
 	entry   entryNodes
-	w       io.Writer
-	err     error
-	flushed int64
+	root    *slot
+	noGuess guess // stays empty, so that the next element takes the slow path
 
-	full       int // the length of Buf at which the window is full
-	checkAt    int // and at which to look for output that is settled
-	asideBytes int // in entries that are set aside
-	slotBytes  int
-	spareBytes int // that slots have for such entries
-	tail       []byte
+	slotBytes     int    // what the slots take
+	asideCapacity int    // what their lists have allocated for entries that are set aside
+	tail          []byte // the end of Buf, while something is put before it
 
-	heldEvents
+	held heldEvents
 	valueScratch
+	tagBuilder
 	meter buffer.Meter
+}
+
+// An encoding is the state of one message.
+type encoding struct {
+	// prefixedAt is the depth of the outermost declaration of a prefix. While it
+	// is 0, no text can depend on one.
+	prefixedAt int
+
+	w       io.Writer
+	err     error       // why no event is taken: a failure, or Model.closed
+	refused ncwire.Name // the unopened element that a strict model refuses, for the error's path
+	flushed int64       // how many bytes have gone to w
+	peak    int         // the longest that Buf has been at a flush
+
+	// The window slides when Buf reaches either of these lengths: the most that
+	// it should hold, and the next at which to look for settled bytes.
+	fullAt, checkAt int
+	asideBytes      int // in entries that are set aside
 }
 
 // Init prepares a new encoder. Reset must follow.
 func (e *Encoder) Init(model *Model, writer Writer) {
-	e.model, e.writer, e.valueSize, e.entry = model, writer, model.Limits.ValueSize, findEntryNodes(model)
+	e.model = model
+	e.writer = writer
+	e.valueSize = model.Limits.ValueSize
+	e.entry = findEntryNodes(model)
 }
 
 // Reset implements [ncwire.Encoder]. It opens the message, so the writer must
 // be ready for it.
 func (e *Encoder) Reset(w io.Writer) {
-	keep := keptBytes
-	if w == nil {
-		keep /= 16
-	}
-	if cap(e.Buf)+cap(e.tail) > keep {
-		e.Buf = nil
-		e.tail = nil
-	}
-	if e.root == nil || e.slotBytes+e.spareBytes > min(keep, e.model.Limits.Memory/8) {
-		e.root = &slot{node: e.model.Root, members: e.model.Root.Members()}
-		e.slotBytes = 0
-		e.spareBytes = 0
-	}
-	e.resetHeld(keep)
-	e.resetValues(keep)
-	e.scope.Reset()
-	e.Repeats = expansion.Meter{}
-	e.Buf = e.Buf[:0]
-	e.w = w
-	e.err = nil
-	e.flushed = 0
-	e.prefixedAt = 0
-	e.asideBytes = 0
-	e.full = e.model.Window
-	e.checkAt = e.model.Window
+	e.trim(w == nil)
+
+	window := e.model.Window
+	e.encoding = encoding{w: w, fullAt: window, checkAt: window}
 	if !e.model.format.Whole {
-		e.full = 2 * e.full
-		e.checkAt = e.checkAt + flushStep
+		e.fullAt += window
+		e.checkAt += flushStep
 	}
+	e.Buf = e.Buf[:0]
+	e.Repeats = expansion.Meter{}
+	e.held.state = holdsNothing
+	e.typed = schema.Typed{} // it may borrow from the last message's events
+	e.scope.Reset()
+	e.parser.Schema = e.model.Schema
+	e.parser.Scope = &e.scope
+
 	e.root.span = Span{Node: e.model.Root}
 	e.writer.Open(nil, &e.root.span, nil)
-	e.begin(e.root)
-	e.allowQuick()
+	e.beginVisit(e.root)
+	e.openFastPath()
 }
 
-func (e *Encoder) allowQuick() {
-	e.quickBelow = 0
-	if !e.pending && !e.hasText {
-		e.quickBelow = min(cap(e.Buf)-spareRoom, e.full, e.checkAt, e.model.maxHeld-e.asideBytes-e.slotBytes)
+// trim lets go of what is too large to keep. idle says that no message follows.
+func (e *Encoder) trim(idle bool) {
+	// Whatever passes through a scratch buffer ends up in Buf, so the use of Buf
+	// stands for that of them all.
+	used := max(e.peak, len(e.Buf)) + spareRoom
+	if !buffer.Keeps(cap(e.Buf), used, idle) {
+		e.Buf = nil
+	}
+	if !buffer.Keeps(cap(e.tail), used, idle) {
+		e.tail = nil
+	}
+	if !buffer.Keeps(cap(e.held.arena)+cap(e.held.textBytes), used, idle) {
+		e.held = heldEvents{}
+	}
+	if !buffer.Keeps(cap(e.loose)+cap(e.tag)+cap(e.arena)+cap(e.rendered), used, idle) {
+		e.valueScratch = valueScratch{}
+		e.tagBuilder = tagBuilder{}
+	}
+	e.parser.Trim()
+	e.readBack.Trim()
+	e.names.Trim()
+
+	// Slots count against Limits.Memory, so those of earlier messages must leave
+	// most of it to the next.
+	size := e.slotBytes + e.asideCapacity
+	keepsSlots := size <= e.model.Limits.Memory/8 && buffer.Keeps(size, e.slotBytes+used, idle)
+	if e.root == nil || !keepsSlots {
+		e.root = &slot{node: e.model.Root, members: e.model.Root.Members()}
+		e.slotBytes = 0
+		e.asideCapacity = 0
 	}
 }
 
-// Write implements [ncwire.Encoder]. It is one function because calls would
-// cost as much as the work.
-func (e *Encoder) Write(ev *ncwire.Event) error {
-	if len(e.Buf) >= e.quickBelow {
-		return e.step(ev)
-	}
-	if ev.Kind == ncwire.End && e.open.plain {
-		if depth := e.open.depth; e.scope.Declares(depth) {
-			e.undeclare(depth)
-		}
-		e.leave()
-		return nil
-	}
-	s := e.guess.likely
-	if s == nil || s.name != ev.Name {
-		s = e.guess.other
-		if s == nil || s.name != ev.Name {
-			return e.step(ev)
-		}
-		e.guess.likely, e.guess.other = s, e.guess.likely
-	}
-	in := e.open
-	// A node that has come before must be the list whose run is open.
-	if len(ev.Attrs) > 0 || s.met == in.visit && (in.run != s || s.spoiled == s.met) {
-		return e.step(ev)
-	}
-	if ev.Kind == ncwire.Start && s.base == Interior {
-		if len(ev.Namespaces) > 0 {
-			if len(ev.Namespaces) > 1 || ev.Namespaces[0].Prefix != "" {
-				return e.step(ev)
-			}
-			e.scope.Declare(s.depth, ev.Namespaces[0])
-		}
-		e.enter(s, nil)
-		return nil
-	}
-	if ev.Kind != ncwire.Leaf {
-		return e.step(ev)
-	}
-
-	v, t := ev.Value, &e.typed
-	var fits bool
-	switch kind := v.Kind(); {
-	case len(ev.Namespaces) > 0:
-		fits = s.base == schema.IdentityRef && len(ev.Namespaces) == 1 && e.knownIdentity(s.node.Type, v, ev.Namespaces[0])
-	case kind == ncwire.KindUint && s.base.IsUnsigned():
-		*t, fits = schema.Typed{Value: ncwire.UintValue(v.Uint()), Type: s.node.Type}, v.Uint() <= s.base.Max()
-	case kind == ncwire.KindText && s.base == schema.String:
-		*t, fits = schema.Typed{Value: v.WithMember(0), Type: s.node.Type}, e.isPlain(v.Bytes())
-	default:
-		fits = e.typeQuickly(s, v)
-	}
-	if !fits {
-		return e.step(ev)
-	}
-	span := &in.span
-	if in.run != nil || s.node.Repeated {
-		span = e.place(s)
-	}
-	s.met = in.visit
-	e.guess = &s.next
-	e.writer.Leaf(span, s.node, t, nil)
-	span.Count++
-	return nil
+// MeasureAgainst implements [expansion.Sink].
+func (e *Encoder) MeasureAgainst(src events.Locator) {
+	e.Repeats.Source = src
+	e.Repeats.Holds = e.model.format.Whole
 }
 
-// leaf writes e.typed as an instance of a child.
-func (e *Encoder) leaf(s *slot, meta []Annotation) {
-	in := e.place(s)
-	e.writer.Leaf(in, s.node, &e.typed, meta)
-	in.Count++
-	e.guess = &s.next
-}
-
-// step writes an event by the careful path.
-func (e *Encoder) step(ev *ncwire.Event) error {
-	if e.err != nil {
-		return e.err
-	}
-	err := e.makeRoom()
-	if err == nil {
-		err = e.write(ev)
-	}
-	if err != nil {
-		return e.fail(err)
-	}
-	e.allowQuick()
-	return nil
-}
-
-func (e *Encoder) write(ev *ncwire.Event) error {
-	switch ev.Kind {
-	case ncwire.Start, ncwire.Leaf:
-		if err := e.release(); err != nil {
-			return err
-		}
-		return e.element(ev)
-	case ncwire.End:
-		return e.end()
-	case ncwire.Text:
-		return e.holdText(ev.Value)
-	case ncwire.Comment, ncwire.ProcInst, ncwire.Doctype:
-		return nil
-	case ncwire.EntityRef:
-		return fault.Event("the entity &%s; was not expanded", ev.Name.Local())
-	}
-	return fault.Event("unknown event %v", ev.Kind)
-}
-
-func (e *Encoder) element(ev *ncwire.Event) error {
-	s, err := e.route(ev.Name)
-	if err != nil {
-		return err
-	}
-	interior := s != nil && s.node.Type == nil
-	// A node that has members may turn out to hold only text, which may use the
-	// prefixes that it declares.
-	if ev.Kind == ncwire.Start && (!interior || slices.ContainsFunc(ev.Namespaces, hasPrefix) || e.foreignSyntax(s, ev) != NotForeign) {
-		return e.holdStart(ev)
-	}
-	if err := e.declare(ev); err != nil {
-		return err
-	}
-	if interior {
-		return e.interior(s, ev)
-	}
-	if s != nil {
-		if done, err := e.typedLeaf(s, ev); done || err != nil {
-			return err
-		}
-	}
-	return e.genericElement(s, ev)
-}
-
-func hasPrefix(ns ncwire.Namespace) bool { return ns.Prefix != "" }
-
-// typedLeaf writes a leaf, and reports whether its value fitted.
-func (e *Encoder) typedLeaf(s *slot, ev *ncwire.Event) (bool, error) {
-	if err := e.annotate(s.node, ev); err != nil {
-		return false, err
-	}
-	if fits, err := e.typeValue(s.node, ev.Value); !fits || err != nil {
-		return false, err
-	}
-	meta, err := e.annotations()
-	if err == nil {
-		e.leaf(s, meta)
-		e.undeclare(s.depth)
-	}
-	return true, err
-}
-
-// interior opens a node that has members. For a Leaf event it closes it too.
-func (e *Encoder) interior(s *slot, ev *ncwire.Event) error {
-	if err := e.annotate(s.node, ev); err != nil {
-		return err
-	}
-	if ev.Kind == ncwire.Leaf {
-		if done, err := e.foreign(s, ev); done || err != nil {
-			return err
-		}
-	}
-	// A Start that was held has the text before its first child for a value.
-	if ev.Kind == ncwire.Leaf || ev == &e.held {
-		e.carryFor(ev.Value)
-	}
-	meta, err := e.annotations()
-	if err != nil {
-		return err
-	}
-	e.enter(s, meta)
-	if ev.Kind == ncwire.Start {
-		return nil
-	}
-	if err := e.textEntry(ev.Value); err != nil {
-		return err
-	}
-	e.endElement()
-	return nil
-}
-
-func (e *Encoder) end() error {
-	if e.pending {
-		return e.releaseLeaf()
-	}
-	if err := e.release(); err != nil {
-		return err
-	}
-	if e.open == e.root {
-		return fault.Event("End with no open element")
-	}
-	e.endElement()
-	return nil
-}
-
-// endElement closes the open element, and the nodes that stand in for none.
-func (e *Encoder) endElement() {
-	if e.open.node.role == outputRole {
-		e.leave()
-	}
-	e.undeclare(e.open.depth)
-	e.leave()
-	e.leaveData()
-}
-
-func (e *Encoder) leaveData() {
-	if e.open.node.role == dataRole {
-		e.leave()
-		e.leave()
-	}
-}
+// MemoryMeter implements [buffer.Metered].
+func (e *Encoder) MemoryMeter() *buffer.Meter { return &e.meter }
 
 // Close implements [ncwire.Encoder].
 func (e *Encoder) Close() error {
@@ -327,24 +160,44 @@ func (e *Encoder) Close() error {
 		return nil
 	case e.err != nil:
 		return e.err
-	case e.pending || e.open != e.root:
+	case e.held.hasStart() || e.open != e.root:
 		return e.fail(fault.Event("an element is still open"))
 	}
-	err := e.makeRoom()
-	if err == nil {
-		e.leave()
-		err = e.flush(len(e.Buf))
+	if err := e.makeRoom(); err != nil {
+		return e.fail(err)
 	}
-	if err != nil {
+	e.leave()
+	if err := e.flush(len(e.Buf)); err != nil {
 		return e.fail(err)
 	}
 	e.err = e.model.closed
-	e.quickBelow = 0
+	e.shutFastPath()
 	return nil
 }
 
-func (e *Encoder) fail(err error) error {
-	e.quickBelow = 0
-	e.err = &ncwire.Error{Format: e.model.format.Name, Offset: e.flushed + int64(len(e.Buf)), Path: e.path(), Err: err}
+// fail gives a cause its place, and makes it the answer to every call until Reset.
+func (e *Encoder) fail(cause error) error {
+	e.shutFastPath()
+	e.err = &ncwire.Error{Format: e.model.format.Name, Offset: e.offset(), Path: e.path(), Err: cause}
 	return e.err
+}
+
+// offset returns the length of the output so far, less what is set aside.
+func (e *Encoder) offset() int64 { return e.flushed + int64(len(e.Buf)) }
+
+// path returns the path of the element that is being written.
+func (e *Encoder) path() string {
+	var locals []string
+	switch {
+	case e.refused != ncwire.Name{}:
+		locals = append(locals, e.refused.Local())
+	case e.held.hasStart():
+		locals = append(locals, e.held.start.Name.Local())
+	}
+	for s := e.open; s != nil && s != e.root; s = s.parent {
+		if s.isElement() {
+			locals = append(locals, s.name.Local())
+		}
+	}
+	return fault.PathOutwards(locals)
 }

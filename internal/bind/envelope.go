@@ -47,26 +47,28 @@ var envelopeAnnotations = [...]struct {
 	module, local, prefix, space string
 	role                         role
 }{
-	{envelopeModule, "message-id", "", "", plainRole},
-	{envelopeModule, "attributes", "", envelopeSpace, attributesRole},
-	{"ietf-netconf", "operation", "nc", xmlns.NETCONF, plainRole},
-	{envelopeModule, "type", "", "", plainRole},
-	{envelopeModule, "select", "", "", plainRole},
-	{"yang", "insert", "yang", yangSpace, plainRole},
-	{"yang", "key", "yang", yangSpace, plainRole},
-	{"yang", "value", "yang", yangSpace, plainRole},
-	{"ietf-netconf-with-defaults", "default", "wd", defaultSpace, plainRole},
-	{envelopeModule, "lang", "xml", xmlns.XML, plainRole},
-	{envelopeModule, "format", "ncw", envelopeSpace, formatRole},
+	{module: envelopeModule, local: "message-id"},
+	{module: envelopeModule, local: "attributes", space: envelopeSpace, role: attributesRole},
+	{module: "ietf-netconf", local: "operation", prefix: "nc", space: xmlns.NETCONF},
+	{module: envelopeModule, local: "type"},
+	{module: envelopeModule, local: "select"},
+	{module: "yang", local: "insert", prefix: "yang", space: yangSpace},
+	{module: "yang", local: "key", prefix: "yang", space: yangSpace},
+	{module: "yang", local: "value", prefix: "yang", space: yangSpace},
+	{module: "ietf-netconf-with-defaults", local: "default", prefix: "wd", space: defaultSpace},
+	{module: envelopeModule, local: "lang", prefix: "xml", space: xmlns.XML},
+	{module: envelopeModule, local: "format", prefix: "ncw", space: envelopeSpace, role: formatRole},
 }
 
 // An Envelope is the compiled module, with the nodes that the binder must know.
 type Envelope struct {
 	*schema.Schema
-	module                                       *schema.Module
-	generic, rpc, reply, notification, errorInfo *schema.Node
-	action, rpcError, hello                      *schema.Node
-	roles                                        map[*schema.Node]role
+	module *schema.Module
+	roles  map[*schema.Node]role
+
+	generic                         *schema.Node
+	hello, rpc, reply, notification *schema.Node
+	action, rpcError, errorInfo     *schema.Node
 }
 
 // LoadEnvelope returns the one Envelope.
@@ -78,13 +80,23 @@ var LoadEnvelope = sync.OnceValues(func() (*Envelope, error) {
 	s := (*schema.Schema)(loaded)
 	find := func(path string) *schema.Node { return s.Find("/" + envelopeModule + ":" + path) }
 	return &Envelope{
-		Schema: s, module: s.Module(envelopeModule),
-		generic: find("xml"), rpc: find("rpc"), reply: find("rpc-reply"), notification: find("notification"),
-		errorInfo: find("rpc-reply/rpc-error/error-info"), action: find("action"),
-		rpcError: find("rpc-reply/rpc-error"), hello: find("hello"),
+		Schema:       s,
+		module:       s.Module(envelopeModule),
+		generic:      find("xml"),
+		hello:        find("hello"),
+		rpc:          find("rpc"),
+		reply:        find("rpc-reply"),
+		notification: find("notification"),
+		action:       find("action"),
+		rpcError:     find("rpc-reply/rpc-error"),
+		errorInfo:    find("rpc-reply/rpc-error/error-info"),
 		roles: map[*schema.Node]role{
-			find("xml"): entryRole, find("xml/name"): nameRole, find("xml/namespace"): namespaceRole,
-			find("xml/attributes"): attributesRole, find("xml/text"): textRole, find("xml/data"): dataRole,
+			find("xml"):            entryRole,
+			find("xml/name"):       nameRole,
+			find("xml/namespace"):  namespaceRole,
+			find("xml/attributes"): attributesRole,
+			find("xml/text"):       textRole,
+			find("xml/data"):       dataRole,
 		},
 	}, nil
 })
@@ -111,10 +123,14 @@ func (e *Envelope) Element(parent *schema.Node, name ncwire.Name) *schema.Node {
 func (e *Envelope) AttributeType(name ncwire.Name) *schema.Type {
 	for _, a := range envelopeAnnotations {
 		if a.space == name.Space() && a.local == name.Local() {
-			return e.Annotation(ncwire.NewName(envelopeSpace, a.local)).Type
+			return e.annotationType(a.local)
 		}
 	}
 	return nil
+}
+
+func (e *Envelope) annotationType(local string) *schema.Type {
+	return e.Annotation(ncwire.NewName(envelopeSpace, local)).Type
 }
 
 // xmlName returns the name that NETCONF gives a node of the envelope.
@@ -125,7 +141,8 @@ func xmlName(n *schema.Node) ncwire.Name {
 	}
 	switch local := n.Name.Local(); {
 	case local == "plain-data" || local == "plain-config":
-		return ncwire.NewName("", local[len("plain-"):])
+		// These stand for <data> and <config> in no namespace.
+		return ncwire.NewName("", strings.TrimPrefix(local, "plain-"))
 	case local == "action":
 		return ncwire.NewName(yangSpace, local)
 	case local == "with-defaults":

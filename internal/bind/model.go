@@ -1,12 +1,12 @@
 package bind
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"sync"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/sid"
@@ -58,7 +58,7 @@ type Model struct {
 	Window      int
 
 	format   Format
-	maxHeld  int // by an encoder
+	maxHeld  int // how many bytes an encoder may hold
 	strict   bool
 	envelope *Envelope
 	closed   error // the state of an encoder whose message is whole
@@ -77,34 +77,58 @@ func NewModel(format Format, opts Options) (*Model, error) {
 		return nil, err
 	}
 	m := &Model{
-		Schema: (*schema.Schema)(opts.Schema), SIDs: (*schema.SIDs)(opts.SIDs),
-		Limits: opts.Limits.WithDefaults(), Window: cmp.Or(max(opts.Window, 0), DefaultWindow),
-		format: format, strict: opts.Strict, envelope: env, tables: map[tableKey]*Members{},
-		closed: &ncwire.Error{Format: format.Name, Err: fault.Event("the encoder is closed")},
+		Schema:   (*schema.Schema)(opts.Schema),
+		SIDs:     (*schema.SIDs)(opts.SIDs),
+		Limits:   opts.Limits.WithDefaults(),
+		format:   format,
+		strict:   opts.Strict,
+		envelope: env,
+		closed:   &ncwire.Error{Format: format.Name, Err: fault.Event("the encoder is closed")},
+		tables:   map[tableKey]*Members{},
 	}
-	m.Window = min(m.Window, max(m.Limits.Memory/4, 1))
-	m.maxHeld = m.Limits.Memory
-	if format.Whole {
-		// The buffers that doubling leaves behind count too.
-		m.Window = m.Limits.Memory
-		m.maxHeld = m.Limits.Memory / 4
-	}
+	m.settleWindow(opts.Window)
 	if err := m.settleSchema(); err != nil {
 		return nil, err
 	}
 	if err := m.findTakenSIDs(); err != nil {
 		return nil, err
 	}
-	m.Root = &Node{Schema: m.Schema.Root(), model: m}
-	if opts.Parent != "" && opts.Parent != "/" {
-		m.Root.Schema = m.Schema.Find(opts.Parent)
-		if m.Root.Schema == nil || m.Root.Schema.Type != nil {
-			return nil, fmt.Errorf("the schema has no node %q with children: give a path such as /ietf-system:system/ntp", opts.Parent)
-		}
+	root, err := m.findRoot(opts.Parent)
+	if err != nil {
+		return nil, err
 	}
+	// The root's table is its own, and not the one that its schema node has elsewhere.
+	m.Root = &Node{Schema: root, model: m}
 	m.Root.members.Store(m.newTable(m.Root))
 	m.Annotations = m.newAnnotations()
 	return m, nil
+}
+
+// settleWindow fits the window, and what an encoder may hold, to Limits.Memory.
+func (m *Model) settleWindow(asked int) {
+	memory := m.Limits.Memory
+	if m.format.Whole {
+		m.Window = memory
+		m.maxHeld = memory / buffer.Overhead // the arrays that growing leaves behind count too
+		return
+	}
+	if asked <= 0 {
+		asked = DefaultWindow
+	}
+	m.Window = min(asked, max(memory/buffer.Overhead, 1))
+	m.maxHeld = memory
+}
+
+// findRoot returns the schema node whose children the outermost map holds.
+func (m *Model) findRoot(parent string) (*schema.Node, error) {
+	if parent == "" || parent == "/" {
+		return m.Schema.Root(), nil
+	}
+	root := m.Schema.Find(parent)
+	if root == nil || root.Type != nil {
+		return nil, fmt.Errorf("the schema has no node %q with children: give a path such as /ietf-system:system/ntp", parent)
+	}
+	return root, nil
 }
 
 // settleSchema fills in whichever of the schema and the SIDs is missing.
@@ -127,6 +151,7 @@ func (m *Model) settleSchema() error {
 	return m.SIDs.Derive()
 }
 
+// findTakenSIDs notes which of the envelope's SIDs the .sid files use for something else.
 func (m *Model) findTakenSIDs() error {
 	if m.SIDs == nil {
 		return nil
@@ -134,20 +159,22 @@ func (m *Model) findTakenSIDs() error {
 	m.taken = map[schema.SID]bool{}
 	places := schema.SID(annotationPlaces + len(m.envelope.Nodes()) - 1)
 	for s := range m.SIDs.Assigned() {
+		// SIDs are unsigned, so one below a range gives a difference beyond it.
 		if s-firstSID < places || s-spareSID < places {
 			m.taken[s] = true
 		}
 	}
 	for i := range places {
 		if m.taken[firstSID+i] && m.taken[spareSID+i] {
-			return fmt.Errorf("the .sid files use both %d and %d, and the envelope module needs one of them: renumber a module", firstSID+i, spareSID+i)
+			return fmt.Errorf("the .sid files use both %d and %d, and the envelope module needs one of them: renumber a module",
+				firstSID+i, spareSID+i)
 		}
 	}
 	return nil
 }
 
-// envelopeSID moves only the item that clashes, so that ends that load
-// different files still agree on the rest.
+// envelopeSID returns the SID of the envelope's item at a place. Only an item that
+// clashes moves, so that ends that load different files still agree on the rest.
 func (m *Model) envelopeSID(place int) schema.SID {
 	offset := schema.SID(place - 1)
 	if m.taken[firstSID+offset] {
@@ -159,10 +186,16 @@ func (m *Model) envelopeSID(place int) schema.SID {
 func (m *Model) newAnnotations() *Members {
 	t := new(Members)
 	for i, a := range envelopeAnnotations {
+		place := i + 1
 		n := &Node{
-			Name: ncwire.NewName(a.space, a.local), MemberName: a.module + ":" + a.local,
-			Type:   m.envelope.Annotation(ncwire.NewName(envelopeSpace, a.local)).Type,
-			Module: m.envelope.module, Envelope: i + 1, SID: m.envelopeSID(i + 1), role: a.role, prefix: a.prefix,
+			Name:       ncwire.NewName(a.space, a.local),
+			MemberName: a.module + ":" + a.local,
+			Type:       m.envelope.annotationType(a.local),
+			Module:     m.envelope.module,
+			Envelope:   place,
+			SID:        m.envelopeSID(place),
+			role:       a.role,
+			prefix:     a.prefix,
 		}
 		t.add(n)
 		switch a.role {
@@ -173,7 +206,13 @@ func (m *Model) newAnnotations() *Members {
 		}
 	}
 	for _, a := range m.Schema.Annotations() {
-		n := &Node{Name: a.Name, MemberName: a.Module.Name + ":" + a.Name.Local(), Type: plainType(a.Type), Module: a.Module, prefix: a.Module.Prefix}
+		n := &Node{
+			Name:       a.Name,
+			MemberName: a.Module.Name + ":" + a.Name.Local(),
+			Type:       plainType(a.Type),
+			Module:     a.Module,
+			prefix:     a.Module.Prefix,
+		}
 		if m.SIDs != nil {
 			n.SID = m.SIDs.Annotation(a)
 		}
@@ -181,3 +220,16 @@ func (m *Model) newAnnotations() *Members {
 	}
 	return m.finish(t)
 }
+
+// annotation returns the annotation that an attribute stands for, or nil.
+func (m *Model) annotation(name ncwire.Name) *Node {
+	// Nearly every message has a message-id, and most have no other attribute.
+	if messageID := m.Annotations.All[0]; name == messageID.Name && !messageID.Unusable {
+		return messageID
+	}
+	return m.Annotations.byName[name]
+}
+
+// refusesLooseAttributes reports whether a node may have no attribute but
+// annotations. The envelope always may (RFC 6241, section 4.1).
+func (m *Model) refusesLooseAttributes(n *Node) bool { return m.strict && n.Envelope == 0 }

@@ -1,9 +1,6 @@
 package bind
 
 import (
-	"bytes"
-	"math/bits"
-	"slices"
 	"sync/atomic"
 
 	"github.com/ncwire/ncwire"
@@ -23,8 +20,13 @@ type Node struct {
 	Base     schema.Base
 	Repeated bool // a list or a leaf-list
 	role     role
-	simple   bool // the decoder's quick path can take the node
-	scoped   bool // its values may depend on the declarations in scope
+	// simple says that the decoder's fast path may take the node: it is an element
+	// of its own name, its value needs no declaration and cannot be foreign, and
+	// if it came twice that would be noticed.
+	simple bool
+	// scoped says that the meaning of its values in XML may depend on the
+	// declarations in scope.
+	scoped bool
 
 	// Numbered says that Number is set. It is distinct within the table.
 	Numbered bool
@@ -37,7 +39,7 @@ type Node struct {
 	// Members are decoded in the order of their ranks. rankAfter is the lowest
 	// that may follow this one.
 	rank, rankAfter int32
-	bit             uint64 // marks the node as seen; 0 if it is repeated
+	bit             uint64 // marks the node as seen; 0 if it is repeated, or past the 64th
 	members         atomic.Pointer[Members]
 	Key             []byte
 	SID             schema.SID // or 0
@@ -85,104 +87,19 @@ func (n *Node) IsOutput() bool { return n.role == outputRole }
 // IsAnyXML reports whether the node may hold a [Foreign] value.
 func (n *Node) IsAnyXML() bool { return n.Schema != nil && n.Schema.Kind == schema.AnyXML }
 
+// allowsAnything reports whether the schema leaves the node's content open, so
+// that even a strict model takes the generic form in it. An entry of the generic
+// list only gets to be open within such a node.
+func (n *Node) allowsAnything() bool {
+	return n.role == entryRole || (n.Envelope == 0 && isAny(n.Schema))
+}
+
 // Members returns what a node without a Type may hold.
 func (n *Node) Members() *Members {
 	if m := n.members.Load(); m != nil {
 		return m
 	}
 	return n.model.membersOf(n)
-}
-
-// Members is the table of what one node may hold, or of the annotations. It is
-// immutable once prepared.
-type Members struct {
-	// Owner is one of the nodes that have these members, which all agree in
-	// Schema, Module and SID. It is nil for the annotations.
-	Owner *Node
-	// All holds the owner's children in schema order; then, where they may
-	// stand, the top-level nodes or operations of every module; then Generic.
-	All []*Node
-	// Generic is the generic list. Only the annotations and ncwire:xml/data lack it.
-	Generic *Node
-
-	byNumber []*Node // open-addressed, with a power of two for its length
-	byMember map[string]*Node
-	byName   map[ncwire.Name]*Node
-	// outputs finds an operation by the name of an output parameter. It holds
-	// nil for a name that operations use in different ways.
-	outputs map[ncwire.Name]*Node
-	// rest is the rank of the members that need no order.
-	rest int32
-	// takesLate says that a member which comes too late to be put in order is
-	// given where it stands, and is no error.
-	takesLate bool
-}
-
-func (m *Members) index(distinct bool) {
-	m.byNumber = make([]*Node, 2<<bits.Len(uint(len(m.All))))
-	m.byMember = make(map[string]*Node, len(m.All))
-	m.byName = make(map[ncwire.Name]*Node, len(m.All))
-	for _, n := range m.All {
-		n.rankAfter = n.rank
-		if !n.Repeated {
-			n.bit = 1 << n.Position
-			if n.rank < m.rest {
-				n.rankAfter++
-			}
-		}
-		n.simple = n.role == plainRole && (n.Repeated || n.bit != 0 || distinct) && !n.IsAnyXML() && !someMember(n.Type, needsPrefixes)
-		n.scoped = someMember(n.Type, func(t *schema.Type) bool { return needsPrefixes(t) || t.Base == schema.IdentityRef })
-		if n.Numbered {
-			*m.numberSlot(n.Number) = n
-		}
-		if m.byMember[n.MemberName] == nil {
-			m.byMember[n.MemberName] = n
-		}
-		if m.byName[n.Name] == nil && !n.Unusable && (n.role == plainRole || n.role == formatRole) {
-			m.byName[n.Name] = n
-		}
-	}
-}
-
-// someMember reports whether a type, or a member of it, has a property.
-func someMember(t *schema.Type, has func(*schema.Type) bool) bool {
-	return t != nil && (has(t) || slices.ContainsFunc(t.Members, has))
-}
-
-// needsPrefixes reports whether values of a type may name modules in their text.
-func needsPrefixes(t *schema.Type) bool { return t.Base == schema.InstanceIdentifier || t.XPath }
-
-func (m *Members) numberSlot(number int64) **Node {
-	// Multiplying spreads the blocks of derived SIDs, whose low bits are alike.
-	for i := uint64(number) * 0x9e3779b97f4a7c15 >> 40; ; i++ {
-		if p := &m.byNumber[i&uint64(len(m.byNumber)-1)]; *p == nil || (*p).Number == number {
-			return p
-		}
-	}
-}
-
-// ByNumber returns the member with that Number, or nil.
-func (m *Members) ByNumber(number int64) *Node { return *m.numberSlot(number) }
-
-// ByMemberName returns the member with that RFC 7951 name, or nil. It accepts a
-// module's name where none is needed. It is quickest for the member that
-// follows previous, which may be nil.
-func (m *Members) ByMemberName(name []byte, previous *Node) *Node {
-	next := 0
-	if previous != nil {
-		next = previous.Position + 1
-	}
-	if next < len(m.All) && m.All[next].MemberName == string(name) {
-		return m.All[next]
-	}
-	if n := m.byMember[string(name)]; n != nil {
-		return n
-	}
-	module, local, _ := bytes.Cut(name, []byte{':'})
-	if n := m.byMember[string(local)]; n != nil && n.Module.Name == string(module) && bytes.IndexByte(local, ':') < 0 {
-		return n
-	}
-	return nil
 }
 
 // An Annotation is an attribute as RFC 7952 has it.

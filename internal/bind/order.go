@@ -1,5 +1,14 @@
 package bind
 
+// The members of a map may come in any order, but XML wants a list's keys first
+// and an operation's parameters in schema order (RFC 7950, sections 7.8.5 and
+// 7.14.4). Each member has a rank, and the decoder gives them in that order.
+//
+// Members stream for as long as they come by rank. At the first that may have
+// overtaken another, the decoder records the rest of the node on the tape, or as
+// much as the window allows, and replays those members by a plan. The nodes within
+// them get plans of their own on the same tape, so nothing is copied twice.
+
 import (
 	"cmp"
 	"slices"
@@ -8,163 +17,144 @@ import (
 	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
-// Members stream for as long as they come in the order of their ranks. At the
-// first that may have overtaken another, the decoder records the rest of the
-// node on a tape, and replays the members by a plan. The nodes within them get
-// plans of their own on the same tape, so nothing is copied twice.
+// An order says how a frame gets its next member. It starts asReceived. makePlan
+// makes it byPlan, and fetch changes it back when the plan is used up.
+type order uint8
 
-// itemCost is what an item counts for against the window, besides its text:
-// about what an element takes in XML.
-const itemCost = 64
+const (
+	asReceived order = iota // the next item on the tape, or else from the reader
+	byPlan                  // the member on the tape that the plan names
+)
 
-// A tape is items that have been read ahead.
-type tape struct {
-	items     []heldItem
-	pos       int
-	replaying bool
-	used      bool  // since trim
-	open      []int // the items whose Close has not been read
-	meta      []Annotation
-	arena     []byte
-}
-
-type heldItem struct {
-	Item
-	end int // the index of the last item of the member, or -1 until it is read
-}
-
-// A plan is the part of Decoder.plan that belongs to one frame.
+// A plan is the part of Decoder.planned that belongs to one frame. It runs to the
+// end, since any frame within has finished its own by the time that it is used.
 type plan struct {
-	from, step int
-	resume     int // the item that follows the planned members
+	from, next int // in Decoder.planned
+	resume     int // on the tape: the item that follows the planned members
 }
 
-type heldMember struct {
-	at   int
+type plannedMember struct {
+	at   int // on the tape
 	rank int32
 }
 
-func (t *tape) trim(keep int) {
-	if t.size() > keep || cap(t.items)*itemCost+cap(t.arena) > 4*keep {
-		*t = tape{}
-	}
-	t.reset()
+func sortByRank(members []plannedMember) {
+	slices.SortStableFunc(members, func(a, b plannedMember) int { return cmp.Compare(a.rank, b.rank) })
 }
 
-func (t *tape) reset() {
-	*t = tape{items: t.items[:0], open: t.open[:0], meta: t.meta[:0], arena: t.arena[:0]}
-}
-
-func (t *tape) size() int { return (len(t.items)+len(t.meta))*itemCost + len(t.arena) }
-
-func (t *tape) add(it *Item) {
-	at := len(t.items)
-	if it.Kind == Close {
-		if last := len(t.open) - 1; last >= 0 {
-			t.items[t.open[last]].end, t.open = at, t.open[:last]
-		}
-		t.items = append(t.items, heldItem{Item{Kind: Close}, at})
-		return
-	}
-	t.items = append(t.items, heldItem{*it, at})
-	held := &t.items[at]
-	if it.Kind == Open {
-		held.end = -1
-		t.open = append(t.open, at)
-	} else {
-		t.arena, held.Value.Value = KeepValue(t.arena, it.Value.Value)
-	}
-	first := len(t.meta)
-	for _, a := range it.Meta {
-		t.arena, a.Value.Value = KeepValue(t.arena, a.Value.Value)
-		t.meta = append(t.meta, a)
-	}
-	held.Meta = t.meta[first:]
-}
-
-// nextInOrder returns the next item to handle, given the next on the wire if
-// that has been read.
+// nextInOrder returns the next item to handle, and counts it as seen. it is the
+// next on the wire if that has been read, or else nil.
 func (d *Decoder) nextInOrder(it *Item) (*Item, error) {
-	if d.again != nil {
-		it = d.again
-		d.again = nil
-		return it, nil
-	}
-	for f := d.top; ; it = nil {
-		planned := false
+	f := d.top
+	for {
 		if it == nil {
 			var err error
-			it, planned, err = d.fetch()
+			it, err = d.fetch()
 			if err != nil {
 				return nil, err
 			}
 		}
-		if it.Kind == Close {
+		switch {
+		case it.Kind == Close:
 			return it, nil
-		}
-		if !planned && it.Node.rank > f.next && !f.isLast(it) {
-			if err := d.hold(it); err != nil {
+		case f.order == byPlan:
+			return it, f.count(it) // makePlan has checked its rank
+		case it.Node.rank > f.nextRank && !f.isLast(it):
+			// What belongs before it may yet come.
+			if err := d.makePlan(it); err != nil {
 				return nil, err
 			}
+			it = nil
 			continue
 		}
-		if err := d.count(it); err != nil || planned {
-			return it, err
+
+		if err := f.count(it); err != nil {
+			return nil, err
 		}
-		if it.Node.rank < f.next && !f.takesLate() {
+		if f.isTooLate(it.Node, f.nextRank) {
 			return nil, d.tooLate(it.Node)
 		}
-		f.next = max(f.next, it.Node.rankAfter)
+		f.nextRank = max(f.nextRank, it.Node.rankAfter)
 		return it, nil
 	}
 }
 
-// isLast reports whether nothing that follows a member belongs before it. A
-// later generic entry may stand for a key or a parameter.
-func (f *frame) isLast(it *Item) bool {
-	return it.Last && (it.Node.role != entryRole || f.next >= f.node.Members().rest)
+// count records a member, and refuses one that has come before.
+func (f *frame) count(it *Item) error {
+	n := it.Node
+	if n.Repeated || it.Implied {
+		return nil
+	}
+	word := &f.seen
+	if i := n.Position / 64; i > 0 {
+		for len(f.seenWide) < i {
+			f.seenWide = append(f.seenWide, 0)
+		}
+		word = &f.seenWide[i-1]
+	}
+	bit := uint64(1) << (n.Position % 64)
+	if *word&bit != 0 {
+		return fault.Malformed("the member %s comes twice", n.MemberName)
+	}
+	*word |= bit
+	return nil
 }
 
-func (f *frame) takesLate() bool { return f.node.Members().takesLate }
+// isLast reports whether nothing that follows a member belongs before it. After a
+// generic entry another may follow that stands for a missing key or parameter.
+func (f *frame) isLast(it *Item) bool {
+	return it.Last && (it.Node.role != entryRole || f.nextRank >= f.node.Members().restRank)
+}
+
+// isTooLate reports whether a member is an error once those up to a rank are given.
+func (f *frame) isTooLate(n *Node, given int32) bool {
+	return n.rank < given && !f.node.Members().takesLate
+}
 
 func (d *Decoder) tooLate(n *Node) error {
 	return fault.Malformed("%s belongs before members that came more than the window of %d bytes earlier (raise Window or --window)",
 		n.MemberName, d.model.Window)
 }
 
-// fetch returns the next item from the plan, the tape or the wire.
-func (d *Decoder) fetch() (it *Item, planned bool, err error) {
-	f, t := d.top, &d.tape
-	if f.planned {
-		planned = f.plan.step < len(d.plan)
-		if planned {
-			t.pos = d.plan[f.plan.step].at
-			f.plan.step++
+// fetch returns the next item from the plan, the tape or the reader.
+func (d *Decoder) fetch() (*Item, error) {
+	f := d.top
+	t := &d.tape
+	if f.order == byPlan {
+		if f.plan.next < len(d.planned) {
+			t.pos = d.planned[f.plan.next].at
+			f.plan.next++
 		} else {
 			t.pos = f.plan.resume
-			d.plan = d.plan[:f.plan.from]
-			f.planned = false
+			d.planned = d.planned[:f.plan.from]
+			f.order = asReceived
 		}
 	}
-	t.replaying = t.replaying && t.pos < len(t.items)
-	if t.replaying {
-		t.pos++
-		return &t.items[t.pos-1].Item, planned, nil
+	if !t.hasUnread() {
+		return &d.item, d.reader.Read(&d.item)
 	}
-	return &d.item, false, d.reader.Read(&d.item)
+	it := &t.items[t.pos].Item
+	t.pos++
+	return it, nil
 }
 
-// hold plans the members of the open node, from the one just fetched.
-func (d *Decoder) hold(first *Item) error {
-	f, t := d.top, &d.tape
-	if !t.replaying {
+// makePlan plans the members of the open node, from the one just fetched. It
+// stops at the node's Close, at a member that nothing later belongs before, or
+// when the window is full. The item at which it stops is left to stream.
+func (d *Decoder) makePlan(first *Item) error {
+	f := d.top
+	t := &d.tape
+	if first == &d.item {
+		// It comes from the reader, so all that was on the tape has been replayed.
 		t.reset()
 		t.add(first)
 		t.pos = 1
-		t.replaying = true
-		t.used = true
 	}
-	from, at, highest, start := len(d.plan), t.pos-1, f.next, t.size()
+	from := len(d.planned)
+	windowStart := t.size()
+	highest := f.nextRank // of the ranks so far
+
+	at := t.pos - 1
 	for {
 		if at == len(t.items) {
 			if err := d.record(); err != nil {
@@ -173,85 +163,97 @@ func (d *Decoder) hold(first *Item) error {
 		}
 		it := &t.items[at].Item
 		if it.Kind == Close {
-			d.rankEntries(d.plan[from:])
+			d.rankEntries(d.planned[from:])
 			break
 		}
 		n := it.Node
-		if n.rank < f.next && !f.takesLate() {
-			return cmp.Or(d.count(it), d.tooLate(n))
-		}
-		if n.rank >= highest && f.isLast(it) {
-			break
-		}
-		for t.items[at].end < 0 && t.size()-start <= d.model.Window {
-			if err := d.record(); err != nil {
+		if f.isTooLate(n, f.nextRank) {
+			// A member that comes twice is late too, and that is the better thing to say.
+			if err := f.count(it); err != nil {
 				return err
 			}
+			return d.tooLate(n)
 		}
-		if t.items[at].end < 0 || n.rank >= highest && t.size()-start > d.model.Window {
-			if n.rank < highest && !f.takesLate() {
+		inOrder := n.rank >= highest
+		if inOrder && f.isLast(it) {
+			break
+		}
+
+		if err := d.recordMember(at, windowStart); err != nil {
+			return err
+		}
+		isWhole := t.items[at].end != unclosed
+		isFull := t.size()-windowStart > d.model.Window
+		if !isWhole || (isFull && inOrder) {
+			// This member will follow all that are planned.
+			if f.isTooLate(n, highest) {
 				return d.tooLate(n)
 			}
 			highest = max(highest, n.rank)
 			break
 		}
-		d.plan = append(d.plan, heldMember{at, n.rank})
-		at = t.items[at].end + 1
+		d.planned = append(d.planned, plannedMember{at: at, rank: n.rank})
 		highest = max(highest, n.rank)
+		at = t.items[at].end + 1
 	}
-	slices.SortStableFunc(d.plan[from:], func(a, b heldMember) int { return cmp.Compare(a.rank, b.rank) })
-	f.planned = true
-	f.plan = plan{from, from, at}
-	f.next = highest
+
+	sortByRank(d.planned[from:])
+	f.order = byPlan
+	f.plan = plan{from: from, next: from, resume: at}
+	f.nextRank = highest
+	return nil
+}
+
+// recordMember records until the member at an index is whole, or the tape has
+// grown by a window since it had the size windowStart.
+func (d *Decoder) recordMember(at, windowStart int) error {
+	t := &d.tape
+	for t.items[at].end == unclosed && t.size()-windowStart <= d.model.Window {
+		if err := d.record(); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
 // record reads one more item on to the tape.
 func (d *Decoder) record() error {
-	if memory := d.model.Limits.Memory; d.tape.size() > memory/2 { // an item takes up to twice its cost
+	const bytesPerCost = 2 // the most memory that a unit of the tape's size takes
+	size := d.tape.size()
+	if memory := d.model.Limits.Memory; size > memory/bytesPerCost {
 		return fault.Limit(ncwire.LimitMemory, memory)
 	}
-	if err := d.meter.Cover(2 * d.tape.size()); err != nil {
+	if err := d.meter.Cover(bytesPerCost * size); err != nil {
 		return err
 	}
-	err := d.reader.Read(&d.item)
-	if err == nil {
-		d.tape.add(&d.item)
+	if err := d.reader.Read(&d.item); err != nil {
+		return err
 	}
-	return err
+	d.tape.add(&d.item)
+	return nil
 }
 
 // rankEntries gives each generic element the rank of the key or parameter that
-// it stands for, unless the content is mixed.
-func (d *Decoder) rankEntries(members []heldMember) {
+// it stands for, because its value did not fit the type.
+func (d *Decoder) rankEntries(members []plannedMember) {
 	table := d.top.node.Members()
-	if table.rest == 0 {
-		return
+	if table.restRank == 0 {
+		return // no member needs an order
 	}
 	for _, m := range members {
-		if m.rank == lastRank && len(d.entryName(m.at)) == 0 {
-			return
+		if m.rank == genericRank && len(d.tape.entryName(m.at)) == 0 {
+			return // the content is mixed, and must keep its order
 		}
 	}
-	// What has gone generic follows the typed entries of its list.
-	slices.SortStableFunc(members, func(a, b heldMember) int { return cmp.Compare(a.rank, b.rank) })
+	// Sorting first lets what has gone generic follow the typed entries of its list.
+	sortByRank(members)
 	for i, m := range members {
-		if m.rank != lastRank {
+		if m.rank != genericRank {
 			continue
 		}
-		if n := table.byMember[string(d.entryName(m.at))]; n != nil && n.rank < table.rest {
+		n := table.byMember[string(d.tape.entryName(m.at))]
+		if n != nil && n.rank < table.restRank {
 			members[i].rank = n.rank
 		}
 	}
-}
-
-// entryName returns the name in a generic entry on the tape, if it has one.
-func (d *Decoder) entryName(at int) []byte {
-	items := d.tape.items
-	for i := at + 1; i < items[at].end; i = items[i].end + 1 {
-		if items[i].Node.role == nameRole {
-			return items[i].Value.Value.Bytes()
-		}
-	}
-	return nil
 }

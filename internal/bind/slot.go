@@ -1,11 +1,10 @@
 package bind
 
-import (
-	"slices"
-	"strings"
-	"unsafe"
+// The encoder's stack of open nodes, and its memory of which element follows which.
 
+import (
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
@@ -13,42 +12,109 @@ import (
 // A slot is a node at one path, as one encoder has met it. Only one instance of
 // a path is open at a time, so the slots from the open one up are the stack.
 // They outlast the message, with the order in which they came.
+//
+// Each opening of a slot is a visit, with a number that is never used again. A
+// child notes the parent's visit in which it came, so a new visit forgets all of
+// the children without touching any.
 type slot struct {
 	name ncwire.Name // for a generic entry, that of the open element
 	node *Node
 	base schema.Base // the node's, except that an XPath expression is no plain string
-	next guess       // the sibling that follows
-	// met and spoiled hold the parent's visit in which the node last came, and in
-	// which it last went generic.
-	met, spoiled uint64
-	enum         *schema.Label // the last, which the next often repeats
-	parent       *slot
-	depth        int // in elements
+	next guess       // of the sibling that follows
+	// The parent's last visit in which the element came, and the last in which it
+	// did not fit the node.
+	cameIn, wentGenericIn uint64
+	lastEnum              *schema.Label // which the next value often repeats
+	parent                *slot
+	depth                 int // in elements
 
-	visit    uint64 // numbers the open instance
-	run      *slot  // the child whose list is open
-	first    guess
-	span     Span
-	lists    []*slot // the children whose lists are closed, in the order of Buf
-	plain    bool    // closing it closes one element and nothing else
-	unsorted bool    // some child has entries set aside
-	generic  bool    // every further child goes in the generic list
-	mixed    bool    // blank text counts
-	preserve bool    // under xml:space="preserve"
+	// These are for a node that has members.
+	visit uint64
+	run   *slot // the child whose list is taking entries, or nil
+	first guess // of the first child
+	span  Span
+	lists []*slot // the children whose lists are closed, in the order of Buf
+	// ordinary says that the slot is a typed element whose End closes no other
+	// node. Only such slots are guessed, and closed by the fast path.
+	ordinary bool
+	hasAside bool // some child's entries have been set aside in this visit
+	content  content
 	members  *Members
-	children []*slot // by position
+	children []*slot // by position; nil until met
 
-	list list // of a repeated node, in the parent's open instance
+	list list // of a repeated node, in the parent's visit
 }
 
-// A guess holds the last two slots that came at some point.
+// A content says how an open node takes what comes in it. A typed node starts at
+// typedContent, and within a visit only moves down this list. A generic entry
+// starts at genericContent, or at preservedContent as xml:space says.
+type content uint8
+
+const (
+	// A child is typed if it fits, and blank text is dropped.
+	typedContent content = iota
+	// Every further child goes in the generic list, which has become too long to
+	// be set aside, and so must be the last member.
+	genericContent
+	// The same, because text has come. Blank text counts from here on.
+	mixedContent
+	// The same, under xml:space="preserve", which the children inherit.
+	preservedContent
+)
+
+func (s *slot) advanceTo(c content) { s.content = max(s.content, c) }
+
+// hasHad reports whether a child has come in this visit, typed or not.
+func (s *slot) hasHad(child *slot) bool { return child.cameIn == s.visit }
+
+// hasHadUnfit reports whether a child has gone generic in this visit for its content.
+func (s *slot) hasHadUnfit(child *slot) bool { return child.wentGenericIn == s.visit }
+
+// continuesRun reports whether a child is the next entry of the list that is open.
+func (s *slot) continuesRun(child *slot) bool { return s.run == child && !s.hasHadUnfit(child) }
+
+// admits reports whether a child may come in its typed form. Only a list may come
+// again, and once an entry has gone generic the later ones must too, or their
+// order would change.
+func (s *slot) admits(child *slot) bool {
+	return !s.hasHad(child) || (child.node.Repeated && !s.hasHadUnfit(child))
+}
+
+// isElement reports whether an open slot stands for an element of the events.
+func (s *slot) isElement() bool {
+	return s.node.role == plainRole || (s.node.role == entryRole && s.name != ncwire.Name{})
+}
+
+// A guess holds the last two slots that came at one point: at the start of a
+// node, or after one of its children. Two, since an entry of a list is followed
+// by either another entry or the next member.
 type guess struct{ likely, other *slot }
 
-// admits reports whether the node may come now in its typed form. Once an entry
-// has gone generic the later ones must too, or their order would change.
-func (s *slot) admits() bool {
-	visit := s.parent.visit
-	return s.met != visit || s.node.Repeated && s.spoiled != visit
+func (g *guess) swap() { g.likely, g.other = g.other, g.likely }
+
+// match returns the guessed slot that has a name, and makes it the likely one.
+// It returns nil if neither has.
+func (g *guess) match(name ncwire.Name) *slot {
+	if g.other != nil && g.other.name == name {
+		g.swap()
+	}
+	if g.likely != nil && g.likely.name == name {
+		return g.likely
+	}
+	return nil
+}
+
+func (g *guess) learn(s *slot) {
+	g.other = g.likely
+	g.likely = s
+}
+
+// guessAfter takes up the guess of what follows an element that has ended.
+func (e *Encoder) guessAfter(s *slot) {
+	e.guess = &s.next
+	if !s.ordinary {
+		e.guess = &e.noGuess // what follows may have to go generic, whatever its name
+	}
 }
 
 // child returns the slot for a member of the open node.
@@ -56,74 +122,96 @@ func (e *Encoder) child(n *Node) *slot {
 	in := e.open
 	if in.children == nil {
 		in.children = make([]*slot, len(in.members.All))
-		e.slotBytes += len(in.children) * int(unsafe.Sizeof(in))
+		e.slotBytes += buffer.SizeOf[*slot](len(in.children))
 	}
-	if s := in.children[n.Position]; s != nil {
-		return s
+	s := in.children[n.Position]
+	if s == nil {
+		s = newSlot(in, n)
+		in.children[n.Position] = s
+		e.slotBytes += buffer.SizeOf[slot](1)
 	}
-	s := &slot{name: n.Name, node: n, parent: in, depth: in.depth + 1, plain: n.role == plainRole && in.node.role != dataRole}
+	return s
+}
+
+func newSlot(parent *slot, n *Node) *slot {
+	s := &slot{name: n.Name, node: n, base: n.Base, parent: parent, depth: parent.depth + 1}
+	s.ordinary = n.role == plainRole && parent.node.role != dataRole
 	switch n.role {
-	case outputRole:
-		s.name = in.name
-		s.depth = in.depth
-	case dataRole:
-		s.depth = in.depth - 1
+	case outputRole: // it stands within the element <rpc-reply>, and adds none
+		s.name = parent.name
+		s.depth = parent.depth
+	case dataRole: // neither it nor the entry around it is an element
+		s.depth = parent.depth - 1
 	}
-	s.base = n.Base
-	if n.Type == nil {
+	switch {
+	case n.Type == nil:
 		s.members = n.Members()
-	} else if n.Type.XPath {
-		s.base = schema.InstanceIdentifier
+	case n.Type.XPath:
+		s.base = schema.InstanceIdentifier // which the fast path leaves alone
 	}
-	in.children[n.Position] = s
-	e.slotBytes += int(unsafe.Sizeof(*s))
 	return s
 }
 
 // route returns the slot for an element, or nil if it must go generic. On the
-// way it opens and closes the nodes that have no element of their own.
+// way it opens and closes the nodes that have no element of their own. It is
+// where guesses are learnt.
 func (e *Encoder) route(name ncwire.Name) (*slot, error) {
 	if e.open.depth >= e.model.Limits.Depth {
 		return nil, fault.Limit(ncwire.LimitDepth, e.model.Limits.Depth)
 	}
-	if g := e.guess; g.other != nil && g.other.name == name {
-		g.likely, g.other = g.other, g.likely
-	}
-	s := e.guess.likely
-	if s == nil || s.name != name {
+	s := e.guess.match(name)
+	if s == nil {
 		s = e.find(name)
 		if s == nil {
 			return nil, nil
 		}
-		if g := e.guess; g != &e.noGuess && s.plain {
-			g.likely, g.other = s, g.likely
+		if s.ordinary && e.guess != &e.noGuess {
+			e.guess.learn(s)
 		}
 	}
-	if !s.admits() {
+	if !s.parent.admits(s) {
 		return nil, nil
 	}
-	return s, e.checkWindow(s)
+	if s.isLate() {
+		return nil, e.lateEntry(s)
+	}
+	return s, nil
 }
 
+// find is route's search of the model.
 func (e *Encoder) find(name ncwire.Name) *slot {
 	if e.open.node.role == outputRole && e.open.members.byName[name] == nil {
-		e.leave()
+		e.leave() // the operation's parameters have ended
 	}
 	in := e.open
-	if in.generic {
+	if in.content != typedContent {
 		return e.findAmidGeneric(name)
 	}
 	if n := in.members.byName[name]; n != nil {
 		return e.child(n)
 	}
-	// The generic list is decoded last, so it must not hold an earlier parameter.
-	if op := in.members.outputs[name]; op != nil && !op.Unusable && e.child(in.members.Generic).met != in.visit {
-		if s := e.child(op); s.admits() && s.members.byName[name] != nil {
-			e.enter(s, nil)
-			return e.find(name)
-		}
+	return e.findOutput(name)
+}
+
+// findOutput opens the operation that has an output parameter of a name. In XML
+// the parameters stand directly in <rpc-reply> (RFC 7950, section 7.14.4).
+func (e *Encoder) findOutput(name ncwire.Name) *slot {
+	reply := e.open
+	n := reply.members.outputs[name]
+	if n == nil || n.Unusable {
+		return nil
 	}
-	return nil
+	// The generic list is decoded last, so it must not hold an earlier parameter.
+	if reply.hasHad(e.child(reply.members.Generic)) {
+		return nil
+	}
+	operation := e.child(n)
+	parameter := operation.members.byName[name]
+	if parameter == nil || !reply.admits(operation) {
+		return nil
+	}
+	e.enter(operation, nil)
+	return e.child(parameter)
 }
 
 // findAmidGeneric opens an entry of the generic list for a top-level node. In
@@ -144,7 +232,7 @@ func (e *Encoder) findAmidGeneric(name ncwire.Name) *slot {
 }
 
 // place makes way for an instance of a child of the open node, and returns the
-// span that it goes in.
+// span that it goes in: its list's, or else the node's.
 func (e *Encoder) place(s *slot) *Span {
 	in := e.open
 	if in.run == s {
@@ -157,7 +245,7 @@ func (e *Encoder) place(s *slot) *Span {
 		e.startRun(s)
 		return &s.list.Span
 	}
-	s.met = in.visit
+	s.cameIn = in.visit
 	return &in.span
 }
 
@@ -167,18 +255,16 @@ func (e *Encoder) enter(s *slot, meta []Annotation) {
 	s.span = Span{Node: s.node, Depth: in.Depth + 1}
 	e.writer.Open(in, &s.span, meta)
 	in.Count++
-	e.begin(s)
+	e.beginVisit(s)
 }
 
-func (e *Encoder) begin(s *slot) {
+func (e *Encoder) beginVisit(s *slot) {
 	e.visits++
 	s.visit = e.visits
 	s.lists = s.lists[:0]
 	s.run = nil
-	s.unsorted = false
-	s.generic = false
-	s.mixed = false
-	s.preserve = false
+	s.hasAside = false
+	s.content = typedContent
 	e.open = s
 	e.guess = &s.first
 }
@@ -186,36 +272,10 @@ func (e *Encoder) begin(s *slot) {
 // leave closes the open node.
 func (e *Encoder) leave() {
 	s := e.open
-	if s.run != nil || s.unsorted {
+	if s.run != nil || s.hasAside {
 		e.endLists(s)
 	}
 	e.writer.Close(&s.span)
 	e.open = s.parent
-	e.guess = &s.next
-	if !s.plain {
-		e.guess = &e.noGuess
-	}
-}
-
-// path returns the local names of the open elements.
-func (e *Encoder) path() string {
-	var names []string
-	if e.pending {
-		names = append(names, e.held.Name.Local())
-	}
-	for s := e.open; s != nil && s.parent != nil; s = s.parent {
-		if s.node.role == plainRole || s.node.role == entryRole && s.name != (ncwire.Name{}) {
-			names = append(names, s.name.Local())
-		}
-	}
-	return joinPath(names)
-}
-
-// joinPath makes a path of names that run from the innermost outwards.
-func joinPath(names []string) string {
-	if len(names) == 0 {
-		return ""
-	}
-	slices.Reverse(names)
-	return "/" + strings.Join(names, "/")
+	e.guessAfter(s)
 }

@@ -17,6 +17,7 @@ func (m *Model) PathTo(s *schema.Node) []*Node {
 			ancestors = append(ancestors, s)
 		}
 	}
+
 	var path []*Node
 	in := m.Root
 	for _, s := range slices.Backward(ancestors) {
@@ -36,18 +37,23 @@ func (m *Model) PathTo(s *schema.Node) []*Node {
 func (m *Model) Subtree(name []byte) ([]*Node, error) {
 	moduleName, local, _ := bytes.Cut(name, []byte{':'})
 	module := m.Schema.Module(string(moduleName))
+	if module == nil {
+		return nil, nil
+	}
 	var found []*Node
 	for _, s := range m.Schema.Nodes() {
-		if module == nil || s.Module != module || s.Name.Local() != string(local) {
+		if s.Module != module || s.Name.Local() != string(local) {
 			continue
 		}
 		path := m.PathTo(s)
-		if found != nil && path != nil {
-			return nil, fault.Schema("%s may be %s or %s: name its parent with Parent or --parent", name, found[len(found)-1].Schema.Path(), s.Path())
+		if path == nil {
+			continue
 		}
-		if path != nil {
-			found = path
+		if found != nil {
+			other := found[len(found)-1].Schema
+			return nil, fault.Schema("%s may be %s or %s: name its parent with Parent or --parent", name, other.Path(), s.Path())
 		}
+		found = path
 	}
 	return found, nil
 }

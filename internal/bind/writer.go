@@ -64,8 +64,10 @@ func (o *Output) Reserve(s *Span, head byte) {
 // SetHead replaces the head of a span that is being closed, moving its body if
 // the length differs.
 func (o *Output) SetHead(s *Span, head []byte) {
-	body, size := s.Head+len(head), len(o.Buf)-s.Body
+	body := s.Head + len(head)
+	size := len(o.Buf) - s.Body
 	buf := slices.Grow(o.Buf, max(body-s.Body, 0))[:body+size]
+	// The body moves first, since a longer head overwrites its start.
 	copy(buf[body:], o.Buf[s.Body:])
 	copy(buf[s.Head:], head)
 	o.Buf = buf

@@ -57,7 +57,7 @@ func (h *inheritance) enclosing() *schema.Module {
 
 // isQuoted reports whether a token is a literal, or the start of one.
 func isQuoted(text []byte, t xpath.Token) bool {
-	return text[t.Start] == '\'' || text[t.Start] == '"'
+	return isQuote(text[t.Start])
 }
 
 // appendXPath gives an expression the names of modules for its prefixes. It
@@ -65,7 +65,7 @@ func isQuoted(text []byte, t xpath.Token) bool {
 func (e *Encoder) appendXPath(out, text []byte) []byte {
 	isExpression := xpath.IsExpression(text)
 	e.inheritance.reset()
-	copied := 0
+	copied := 0 // how much of text is in the result
 	s := xpath.Scan(text)
 	for t, ok := s.Next(); ok; t, ok = s.Next() {
 		if isQuoted(text, t) {
@@ -96,7 +96,9 @@ func (e *Encoder) moduleOrCarry(text []byte) *schema.Module {
 	prefix := e.names.String(text)
 	uri, _ := e.scope.URI(prefix)
 	if m := e.model.Schema.ModuleByNamespace(uri); m != nil && m.Name != "xmlns" {
-		if other, bound := e.scope.URI(m.Name); !bound || other == uri {
+		// The module's name must not be the prefix of some other namespace.
+		other, isBound := e.scope.URI(m.Name)
+		if !isBound || other == uri {
 			return m
 		}
 	}
@@ -130,9 +132,9 @@ func (d *Decoder) xpathValue(v ncwire.Value) (ncwire.Value, error) {
 	text := v.Bytes()
 	inherits := xpath.IsExpression(text) && !d.usesCarriedPrefix(text)
 	d.inheritance.reset()
-	d.spent = true
+	d.needsTrim = true
 	start := len(d.arena)
-	copied := 0
+	copied := 0 // how much of text is in the result
 	s := xpath.Scan(text)
 	for t, ok := s.Next(); ok; t, ok = s.Next() {
 		if isQuoted(text, t) {
@@ -140,7 +142,8 @@ func (d *Decoder) xpathValue(v ncwire.Value) (ncwire.Value, error) {
 		}
 		// The module's prefix takes the place of text[from:to].
 		m := d.moduleNamed(t.Prefix)
-		from, to := t.PrefixAt, t.PrefixAt+len(t.Prefix)+len(":")
+		from := t.PrefixAt
+		to := from + len(t.Prefix) + len(":")
 		if inherits {
 			if inherited := d.inheritance.step(t, m); inherited != nil {
 				m = inherited
@@ -155,19 +158,24 @@ func (d *Decoder) xpathValue(v ncwire.Value) (ncwire.Value, error) {
 		d.arena = append(d.arena, d.xpathPrefix(m)...)
 		d.arena = append(d.arena, ':')
 		copied = to
-		if most := d.model.Limits.ValueSize; len(d.arena)-start+len(text)-copied > most {
+
+		// Every name may gain a long prefix, so the size is checked as it grows.
+		size := len(d.arena) - start + len(text) - copied
+		if most := d.model.Limits.ValueSize; size > most {
 			return v, fault.Limit(ncwire.LimitValueSize, most)
 		}
 	}
-	added := len(d.arena) - start - copied
 	d.arena = append(d.arena, text[copied:]...)
-	return ncwire.TextValue(d.arena[start:]).WithMember(v.Member()), d.charge(max(added, 0))
+	result := d.arena[start:]
+	added := max(len(result)-len(text), 0)
+	return ncwire.TextValue(result).WithMember(v.Member()), d.charge(added)
 }
 
 func (d *Decoder) isCarried(prefix []byte) bool {
 	return d.scope.DeclaredAt(carriedDepth, stringOf(prefix))
 }
 
+// usesCarriedPrefix reports whether an expression follows XML's rule.
 func (d *Decoder) usesCarriedPrefix(text []byte) bool {
 	if d.scope.Len() == 0 {
 		return false

@@ -85,6 +85,7 @@ func (p *place) appendCostly(places []*place) []*place {
 // topPaths is how many paths the summary names.
 const topPaths = 20
 
+// write writes the summary: a table by kind, and one by path.
 func (c *costs) write(w io.Writer) {
 	var total int64
 	for _, bits := range c.kinds {
@@ -93,35 +94,49 @@ func (c *costs) write(w io.Writer) {
 	if total == 0 {
 		return
 	}
-	share := func(bits int64) string {
-		return fmt.Sprintf("%10s %6.1f%%", strings.TrimSuffix(fmt.Sprintf("%.1f", float64(bits)/8), ".0"), 100*float64(bits)/float64(total))
-	}
+	c.writeKinds(w, total)
+	c.writePaths(w, total)
+}
+
+// share returns the columns for some bits: as bytes, and as a part of the total.
+func share(bits, total int64) string {
+	size := strings.TrimSuffix(fmt.Sprintf("%.1f", float64(bits)/8), ".0")
+	return fmt.Sprintf("%10s %6.1f%%", size, 100*float64(bits)/float64(total))
+}
+
+func (c *costs) writeKinds(w io.Writer, total int64) {
 	fmt.Fprintf(w, "\nWhere the bytes went\n%10s %7s  %s\n", "bytes", "share", "kind")
 	for kind, bits := range c.kinds {
 		if bits > 0 {
-			fmt.Fprintf(w, "%s  %s\n", share(bits), costNames[kind])
+			fmt.Fprintf(w, "%s  %s\n", share(bits, total), costNames[kind])
 		}
 	}
-	fmt.Fprintf(w, "%s  in all\n", share(total))
+	fmt.Fprintf(w, "%s  in all\n", share(total, total))
+}
 
+func (c *costs) writePaths(w io.Writer, total int64) {
 	places := c.root.appendCostly(nil)
 	if len(places) == 0 {
 		return
 	}
+	// Places come out of maps, so ties are broken by all that is shown of them.
 	slices.SortFunc(places, func(a, b *place) int {
 		return cmp.Or(cmp.Compare(b.bits, a.bits), cmp.Compare(a.path, b.path), cmp.Compare(b.count, a.count))
 	})
+	top := places[:min(len(places), topPaths)]
+	rest := places[len(top):]
+
 	fmt.Fprintf(w, "\n%10s %7s %7s  %s\n", "bytes", "share", "count", "path, without its children")
-	var rest place
-	for i, p := range places {
-		if i < topPaths {
-			fmt.Fprintf(w, "%s %7d  %s\n", share(p.bits), p.count, p.path)
-		} else {
-			rest.bits = rest.bits + p.bits
-			rest.count = rest.count + p.count
-		}
+	for _, p := range top {
+		fmt.Fprintf(w, "%s %7d  %s\n", share(p.bits, total), p.count, p.path)
 	}
-	if rest.count > 0 {
-		fmt.Fprintf(w, "%s %7d  (%d more)\n", share(rest.bits), rest.count, len(places)-topPaths)
+	if len(rest) == 0 {
+		return
 	}
+	var sum place
+	for _, p := range rest {
+		sum.bits += p.bits
+		sum.count += p.count
+	}
+	fmt.Fprintf(w, "%s %7d  (%d more)\n", share(sum.bits, total), sum.count, len(rest))
 }

@@ -20,6 +20,7 @@ func clip(text []byte) (shown, note string) {
 	if len(text) <= maxShown {
 		return string(text), ""
 	}
+	// The cut falls between characters, if the text is UTF-8 at all.
 	n := maxShown
 	for n > maxShown-utf8.UTFMax && !utf8.RuneStart(text[n]) {
 		n--
@@ -27,6 +28,7 @@ func clip(text []byte) (shown, note string) {
 	return string(text[:n]), fmt.Sprintf("... (%d bytes)", len(text))
 }
 
+// bare returns a text clipped and safe to show, without quotation marks.
 func bare(s string) string {
 	shown, note := clip(ncwire.StringValue(s).Bytes())
 	return fault.Printable(shown) + note
@@ -64,11 +66,13 @@ func describeValue(v ncwire.Value) string {
 func describeTag(ev *ncwire.Event, parent ncwire.Name) string {
 	var b strings.Builder
 	space := ev.Name.Space()
-	if space != parent.Space() && !slices.ContainsFunc(ev.Namespaces, func(ns ncwire.Namespace) bool { return ns.URI == space }) {
+	isDeclared := slices.ContainsFunc(ev.Namespaces, func(ns ncwire.Namespace) bool { return ns.URI == space })
+	if space != parent.Space() && !isDeclared {
 		b.WriteString(" xmlns=" + quoted(space))
 	}
 	for _, ns := range ev.Namespaces {
-		b.WriteString(" " + bare(strings.TrimSuffix("xmlns:"+ns.Prefix, ":")) + "=" + quoted(ns.URI))
+		name := strings.TrimSuffix("xmlns:"+ns.Prefix, ":")
+		b.WriteString(" " + bare(name) + "=" + quoted(ns.URI))
 	}
 	for _, a := range ev.Attrs {
 		name := describeName(a.Name)
@@ -93,8 +97,10 @@ func describeMarkup(ev *ncwire.Event) string {
 }
 
 var alignments = [...]string{
-	exi.BitPacked: "bit-packed", exi.ByteAligned: "byte-aligned",
-	exi.PreCompression: "pre-compression, read a block at a time", exi.Compressed: "compressed, read a block at a time",
+	exi.BitPacked:      "bit-packed",
+	exi.ByteAligned:    "byte-aligned",
+	exi.PreCompression: "pre-compression, read a block at a time",
+	exi.Compressed:     "compressed, read a block at a time",
 }
 
 func describeOptions(o exi.Options) string {

@@ -17,7 +17,10 @@ func writeDiagnostic(w *bufio.Writer, data []byte, depth int) {
 	// An element may take an array, a map and a tag, and the library has its own bound.
 	levels := min(4*min(depth, math.MaxUint16), math.MaxUint16)
 	mode, err := cbor.DiagOptions{
-		CBORSequence: true, MaxNestedLevels: levels, MaxArrayElements: math.MaxInt32, MaxMapPairs: math.MaxInt32,
+		CBORSequence:     true,
+		MaxNestedLevels:  levels,
+		MaxArrayElements: math.MaxInt32,
+		MaxMapPairs:      math.MaxInt32,
 	}.DiagMode()
 	notation := ""
 	if err == nil {
@@ -40,7 +43,8 @@ const maxIndent = 40
 func layOut(w *bufio.Writer, notation string) {
 	depth := 0
 	indent := func() string { return strings.Repeat("  ", min(depth, maxIndent)) }
-	for rest := strings.ReplaceAll(notation, "\x7f", `\u007f`); rest != ""; {
+	rest := strings.ReplaceAll(notation, "\x7f", `\u007f`)
+	for rest != "" {
 		token := nextToken(rest)
 		rest = rest[len(token):]
 		switch token {
@@ -59,6 +63,8 @@ func layOut(w *bufio.Writer, notation string) {
 	fmt.Fprintln(w)
 }
 
+// marks is the punctuation of the notation. One that starts another comes after
+// it, so that an empty map or array stays on one line.
 var marks = [...]string{"{}", "[]", "{_ }", "[_ ]", "{_ ", "[_ ", "{", "[", "}", "]", ", "}
 
 // nextToken returns the mark, the string or the other text that s starts with.
@@ -77,7 +83,7 @@ func nextToken(s string) string {
 	}
 	for ; n < len(s) && s[n] != '"'; n++ {
 		if s[n] == '\\' {
-			n++
+			n++ // what is escaped may be a quotation mark
 		}
 	}
 	return s[:min(n+1, len(s))]

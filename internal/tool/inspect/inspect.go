@@ -5,7 +5,6 @@ package inspect
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/expansion"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/transcode"
@@ -21,7 +21,7 @@ import (
 // A decoder tells how far it has read, as those of every format do.
 type decoder interface {
 	ncwire.Decoder
-	BitOffset() int64
+	events.Locator
 }
 
 // A Report lists messages item by item, and sums up where their bytes went.
@@ -40,6 +40,8 @@ type Report struct {
 	listing // of the current message
 }
 
+// A listing is the state of one message. Its bits are charged in order, each to
+// exactly one kind and one place, so that the summary adds up to the input.
 type listing struct {
 	format transcode.Format
 	data   []byte
@@ -53,12 +55,20 @@ type listing struct {
 // NewReport returns a report that writes to w and decodes as config says.
 func NewReport(w io.Writer, config transcode.Config) *Report {
 	r := &Report{out: bufio.NewWriter(w), config: config, decoders: map[transcode.Format]decoder{}}
+	r.config.Limits = config.Limits.WithDefaults()
+
+	// All that is in the text is listed, whatever a conversion would make of it.
 	r.config.XML.Fragment = true
 	r.config.XML.EntityRefs = true
 	r.config.XML.SkipBlank = false
-	r.config.Limits = config.Limits.WithDefaults()
-	r.config.EXI = new(*cmp.Or(config.EXI, &exi.Options{}))
-	r.config.EXI.AcceptHeader = r.listOptions
+
+	// The options are copied, since the caller's must not get the hook.
+	var options exi.Options
+	if config.EXI != nil {
+		options = *config.EXI
+	}
+	options.AcceptHeader = r.listOptions
+	r.config.EXI = &options
 	return r
 }
 
@@ -75,20 +85,34 @@ func (r *Report) Add(format transcode.Format, data []byte, cut error) error {
 	r.printHeading()
 
 	dec.Reset(bytes.NewReader(data))
-	if err = r.listItems(dec); cut != nil && (err == nil || errors.Is(err, io.ErrUnexpectedEOF)) {
+	err = r.listItems(dec)
+	ranOut := err == nil || errors.Is(err, io.ErrUnexpectedEOF)
+	if cut != nil && ranOut {
 		err = cut
 	}
-	if end := 8 * int64(len(data)); err != nil {
-		r.list(end, unread, &r.costs.root, describeFault(err))
-	} else if end > r.at && format.IsBinary() {
-		r.list(end, overhead, &r.costs.root, "(end of message)")
-	} else {
-		r.charge(end, overhead, &r.costs.root)
-	}
+	r.listRest(err)
 	if format == transcode.CBORSID || format == transcode.CBOR {
 		writeDiagnostic(r.out, data, r.config.Limits.Depth)
 	}
-	return cmp.Or(err, r.out.Flush())
+	flushErr := r.out.Flush()
+	if err != nil {
+		return err
+	}
+	return flushErr
+}
+
+// listRest accounts for what follows the last event, given the fault that ended
+// the listing, or nil.
+func (r *Report) listRest(err error) {
+	end := 8 * int64(len(r.data))
+	switch {
+	case err != nil:
+		r.list(end, unread, &r.costs.root, describeFault(err))
+	case end > r.at && r.format.IsBinary():
+		r.list(end, overhead, &r.costs.root, "(end of message)")
+	default:
+		r.charge(end, overhead, &r.costs.root)
+	}
 }
 
 // Skip notes a message whose format is not known.
@@ -132,13 +156,16 @@ func (r *Report) listItems(dec decoder) error {
 	if r.format == transcode.EXI {
 		r.listPlainHeader()
 	}
-	for ev := new(ncwire.Event); ; {
-		if rest := r.data[min(r.at/8, int64(len(r.data))):]; r.format == transcode.XML && len(r.path) == 1 {
-			r.charge(r.at+8*int64(len(xmlProlog.Find(rest))), overhead, &r.costs.root)
+	ev := new(ncwire.Event)
+	for {
+		if atTopLevel := len(r.path) == 1; atTopLevel && r.format == transcode.XML {
+			r.chargeProlog()
 		}
-		if err := dec.Next(ev); errors.Is(err, io.EOF) {
+		err := dec.Next(ev)
+		if errors.Is(err, io.EOF) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		r.listEvent(ev, dec.BitOffset())
@@ -146,6 +173,13 @@ func (r *Report) listItems(dec decoder) error {
 			return err
 		}
 	}
+}
+
+// chargeProlog keeps what makes no event from counting towards the next one.
+func (r *Report) chargeProlog() {
+	rest := r.data[min(r.at/8, int64(len(r.data))):]
+	prolog := xmlProlog.Find(rest)
+	r.charge(r.at+8*int64(len(prolog)), overhead, &r.costs.root)
 }
 
 // checkExpansion holds the listing in proportion to the input. Every line has a
@@ -180,11 +214,11 @@ func (r *Report) listEvent(ev *ncwire.Event, end int64) {
 		r.list(end, leaves, here, here.path+describeTag(ev, parent.name)+" = "+describeValue(ev.Value))
 	case ncwire.End:
 		r.path = r.path[:len(r.path)-1]
-		if end > r.at {
+		if end > r.at { // in some formats an end takes no bytes
 			r.list(end, containers, parent, parent.path+" (end)")
 		}
 	case ncwire.Text:
-		if r.format == transcode.XML && len(bytes.Trim(ev.Value.Bytes(), " \t\r\n")) == 0 {
+		if r.format == transcode.XML && events.IsBlankText(ev.Value.Bytes()) {
 			r.charge(end, indentation, &r.costs.root)
 		} else {
 			r.list(end, markup, parent, parent.path+"/text() = "+describeValue(ev.Value))
@@ -196,9 +230,11 @@ func (r *Report) listEvent(ev *ncwire.Event, end int64) {
 
 // listPlainHeader lists an EXI header that has no options (EXI 5).
 func (r *Report) listPlainHeader() {
-	const noOptions = 0x80
-	if rest := bytes.TrimPrefix(r.data, []byte("$EXI")); len(rest) > 0 && rest[0] == noOptions {
-		r.listHeader(8*int64(len(r.data)-len(rest)+1), "no options, taken as ", *r.config.EXI)
+	const noOptions = 0x80 // the distinguishing bits, no presence bit, and version 1
+	rest := bytes.TrimPrefix(r.data, []byte("$EXI"))
+	if len(rest) > 0 && rest[0] == noOptions {
+		size := len(r.data) - len(rest) + 1
+		r.listHeader(8*int64(size), "no options, taken as ", *r.config.EXI)
 	}
 }
 
@@ -240,7 +276,8 @@ const columnsWidth = 21
 
 // list prints and accounts for an item that ends at the given bit.
 func (r *Report) list(end int64, kind costKind, p *place, item string) {
-	if bits := max(end-r.at, 0); r.format == transcode.EXI {
+	bits := max(end-r.at, 0)
+	if r.format == transcode.EXI {
 		fmt.Fprintf(r.out, "%8d.%d %7d  %s\n", r.at/8, r.at%8, bits, item)
 	} else {
 		fmt.Fprintf(r.out, "%10d %7d  %s\n", r.at/8, bits/8, item)

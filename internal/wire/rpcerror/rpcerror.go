@@ -9,6 +9,7 @@ package rpcerror
 
 import (
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
@@ -64,9 +65,9 @@ type Finder struct {
 	depth int // of open elements
 	data  int // the depth of the open <data>, or 0
 
-	candidate int // the depth of the open candidate, or 0
-	name      ncwire.Name
-	proved    bool
+	candidate int         // the depth of the open candidate, or 0
+	name      ncwire.Name // of that candidate
+	proved    bool        // it is an error or a warning, by its name or by a child
 }
 
 // Depth returns the number of open elements.
@@ -78,11 +79,12 @@ func (f *Finder) InData() bool { return f.data > 0 }
 // Step takes the next event.
 func (f *Finder) Step(ev *ncwire.Event) Step {
 	step := Step{Within: f.candidate > 0}
-	if ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf {
+	if events.IsTag(ev) {
 		f.depth++
-		if f.data == 0 && f.open(ev.Name) {
-			step = Step{Within: true, Begins: true}
+		if !f.InData() {
+			step.Begins = f.open(ev.Name)
 		}
+		step.Within = step.Within || step.Begins
 	}
 	if ev.Kind == ncwire.End || ev.Kind == ncwire.Leaf {
 		step.Found = f.close()

@@ -26,12 +26,16 @@ const (
 	bufferSize = 64 << 10
 	// lineRoom is enough for a chunk header with the line ends around it.
 	lineRoom = 16
+
+	byteOrderMark = "\ufeff"
 )
 
 // ErrSeveral is the error of [Single] for chunked input that goes on after its
 // first message.
 var ErrSeveral = errors.New("the input holds several framed messages")
 
+// The chunks of RFC 6242 section 4.2, with either kind of line end. The first
+// header may have lost the line feed before it.
 var (
 	firstHeader = regexp.MustCompile(`^#[1-9][0-9]*\r?\n`)
 	chunkHeader = regexp.MustCompile(`^(?:\r?\n)?#([1-9][0-9]{0,9})(\r?)\n`)
@@ -44,18 +48,34 @@ type Reader struct {
 	marked bool // the file marks its encoding
 	single bool
 
-	open    bool   // the current message has not ended
-	lead    string // what is left of its byte order mark
-	chunked bool
-	left    int64 // bytes left in the chunk
-	crlf    bool  // the chunk was counted before its line ends became CR LF
-	err     error
+	state state
+	lead  string // what is left to give of the message's byte order mark
+	left  int64  // bytes left in the chunk
+	crlf  bool   // the chunk was counted before its line ends became CR LF
+	err   error  // once set, it ends all reading
 }
+
+// A state says where in the log a Reader stands:
+//
+//	betweenMessages  --Next-->           beforeEndMark, or beforeHeader if one is there
+//	beforeEndMark    --"]]>]]>" or EOF-> betweenMessages
+//	beforeHeader     --"#size"-->        inChunk
+//	beforeHeader     --"##"-->           betweenMessages
+//	inChunk          --its last byte-->  beforeHeader
+type state uint8
+
+const (
+	betweenMessages state = iota
+	beforeEndMark
+	beforeHeader
+	inChunk
+)
 
 // NewReader returns a reader that stands before the first message in r.
 func NewReader(r io.Reader) *Reader {
 	u := &Reader{in: bufio.NewReaderSize(r, bufferSize)}
-	if enc, mark := charset.Sniff(u.peek(charset.SniffLen)); enc != nil || mark > 0 {
+	encoding, markSize := charset.Sniff(u.peek(charset.SniffLen))
+	if encoding != nil || markSize > 0 {
 		u.in = bufio.NewReaderSize(charset.NewReader(u.in), bufferSize)
 		u.marked = true
 	}
@@ -91,7 +111,8 @@ func (u *Reader) pastBlanks(skip int) (n int, after []byte) {
 	for size := 64; ; size *= 2 {
 		b := u.peek(size)[skip:]
 		after = bytes.TrimLeft(b, blanks)
-		if len(after) >= lineRoom || skip+len(b) < size || size == bufferSize {
+		inputEnded := skip+len(b) < size
+		if len(after) >= lineRoom || inputEnded || size == bufferSize {
 			return len(b) - len(after), after
 		}
 	}
@@ -104,28 +125,35 @@ func (u *Reader) Next() error {
 	}
 	for {
 		n, after := u.pastBlanks(0)
+		onlyBlanks := len(after) == 0
 		switch {
 		case u.err != nil:
 			return u.err
-		case len(after) == 0 && n < bufferSize:
+		case onlyBlanks && n < bufferSize:
 			return io.EOF
-		case bytes.HasPrefix(after, []byte(endMark)):
+		case bytes.HasPrefix(after, []byte(endMark)): // an empty message, or a mark after chunks
 			u.discard(n + len(endMark))
-			continue
-		}
-		// A single message keeps its blank lines, so that errors count lines right.
-		u.chunked = firstHeader.Match(after)
-		if u.chunked || !u.single {
+		case firstHeader.Match(after):
 			u.discard(n)
-			if len(after) == 0 {
-				continue
-			}
+			u.begin(beforeHeader)
+			return nil
+		case u.single: // it keeps its blank lines, so that errors count lines right
+			u.begin(beforeEndMark)
+			return nil
+		case onlyBlanks: // they fill the buffer, and may go on
+			u.discard(n)
+		default:
+			u.discard(n)
+			u.begin(beforeEndMark)
+			return nil
 		}
-		u.open = true
-		if u.marked {
-			u.lead = "\ufeff"
-		}
-		return nil
+	}
+}
+
+func (u *Reader) begin(first state) {
+	u.state = first
+	if u.marked {
+		u.lead = byteOrderMark
 	}
 }
 
@@ -135,14 +163,14 @@ func (u *Reader) Read(p []byte) (n int, err error) {
 		switch {
 		case u.err != nil:
 			return 0, u.err
-		case !u.open:
+		case u.state == betweenMessages:
 			return 0, io.EOF
 		case u.lead != "":
 			n = copy(p, u.lead)
 			u.lead = u.lead[n:]
-		case !u.chunked:
+		case u.state == beforeEndMark:
 			n = u.readToMark(p)
-		case u.left == 0:
+		case u.state == beforeHeader:
 			u.readHeader()
 		default:
 			n = u.readChunk(p)
@@ -160,21 +188,22 @@ func (u *Reader) buffered(n int) []byte {
 	return u.peek(u.in.Buffered())
 }
 
+// readToMark reads text up to the end mark (RFC 6242 section 4.3).
 func (u *Reader) readToMark(p []byte) int {
 	b := u.buffered(len(endMark))
-	b = b[:min(len(b), len(p)+len(endMark))]
+	b = b[:min(len(b), len(p)+len(endMark))] // searching further would be wasted
 	switch at := bytes.Index(b, []byte(endMark)); {
 	case len(b) == 0:
-		u.open = false
+		u.state = betweenMessages
 	case at > 0:
 		b = b[:at]
 	case at == 0:
 		if _, after := u.pastBlanks(len(endMark)); !u.single || len(after) == 0 {
 			u.discard(len(endMark))
-			u.open = false
+			u.state = betweenMessages
 			return 0
 		}
-		b = u.peek(1)
+		b = u.peek(1) // more follows, so in a single message the mark is text
 	case len(b) >= len(endMark):
 		b = b[:len(b)-len(endMark)+1] // the rest may start a mark
 	}
@@ -183,23 +212,27 @@ func (u *Reader) readToMark(p []byte) int {
 	return n
 }
 
+// readHeader reads the header of a chunk, or the end of the chunks.
 func (u *Reader) readHeader() {
 	b := u.peek(lineRoom)
 	if header := chunkHeader.FindSubmatch(b); header != nil {
 		u.left, _ = strconv.ParseInt(string(header[1]), 10, 64) // ten digits fit
 		u.crlf = len(header[2]) > 0
 		u.discard(len(header[0]))
+		u.state = inChunk
 		return
 	}
-	switch end := chunksEnd.Find(b); {
-	case u.err != nil:
+	end := chunksEnd.Find(b)
+	isCutShort := len(b) < lineRoom && len(bytes.Trim(b, blanks+"#")) == 0
+	switch {
+	case u.err != nil: // a failure to read is the better explanation
 	case end != nil:
 		u.discard(len(end))
-		u.open = false
+		u.state = betweenMessages
 		if u.single && u.Next() == nil {
 			u.err = ErrSeveral
 		}
-	case len(bytes.Trim(b, blanks+"#")) == 0 && len(b) < lineRoom:
+	case isCutShort:
 		u.err = fmt.Errorf(`%w: the chunks do not end with "##"`, io.ErrUnexpectedEOF)
 	default:
 		u.err = fault.Malformed("a chunk is followed by %q, not by another or by \"##\": "+
@@ -209,20 +242,29 @@ func (u *Reader) readHeader() {
 
 func (u *Reader) readChunk(p []byte) int {
 	b := u.buffered(len("\r\n"))
-	switch {
-	case len(b) == 0 && u.err == nil:
-		u.err = fmt.Errorf("%w: a chunk lacks its last %d bytes", io.ErrUnexpectedEOF, u.left)
-	case len(b) == 0:
-	case u.crlf && bytes.HasPrefix(b, []byte("\r\n")):
-		u.discard(1)
-		b = b[1:2]
-	case u.crlf:
-		if cr := bytes.IndexByte(b[1:], '\r'); cr >= 0 {
+	if len(b) == 0 {
+		if u.err == nil {
+			u.err = fmt.Errorf("%w: a chunk lacks its last %d bytes", io.ErrUnexpectedEOF, u.left)
+		}
+		return 0
+	}
+
+	// The size does not count the CR of a CR LF, so that is dropped. Each read stops
+	// before a CR, to have it first in the next.
+	if u.crlf {
+		if bytes.HasPrefix(b, []byte("\r\n")) {
+			u.discard(1)
+			b = b[1:2]
+		} else if cr := bytes.IndexByte(b[1:], '\r'); cr >= 0 {
 			b = b[:1+cr]
 		}
 	}
+
 	n := copy(p, b[:min(int64(len(b)), u.left)])
 	u.discard(n)
 	u.left -= int64(n)
+	if u.left == 0 {
+		u.state = beforeHeader
+	}
 	return n
 }

@@ -12,6 +12,7 @@ import (
 
 // The golden files are what has been released: stored messages must stay readable.
 func TestGoldenFiles(t *testing.T) {
+	t.Parallel()
 	text, err := os.ReadFile("testdata/edit.xml")
 	check(t, err)
 	events := codectest.Parse(t, text)

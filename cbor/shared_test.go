@@ -83,6 +83,7 @@ func (in instance) encodes(t *testing.T, options cbor.Options, events []ncwire.E
 }
 
 func TestRFC9254(t *testing.T) {
+	t.Parallel()
 	for _, v := range sharedtest.Lines[vector](t, "yang-cbor", "rfc9254.jsonl") {
 		t.Run(v.ID, func(t *testing.T) {
 			options := v.options(t)
@@ -102,6 +103,7 @@ func TestRFC9254(t *testing.T) {
 }
 
 func TestWhatPycoreconfWrites(t *testing.T) {
+	t.Parallel()
 	for _, v := range sharedtest.Lines[vector](t, "yang-cbor", "pycoreconf", "vectors.jsonl") {
 		t.Run(v.ID, func(t *testing.T) { instance{v.JSON, cmp.Or(v.RFCHex, v.Hex)}.decodes(t, v.options(t)) })
 	}
@@ -116,6 +118,7 @@ func payloadOf(t *testing.T, c sharedtest.Capture) []byte {
 }
 
 func TestSizeOfCaptures(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("it needs the large captures")
 	}
@@ -137,16 +140,19 @@ func TestSizeOfCaptures(t *testing.T) {
 }
 
 func TestYanglintAcceptsWhatIsDecoded(t *testing.T) {
+	t.Parallel()
 	if _, err := exec.LookPath("yanglint"); err != nil {
 		sharedtest.Missing(t, "yanglint")
 	}
 	for _, c := range sharedtest.Captures(t) {
 		// yanglint wants the request with RPC output, and refuses one vendor module.
-		if !c.Valid || c.RPC != "" || strings.HasSuffix(c.File, "/sysadmin-envmon-ui_environment.xml") || testing.Short() && c.YANG != "ietf" {
+		refused := !c.Valid || c.RPC != "" || strings.HasSuffix(c.File, "/sysadmin-envmon-ui_environment.xml")
+		if refused || (testing.Short() && c.YANG != "ietf") {
 			continue
 		}
 		t.Run(c.File, func(t *testing.T) {
 			codec := newCodec(t, cbor.Options{Schema: yangtest.CaptureSchema(t, c), StrictSchema: c.Kind != "get-subtree"})
+			t.Parallel() // after the schema, so that captures which share one load it once
 			encoded := codectest.Encode(t, codec, codectest.Parse(t, c.XML))
 			if !strings.Contains(c.Yanglint, "nc-") {
 				encoded = payloadOf(t, c)
@@ -178,7 +184,9 @@ func TestCapturesTakeNoAllocations(t *testing.T) {
 			continue
 		}
 		codec, events := newCodec(t, cbor.Options{Schema: yangtest.CaptureSchema(t, c)}), codectest.Parse(t, c.XML)
-		enc, dec, again := codec.NewEncoder(nil), codec.NewDecoder(nil), codec.NewEncoder(nil)
+		enc := codec.NewEncoder(nil)
+		dec := codec.NewDecoder(nil)
+		again := codec.NewEncoder(nil)
 		var wire bytes.Buffer
 		allocations := testing.AllocsPerRun(3, func() {
 			enc.Reset(&wire)

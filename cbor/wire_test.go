@@ -22,6 +22,7 @@ func inTop(content string) string {
 }
 
 func TestValuesHaveOneEncoding(t *testing.T) {
+	t.Parallel()
 	names, sids := newCodec(t, cbor.Options{SIDs: yangtest.SIDs(t), Names: true}), newCodec(t, cbor.Options{SIDs: yangtest.SIDs(t)})
 	for _, test := range []struct{ leaf, text, byName, bySID string }{
 		{"u64", "18446744073709551615", "1bffffffffffffffff", ""},
@@ -64,6 +65,7 @@ func TestValuesHaveOneEncoding(t *testing.T) {
 }
 
 func TestReadsWhatPeersMaySend(t *testing.T) {
+	t.Parallel()
 	p := codectest.NewProperty(newCodec(t, cbor.Options{SIDs: yangtest.SIDs(t)}), codectest.YANG)
 	for _, test := range []struct{ name, wire, want string }{
 		{"self-described", "d9d9f7" + top + "a0", ""},
@@ -102,6 +104,7 @@ func TestReadsWhatPeersMaySend(t *testing.T) {
 }
 
 func TestAUnionKeepsItsMember(t *testing.T) {
+	t.Parallel()
 	codec := newCodec(t, cbor.Options{Schema: yangtest.Schema(t), Names: true})
 	for _, value := range []string{"'5'", "05", "'true'", "f5", "''", "f6", "'none'", "d82c 'none'", "'AAEC'"} {
 		wire := yangtest.CBOR(t, top+"a1 'anything' "+value)
@@ -112,6 +115,7 @@ func TestAUnionKeepsItsMember(t *testing.T) {
 }
 
 func TestForeignValuesThatWouldNotComeBackStayText(t *testing.T) {
+	t.Parallel()
 	codec := newCodec(t, cbor.Options{Schema: yangtest.Schema(t)})
 	for syntax, texts := range map[string][]string{
 		"json": {`{}`, `{"hostname":"a"}`, `0.12345678901234567890123`, `1e999`, `1 2`, `[1,`, `{"a":1,"a":2}`, `[18446744073709551615,-3,"é",false]`},
@@ -125,6 +129,7 @@ func TestForeignValuesThatWouldNotComeBackStayText(t *testing.T) {
 }
 
 func TestFaults(t *testing.T) {
+	t.Parallel()
 	malformed, mismatch := ncwire.ErrMalformed, ncwire.ErrSchema
 	p := codectest.NewProperty(newCodec(t, cbor.Options{SIDs: yangtest.SIDs(t)}), codectest.YANG)
 	for _, test := range []struct {
@@ -206,6 +211,7 @@ func TestFaults(t *testing.T) {
 }
 
 func TestPathsWithinPathsEnd(t *testing.T) {
+	t.Parallel()
 	schema := yangtest.Load(t, `module m { namespace urn:m; prefix m; leaf x { type string; }
 		list l { key k; leaf k { type instance-identifier; } } }`)
 	codec := newCodec(t, cbor.Options{Schema: schema})
@@ -221,6 +227,7 @@ func TestPathsWithinPathsEnd(t *testing.T) {
 }
 
 func TestOtherVersionsOfAModuleNameTheSID(t *testing.T) {
+	t.Parallel()
 	version := func(body string) *cbor.Codec {
 		return newCodec(t, cbor.Options{Schema: yangtest.Load(t, `module m { namespace urn:m; prefix m; container c { `+body+` } }`,
 			`module outer { namespace urn:outer; prefix o; anyxml any; }`)})
@@ -246,6 +253,7 @@ type stalledReader struct{}
 func (stalledReader) Read([]byte) (int, error) { return 0, nil }
 
 func TestAStalledReaderIsAnError(t *testing.T) {
+	t.Parallel()
 	if err := newCodec(t, cbor.Options{}).NewDecoder(stalledReader{}).Next(new(ncwire.Event)); !errors.Is(err, io.ErrNoProgress) {
 		t.Errorf("got %v", err)
 	}

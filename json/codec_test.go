@@ -25,6 +25,7 @@ func TestIndentedContract(t *testing.T) {
 }
 
 func TestGoldenFile(t *testing.T) {
+	t.Parallel()
 	events, want := codectest.Parse(t, must(os.ReadFile("testdata/edit.xml"))), must(os.ReadFile("testdata/edit.json"))
 	if diff := cmp.Diff(string(want), string(codectest.Encode(t, shop(json.Options{Indent: true}), events))); diff != "" {
 		t.Errorf("indented, -want +got:\n%s", diff)
@@ -39,6 +40,7 @@ func TestGoldenFile(t *testing.T) {
 }
 
 func TestBothWays(t *testing.T) {
+	t.Parallel()
 	codec := shop(json.Options{})
 	for xml, members := range map[string]string{
 		`<i8>-128</i8><u32>4294967295</u32>`:              `"i8":-128,"u32":4294967295`,
@@ -72,6 +74,7 @@ func TestBothWays(t *testing.T) {
 }
 
 func TestUnionMembersKeepTheirSyntax(t *testing.T) {
+	t.Parallel()
 	codec, text := shop(json.Options{}), topJSON(`"mix":[1,"1","true",true,"",[null]]`)
 	if got := codectest.Encode(t, codec, must(decode(codec, text))); string(got) != text {
 		t.Errorf("got %s, want %s", got, text)
@@ -79,6 +82,7 @@ func TestUnionMembersKeepTheirSyntax(t *testing.T) {
 }
 
 func TestStringsAgreeWithEncodingJSON(t *testing.T) {
+	t.Parallel()
 	codec, name := shop(json.Options{}), func(local string) ncwire.Name { return ncwire.NewName("urn:shop", local) }
 	rapid.Check(t, func(r *rapid.T) {
 		text := rapid.StringMatching(`([a-z]{0,12}([\x00-\x1f"\\>\]@\x7f]|.))*`).Draw(r, "text")
@@ -97,6 +101,7 @@ func TestStringsAgreeWithEncodingJSON(t *testing.T) {
 
 // Regrouping moves the bytes of a leaf-list away from its annotations.
 func TestInterleavedAnnotatedEntries(t *testing.T) {
+	t.Parallel()
 	var content strings.Builder
 	for i := range 60 {
 		fmt.Fprintf(&content, `<tag s:rank="%d">a</tag><mix>%[1]d</mix><tag>b</tag>`, i)
@@ -119,6 +124,7 @@ func TestInterleavedAnnotatedEntries(t *testing.T) {
 }
 
 func TestWhatIsWrittenCanBeRead(t *testing.T) {
+	t.Parallel()
 	const annotated = `<tag s:rank="1">a</tag>`
 	tags, others := strings.Repeat(`<tag>b</tag>`, 20), strings.Repeat(`<mix>1</mix>`, 300)
 	for content, enough := range map[string]int{ // a window that must do
@@ -149,6 +155,7 @@ func TestWhatIsWrittenCanBeRead(t *testing.T) {
 }
 
 func TestParent(t *testing.T) {
+	t.Parallel()
 	wantEvents(t, shop(json.Options{Parent: "/shop:top/item"}), `{"shop:id":1,"@shop:id":{"shop:rank":2}}`, `<id xmlns="urn:shop" xmlns:s="urn:shop" s:rank="2">1</id>`)
 	_, err := json.NewCodec(json.Options{Parent: "/shop:top"})
 	wantError(t, err, "no node")

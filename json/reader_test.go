@@ -18,6 +18,7 @@ import (
 )
 
 func TestWhatPeersMaySend(t *testing.T) {
+	t.Parallel()
 	codec := shop(json.Options{})
 	for members, xml := range map[string]string{
 		`"item":[{"box":{"depth":1},"id":2,"tag":["t"],"shelf":"a"}]`:   `<item><shelf>a</shelf><id>2</id><box><depth>1</depth></box><tag>t</tag></item>`,
@@ -41,6 +42,7 @@ func TestWhatPeersMaySend(t *testing.T) {
 }
 
 func TestGenericMembersInAnyOrder(t *testing.T) {
+	t.Parallel()
 	const text = `{"ncwire:xml":[{"name":"a","xml":[
 		{"name":"b","xml":[{"name":"c","text":"]}\"]}\\"}] ,"namespace":"urn:b"},
 		{"name":"d","xml":[{"xml":[{"name":"f"}],"name":"e"}] }]}]}`
@@ -62,7 +64,8 @@ func TestGenericFormIsNotHeldBack(t *testing.T) {
 	allocations := testing.AllocsPerRun(2, func() {
 		source.Reset(text)
 		dec.Reset(source)
-		for err = nil; err == nil; {
+		err = nil
+		for err == nil {
 			err = dec.Next(ev)
 		}
 	})
@@ -72,6 +75,7 @@ func TestGenericFormIsNotHeldBack(t *testing.T) {
 }
 
 func TestFilesAsPeopleHaveThem(t *testing.T) {
+	t.Parallel()
 	const text = "\r\n{\r\n\t\"shop:top\" : {\"text\": \"é😀\", \"@text\": {\"shop:rank\": 1}}\r\n}\r\n"
 	for _, variant := range []string{
 		text, "\ufeff" + text,
@@ -85,6 +89,7 @@ func TestFilesAsPeopleHaveThem(t *testing.T) {
 
 // In each case, ^ marks the place of the fault.
 func TestFaults(t *testing.T) {
+	t.Parallel()
 	codec := shop(json.Options{StrictSchema: true})
 	property := codectest.NewProperty(codec, codectest.YANG)
 	for cause, cases := range map[error]map[string]string{
@@ -158,6 +163,7 @@ func TestFaults(t *testing.T) {
 }
 
 func TestAnnotationsAcrossTheWindow(t *testing.T) {
+	t.Parallel()
 	filler := `"mix":[` + strings.Repeat("1,\n", 99) + "1]"
 	fillerXML, long := strings.Repeat("<mix>1</mix>", 100), strings.Repeat("x", 500)
 	for window := 20; window < 400; window += 12 {
@@ -195,6 +201,7 @@ func (e *endless) Read(p []byte) (int, error) {
 }
 
 func TestEndlessInput(t *testing.T) {
+	t.Parallel()
 	codec := shop(json.Options{Window: 1 << 10, Limits: ncwire.Limits{ValueSize: 10_000, NameSize: 100, Memory: 1 << 20}})
 	for _, tt := range []struct {
 		start, unit string

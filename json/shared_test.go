@@ -50,6 +50,7 @@ func unmarshal(t *testing.T, text []byte) (o object) {
 // Package encoding/json sorts members by name, which puts annotations before
 // their nodes and keys anywhere. With the names reversed, "@" comes last.
 func TestMembersInAnyOrder(t *testing.T) {
+	t.Parallel()
 	codec := must(json.NewCodec(json.Options{Schema: yangtest.Schema(t), Indent: true}))
 	for seed := range uint64(60) {
 		events := codectest.Parse(t, yangtest.Random(t, seed, 0))
@@ -78,6 +79,7 @@ func appendBackwards(dst []byte, value any) []byte {
 }
 
 func TestAgainstYanglint(t *testing.T) {
+	t.Parallel()
 	if _, err := exec.LookPath("yanglint"); err != nil {
 		sharedtest.Missing(t, "yanglint")
 	}
@@ -106,6 +108,7 @@ func TestAgainstYanglint(t *testing.T) {
 }
 
 func TestCapturesEqualYanglints(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("compiles large vendor modules")
 	}
@@ -119,6 +122,7 @@ func TestCapturesEqualYanglints(t *testing.T) {
 		}
 		t.Run(c.File, func(t *testing.T) {
 			codec := must(json.NewCodec(json.Options{Schema: yangtest.CaptureSchema(t, c)}))
+			t.Parallel() // after the schema, so that captures which share one load it once
 			if c.RPC != "" {
 				theirs = fmt.Appendf(nil, `{"ncwire:rpc-reply":%s}`, theirs)
 			}
@@ -154,7 +158,7 @@ var yanglintsHabits = cmp.Options{
 	cmp.Comparer(func(a, b string) bool {
 		first, firstErr := time.Parse(time.RFC3339, a)
 		second, secondErr := time.Parse(time.RFC3339, b)
-		return a == b || firstErr == nil && secondErr == nil && first.Equal(second)
+		return a == b || (firstErr == nil && secondErr == nil && first.Equal(second))
 	}),
 	cmp.FilterPath(func(path cmp.Path) bool {
 		theirs, ours := path.Last().Values()
@@ -162,6 +166,8 @@ var yanglintsHabits = cmp.Options{
 			return false
 		}
 		o, isObject := reflect.TypeAssert[object](ours)
-		return isObject && (len(o) == 0 && !theirs.IsValid() || len(o) == 1 && o["ncwire:xml"] != nil)
+		isLeftOut := len(o) == 0 && !theirs.IsValid()
+		isGeneric := len(o) == 1 && o["ncwire:xml"] != nil
+		return isObject && (isLeftOut || isGeneric)
 	}, cmp.Ignore()),
 }

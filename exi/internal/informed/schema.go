@@ -91,6 +91,8 @@ func New(set *xsd.Set) *Schema {
 	return s
 }
 
+// partition lays out the string table from the local names of each namespace:
+// four fixed URIs, and then the others in order (EXI appendix D).
 func (s *Schema) partition(locals map[string][]string) {
 	s.partitions = append(slices.Clone(Schemaless), Partition{URI: xmlns.XSD})
 	fixed := len(s.partitions)
@@ -104,7 +106,8 @@ func (s *Schema) partition(locals map[string][]string) {
 		p := &s.partitions[i]
 		all := slices.Concat(locals[p.URI], p.Locals)
 		slices.Sort(all)
-		p.Locals, s.uris[p.URI] = slices.Clone(slices.Compact(all)), i
+		p.Locals = slices.Clone(slices.Compact(all)) // lets go of the room that repeats took
+		s.uris[p.URI] = i
 	}
 }
 
@@ -212,9 +215,9 @@ func (s *Schema) Document() *State {
 	if s.document == nil {
 		var productions []Production
 		for _, e := range s.set.Elements {
-			productions = append(productions, Production{Terminal: Element, Name: e.Name, element: e})
+			productions = append(productions, startOf(e))
 		}
-		slices.SortFunc(productions, func(a, b Production) int { return CompareNames(a.Name, b.Name) })
+		sortByName(productions)
 		s.document = new(State).with(append(productions, Production{Terminal: AnyElement}))
 	}
 	return s.document

@@ -1,6 +1,8 @@
 package informed
 
 import (
+	"slices"
+
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/model/xsd"
 )
@@ -34,6 +36,15 @@ type Production struct {
 	element *xsd.Element // nil stands for the element fragment grammar
 	next    *State
 	rests   []*rest // what next is built from
+}
+
+// startOf returns the production SE(qname) for an element.
+func startOf(e *xsd.Element) Production {
+	return Production{Terminal: Element, Name: e.Name, element: e}
+}
+
+func sortByName(productions []Production) {
+	slices.SortFunc(productions, func(a, b Production) int { return CompareNames(a.Name, b.Name) })
 }
 
 // A State is a non-terminal, with its declared productions in the order of their codes.
@@ -105,12 +116,14 @@ func (s *Schema) Next(st *State, p *Production) (next *State, err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	switch {
-	case p.next != nil || p.behind == 0 && p.rests == nil:
+	case p.next != nil:
 		return p.next, nil
 	case p.behind > 0:
 		next = st.tag.state(int(p.behind))
-	default:
+	case p.rests != nil:
 		next, err = st.grammar.contentState(p.rests)
+	default:
+		return nil, nil
 	}
 	if err == nil && !next.Transient {
 		p.next = next

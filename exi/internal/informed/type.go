@@ -22,7 +22,8 @@ func (s *Schema) grammarOf(t *xsd.Type) *typeGrammar {
 		first := g.startTag(g.content())
 		first.Nil = g.startTag(emptyContent)
 		first.Nil.Nil = first.Nil
-		g.firsts[castTarget], s.grammars[t] = first, g
+		g.firsts[castTarget] = first
+		s.grammars[t] = g
 	}
 	return g
 }
@@ -37,19 +38,27 @@ const (
 	nillableElement
 )
 
+// first returns the first state for a role. Roles differ in nothing else, so it
+// is a copy of that for castTarget, and leads to the same later states.
 func (g *typeGrammar) first(r role) *State {
-	if g.firsts[r] == nil {
-		t, first := g.typ, new(*g.firsts[castTarget])
-		first.Castable = t.HasNamedSubtype || t.Simple != nil && t.Simple.Variety == xsd.Union
-		first.Nillable, first.Productions = r == nillableElement, slices.Clone(first.Productions)
-		for i := range first.Productions {
-			if p := &first.Productions[i]; p.next == g.firsts[castTarget] {
-				p.next = first
-			}
-		}
-		g.firsts[r] = first
+	if g.firsts[r] != nil {
+		return g.firsts[r]
 	}
-	return g.firsts[r]
+	original := g.firsts[castTarget]
+	isUnion := g.typ.Simple != nil && g.typ.Simple.Variety == xsd.Union
+
+	first := new(*original)
+	first.Castable = g.typ.HasNamedSubtype || isUnion
+	first.Nillable = r == nillableElement
+	first.Productions = slices.Clone(original.Productions)
+	for i := range first.Productions {
+		// An attribute wildcard leads back to its own state.
+		if p := &first.Productions[i]; p.next == original {
+			p.next = first
+		}
+	}
+	g.firsts[r] = first
+	return first
 }
 
 // emptyContent allows only the end of the element.
@@ -91,31 +100,32 @@ func (g *typeGrammar) startTag(content *State) *State {
 	uses := slices.SortedFunc(slices.Values(g.typ.Attributes), func(a, b xsd.AttributeUse) int {
 		return CompareNames(a.Name, b.Name)
 	})
-	return (&startTag{grammar: g, uses: uses, content: content}).state(0)
+	tag := &startTag{grammar: g, uses: uses, content: content}
+	return tag.state(0)
 }
 
+// state returns the state that is past so many attribute uses.
 func (t *startTag) state(behind int) *State {
 	if st := t.states[behind]; st != nil {
 		return st
 	}
 	st := &State{Content: t.content, First: behind == 0, grammar: t.grammar, tag: t}
+
+	// Optional attributes may be passed over, up to the first that is required.
 	var productions []Production
 	required := false
 	for i := behind; i < len(t.uses) && !required; i++ {
-		productions = append(productions, Production{Terminal: Attribute, Name: t.uses[i].Name, Type: t.uses[i].Type, behind: int32(i + 1)})
-		required = t.uses[i].Required
+		use := t.uses[i]
+		productions = append(productions, Production{Terminal: Attribute, Name: use.Name, Type: use.Type, behind: int32(i + 1)})
+		required = use.Required
 	}
-	if w := t.grammar.typ.AnyAttribute; w != nil && w.Open {
-		productions = append(productions, Production{Terminal: AnyAttribute, next: st})
-	} else if w != nil {
-		for _, uri := range slices.Compact(slices.Sorted(slices.Values(w.Namespaces))) {
-			productions = append(productions, Production{Terminal: AttributeInURI, Name: ncwire.NewName(uri, ""), next: st})
-		}
-	}
+	productions = append(productions, attributeWildcard(t.grammar.typ.AnyAttribute, st)...)
 	if !required {
 		productions = append(productions, t.content.Productions...)
 	}
 	st.with(productions)
+
+	// The grammar itself holds the first state.
 	if behind > 0 && t.grammar.keeps(st) {
 		if t.states == nil {
 			t.states = map[int]*State{}
@@ -123,6 +133,22 @@ func (t *startTag) state(behind int) *State {
 		t.states[behind] = st
 	}
 	return st
+}
+
+// attributeWildcard returns the productions of w, which may be nil, in the state st.
+func attributeWildcard(w *xsd.Wildcard, st *State) []Production {
+	if w == nil {
+		return nil
+	}
+	if w.Open {
+		return []Production{{Terminal: AnyAttribute, next: st}}
+	}
+	var productions []Production
+	uris := slices.Sorted(slices.Values(w.Namespaces))
+	for _, uri := range slices.Compact(uris) {
+		productions = append(productions, Production{Terminal: AttributeInURI, Name: ncwire.NewName(uri, ""), next: st})
+	}
+	return productions
 }
 
 // keeps reports whether there is room for a state other than a first one, and

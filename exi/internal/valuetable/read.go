@@ -92,7 +92,9 @@ func unassigned(r *bitio.Reader, partition string, id uint64) []byte {
 const trustedLength = 4 << 10
 
 // readLiteral is the slow path of Read, and takes any literal.
-func (t *Table) readLiteral(r *bitio.Reader, p *Partition, chars int, charset *datatype.Charset, scratch *datatype.Decoder) []byte {
+func (t *Table) readLiteral(
+	r *bitio.Reader, p *Partition, chars int, charset *datatype.Charset, scratch *datatype.Decoder,
+) []byte {
 	admitted := t.admits(chars)
 	buf := &scratch.Buf
 	if admitted {

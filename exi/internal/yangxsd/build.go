@@ -11,6 +11,7 @@ import (
 	"hash"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
@@ -41,6 +42,7 @@ type document struct {
 	imports          []*document
 }
 
+// A shapeKey is equal for nodes that have the same type, which is then built once.
 type shapeKey struct {
 	module *schema.Module
 	shape  int32
@@ -56,20 +58,30 @@ type builder struct {
 	digest      hash.Hash
 }
 
-// Build returns the model of a schema.
-func Build(s *schema.Schema) *Model {
+// newBuilder starts from the NETCONF schema. That is shared, so the lists that
+// will grow are copied.
+func newBuilder() *builder {
 	base := xsd.NETCONF()
+	set := &xsd.Set{
+		Elements:        slices.Clone(base.Elements),
+		Attributes:      slices.Clone(base.Attributes),
+		Types:           slices.Clone(base.Types),
+		LocalElements:   slices.Clone(base.LocalElements),
+		LocalAttributes: base.LocalAttributes,
+		Namespaces:      slices.Clone(base.Namespaces),
+	}
 	b := &builder{
 		Model: Model{
-			Set: &xsd.Set{
-				Elements: slices.Clone(base.Elements), Attributes: slices.Clone(base.Attributes), Types: slices.Clone(base.Types),
-				LocalElements: slices.Clone(base.LocalElements), LocalAttributes: base.LocalAttributes,
-				Namespaces: slices.Clone(base.Namespaces),
-			},
-			Origins: map[*xsd.Type]*schema.Type{}, groupNames: map[*xsd.Group]ncwire.Name{},
+			Set:        set,
+			Origins:    map[*xsd.Type]*schema.Type{},
+			groupNames: map[*xsd.Group]ncwire.Name{},
 		},
-		builtins: map[string]*xsd.Type{}, byNamespace: map[string]*document{}, shapes: map[shapeKey]*xsd.Type{},
-		named: map[string]*xsd.Type{}, uses: map[ncwire.Name]int{}, digest: sha256.New(),
+		builtins:    map[string]*xsd.Type{},
+		byNamespace: map[string]*document{},
+		shapes:      map[shapeKey]*xsd.Type{},
+		named:       map[string]*xsd.Type{},
+		uses:        map[ncwire.Name]int{},
+		digest:      sha256.New(),
 	}
 	for _, t := range base.Types {
 		b.uses[t.Name]++
@@ -77,6 +89,12 @@ func Build(s *schema.Schema) *Model {
 			b.builtins[t.Name.Local()] = t
 		}
 	}
+	return b
+}
+
+// Build returns the model of a schema.
+func Build(s *schema.Schema) *Model {
+	b := newBuilder()
 	for _, m := range s.Modules() {
 		b.document(m.Name, m.Namespace)
 	}
@@ -94,16 +112,19 @@ func Build(s *schema.Schema) *Model {
 func (b *builder) hash(words ...string) {
 	var line []byte
 	for _, word := range words {
-		line = append(append(line, word...), 0)
+		line = append(line, word...)
+		line = append(line, 0)
 	}
 	b.digest.Write(append(line, '\n'))
 }
 
+// document returns that of a namespace, and starts it if there is none.
 func (b *builder) document(title, namespace string) *document {
 	d := b.byNamespace[namespace]
 	if d == nil {
 		d = &document{title: title, namespace: namespace}
-		b.byNamespace[namespace], b.documents = d, append(b.documents, d)
+		b.byNamespace[namespace] = d
+		b.documents = append(b.documents, d)
 		if !slices.Contains(b.Set.Namespaces, namespace) {
 			b.Set.Namespaces = append(b.Set.Namespaces, namespace)
 		}
@@ -128,7 +149,8 @@ func (b *builder) addGlobals(s *schema.Schema) {
 		e := &xsd.Element{Name: n.Name, Type: b.typeOf(n)}
 		switch first := byName[n.Name]; {
 		case first == nil:
-			byName[n.Name], elements = e, append(elements, e)
+			byName[n.Name] = e
+			elements = append(elements, e)
 		case b.describe(first.Type) != b.describe(e.Type):
 			first.Type = b.builtins["anyType"]
 		}
@@ -138,6 +160,7 @@ func (b *builder) addGlobals(s *schema.Schema) {
 	}
 }
 
+// addElement declares a global element, unless the NETCONF schema does.
 func (b *builder) addElement(e *xsd.Element) {
 	isTaken := func(other *xsd.Element) bool { return other.Name == e.Name }
 	if slices.ContainsFunc(xsd.NETCONF().Elements, isTaken) {
@@ -149,6 +172,7 @@ func (b *builder) addElement(e *xsd.Element) {
 	b.hash("element", e.Name.String(), b.describe(e.Type))
 }
 
+// addAttribute declares an annotation (RFC 7952), unless the NETCONF schema does.
 func (b *builder) addAttribute(annotation *schema.Annotation) {
 	isTaken := func(other *xsd.Attribute) bool { return other.Name == annotation.Name }
 	if slices.ContainsFunc(xsd.NETCONF().Attributes, isTaken) {
@@ -166,7 +190,8 @@ func (b *builder) addAttribute(annotation *schema.Annotation) {
 func (b *builder) addNotification() {
 	const namespace = "urn:ietf:params:xml:ns:netconf:notification:1.0"
 	name := ncwire.NewName(namespace, "notification")
-	if slices.ContainsFunc(b.document("notification", namespace).elements, func(e *xsd.Element) bool { return e.Name == name }) {
+	d := b.document("notification", namespace)
+	if slices.ContainsFunc(d.elements, func(e *xsd.Element) bool { return e.Name == name }) {
 		return
 	}
 	eventTime := &xsd.Element{Name: ncwire.NewName(namespace, "eventTime"), Type: b.builtins["string"]}
@@ -179,7 +204,7 @@ func (b *builder) typeOf(n *schema.Node) *xsd.Type {
 	case schema.AnyData, schema.AnyXML:
 		return b.builtins["anyType"]
 	case schema.Leaf, schema.LeafList:
-		if n.Type.Base != schema.Empty {
+		if n.Type.Base != schema.Empty { // which is a container with no children
 			return b.simpleType(n.Name, n.Type)
 		}
 	case schema.RPC, schema.Action:
@@ -214,10 +239,14 @@ func (b *builder) complexType(owner ncwire.Name, elements []*xsd.Element) *xsd.T
 	}
 	choice := &xsd.Group{Compositor: xsd.Choice}
 	t.Particle = &xsd.Particle{Max: xsd.Unbounded, Group: choice}
-	group, space := choice, owner.Space()
+
+	// Each run of elements from another namespace gets a group.
+	group := choice
+	space := owner.Space()
 	for _, e := range elements {
 		if e.Name.Space() != space {
-			group, space = choice, e.Name.Space()
+			group = choice
+			space = e.Name.Space()
 			if space != owner.Space() {
 				group = b.addGroup(owner, space)
 				choice.Particles = append(choice.Particles, &xsd.Particle{Min: 1, Max: 1, Group: group})
@@ -229,9 +258,14 @@ func (b *builder) complexType(owner ncwire.Name, elements []*xsd.Element) *xsd.T
 	return t
 }
 
+// addGroup starts a named group in a namespace, for the type of owner to refer to.
 func (b *builder) addGroup(owner ncwire.Name, space string) *xsd.Group {
-	g, home, user := &xsd.Group{Compositor: xsd.Choice}, b.byNamespace[space], b.byNamespace[owner.Space()]
-	b.groupNames[g], home.groups = b.freshName(space, owner.Local()+"-augment"), append(home.groups, g)
+	g := &xsd.Group{Compositor: xsd.Choice}
+	b.groupNames[g] = b.freshName(space, owner.Local()+"-augment")
+	home := b.byNamespace[space]
+	home.groups = append(home.groups, g)
+
+	user := b.byNamespace[owner.Space()]
 	if !slices.Contains(user.imports, home) {
 		user.imports = append(user.imports, home)
 	}
@@ -241,18 +275,17 @@ func (b *builder) addGroup(owner ncwire.Name, space string) *xsd.Group {
 // namedType returns the one type that a namespace has for a definition. It is
 // named after the first node to need it.
 func (b *builder) namedType(owner ncwire.Name, definition []string) (t *xsd.Type, isNew bool) {
-	key := []byte(owner.Space())
-	for _, word := range definition {
-		key = append(append(key, 0), word...)
-	}
-	t = b.named[string(key)]
+	key := owner.Space() + "\x00" + strings.Join(definition, "\x00")
+	t = b.named[key]
 	if t != nil {
 		return t, false
 	}
 	t = &xsd.Type{Name: b.freshName(owner.Space(), owner.Local()+"-type")}
 	d := b.byNamespace[owner.Space()]
-	b.named[string(key)], d.types, b.Set.Types = t, append(d.types, t), append(b.Set.Types, t)
-	b.hash("type", t.Name.Local(), string(key))
+	d.types = append(d.types, t)
+	b.Set.Types = append(b.Set.Types, t)
+	b.named[key] = t
+	b.hash("type", t.Name.Local(), key)
 	return t, true
 }
 

@@ -2,7 +2,6 @@ package yangxsd
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"io/fs"
 	"strconv"
@@ -25,28 +24,21 @@ const (
 func (m *Model) Export() (map[string][]byte, error) {
 	x := &exporter{Model: m, files: map[string][]byte{}, fileOf: map[*document]string{}}
 	for _, name := range [...]string{netconfFile, xmlFile} {
-		x.files[name], x.err = fs.ReadFile(xsd.Embedded(), "schemas/"+name)
+		data, err := fs.ReadFile(xsd.Embedded(), "schemas/"+name)
+		if err != nil {
+			return nil, err
+		}
+		x.files[name] = data
 	}
 	x.nameFiles()
-
-	x.begin(nil, fmt.Sprintf(" Give an EXI processor this file. Streams that use it are not strict, and have the schemaId %s. ", m.ID))
-	netconf := netconfFile
-	for _, d := range m.documents {
-		if d.namespace == xmlns.NETCONF {
-			netconf = ""
-		}
-		x.leaf("import", "namespace", d.namespace, "schemaLocation", x.fileOf[d])
-	}
-	if netconf != "" {
-		x.leaf("import", "namespace", xmlns.NETCONF, "schemaLocation", netconf)
-	}
-	x.finish(entryFile)
+	x.entry()
 	for _, d := range m.documents {
 		x.document(d)
 	}
 	return x.files, x.err
 }
 
+// An exporter writes one document at a time, from begin to finish. Its first error sticks.
 type exporter struct {
 	*Model
 	files    map[string][]byte
@@ -65,10 +57,29 @@ func (x *exporter) nameFiles() {
 		for n := 2; taken[strings.ToLower(name)]; n++ {
 			name = d.title + "-" + strconv.Itoa(n) + ".xsd"
 		}
-		x.fileOf[d], taken[strings.ToLower(name)] = name, true
+		x.fileOf[d] = name
+		taken[strings.ToLower(name)] = true
 	}
 }
 
+// entry writes the document that imports all the others.
+func (x *exporter) entry() {
+	const comment = " Give an EXI processor this file. Streams that use it are not strict, and have the schemaId %s. "
+	x.begin(nil, fmt.Sprintf(comment, x.ID))
+	hasNETCONF := false
+	for _, d := range x.documents {
+		if d.namespace == xmlns.NETCONF {
+			hasNETCONF = true // and that document includes netconfFile
+		}
+		x.leaf("import", "namespace", d.namespace, "schemaLocation", x.fileOf[d])
+	}
+	if !hasNETCONF {
+		x.leaf("import", "namespace", xmlns.NETCONF, "schemaLocation", netconfFile)
+	}
+	x.finish(entryFile)
+}
+
+// begin opens the schema element of d, or of the entry if d is nil.
 func (x *exporter) begin(d *document, comment string) {
 	x.out = new(bytes.Buffer)
 	x.enc = xml.NewCodec(xml.Options{Indent: true, Declaration: true}).NewEncoder(x.out)
@@ -77,7 +88,8 @@ func (x *exporter) begin(d *document, comment string) {
 	root := element(ncwire.Start, "schema")
 	x.prefixes = map[string]string{}
 	declare := func(prefix, uri string) {
-		x.prefixes[uri], root.Namespaces = prefix, append(root.Namespaces, ncwire.Namespace{Prefix: prefix, URI: uri})
+		x.prefixes[uri] = prefix
+		root.Namespaces = append(root.Namespaces, ncwire.Namespace{Prefix: prefix, URI: uri})
 	}
 	if d != nil {
 		root = element(ncwire.Start, "schema", "targetNamespace", d.namespace, "elementFormDefault", "qualified")
@@ -98,6 +110,7 @@ func (x *exporter) finish(file string) {
 	x.files[file] = x.out.Bytes()
 }
 
+// element returns a tag of XML Schema. attrs holds names and values in turn.
 func element(kind ncwire.Kind, local string, attrs ...string) ncwire.Event {
 	ev := ncwire.Event{Kind: kind, Name: ncwire.NewName(xmlns.XSD, local), Prefix: "xs"}
 	for i := 0; i < len(attrs); i += 2 {
@@ -106,13 +119,20 @@ func element(kind ncwire.Kind, local string, attrs ...string) ncwire.Event {
 	return ev
 }
 
-func (x *exporter) write(ev ncwire.Event) { x.err = cmp.Or(x.err, x.enc.Write(&ev)) }
+func (x *exporter) write(ev ncwire.Event) {
+	if x.err == nil {
+		x.err = x.enc.Write(&ev)
+	}
+}
+
 func (x *exporter) start(local string, attrs ...string) {
 	x.write(element(ncwire.Start, local, attrs...))
 }
+
 func (x *exporter) leaf(local string, attrs ...string) {
 	x.write(element(ncwire.Leaf, local, attrs...))
 }
+
 func (x *exporter) end() { x.write(ncwire.Event{Kind: ncwire.End}) }
 
 func (x *exporter) reference(name ncwire.Name) string {
@@ -152,6 +172,7 @@ func (x *exporter) document(d *document) {
 	x.finish(x.fileOf[d])
 }
 
+// declaration refers to a type that has a name, and spells out one that has none.
 func (x *exporter) declaration(kind string, name ncwire.Name, t *xsd.Type) {
 	if t.Name != (ncwire.Name{}) {
 		x.leaf(kind, "name", name.Local(), "type", x.reference(t.Name))

@@ -11,9 +11,17 @@ import (
 
 // builtinNames holds the XML Schema type of each YANG type that is not a string.
 var builtinNames = map[schema.Base]string{
-	schema.Int8: "byte", schema.Int16: "short", schema.Int32: "int", schema.Int64: "long",
-	schema.Uint8: "unsignedByte", schema.Uint16: "unsignedShort", schema.Uint32: "unsignedInt", schema.Uint64: "unsignedLong",
-	schema.Decimal64: "decimal", schema.Boolean: "boolean", schema.Binary: "base64Binary",
+	schema.Int8:      "byte",
+	schema.Int16:     "short",
+	schema.Int32:     "int",
+	schema.Int64:     "long",
+	schema.Uint8:     "unsignedByte",
+	schema.Uint16:    "unsignedShort",
+	schema.Uint32:    "unsignedInt",
+	schema.Uint64:    "unsignedLong",
+	schema.Decimal64: "decimal",
+	schema.Boolean:   "boolean",
+	schema.Binary:    "base64Binary",
 }
 
 // simpleType returns the type of one declaration. Only enumerations get names:
@@ -27,10 +35,10 @@ func (b *builder) simpleType(owner ncwire.Name, t *schema.Type) *xsd.Type {
 	switch {
 	case t.Base.IsSigned():
 		least, most := t.Signed.Bounds()
-		facets.Min, facets.Max = big.NewInt(least), big.NewInt(most)
+		return integerType(base, big.NewInt(least), big.NewInt(most))
 	case t.Base.IsUnsigned():
 		least, most := t.Unsigned.Bounds()
-		facets.Min, facets.Max = new(big.Int).SetUint64(least), new(big.Int).SetUint64(most)
+		return integerType(base, new(big.Int).SetUint64(least), new(big.Int).SetUint64(most))
 	case t.Base == schema.Enumeration && len(t.Labels.All) > 0:
 		for _, label := range t.Labels.All {
 			facets.Enumeration = append(facets.Enumeration, label.Name)
@@ -41,20 +49,25 @@ func (b *builder) simpleType(owner ncwire.Name, t *schema.Type) *xsd.Type {
 			named.Simple = &facets
 		}
 		return named
-	case t.Base == schema.Boolean, t.Base == schema.Binary:
+	case t.Base == schema.Boolean || t.Base == schema.Binary:
 		b.Origins[base] = t
 		return base
 	case holdsPrefixes(t):
+		// A type of its own, with no facet, so that Origins can tell it from other strings.
 		restricted := &xsd.Type{Base: base, Simple: &facets}
 		b.Origins[restricted] = t
 		return restricted
 	default:
 		return base
 	}
-	if facets.Min.Cmp(base.Simple.Min) == 0 && facets.Max.Cmp(base.Simple.Max) == 0 {
+}
+
+// integerType restricts base to a range, unless that is all of it.
+func integerType(base *xsd.Type, least, most *big.Int) *xsd.Type {
+	if least.Cmp(base.Simple.Min) == 0 && most.Cmp(base.Simple.Max) == 0 {
 		return base
 	}
-	return &xsd.Type{Base: base, Simple: &facets}
+	return &xsd.Type{Base: base, Simple: &xsd.Simple{WhiteSpace: base.Simple.WhiteSpace, Min: least, Max: most}}
 }
 
 func holdsPrefixes(t *schema.Type) bool {
@@ -66,7 +79,7 @@ func (b *builder) describe(t *xsd.Type) string {
 	switch origin := b.Origins[t]; {
 	case t.Name != ncwire.Name{}:
 		return t.Name.String()
-	case origin == nil:
+	case origin == nil: // a range of integers
 		return t.Base.Name.Local() + " " + t.Simple.Min.String() + " " + t.Simple.Max.String()
 	case origin.Base == schema.Union:
 		return string(origin.AppendSignature(nil))

@@ -1,10 +1,6 @@
 package xsd
 
 import (
-	"cmp"
-	"slices"
-	"strings"
-
 	"github.com/ncwire/ncwire"
 )
 
@@ -18,7 +14,8 @@ type attributeSet struct {
 }
 
 func (b *builder) newAttribute(n *node, name ncwire.Name) *Attribute {
-	return &Attribute{name, b.simple(n, cmp.Or(b.givenType(n, "type"), b.builtins["anySimpleType"]))}
+	t := b.declaredType(n, b.builtins["anySimpleType"])
+	return &Attribute{Name: name, Type: b.simple(n, t)}
 }
 
 func (b *builder) globalAttribute(n *node) *Attribute {
@@ -33,7 +30,10 @@ func (b *builder) attributeGroup(n *node) *attributeSet {
 		b.attrGroups[n] = b.attributeSet(n)
 		b.leave(n)
 	}
-	return cmp.Or(b.attrGroups[n], &attributeSet{})
+	if b.attrGroups[n] == nil {
+		return &attributeSet{} // after an error
+	}
+	return b.attrGroups[n]
 }
 
 // attributeSet gathers the attributes among n's children.
@@ -55,6 +55,7 @@ func (b *builder) attributeSet(n *node) *attributeSet {
 	return set
 }
 
+// merge adds the attribute group that n refers to.
 func (b *builder) merge(set, group *attributeSet, n *node) {
 	if !b.charge(n, len(group.uses)+len(group.prohibited)+group.wildcard.size()+set.wildcard.size()) {
 		return
@@ -69,7 +70,11 @@ func (b *builder) merge(set, group *attributeSet, n *node) {
 }
 
 func (b *builder) attributeUse(set *attributeSet, n *node) {
-	const optional, required, prohibited = 0, 1, 2
+	const (
+		optional = iota
+		required
+		prohibited
+	)
 	use := b.keyword(n, "use", optional, "optional", "required", "prohibited")
 	name, isRef := n.names["ref"]
 	if !isRef {
@@ -79,10 +84,10 @@ func (b *builder) attributeUse(set *attributeSet, n *node) {
 	case use == prohibited:
 		set.prohibited[name] = true
 	case !isRef:
-		b.addUse(set, AttributeUse{b.newAttribute(n, name), use == required}, n)
+		b.addUse(set, AttributeUse{Attribute: b.newAttribute(n, name), Required: use == required}, n)
 	default:
 		if target := b.lookup(n, "attribute", name); target != nil {
-			b.addUse(set, AttributeUse{b.globalAttribute(target), use == required}, n)
+			b.addUse(set, AttributeUse{Attribute: b.globalAttribute(target), Required: use == required}, n)
 		}
 	}
 }
@@ -92,7 +97,8 @@ func (b *builder) addUse(set *attributeSet, use AttributeUse, n *node) {
 	i, ok := set.index[use.Name]
 	switch {
 	case !ok:
-		set.index[use.Name], set.uses = len(set.uses), append(set.uses, use)
+		set.index[use.Name] = len(set.uses)
+		set.uses = append(set.uses, use)
 	case set.uses[i].Attribute != use.Attribute:
 		b.fail(n, "attribute %s is declared twice", use.Name)
 	case use.Required:
@@ -102,100 +108,24 @@ func (b *builder) addUse(set *attributeSet, use AttributeUse, n *node) {
 
 // addAttributes gives t the attributes of step and those that it inherits.
 func (b *builder) addAttributes(t *Type, step *node) {
-	set, inherited := b.attributeSet(step), b.states[t.Base].wildcard
+	set := b.attributeSet(step)
+	inherited := b.states[t.Base].wildcard
 	if !b.charge(step, len(t.Base.Attributes)+inherited.size()) {
 		return
 	}
 	extends := step.kind == "extension"
 	for _, use := range t.Base.Attributes {
-		if _, replaced := set.index[use.Name]; extends || !replaced && !set.prohibited[use.Name] {
+		// Only a restriction may replace or prohibit an attribute of its base.
+		_, replaced := set.index[use.Name]
+		overridden := replaced || set.prohibited[use.Name]
+		if extends || !overridden {
 			b.addUse(set, use, step)
 		}
 	}
 	if extends {
 		set.wildcard = set.wildcard.union(inherited)
 	}
-	t.Attributes, t.AnyAttribute, b.states[t].wildcard = set.uses, set.wildcard.wildcard(), set.wildcard
-}
-
-// A namespaceSet is what a wildcard allows: the namespaces listed or, if it is
-// negated, all others. A nil set means that there is no wildcard.
-type namespaceSet struct {
-	negated bool
-	listed  []string
-}
-
-func (b *builder) namespaceSet(n *node) *namespaceSet {
-	if _, ok := n.attr("namespace"); !ok || n.word("namespace") == "##any" {
-		return &namespaceSet{negated: true}
-	}
-	if n.word("namespace") == "##other" {
-		return &namespaceSet{true, []string{n.doc.target, ""}}
-	}
-	words := strings.Fields(n.word("namespace"))
-	for i, word := range words {
-		switch {
-		case word == "##targetNamespace":
-			words[i] = n.doc.target
-		case word == "##local":
-			words[i] = ""
-		case strings.HasPrefix(word, "##"):
-			b.fail(n, "%q cannot be in a list of namespaces", word)
-		}
-	}
-	return &namespaceSet{listed: distinct(words)}
-}
-
-func (s *namespaceSet) wildcard() *Wildcard {
-	switch {
-	case s == nil:
-		return nil
-	case s.negated:
-		return &Wildcard{Open: true}
-	}
-	return &Wildcard{Namespaces: s.listed}
-}
-
-func (s *namespaceSet) size() int {
-	if s == nil {
-		return 0
-	}
-	return len(s.listed)
-}
-
-func (s *namespaceSet) complement() *namespaceSet { return &namespaceSet{!s.negated, s.listed} }
-
-func (s *namespaceSet) union(t *namespaceSet) *namespaceSet {
-	if s == nil || t == nil {
-		return cmp.Or(s, t)
-	}
-	return s.complement().intersect(t.complement()).complement()
-}
-
-func (s *namespaceSet) intersect(t *namespaceSet) *namespaceSet {
-	switch {
-	case s == nil || t == nil:
-		return cmp.Or(s, t)
-	case s.negated && t.negated:
-		return &namespaceSet{true, distinct(slices.Concat(s.listed, t.listed))}
-	case s.negated:
-		s, t = t, s
-	}
-	inT := map[string]bool{}
-	for _, space := range t.listed {
-		inT[space] = true
-	}
-	return &namespaceSet{listed: slices.DeleteFunc(slices.Clone(s.listed), func(space string) bool { return inT[space] == t.negated })}
-}
-
-// distinct drops repeats in place, keeping the order.
-func distinct(list []string) []string {
-	seen := map[string]bool{}
-	out := list[:0]
-	for _, s := range list {
-		if !seen[s] {
-			seen[s], out = true, append(out, s)
-		}
-	}
-	return out
+	t.Attributes = set.uses
+	t.AnyAttribute = set.wildcard.wildcard()
+	b.states[t].wildcard = set.wildcard
 }

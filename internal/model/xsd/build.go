@@ -31,55 +31,54 @@ type builder struct {
 	attrGroups map[*node]*attributeSet
 
 	active map[*node]bool // the definitions being built
-	copies int
+	copies int            // what charge has counted
 }
 
 // typeState is what the builder knows of a type beyond the model.
 type typeState struct {
 	node     *node
 	done     bool
-	depth    int // of derivation
-	integer  bool
+	depth    int         // of derivation
+	integer  bool        // it derives from xs:integer, so its bounds matter to EXI
 	method   derivations // how it derives from its base
 	blocks   derivations
 	wildcard *namespaceSet
 }
 
-func build(l *loader) (*Set, error) {
-	b := builder{
-		loader: l, builtins: map[string]*Type{}, types: map[*node]*Type{}, states: map[*Type]*typeState{},
-		elements: map[*node]*Element{}, heads: map[*Element]*affiliation{}, attributes: map[*node]*Attribute{},
-		groups: map[*node]*Group{}, extents: map[*Group]extent{}, attrGroups: map[*node]*attributeSet{},
-		active: map[*node]bool{},
+func newBuilder(l *loader) *builder {
+	return &builder{
+		loader:     l,
+		builtins:   map[string]*Type{},
+		types:      map[*node]*Type{},
+		states:     map[*Type]*typeState{},
+		elements:   map[*node]*Element{},
+		heads:      map[*Element]*affiliation{},
+		attributes: map[*node]*Attribute{},
+		groups:     map[*node]*Group{},
+		extents:    map[*Group]extent{},
+		attrGroups: map[*node]*attributeSet{},
+		active:     map[*node]bool{},
 	}
+}
+
+func build(l *loader) (*Set, error) {
+	b := newBuilder(l)
 	b.addBuiltins()
 	for _, s := range l.order {
-		switch n := l.symbols[s]; s.kind {
-		case "type":
-			// The schema for schemas spells out the built-in types.
-			if b.builtin(s.name) == nil {
-				t := b.typeOf(n)
-				t.Name, b.set.Types = s.name, append(b.set.Types, t)
-			}
-		case "element":
-			b.set.Elements = append(b.set.Elements, b.globalElement(n))
-		case "attribute":
-			b.set.Attributes = append(b.set.Attributes, b.globalAttribute(n))
-		case "group":
-			b.namedGroup(n)
-		case "attributeGroup":
-			b.attributeGroup(n)
-		}
+		b.addGlobal(s)
 	}
 	for i := 0; i < len(b.unfilled); i++ { //nolint:intrange // the list grows
 		b.fill(b.unfilled[i])
 	}
+
+	// These need every type whole.
 	b.addSubstitutes()
 	b.chargeContent()
 	if b.err != nil {
 		return nil, b.err
 	}
 	for _, t := range b.set.Types {
+		// A type that is marked has all its ancestors marked.
 		for base := t.Base; base != nil && !base.HasNamedSubtype; base = base.Base {
 			base.HasNamedSubtype = true
 		}
@@ -87,6 +86,28 @@ func build(l *loader) (*Set, error) {
 	set := b.set // a copy, so that the nodes can be collected
 	set.gatherLocals(l.namespaces)
 	return &set, nil
+}
+
+// addGlobal builds a top-level component. A group is built only to find its faults.
+func (b *builder) addGlobal(s symbol) {
+	n := b.symbols[s]
+	switch s.kind {
+	case "type":
+		// The schema for schemas spells out the built-in types.
+		if b.builtin(s.name) == nil {
+			t := b.typeOf(n)
+			t.Name = s.name
+			b.set.Types = append(b.set.Types, t)
+		}
+	case "element":
+		b.set.Elements = append(b.set.Elements, b.globalElement(n))
+	case "attribute":
+		b.set.Attributes = append(b.set.Attributes, b.globalAttribute(n))
+	case "group":
+		b.namedGroup(n)
+	case "attributeGroup":
+		b.attributeGroup(n)
+	}
 }
 
 func (b *builder) fail(n *node, format string, args ...any) {
@@ -167,6 +188,7 @@ func (b *builder) keyword(n *node, attr string, otherwise int, choices ...string
 	return max(i, 0)
 }
 
+// flag reads a boolean attribute, whose true spellings have the odd indexes.
 func (b *builder) flag(n *node, attr string) bool {
 	return b.keyword(n, attr, 0, "false", "true", "0", "1")%2 == 1
 }
@@ -176,8 +198,9 @@ func (b *builder) localName(n *node) ncwire.Name {
 	if b.err == nil {
 		b.err = n.checkName()
 	}
-	byDefault := b.keyword(n.doc.root, n.kind+"FormDefault", 0, "unqualified", "qualified")
-	if b.keyword(n, "form", byDefault, "unqualified", "qualified") == 0 {
+	const unqualified = 0
+	byDefault := b.keyword(n.doc.root, n.kind+"FormDefault", unqualified, "unqualified", "qualified")
+	if b.keyword(n, "form", byDefault, "unqualified", "qualified") == unqualified {
 		return ncwire.NewName("", n.word("name"))
 	}
 	return ncwire.NewName(n.doc.target, n.word("name"))
@@ -198,7 +221,9 @@ func (b *builder) typeOf(n *node) *Type {
 		if n.kind == "simpleType" {
 			t.Simple = &Simple{}
 		}
-		b.types[n], b.states[t], b.unfilled = t, &typeState{node: n}, append(b.unfilled, t)
+		b.types[n] = t
+		b.states[t] = &typeState{node: n}
+		b.unfilled = append(b.unfilled, t)
 	}
 	return t
 }
@@ -228,6 +253,14 @@ func (b *builder) givenType(n *node, attr string) *Type {
 	return nil
 }
 
+// declaredType returns the type of an element or an attribute, or implied if it gives none.
+func (b *builder) declaredType(n *node, implied *Type) *Type {
+	if t := b.givenType(n, "type"); t != nil {
+		return t
+	}
+	return implied
+}
+
 // fill completes a type, after those that it derives from.
 func (b *builder) fill(t *Type) *Type {
 	state := b.states[t]
@@ -244,8 +277,11 @@ func (b *builder) fill(t *Type) *Type {
 	return t
 }
 
+// derive completes base, and makes it that of t.
 func (b *builder) derive(t, base *Type, method derivations) {
-	state, from := b.states[t], b.states[b.fill(base)]
+	b.fill(base)
+	from := b.states[base]
+	state := b.states[t]
 	t.Base = base
 	state.method = method
 	state.depth = from.depth + 1

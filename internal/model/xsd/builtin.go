@@ -67,7 +67,8 @@ func (b *builder) addBuiltins() {
 	add := func(name string, t *Type, state *typeState) {
 		t.Name = ncwire.NewName(xmlns.XSD, name)
 		state.done = true
-		b.builtins[name], b.states[t] = t, state
+		b.builtins[name] = t
+		b.states[t] = state
 		b.set.Types = append(b.set.Types, t)
 	}
 	anything := &Particle{Max: Unbounded, Wildcard: &Wildcard{Open: true}}
@@ -79,7 +80,7 @@ func (b *builder) addBuiltins() {
 
 	for _, row := range &builtinTypes {
 		s := &Simple{WhiteSpace: Collapse, Item: b.builtins[row.item]}
-		s.Min, _ = new(big.Int).SetString(row.min, 10)
+		s.Min, _ = new(big.Int).SetString(row.min, 10) // nil for ""
 		s.Max, _ = new(big.Int).SetString(row.max, 10)
 		switch {
 		case s.Item != nil:
@@ -90,7 +91,8 @@ func (b *builder) addBuiltins() {
 			s.WhiteSpace = Replace
 		}
 		base := b.builtins[row.base]
-		add(row.name, &Type{Base: base, Simple: s}, &typeState{integer: row.name == "integer" || b.states[base].integer})
+		isInteger := row.name == "integer" || b.states[base].integer
+		add(row.name, &Type{Base: base, Simple: s}, &typeState{integer: isInteger})
 	}
 }
 

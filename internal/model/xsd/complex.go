@@ -11,7 +11,11 @@ import (
 func (b *builder) complexType(t *Type, n *node) {
 	b.states[t].blocks = b.blocked(n)
 	content := b.only(n, "simpleContent", "complexContent")
-	step, base, method := n, b.builtins["anyType"], byRestriction
+
+	// A type that names no derivation is itself a restriction of anyType.
+	step := n
+	base := b.builtins["anyType"]
+	method := byRestriction
 	if content != nil {
 		step = b.only(content, "restriction", "extension")
 		if step == nil || len(n.children) > 1 {
@@ -23,6 +27,7 @@ func (b *builder) complexType(t *Type, n *node) {
 			method = byExtension
 		}
 	}
+
 	b.derive(t, base, method)
 	b.addAttributes(t, step)
 	if content != nil && content.kind == "simpleContent" {
@@ -56,6 +61,7 @@ func (b *builder) simpleContent(t *Type, step *node) {
 	}
 	t.Text = text
 	if slices.ContainsFunc(step.children, func(c *node) bool { return listed(facets, c.kind) }) {
+		// The facets define an anonymous type for the text.
 		t.Text = &Type{Simple: &Simple{}}
 		b.states[t.Text] = &typeState{node: step, done: true}
 		b.restrict(t.Text, text, step)
@@ -65,16 +71,20 @@ func (b *builder) simpleContent(t *Type, step *node) {
 // complexContent follows XML Schema 1.0 part 1, section 3.4.2.
 func (b *builder) complexContent(t *Type, step *node) {
 	if model := b.only(step, "group", "all", "choice", "sequence"); model != nil {
-		t.Particle = b.particle(model)
-		if t.Particle != nil && model.kind != "group" && len(model.children) == 0 && (model.kind != "choice" || t.Particle.Min == 0) {
-			t.Particle = nil
+		if p := b.particle(model); p != nil && !isEmptyContent(model, p) {
+			t.Particle = p
 		}
 	}
 	if t.Particle == nil && t.Mixed {
 		t.Particle = &Particle{Min: 1, Max: 1, Group: &Group{}}
 	}
-	switch base := t.Base; {
-	case step.kind != "extension":
+	if step.kind != "extension" {
+		return
+	}
+
+	// An extension's content follows that of its base.
+	base := t.Base
+	switch {
 	case t.Particle == nil:
 		t.Text = base.Text
 		t.Particle = base.Particle
@@ -82,8 +92,18 @@ func (b *builder) complexContent(t *Type, step *node) {
 	case base.Text != nil:
 		b.fail(step, "elements cannot extend the simple content of %s", base.Name)
 	case base.Particle != nil:
-		t.Particle = &Particle{Min: 1, Max: 1, Group: b.newGroup(step, Sequence, []*Particle{base.Particle, t.Particle})}
+		both := b.newGroup(step, Sequence, []*Particle{base.Particle, t.Particle})
+		t.Particle = &Particle{Min: 1, Max: 1, Group: both}
 	}
+}
+
+// isEmptyContent reports whether a model group counts as no content at all. A
+// choice of nothing that must occur does not: nothing satisfies it.
+func isEmptyContent(model *node, p *Particle) bool {
+	if model.kind == "group" || len(model.children) > 0 {
+		return false
+	}
+	return model.kind != "choice" || p.Min == 0
 }
 
 // particle returns nil for one that may not occur, which declares nothing.
@@ -137,6 +157,8 @@ func (b *builder) namedGroup(n *node) *Group {
 	return b.groups[n]
 }
 
+var compositors = map[string]Compositor{"sequence": Sequence, "choice": Choice, "all": All}
+
 func (b *builder) modelGroup(n *node) *Group {
 	var members []*Particle
 	for _, c := range n.children {
@@ -144,7 +166,7 @@ func (b *builder) modelGroup(n *node) *Group {
 			members = append(members, p)
 		}
 	}
-	return b.newGroup(n, Compositor(slices.Index([]string{Sequence: "sequence", Choice: "choice", All: "all"}, n.kind)), members)
+	return b.newGroup(n, compositors[n.kind], members)
 }
 
 // An extent is the size of a group with the groups in it written out, which is
@@ -154,7 +176,7 @@ type extent struct{ particles, depth int }
 func (b *builder) newGroup(n *node, compositor Compositor, members []*Particle) *Group {
 	var total extent
 	for _, p := range members {
-		inner := b.extents[p.Group]
+		inner := b.extents[p.Group] // zero for an element or a wildcard
 		total.particles = min(total.particles+1+inner.particles, maxParticles+1)
 		total.depth = max(total.depth, 1+inner.depth)
 	}
@@ -162,7 +184,7 @@ func (b *builder) newGroup(n *node, compositor Compositor, members []*Particle) 
 		b.fail(n, "the content model has more than %d particles once its groups are written out", maxParticles)
 	}
 	b.checkDepth(n, total.depth)
-	g := &Group{compositor, members}
+	g := &Group{Compositor: compositor, Particles: members}
 	b.extents[g] = total
 	return g
 }
@@ -170,8 +192,8 @@ func (b *builder) newGroup(n *node, compositor Compositor, members []*Particle) 
 // chargeContent counts every content model with its groups and substitution
 // groups written out, as grammars have them.
 func (b *builder) chargeContent() {
-	const particleCost = 8 // against an inherited attribute
-	sizes := map[*Group]int{}
+	const particleCost = 8    // against an inherited attribute
+	sizes := map[*Group]int{} // groups are shared, and a plain walk could take exponential time
 	var size func(*Particle) int
 	size = func(p *Particle) int {
 		switch {

@@ -38,6 +38,7 @@ type node struct {
 
 type attribute struct{ name, value string }
 
+// Sets of kinds of node, for listed. Each kind has a space on both sides.
 const (
 	definitions = " simpleType complexType group attributeGroup "
 	particles   = " element group choice sequence any "
@@ -79,9 +80,10 @@ type parser struct {
 	open  []*node // outermost first; nil for an element that is dropped
 }
 
+// parseDocument reads a file. If that has no target namespace, it takes on adopt.
 func parseDocument(file string, data []byte, adopt string) (*document, error) {
 	p := parser{doc: &document{file: file, data: data, target: adopt}}
-	top := &node{doc: p.doc}
+	top := &node{doc: p.doc} // above the root, and of the kind ""
 	p.open = []*node{top}
 	dec := xml.NewCodec(xml.Options{}).NewDecoder(bytes.NewReader(data))
 	position := dec.(events.Locator)
@@ -89,7 +91,7 @@ func parseDocument(file string, data []byte, adopt string) (*document, error) {
 	for {
 		if err := dec.Next(&ev); err != nil {
 			if e, ok := errors.AsType[*ncwire.Error](err); ok {
-				return nil, &Error{file, max(e.Line, 1), e.Err}
+				return nil, &Error{File: file, Line: max(e.Line, 1), Err: e.Err}
 			}
 			return p.doc, nil // io.EOF, after exactly one root
 		}
@@ -106,8 +108,12 @@ func parseDocument(file string, data []byte, adopt string) (*document, error) {
 }
 
 func (p *parser) start(ev *ncwire.Event, end int) error {
-	parent, kind := p.open[len(p.open)-1], ev.Name.Local()
-	if parent == nil || parent.kind != "" && ev.Name.Space() == xmlns.XSD && listed(dropped, kind) {
+	parent := p.open[len(p.open)-1]
+	kind := ev.Name.Local()
+	isRoot := len(p.open) == 1
+	inXSD := ev.Name.Space() == xmlns.XSD
+	isDropped := !isRoot && inXSD && listed(dropped, kind)
+	if parent == nil || isDropped {
 		p.open = append(p.open, nil)
 		return nil
 	}
@@ -117,8 +123,8 @@ func (p *parser) start(ev *ncwire.Event, end int) error {
 	n := &node{doc: p.doc, kind: kind, end: end}
 	p.open = append(p.open, n)
 	parent.children = append(parent.children, n)
-	if ev.Name.Space() != xmlns.XSD || !listed(allowed[parent.kind], kind) {
-		if parent.kind == "" {
+	if !inXSD || !listed(allowed[parent.kind], kind) {
+		if isRoot {
 			return n.errorf("the root element is %s, not {%s}schema", ev.Name, xmlns.XSD)
 		}
 		return n.errorf("XML Schema 1.0 does not allow %s in <%s>", ev.Name, parent.kind)
@@ -140,6 +146,7 @@ func (p *parser) start(ev *ncwire.Event, end int) error {
 	return nil
 }
 
+// attribute resolves QNames at once, while their prefixes are in scope.
 func (p *parser) attribute(n *node, name, value string) (err error) {
 	switch name {
 	case "ref", "type", "base", "itemType", "substitutionGroup":
@@ -173,7 +180,7 @@ func (p *parser) resolve(n *node, qname string) (ncwire.Name, error) {
 		return ncwire.Name{}, n.errorf("%q is not a qualified name", qname)
 	case !ok:
 		return ncwire.Name{}, n.errorf("the prefix of %q is not declared", qname)
-	case space == "" && !p.doc.ownTarget:
+	case space == "" && !p.doc.ownTarget: // a chameleon include
 		space = p.doc.target
 	case space == xmlns.XML:
 		p.doc.xmlRef = n
@@ -212,6 +219,8 @@ func (n *node) line() int {
 	_, mark := charset.Sniff(n.doc.data)
 	text, _ := charset.DecodeXML(n.doc.data) // a fault in it is the parser's to report
 	before := text[:min(n.end-mark, len(text))]
+
+	// Go back to the start tag, past any end tag, comment or CDATA section.
 	for closing := true; closing && len(before) > 0; {
 		i := max(bytes.LastIndexByte(before, '<'), 0)
 		closing = bytes.HasPrefix(before[i:], []byte("</")) || bytes.HasPrefix(before[i:], []byte("<!"))
@@ -222,5 +231,5 @@ func (n *node) line() int {
 }
 
 func (n *node) errorf(format string, args ...any) error {
-	return &Error{n.doc.file, n.line(), fmt.Errorf(format, args...)}
+	return &Error{File: n.doc.file, Line: n.line(), Err: fmt.Errorf(format, args...)}
 }

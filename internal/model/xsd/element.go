@@ -46,22 +46,31 @@ func (b *builder) blocked(n *node) (set derivations) {
 }
 
 func (b *builder) globalElement(n *node) *Element {
-	if b.elements[n] != nil || !b.enter(n) {
-		return cmp.Or(b.elements[n], &Element{})
+	if e := b.elements[n]; e != nil {
+		return e
+	}
+	if !b.enter(n) {
+		return &Element{}
 	}
 	defer b.leave(n)
-	place, fallback := &affiliation{node: n, blocks: b.blocked(n)}, b.builtins["anyType"]
+
+	// A member of a substitution group that gives no type has that of its head.
+	place := &affiliation{node: n, blocks: b.blocked(n)}
+	implied := b.builtins["anyType"]
 	if name, ok := n.names["substitutionGroup"]; ok {
 		if head := b.lookup(n, "element", name); head != nil {
 			place.head = b.globalElement(head)
-			fallback = place.head.Type
+			implied = place.head.Type
 		}
 	}
 	e := &Element{
-		Name: symbolOf(n).name, Type: cmp.Or(b.givenType(n, "type"), fallback),
-		Nillable: b.flag(n, "nillable"), Abstract: b.flag(n, "abstract"),
+		Name:     symbolOf(n).name,
+		Type:     b.declaredType(n, implied),
+		Nillable: b.flag(n, "nillable"),
+		Abstract: b.flag(n, "abstract"),
 	}
-	b.elements[n], b.heads[e] = e, place
+	b.elements[n] = e
+	b.heads[e] = place
 	return e
 }
 
@@ -73,16 +82,20 @@ func (b *builder) elementTerm(n *node) *Element {
 		}
 		return nil
 	}
-	return &Element{Name: b.localName(n), Type: cmp.Or(b.givenType(n, "type"), b.builtins["anyType"]), Nillable: b.flag(n, "nillable")}
+	return &Element{Name: b.localName(n), Type: b.declaredType(n, b.builtins["anyType"]), Nillable: b.flag(n, "nillable")}
 }
 
+// addSubstitutes lists each element with every head above it that allows it.
 func (b *builder) addSubstitutes() {
 	if b.err != nil {
 		return
 	}
 	for _, e := range b.set.Elements {
 		place := b.heads[e]
-		for head := place.head; head != nil && b.charge(place.node, 1+b.states[e.Type].depth); head = b.heads[head].head {
+		for head := place.head; head != nil; head = b.heads[head].head {
+			if !b.charge(place.node, 1+b.states[e.Type].depth) {
+				return
+			}
 			if b.substitutable(e, head) {
 				head.Substitutes = append(head.Substitutes, e)
 			}
@@ -93,12 +106,13 @@ func (b *builder) addSubstitutes() {
 // substitutable follows XML Schema 1.0 part 1, section 3.3.6: neither the head
 // nor a type on the way up to its type may block a step on that way.
 func (b *builder) substitutable(member, head *Element) bool {
-	blocks, used := b.heads[head].blocks, derivations(0)
+	blocks := b.heads[head].blocks
 	if blocks&bySubstitution != 0 {
 		return false
 	}
+	var used derivations
 	for t := member.Type; t != head.Type && t.Base != nil; t = t.Base {
-		used |= cmp.Or(b.states[t].method, byRestriction)
+		used |= cmp.Or(b.states[t].method, byRestriction) // a built-in type records none
 		blocks |= b.states[t.Base].blocks
 	}
 	return used&blocks == 0

@@ -1,5 +1,10 @@
 package xsd
 
+// Loading takes three steps. The loader here parses each document into nodes,
+// follows its references, and notes its top-level components by name. The
+// builder (build.go) turns those into components. gatherLocals then lists what
+// they lead to.
+
 import (
 	"embed"
 	"errors"
@@ -7,10 +12,6 @@ import (
 	"io"
 	"io/fs"
 	"net/url"
-	"os"
-	"path"
-	"path/filepath"
-	"slices"
 	"sync"
 
 	"github.com/ncwire/ncwire"
@@ -79,51 +80,6 @@ func loadEmbedded(names ...string) *Set {
 	return set
 }
 
-// files is a place that documents come from.
-type files interface {
-	Open(name string) (fs.File, error)
-	Stat(name string) (fs.FileInfo, error)
-	// join returns the name of a location that the document from refers to.
-	join(from, location string) string
-	// identity is the same for all the names of one file.
-	identity(name string) string
-}
-
-type localFiles struct{}
-
-func (localFiles) Open(name string) (fs.File, error)     { return os.Open(name) }
-func (localFiles) Stat(name string) (fs.FileInfo, error) { return os.Stat(name) }
-
-func (localFiles) join(from, location string) string {
-	location = filepath.FromSlash(location)
-	if filepath.IsAbs(location) {
-		return location
-	}
-	return filepath.Join(filepath.Dir(from), location)
-}
-
-func (localFiles) identity(name string) string {
-	if abs, err := filepath.Abs(name); err == nil {
-		name = abs
-	}
-	if target, err := filepath.EvalSymlinks(name); err == nil {
-		return target
-	}
-	return name
-}
-
-type fsFiles struct{ fs.FS }
-
-func (f fsFiles) Stat(name string) (fs.FileInfo, error) { return fs.Stat(f.FS, name) }
-func (fsFiles) identity(name string) string             { return name }
-
-func (fsFiles) join(from, location string) string {
-	if path.IsAbs(location) {
-		return path.Clean(location)[1:]
-	}
-	return path.Join(path.Dir(from), location)
-}
-
 // A symbol names a top-level component. Simple and complex types share the
 // kind "type".
 type symbol struct {
@@ -139,14 +95,19 @@ type loader struct {
 	documents  map[string][]*document // by identity; a chameleon has one for each namespace
 	namespaces map[string]bool        // the target namespaces so far
 	pending    []*node                // imports that name no local file
-	input      int64
+	input      int64                  // bytes read
 }
 
 func load(from files, names []string) (*Set, error) {
-	l := loader{files: from, symbols: map[symbol]*node{}, documents: map[string][]*document{}, namespaces: map[string]bool{}}
+	l := loader{
+		files:      from,
+		symbols:    map[symbol]*node{},
+		documents:  map[string][]*document{},
+		namespaces: map[string]bool{},
+	}
 	for _, name := range names {
 		if _, err := l.document(name, "", 0); err != nil {
-			if _, placed := errors.AsType[*Error](err); !placed {
+			if !hasPlace(err) {
 				err = &Error{File: name, Err: err}
 			}
 			return nil, err
@@ -158,17 +119,24 @@ func load(from files, names []string) (*Set, error) {
 	return build(&l)
 }
 
+// hasPlace reports whether an error already names its file.
+func hasPlace(err error) bool {
+	_, placed := errors.AsType[*Error](err)
+	return placed
+}
+
 // supplyImports settles the imports that no local file answered.
 func (l *loader) supplyImports() error {
-	l.files, l.documents = fsFiles{embedded}, map[string][]*document{}
+	l.files = fsFiles{embedded}
+	l.documents = map[string][]*document{}
 	for i := 0; i < len(l.pending); i++ { //nolint:intrange // the list grows
 		n := l.pending[i]
 		space := n.word("namespace")
-		if n.kind != "import" {
+		if n.kind != "import" { // a document's xmlRef
 			space = xmlns.XML
 		}
 		switch location := n.word("schemaLocation"); {
-		case l.namespaces[space] || space == xmlns.XSD || space == xmlns.XSI:
+		case l.namespaces[space] || space == xmlns.XSD || space == xmlns.XSI: // loaded, or built in
 		case embeddedFile[space] != "":
 			if _, err := l.document(embeddedFile[space], "", 0); err != nil {
 				return err
@@ -183,8 +151,10 @@ func (l *loader) supplyImports() error {
 // document loads a file once. One with no target namespace takes on adopt.
 func (l *loader) document(name, adopt string, depth int) (*document, error) {
 	id := l.files.identity(name)
-	if i := slices.IndexFunc(l.documents[id], func(d *document) bool { return d.target == adopt || d.ownTarget }); i >= 0 {
-		return l.documents[id][i], nil
+	for _, loaded := range l.documents[id] {
+		if loaded.ownTarget || loaded.target == adopt {
+			return loaded, nil
+		}
 	}
 	data, err := l.read(name)
 	if err != nil {
@@ -194,7 +164,8 @@ func (l *loader) document(name, adopt string, depth int) (*document, error) {
 	if err != nil {
 		return nil, err
 	}
-	l.documents[id], l.namespaces[doc.target] = append(l.documents[id], doc), true
+	l.documents[id] = append(l.documents[id], doc)
+	l.namespaces[doc.target] = true
 	if doc.xmlRef != nil {
 		l.pending = append(l.pending, doc.xmlRef)
 	}
@@ -239,13 +210,16 @@ func withoutPath(err error) error {
 // localPath returns the path that a schemaLocation names, if it is local.
 func localPath(location string) (name string, ok bool) {
 	u, err := url.Parse(location)
-	switch {
-	case err != nil || len(u.Scheme) == 1: // no URI, or a drive letter
+	if err != nil || len(u.Scheme) == 1 { // no URI, or a drive letter
 		return location, true
-	case u.Scheme != "" && u.Scheme != "file" || u.Host != "" && u.Host != "localhost":
+	}
+	isFile := u.Scheme == "" || u.Scheme == "file"
+	isHere := u.Host == "" || u.Host == "localhost"
+	if !isFile || !isHere {
 		return "", false
 	}
-	return u.Path + u.Opaque, u.Path+u.Opaque != ""
+	name = u.Path + u.Opaque
+	return name, name != ""
 }
 
 // follow loads the document that an include, import or redefine names.
@@ -253,45 +227,65 @@ func (l *loader) follow(n *node, depth int) error {
 	if depth > maxNesting {
 		return n.errorf("documents refer to each other more than %d deep", maxNesting)
 	}
-	want, adopt := n.doc.target, n.doc.target
-	if n.kind == "import" {
+	isImport := n.kind == "import"
+	want := n.doc.target
+	adopt := n.doc.target
+	if isImport {
 		want = n.word("namespace")
 		adopt = ""
 	}
 	location, local := localPath(n.word("schemaLocation"))
 	name := l.files.join(n.doc.file, location)
-	var info fs.FileInfo
-	var err error
-	if local {
-		info, err = l.files.Stat(name)
-	}
-	switch {
-	case n.kind == "import" && (!local || embeddedFile[want] != "" && (err != nil || l.namespaces[xmlns.XML] && want == xmlns.XML)):
+	if isImport && (!local || l.suppliedElsewhere(want, name)) {
 		l.pending = append(l.pending, n)
 		return nil
-	case !local:
+	}
+	if !local {
 		return n.errorf("%s needs a local schemaLocation, not %q: nothing is fetched", n.kind, n.word("schemaLocation"))
-	case err == nil && !info.Mode().IsRegular(): // opening a pipe could wait for ever
-		err = errors.New("not a regular file")
 	}
-	var doc *document
-	if err == nil {
-		doc, err = l.document(name, adopt, depth)
-	}
-	if _, placed := errors.AsType[*Error](err); placed {
+
+	doc, err := l.regularDocument(name, adopt, depth)
+	switch {
+	case hasPlace(err):
 		return err
-	} else if err != nil {
+	case err != nil:
 		return n.errorf("cannot %s %s: %w", n.kind, name, withoutPath(err))
-	}
-	if doc.target != want {
+	case doc.target != want:
 		return n.errorf("%s has the target namespace %q, not %q", name, doc.target, want)
 	}
-	for _, child := range n.children {
+	for _, child := range n.children { // only a redefine has any
 		if err := l.redefine(child); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// suppliedElsewhere reports whether the import of a namespace can do without
+// the file that it names: an embedded schema stands in for a missing one, and
+// one copy of the xml: schema serves for all.
+func (l *loader) suppliedElsewhere(namespace, name string) bool {
+	if embeddedFile[namespace] == "" {
+		return false
+	}
+	if namespace == xmlns.XML && l.namespaces[xmlns.XML] {
+		return true
+	}
+	_, err := l.files.Stat(name)
+	return err != nil
+}
+
+// regularDocument is document for a name that a schema gives. It takes only a
+// regular file, since opening a pipe could wait for ever.
+func (l *loader) regularDocument(name, adopt string, depth int) (*document, error) {
+	info, err := l.files.Stat(name)
+	if err != nil {
+		return nil, err
+	}
+	if !info.Mode().IsRegular() {
+		return nil, errors.New("not a regular file")
+	}
+	return l.document(name, adopt, depth)
 }
 
 func symbolOf(n *node) symbol {
@@ -310,7 +304,8 @@ func (l *loader) declare(n *node) error {
 	if first := l.symbols[s]; first != nil {
 		return n.errorf("%s %s is already declared at %s:%d", s.kind, s.name, first.doc.file, first.line())
 	}
-	l.symbols[s], l.order = n, append(l.order, s)
+	l.symbols[s] = n
+	l.order = append(l.order, s)
 	return nil
 }
 
@@ -325,10 +320,12 @@ func (l *loader) redefine(n *node) error {
 	var link func(*node)
 	link = func(parent *node) {
 		for _, c := range parent.children {
-			if s.kind == "type" && c.names["base"] == s.name || c.kind == s.kind && c.names["ref"] == s.name {
+			derivesFromItself := s.kind == "type" && c.names["base"] == s.name
+			refersToItself := c.kind == s.kind && c.names["ref"] == s.name
+			if derivesFromItself || refersToItself {
 				c.original = original
 			}
-			if !c.is("element", "attribute") {
+			if !c.is("element", "attribute") { // within those, the name means the new component
 				link(c)
 			}
 		}

@@ -21,11 +21,18 @@ type gatherer struct {
 // on, so a group that no type uses adds nothing, as in EXIficient.
 func (s *Set) gatherLocals(namespaces map[string]bool) {
 	g := gatherer{
-		set: s, namespaces: namespaces, pending: slices.Clone(s.Types), types: map[*Type]bool{nil: true},
-		groups: map[*Group]bool{}, elements: map[*Element]bool{}, attributes: map[*Attribute]bool{},
+		set:        s,
+		namespaces: namespaces,
+		pending:    slices.Clone(s.Types),
+		types:      map[*Type]bool{nil: true}, // the base of anyType
+		groups:     map[*Group]bool{},
+		elements:   map[*Element]bool{},
+		attributes: map[*Attribute]bool{},
 	}
+	// Global declarations count as seen, so that whatever is new is local.
 	for _, e := range s.Elements {
-		g.elements[e], g.pending = true, append(g.pending, e.Type)
+		g.elements[e] = true
+		g.pending = append(g.pending, e.Type)
 	}
 	for _, a := range s.Attributes {
 		g.attributes[a] = true

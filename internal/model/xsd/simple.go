@@ -1,7 +1,6 @@
 package xsd
 
 import (
-	"cmp"
 	"errors"
 	"math/big"
 	"strings"
@@ -18,22 +17,33 @@ func (b *builder) simpleType(t *Type, n *node) {
 		b.fail(n, "<simpleType> needs a restriction, a list or a union")
 		return
 	}
-	if step.kind == "restriction" {
+	switch step.kind {
+	case "restriction":
 		if stray := b.only(step, strings.Fields(typeContent)...); stray != nil {
 			b.fail(stray, "a simple type cannot have <%s>", stray.kind)
 		}
-		b.restrict(t, b.simple(step, b.givenType(step, "base")), step)
-		return
+		base := b.simple(step, b.givenType(step, "base"))
+		b.restrict(t, base, step)
+	case "list":
+		b.list(t, step)
+	case "union":
+		b.union(t, step)
 	}
+}
+
+func (b *builder) list(t *Type, step *node) {
 	b.derive(t, b.builtins["anySimpleType"], byRestriction)
-	if step.kind == "list" {
-		item := b.fill(b.simple(step, b.givenType(step, "itemType")))
-		if item.Simple.Variety == List {
-			b.fail(step, "the items of a list cannot be lists")
-		}
-		*t.Simple = Simple{Variety: List, Item: item, WhiteSpace: Collapse}
-		return
+	item := b.simple(step, b.givenType(step, "itemType"))
+	b.fill(item)
+	if item.Simple.Variety == List {
+		b.fail(step, "the items of a list cannot be lists")
 	}
+	*t.Simple = Simple{Variety: List, Item: item, WhiteSpace: Collapse}
+}
+
+// union checks the members and keeps none, since EXI writes any union as a string.
+func (b *builder) union(t *Type, step *node) {
+	b.derive(t, b.builtins["anySimpleType"], byRestriction)
 	t.Simple.Variety = Union
 	for _, name := range step.members {
 		b.fill(b.simple(step, b.namedType(step, name)))
@@ -62,6 +72,8 @@ func (b *builder) simple(n *node, t *Type) *Type {
 // restrict makes t the simple type that the facets of step derive from base.
 func (b *builder) restrict(t, base *Type, step *node) {
 	b.derive(t, base, byRestriction)
+
+	// Enumerations and patterns stay with the step that gives them.
 	s := t.Simple
 	*s = *base.Simple
 	s.Enumeration = nil
@@ -77,13 +89,14 @@ func (b *builder) restrict(t, base *Type, step *node) {
 		case facet.kind == "enumeration":
 			s.Enumeration = append(s.Enumeration, value)
 		case facet.kind == "pattern":
+			// EXI needs only a pattern's characters, so its size is no fault.
 			if _, err := xsdregexp.Compile(value); err != nil && !errors.Is(err, xsdregexp.ErrTooLarge) {
 				b.fail(facet, "%w", err)
 			}
 			s.Patterns = append(s.Patterns, value)
 		case facet.kind == "whiteSpace":
 			s.WhiteSpace = WhiteSpace(b.keyword(facet, "value", 0, "preserve", "replace", "collapse"))
-		case b.states[t].integer:
+		case b.states[t].integer: // the bounds of other types change no encoding
 			b.bound(s, facet)
 		}
 	}
@@ -100,15 +113,17 @@ func (b *builder) bound(s *Simple, facet *node) {
 		b.fail(facet, "%s is %.40q, not an integer of at most %d digits", facet.kind, text, maxBoundDigits)
 		return
 	}
-	side, inward := &s.Min, 1
-	if strings.HasPrefix(facet.kind, "max") {
-		side = &s.Max
-		inward = -1
+	switch facet.kind {
+	case "minExclusive":
+		limit.Add(limit, big.NewInt(1))
+	case "maxExclusive":
+		limit.Sub(limit, big.NewInt(1))
 	}
-	if strings.HasSuffix(facet.kind, "Exclusive") {
-		limit.Add(limit, big.NewInt(int64(inward)))
-	}
-	if limit.Cmp(cmp.Or(*side, limit)) != -inward {
-		*side = limit
+	if strings.HasPrefix(facet.kind, "min") {
+		if s.Min == nil || limit.Cmp(s.Min) > 0 {
+			s.Min = limit
+		}
+	} else if s.Max == nil || limit.Cmp(s.Max) < 0 {
+		s.Max = limit
 	}
 }

@@ -56,6 +56,7 @@ func newDFA(p *program) *dfa {
 
 // classify gives one column to all the characters that no set tells apart.
 func (d *dfa) classify() {
+	// Between two bounds, no set starts or ends.
 	d.bounds = []rune{0}
 	for _, set := range d.program.sets {
 		for _, s := range set {
@@ -64,19 +65,16 @@ func (d *dfa) classify() {
 	}
 	slices.Sort(d.bounds)
 	d.bounds = slices.Clone(slices.Compact(d.bounds))
+
+	// Runs that lie in the same sets share a column, if finding them is affordable.
 	refine := len(d.program.sets) <= refineBudget/len(d.bounds)
 	bySignature := map[string]uint32{}
 	var signature []byte
-	d.width = 1
+	d.width = 1 // column 0 says whether the state accepts
 	for _, c := range d.bounds {
 		column := uint32(d.width)
 		if refine {
-			signature = signature[:0]
-			for i, set := range d.program.sets {
-				if set.contains(c) {
-					signature = binary.AppendUvarint(signature, uint64(i))
-				}
-			}
+			signature = d.appendSignature(signature[:0], c)
 			if known, ok := bySignature[string(signature)]; ok {
 				column = known
 			} else {
@@ -91,6 +89,16 @@ func (d *dfa) classify() {
 	}
 }
 
+// appendSignature appends the numbers of the sets that hold c.
+func (d *dfa) appendSignature(dst []byte, c rune) []byte {
+	for i, set := range d.program.sets {
+		if set.contains(c) {
+			dst = binary.AppendUvarint(dst, uint64(i))
+		}
+	}
+	return dst
+}
+
 func (d *dfa) column(c rune) uint32 {
 	i, found := slices.BinarySearch(d.bounds, c)
 	if !found {
@@ -99,23 +107,25 @@ func (d *dfa) column(c rune) uint32 {
 	return d.columns[i]
 }
 
+// match is the fast path, for ASCII text and transitions that are known.
 func (d *dfa) match(text []byte) bool {
-	table, row := *d.table.Load(), uint32(firstRow)
+	table := *d.table.Load()
+	row := uint32(firstRow)
 	for i, c := range text {
 		if c >= utf8.RuneSelf {
-			return d.matchSlowly(row, text[i:])
+			return d.slowMatch(row, text[i:]) // the character must be decoded
 		}
 		next := table[row+d.ascii[c]].Load()
-		if next < firstRow {
-			return next == unknown && d.matchSlowly(row, text[i:])
+		if next < firstRow { // dead, or yet to be learned
+			return next == unknown && d.slowMatch(row, text[i:])
 		}
 		row = next
 	}
 	return table[row].Load() != 0
 }
 
-// matchSlowly goes on from row, through any character and any new state.
-func (d *dfa) matchSlowly(row uint32, text []byte) bool {
+// slowMatch is the slow path. It goes on from row, through any character and any new state.
+func (d *dfa) slowMatch(row uint32, text []byte) bool {
 	for len(text) > 0 && row != dead {
 		c, size := utf8.DecodeRune(text)
 		if c == utf8.RuneError && size == 1 {
@@ -159,7 +169,8 @@ func (d *dfa) learn(row uint32, state []int32, c rune) uint32 {
 	return next
 }
 
-// row finds or adds the row of a state, which it sorts.
+// row finds or adds the row of a state, which it sorts. The caller holds mu,
+// unless d is not yet shared.
 func (d *dfa) row(state []int32) uint32 {
 	slices.Sort(state)
 	var key []byte
@@ -169,6 +180,7 @@ func (d *dfa) row(state []int32) uint32 {
 	if row, ok := d.rows[string(key)]; ok {
 		return row
 	}
+
 	row := firstRow + len(d.states)*d.width
 	table := *d.table.Load()
 	if len(table) < row+d.width {
@@ -179,7 +191,7 @@ func (d *dfa) row(state []int32) uint32 {
 		table = grown
 		d.table.Store(&grown)
 	}
-	if state[0] == accept {
+	if state[0] == accept { // which sorts first
 		table[row].Store(1)
 	}
 	const overhead = 64 // a map entry and a slice header

@@ -26,7 +26,8 @@ type program struct {
 
 func newProgram(t *tree) *program {
 	// The accepting instruction has an empty set, so nothing leads on from it.
-	p := &program{sets: append(t.sets, nil), code: []instruction{accept: {set: int32(len(t.sets))}}}
+	emptySet := int32(len(t.sets))
+	p := &program{sets: append(t.sets, nil), code: []instruction{accept: {set: emptySet}}}
 	p.start = p.compile(t.root, accept)
 	p.runners.New = func() any { return &runner{program: p, seen: make([]uint64, len(p.code))} }
 	return p
@@ -37,7 +38,8 @@ func (p *program) emit(in instruction) int32 {
 	return int32(len(p.code) - 1)
 }
 
-// compile returns the entry to code that matches n and goes on to next.
+// compile returns the entry to code that matches n and goes on to next. Code is
+// built from the end backwards, so that only a loop needs patching.
 func (p *program) compile(n *node, next int32) int32 {
 	switch n.op {
 	case opSet:
@@ -50,7 +52,8 @@ func (p *program) compile(n *node, next int32) int32 {
 	case opAlternate:
 		entry := p.compile(n.subs[0], next)
 		for _, sub := range n.subs[1:] {
-			entry = p.emit(instruction{fork, p.compile(sub, next), entry})
+			branch := p.compile(sub, next)
+			entry = p.emit(instruction{set: fork, next: branch, alt: entry})
 		}
 		return entry
 	default:
@@ -58,20 +61,24 @@ func (p *program) compile(n *node, next int32) int32 {
 	}
 }
 
+// repeat lays out the required copies, and after them a loop or the optional ones.
 func (p *program) repeat(n *node, next int32) int32 {
-	sub, entry, required := n.subs[0], next, n.min
+	sub := n.subs[0]
+	entry := next
+	required := n.min
 	if n.max == unbounded {
 		entry = p.emit(instruction{set: fork, alt: next})
 		body := p.compile(sub, entry)
 		p.code[entry].next = body
-		if required > 0 {
+		if required > 0 { // the loop's body serves as the last of them
 			entry = body
-			required = required - 1
+			required--
 		}
 	}
 	// Each optional copy skips all the rest, which keeps states small.
-	for range n.max - n.min {
-		entry = p.emit(instruction{fork, p.compile(sub, entry), next})
+	for range n.max - n.min { // none if max is unbounded
+		body := p.compile(sub, entry)
+		entry = p.emit(instruction{set: fork, next: body, alt: next})
 	}
 	for range required {
 		entry = p.compile(sub, entry)
@@ -92,6 +99,7 @@ func (r *runner) restart() {
 	r.follow()
 }
 
+// step consumes one character.
 func (r *runner) step(c rune) {
 	for _, pc := range r.state {
 		if in := r.code[pc]; r.sets[in.set].contains(c) {

@@ -1,5 +1,12 @@
 package xsdregexp
 
+// The parser descends the grammar of XML Schema 1.0 part 2, appendix F:
+//
+//	regExp ::= branch ('|' branch)*
+//	branch ::= piece*
+//	piece  ::= atom quantifier?
+//	atom   ::= Char | charClass | '(' regExp ')'
+
 import (
 	"errors"
 	"fmt"
@@ -49,8 +56,8 @@ type parser struct {
 	tree
 	rest  string
 	atoms map[string]*node // by source text, so that equal classes share a set
-	depth int
-	spans int
+	depth int              // of groups and classes
+	spans int              // that escapes have stood for
 }
 
 func parse(pattern string) (*tree, error) {
@@ -58,18 +65,19 @@ func parse(pattern string) (*tree, error) {
 		return nil, errors.New("not UTF-8")
 	}
 	p := parser{rest: pattern, atoms: map[string]*node{}}
-	root, err := p.alternatives()
+	root, err := p.regExp()
 	if err == nil && p.rest != "" {
 		err = errors.New("unmatched )")
 	}
 	if err != nil {
 		return nil, fmt.Errorf("offset %d: %w", len(pattern)-len(p.rest), err)
 	}
-	return &tree{root, p.sets, p.versioned}, nil
+	return &tree{root: root, sets: p.sets, versioned: p.versioned}, nil
 }
 
 func (p *parser) at(prefix string) bool { return strings.HasPrefix(p.rest, prefix) }
 
+// eat passes over prefix, if that comes next.
 func (p *parser) eat(prefix string) (ok bool) {
 	p.rest, ok = strings.CutPrefix(p.rest, prefix)
 	return ok
@@ -97,31 +105,42 @@ func combine(op operator, subs []*node) *node {
 	for _, sub := range subs {
 		n.size += sub.size
 		if op == opAlternate {
-			n.size++
+			n.size++ // a fork
 		}
 	}
 	n.size = min(n.size, maxInstructions+1)
 	return n
 }
 
-func (p *parser) alternatives() (*node, error) {
+func (p *parser) regExp() (*node, error) {
 	if err := p.descend(); err != nil {
 		return nil, err
 	}
 	var branches []*node
-	for more := true; more; more = p.eat("|") {
-		var pieces []*node
-		for p.rest != "" && !p.at("|") && !p.at(")") {
-			piece, err := p.piece()
-			if err != nil {
-				return nil, err
-			}
-			pieces = append(pieces, piece)
+	for {
+		branch, err := p.branch()
+		if err != nil {
+			return nil, err
 		}
-		branches = append(branches, combine(opConcat, pieces))
+		branches = append(branches, branch)
+		if !p.eat("|") {
+			break
+		}
 	}
 	p.depth--
 	return combine(opAlternate, branches), nil
+}
+
+func (p *parser) branch() (*node, error) {
+	var pieces []*node
+	for p.rest != "" && !p.at("|") && !p.at(")") {
+		piece, err := p.piece()
+		if err != nil {
+			return nil, err
+		}
+		pieces = append(pieces, piece)
+	}
+	return combine(opConcat, pieces), nil
 }
 
 func (p *parser) piece() (*node, error) {
@@ -166,7 +185,7 @@ func (p *parser) quantifier() (lo, hi int64, ok bool) {
 			return lo, hi, true
 		}
 	}
-	p.rest = start
+	p.rest = start // a brace that starts no quantity is a character
 	return 0, 0, false
 }
 
@@ -181,7 +200,7 @@ func (p *parser) count() (n int64, ok bool) {
 func (p *parser) atom() (*node, error) {
 	if p.eat("(") {
 		p.eat("?:")
-		group, err := p.alternatives()
+		group, err := p.regExp()
 		if err == nil && !p.eat(")") {
 			err = errors.New("missing )")
 		}
@@ -220,7 +239,10 @@ func (p *parser) class() (runeSet, error) {
 	}
 	negated := p.eat("^")
 	var set runeSet
-	for p.rest != "" && !p.at("]") && (len(set) == 0 || !p.at("-[")) {
+	for p.rest != "" && !p.at("]") {
+		if len(set) > 0 && p.at("-[") {
+			break // a subtraction
+		}
 		item, err := p.classItem()
 		if err != nil {
 			return nil, err
@@ -248,16 +270,26 @@ func (p *parser) class() (runeSet, error) {
 	return set, nil
 }
 
+// atRange reports whether a hyphen comes next that joins two characters: one
+// that neither ends the class nor starts or precedes a subtraction.
+func (p *parser) atRange() bool {
+	endsClass := p.rest == "-" || p.at("-]")
+	subtracts := p.at("-[") || p.at("--[")
+	return p.at("-") && !endsClass && !subtracts
+}
+
+// classItem parses a character, an escape or a range.
 func (p *parser) classItem() (runeSet, error) {
 	lo, single, err := p.character()
-	if !single || p.rest == "-" || p.at("-]") || p.at("-[") || p.at("--[") || !p.eat("-") {
+	if !single || !p.atRange() {
 		return lo, err
 	}
+	p.eat("-")
 	hi, single, err := p.character()
 	switch {
 	case err != nil:
 		return nil, err
-	case !single:
+	case !single: // as in [a-\d], where the hyphen stands for itself
 		return append(runeSet{lo[0], {'-', '-'}}, hi...), nil
 	case hi[0].lo < lo[0].lo:
 		return nil, errors.New("character range out of order")
@@ -288,6 +320,8 @@ func (p *parser) character() (set runeSet, single bool, err error) {
 	return runeSet{{r, r}}, true, nil
 }
 
+// classEscape parses the rest of an escape that stands for a set. A capital
+// letter means the complement.
 func (p *parser) classEscape(letter rune) (runeSet, error) {
 	lower := unicode.ToLower(letter)
 	set := shorthand(lower)
@@ -309,6 +343,8 @@ func (p *parser) classEscape(letter rune) (runeSet, error) {
 	if letter != lower {
 		set = set.complement()
 	}
-	p.versioned = p.versioned || letter != 's'
+	if letter != 's' {
+		p.versioned = true
+	}
 	return set, nil
 }

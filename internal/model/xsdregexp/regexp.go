@@ -5,6 +5,10 @@
 // Beyond the standard, the parser takes what vendors write where it has only
 // one reading: a backslash before any punctuation, an unescaped hyphen, brace
 // or bracket that cannot be an operator, "(?:" and reluctant quantifiers.
+//
+// A pattern is parsed into a tree (parse.go), which its first match compiles into
+// a nondeterministic program (nfa.go). Matching caches the program's states in a
+// table as it meets them (dfa.go).
 package xsdregexp
 
 import (
@@ -31,7 +35,11 @@ func Compile(pattern string) (*Regexp, error) {
 	if err != nil {
 		return nil, fmt.Errorf("pattern %.200q: %w", pattern, err)
 	}
-	return &Regexp{pattern, int(tree.root.size), sync.OnceValue(func() *dfa { return newDFA(newProgram(tree)) })}, nil
+	return &Regexp{
+		pattern:   pattern,
+		size:      int(tree.root.size),
+		automaton: sync.OnceValue(func() *dfa { return newDFA(newProgram(tree)) }),
+	}, nil
 }
 
 // Match reports whether the whole of text matches; text that is not UTF-8 does
@@ -52,6 +60,8 @@ func (re *Regexp) String() string { return re.pattern }
 // A range counts whole, as it does in EXIficient, even where it spans control
 // characters that XML forbids.
 func Charset(patterns []string) (sorted []rune, restricted bool) {
+	const maxChars = 255
+	const lastOfBMP = 0xFFFF
 	var all runeSet
 	for _, pattern := range patterns {
 		tree, err := parse(pattern)
@@ -64,7 +74,8 @@ func Charset(patterns []string) (sorted []rune, restricted bool) {
 		all = all.normalize()
 	}
 	for _, s := range all {
-		if s.hi > 0xFFFF || len(sorted)+int(s.hi-s.lo) >= 255 {
+		count := int(s.hi-s.lo) + 1
+		if s.hi > lastOfBMP || len(sorted)+count > maxChars {
 			return nil, false
 		}
 		for r := s.lo; r <= s.hi; r++ {

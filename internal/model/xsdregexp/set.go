@@ -37,7 +37,8 @@ func (s runeSet) normalize() runeSet {
 	slices.SortFunc(s, func(a, b span) int { return cmp.Compare(a.lo, b.lo) })
 	out := s[:0]
 	for _, next := range s {
-		if last := len(out) - 1; last >= 0 && next.lo <= out[last].hi+1 {
+		last := len(out) - 1
+		if touches := last >= 0 && next.lo <= out[last].hi+1; touches {
 			out[last].hi = max(out[last].hi, next.hi)
 		} else {
 			out = append(out, next)

@@ -32,6 +32,7 @@ type Encoding struct {
 // with an ASCII character, as XML, JSON and YANG do.
 func Sniff(head []byte) (enc *Encoding, mark int) {
 	starts := func(s string) bool { return len(head) >= len(s) && string(head[:len(s)]) == s }
+	// The mark of UTF-32LE starts with that of UTF-16LE, so it is tried first.
 	switch {
 	case starts("\xef\xbb\xbf"):
 		return nil, 3
@@ -45,6 +46,10 @@ func Sniff(head []byte) (enc *Encoding, mark int) {
 		return utf16BE, 2
 	case len(head) < SniffLen:
 		return nil, 0
+	}
+
+	// With no mark, the zero bytes around the first character show its width and order.
+	switch {
 	case starts("\x00\x00\x00") && isASCII(head[3]):
 		return utf32BE, 0
 	case isASCII(head[0]) && string(head[1:4]) == "\x00\x00\x00":
@@ -57,21 +62,24 @@ func Sniff(head []byte) (enc *Encoding, mark int) {
 	return nil, 0
 }
 
-func isASCII(c byte) bool { return ' ' <= c && c <= '~' || c == '\t' || c == '\n' || c == '\r' }
+// isASCII reports whether c is an ASCII character that a text may start with.
+func isASCII(c byte) bool { return (' ' <= c && c <= '~') || c == '\t' || c == '\n' || c == '\r' }
 
 // Declared returns the encoding that a declaration names, given that the
 // declaration itself could be read as ASCII. Such a text cannot be UTF-16 or
 // UTF-32, whatever it says: it was saved again as UTF-8.
 func Declared(label string) (*Encoding, error) {
 	name := strings.ToLower(label)
-	if name == "utf8" || name == "utf-8" || name == "unicode" ||
-		strings.HasPrefix(name, "utf-16") || strings.HasPrefix(name, "utf-32") {
+	isUTF8 := name == "utf8" || name == "utf-8"
+	isWide := name == "unicode" || strings.HasPrefix(name, "utf-16") || strings.HasPrefix(name, "utf-32")
+	if isUTF8 || isWide {
 		return nil, nil
 	}
 	enc, err := ianaindex.IANA.Encoding(name)
 	if err != nil || enc == nil {
 		enc, err = htmlindex.Get(name) // knows aliases such as cp1252 and gb2312
 	}
+	// Replacement is what the HTML index gives for encodings that it refuses to read.
 	if err != nil || enc == encoding.Replacement {
 		return nil, fault.Malformed("the encoding %q is not supported: save the text as UTF-8", label)
 	}

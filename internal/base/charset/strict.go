@@ -81,7 +81,7 @@ func (w wide) decodeRune(src []byte) (r rune, size int) {
 		return r, 2
 	}
 	if len(src) < 4 {
-		return 0, 0
+		return 0, 0 // the other half is yet to come
 	}
 	if pair := utf16.DecodeRune(r, rune(w.order.Uint16(src[2:]))); pair != utf8.RuneError {
 		return pair, 4

@@ -40,7 +40,11 @@ func Check(limits *ncwire.Limits, repeated, input int64) error {
 
 // exceeds reports whether size bytes of the given weight are too many for input bytes.
 func exceeds(limits *ncwire.Limits, size, input, weight int64) bool {
-	return size > free && size > limits.MaxOutput((input+weight-1)/weight)
+	if size <= free {
+		return false
+	}
+	// The input is divided, rounding up, since multiplying the size could overflow.
+	return size > limits.MaxOutput((input+weight-1)/weight)
 }
 
 func refusal(limits *ncwire.Limits, what string, weight int) error {
@@ -73,6 +77,7 @@ func (m *Meter) Check(limits *ncwire.Limits, output int64) error {
 	return m.check(limits, output)
 }
 
+// check is apart from Check so that Check is inlined.
 func (m *Meter) check(limits *ncwire.Limits, output int64) error {
 	if m.repeated <= free && !m.Holds {
 		return nil

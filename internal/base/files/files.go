@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path"
 	"path/filepath"
@@ -30,44 +31,74 @@ func (t Tree) Find(paths []string, extension string) ([]string, error) {
 		}
 		if !info.IsDir() {
 			found = append(found, name)
-		} else if found, err = t.walk(found, name, extension, &[]fs.FileInfo{info}); err != nil {
+			continue
+		}
+		s := search{tree: t, extension: extension, descends: true, entered: []fs.FileInfo{info}}
+		if err := s.walk(name); err != nil {
 			return nil, err
 		}
+		found = append(found, s.found...)
 	}
 	return found, nil
 }
 
 // List returns the files with the extension in one folder, if it can be read.
 func (t Tree) List(folder, extension string) []string {
-	found, _ := t.walk(nil, folder, extension, nil)
-	return found
+	s := search{tree: t, extension: extension}
+	if err := s.walk(folder); err != nil {
+		return nil
+	}
+	return s.found
 }
 
-// walk goes into subfolders unless linked is nil. That holds where it started and
-// what it has reached by links, each only once, so that it cannot loop.
-func (t Tree) walk(found []string, folder, extension string, linked *[]fs.FileInfo) ([]string, error) {
-	entries, err := t.readDir(folder)
+// A search collects the files that have an extension.
+type search struct {
+	tree      Tree
+	extension string
+	descends  bool // into subfolders
+	// entered holds the folder where it started and those that it has reached by
+	// links. No link leads into one of them again, so the search cannot loop.
+	entered []fs.FileInfo
+	found   []string
+}
+
+func (s *search) walk(folder string) error {
+	entries, err := s.tree.readDir(folder)
+	if err != nil {
+		return err
+	}
 	for _, entry := range entries {
-		switch name := t.Join(folder, entry.Name()); {
-		case err != nil, strings.HasPrefix(entry.Name(), "."):
-		case linked != nil && (entry.IsDir() || entry.Type()&fs.ModeSymlink != 0 && t.follow(name, linked)):
-			found, err = t.walk(found, name, extension, linked)
-		case !entry.IsDir() && strings.HasSuffix(name, extension):
-			found = append(found, name)
+		if strings.HasPrefix(entry.Name(), ".") {
+			continue
+		}
+		name := s.tree.Join(folder, entry.Name())
+		switch {
+		case s.descends && s.enters(name, entry):
+			if err := s.walk(name); err != nil {
+				return err
+			}
+		case !entry.IsDir() && strings.HasSuffix(name, s.extension):
+			s.found = append(s.found, name)
 		}
 	}
-	return found, err
+	return nil
 }
 
-// follow reports whether a link leads to a folder that is new, and records it.
-func (t Tree) follow(link string, linked *[]fs.FileInfo) bool {
-	info, err := t.stat(link)
-	same := func(other fs.FileInfo) bool { return os.SameFile(info, other) }
-	// Only the operating system's folders can be told apart.
-	if err != nil || !info.IsDir() || !same(info) || slices.ContainsFunc(*linked, same) {
+// enters reports whether an entry is a folder, or a link to a new one, which it records.
+func (s *search) enters(name string, entry fs.DirEntry) bool {
+	if entry.Type()&fs.ModeSymlink == 0 {
+		return entry.IsDir()
+	}
+	target, err := s.tree.stat(name)
+	if err != nil || !target.IsDir() {
 		return false
 	}
-	*linked = append(*linked, info)
+	isTarget := func(other fs.FileInfo) bool { return os.SameFile(target, other) }
+	// Only the operating system's folders can be told apart: any other differs even from itself.
+	if !isTarget(target) || slices.ContainsFunc(s.entered, isTarget) {
+		return false
+	}
+	s.entered = append(s.entered, target)
 	return true
 }
 
@@ -83,7 +114,9 @@ func (t Tree) Read(name string, limits ncwire.Limits) ([]byte, error) {
 	if info, err := file.Stat(); err == nil && info.Size() <= int64(limit) {
 		data.Grow(int(info.Size()) + bytes.MinRead)
 	}
-	if _, err := data.ReadFrom(io.LimitReader(file, min(int64(limit), 1<<62)+1)); err != nil {
+	// One byte past the limit shows that the file is too long.
+	enough := min(int64(limit), math.MaxInt64-1) + 1
+	if _, err := data.ReadFrom(io.LimitReader(file, enough)); err != nil {
 		return nil, err
 	}
 	if data.Len() > limit {

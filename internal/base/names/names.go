@@ -8,15 +8,19 @@ import (
 	"github.com/ncwire/ncwire"
 )
 
-// A Name is one pointer, or ID would not compile.
+// ID reads a Name as the one pointer that it is. This does not compile if it is ever more.
 var _ [unsafe.Sizeof(ncwire.Name{})]byte = [unsafe.Sizeof(uintptr(0))]byte{}
 
 // ID returns a number that no other name has for as long as n is kept alive. It
 // is the interned address, which a peer cannot choose and Go does not move.
 func ID(n ncwire.Name) uint64 { return uint64(*(*uintptr)(unsafe.Pointer(&n))) }
 
+// goldenRatio is 2^64 divided by that ratio. Multiplying by it spreads addresses,
+// which differ only in a few middle bits, evenly over the top bits of the product.
+const goldenRatio = 0x9e3779b97f4a7c15
+
 // Hash returns a hash of n's ID.
-func Hash(n ncwire.Name) uint32 { return uint32(ID(n) * 0x9e3779b97f4a7c15 >> 32) }
+func Hash(n ncwire.Name) uint32 { return uint32((ID(n) * goldenRatio) >> 32) }
 
 // cacheBudget bounds the bytes that a Cache keeps alive, counting entryCost
 // for each entry besides its text.
@@ -49,7 +53,10 @@ func (c *Cache) Name(space string, local []byte) ncwire.Name {
 
 // String returns b as a string, for a prefix or a namespace URI.
 func (c *Cache) String(b []byte) string {
-	if s, ok := c.strings[string(b)]; ok || len(b) == 0 {
+	if len(b) == 0 {
+		return ""
+	}
+	if s, ok := c.strings[string(b)]; ok {
 		return s
 	}
 	s := string(b)
@@ -66,9 +73,12 @@ func (c *Cache) Trim() {
 	}
 }
 
+// charge makes room for an entry with n bytes of text.
 func (c *Cache) charge(n int) {
 	c.size += n + entryCost
 	if c.names == nil || c.size > cacheBudget {
-		*c = Cache{map[nameKey]ncwire.Name{}, map[string]string{}, n + entryCost}
+		c.names = map[nameKey]ncwire.Name{}
+		c.strings = map[string]string{}
+		c.size = n + entryCost
 	}
 }

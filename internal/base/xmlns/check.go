@@ -13,7 +13,15 @@ import (
 	"github.com/ncwire/ncwire"
 )
 
-// IsNameStart reports whether a name without a colon may start with r.
+// IsChar reports whether XML allows a character at all (production 2).
+func IsChar(r rune) bool {
+	if r < ' ' {
+		return r == '\t' || r == '\n' || r == '\r'
+	}
+	return utf8.ValidRune(r) && r != 0xFFFE && r != 0xFFFF
+}
+
+// IsNameStart reports whether a name without a colon may start with r (production 4).
 func IsNameStart(r rune) bool {
 	if r < utf8.RuneSelf {
 		return ('a' <= r && r <= 'z') || ('A' <= r && r <= 'Z') || r == '_'
@@ -29,7 +37,7 @@ func IsNameStart(r rune) bool {
 		(0x10000 <= r && r <= 0xEFFFF)
 }
 
-// IsNameChar reports whether r may follow the start of a name without a colon.
+// IsNameChar reports whether r may follow the start of a name without a colon (production 4a).
 func IsNameChar(r rune) bool {
 	if r < utf8.RuneSelf {
 		return asciiNameChars[byte(r)]
@@ -63,8 +71,9 @@ func isUnicodeName(s string) bool {
 	return utf8.ValidString(s)
 }
 
-// isText reports whether s is UTF-8, and holds only characters that XML allows.
-func isText(s string) bool {
+// firstForbidden names the first character in s that XML does not allow, or the
+// first byte that is not UTF-8. It returns "" if there is neither.
+func firstForbidden(s string) string {
 	const eachByte = 0x0101010101010101
 	// Subtracting a space sets the top bit of a control character, and bytes
 	// beyond ASCII have it already. So this skips plain ASCII, eight at a time.
@@ -76,23 +85,26 @@ func isText(s string) bool {
 		}
 		rest = rest[8:]
 	}
-	tail := s[len(s)-len(rest):]
-	for _, r := range tail {
-		isControl := r < ' ' && r != '\t' && r != '\n' && r != '\r'
-		if isControl || r == 0xFFFE || r == 0xFFFF {
-			return false
+	for len(rest) > 0 {
+		r, size := utf8.DecodeRune(rest)
+		switch {
+		case r == utf8.RuneError && size == 1:
+			return fmt.Sprintf("the byte 0x%02X is not UTF-8", rest[0])
+		case !IsChar(r):
+			return fmt.Sprintf("%U", r)
 		}
+		rest = rest[size:]
 	}
-	return utf8.ValidString(tail)
+	return ""
 }
 
 // CheckNamespace says why no name can be in a namespace, if none can.
 func CheckNamespace(uri string) error {
-	switch {
-	case uri == XMLNS:
+	if uri == XMLNS {
 		return fmt.Errorf("the namespace %q is reserved for declarations", uri)
-	case !isText(uri):
-		return fmt.Errorf("the namespace %.100q holds a character that XML does not allow", uri)
+	}
+	if forbidden := firstForbidden(uri); forbidden != "" {
+		return fmt.Errorf("the namespace %.100q holds a character that XML does not allow (%s)", uri, forbidden)
 	}
 	return nil
 }

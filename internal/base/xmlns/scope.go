@@ -1,4 +1,5 @@
-// Package xmlns tracks the namespace declarations in scope.
+// Package xmlns is what all encodings share of Namespaces in XML: the declarations
+// in scope, the checks of names and declarations, and the prefixes that text may use.
 package xmlns
 
 import (
@@ -32,14 +33,16 @@ type Scope struct {
 
 type binding struct {
 	ncwire.Namespace
-	depth  int
-	hidden int // the indexed binding of the same prefix that this one hides, or 0
+	depth int
+	// hidden is the indexed binding of the same prefix that this one hides. It is 0
+	// for none, since the first bindings are never indexed.
+	hidden int
 }
 
 // Reset empties the scope.
 func (s *Scope) Reset() {
 	if s.index != nil {
-		*s = Scope{}
+		*s = Scope{} // so many declarations are not worth keeping room for
 	}
 	s.Leave(1)
 }
@@ -74,13 +77,16 @@ func (s *Scope) Leave(depth int) {
 	}
 }
 
+// drop is apart from Leave so that Leave is inlined.
 func (s *Scope) drop(depth int) {
 	n := len(s.bindings)
 	for ; n > 0 && s.bindings[n-1].depth >= depth; n-- {
-		switch b := &s.bindings[n-1]; {
+		b := &s.bindings[n-1]
+		isIndexed := n > searchLimit
+		switch {
 		case b.hidden != 0:
 			s.index[b.Prefix] = b.hidden
-		case n > searchLimit:
+		case isIndexed:
 			delete(s.index, b.Prefix)
 		}
 	}
@@ -131,8 +137,13 @@ func (s *Scope) Prefix(uri string) (prefix string, ok bool) {
 	if uri == XML {
 		return "xml", true
 	}
-	for i := len(s.bindings) - 1; i >= max(len(s.bindings)-searchLimit, 0); i-- {
-		if b := &s.bindings[i]; b.URI == uri && b.Prefix != "" && s.find(b.Prefix) == b {
+	oldest := max(len(s.bindings)-searchLimit, 0)
+	for i := len(s.bindings) - 1; i >= oldest; i-- {
+		b := &s.bindings[i]
+		if b.URI != uri || b.Prefix == "" {
+			continue
+		}
+		if isInForce := s.find(b.Prefix) == b; isInForce {
 			return b.Prefix, true
 		}
 	}

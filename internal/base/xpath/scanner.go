@@ -138,7 +138,8 @@ func (s *Scanner) qualifiedName(t *Token) bool {
 	if !s.name() {
 		return false
 	}
-	if s.at(s.pos) != ':' || s.at(s.pos+1) == ':' {
+	isPrefix := s.at(s.pos) == ':' && s.at(s.pos+1) != ':' // two colons follow an axis
+	if !isPrefix {
 		return true
 	}
 	t.Prefix = s.text[start:s.pos]
@@ -181,7 +182,11 @@ func (s *Scanner) name() bool {
 	start := s.pos
 	for s.pos < len(s.text) {
 		r, size := utf8.DecodeRune(s.text[s.pos:])
-		if !xmlns.IsNameChar(r) || (s.pos == start && !xmlns.IsNameStart(r)) {
+		fits := xmlns.IsNameChar(r)
+		if s.pos == start {
+			fits = xmlns.IsNameStart(r)
+		}
+		if !fits {
 			break
 		}
 		s.pos += size
@@ -241,7 +246,7 @@ func IsExpression(text []byte) bool {
 			open[depth] = text[t.Start]
 			depth++
 		case t.Kind == Close:
-			if depth == 0 || (open[depth-1] == '(') != (text[t.Start] == ')') {
+			if depth == 0 || text[t.Start] != closing(open[depth-1]) {
 				return false
 			}
 			depth--
@@ -249,4 +254,11 @@ func IsExpression(text []byte) bool {
 		previous = t.Kind
 	}
 	return depth == 0
+}
+
+func closing(bracket byte) byte {
+	if bracket == '(' {
+		return ')'
+	}
+	return ']'
 }

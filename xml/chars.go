@@ -1,13 +1,19 @@
 package xml
 
+// This file classifies characters (XML 1.0, sections 2.2 and 2.3) and skips runs
+// of them. Nothing in it has state.
+
 import (
+	"encoding/binary"
 	"math/bits"
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
-// Classes of ASCII bytes.
+// Classes of ASCII bytes. Other bytes are in none, so every scan stops at them
+// and leaves them to code that decodes UTF-8.
 const (
 	classSpace     = 1 << iota
 	classNameStart // may start a name
@@ -17,57 +23,81 @@ const (
 )
 
 var classes = func() (table [256]uint8) {
-	for c := byte(' '); c < utf8.RuneSelf; c++ {
-		table[c] = classAttr | classText
-		switch {
-		case 'a' <= c|0x20 && c|0x20 <= 'z', c == '_', c == ':':
-			table[c] |= classNameStart | className
-		case '0' <= c && c <= '9', c == '-', c == '.':
-			table[c] |= className
-		}
+	for c := range rune(utf8.RuneSelf) {
+		table[c] = classOf(c)
 	}
-	table['<'], table['>'], table['&'] = 0, 0, 0
-	table['"'], table['\''] = classText, classText
-	table['\t'], table['\n'], table['\r'] = classSpace, classSpace, classSpace
-	table[' '] |= classSpace
 	return table
 }()
 
+func classOf(c rune) uint8 {
+	const plain = classAttr | classText
+	switch {
+	case c == '\t' || c == '\n' || c == '\r':
+		return classSpace
+	case c < ' ' || c == '<' || c == '>' || c == '&':
+		return 0
+	case c == ' ':
+		return plain | classSpace
+	case c == '"' || c == '\'':
+		return classText
+	case isNameStart(c):
+		return plain | classNameStart | className
+	case isNameChar(c):
+		return plain | className
+	}
+	return plain
+}
+
+func inClass(c byte, class uint8) bool { return classes[c]&class != 0 }
+
 // skipClass returns the index of the first byte from i on that is outside a class.
 func skipClass(b []byte, i int, class uint8) int {
+	// The unsigned comparison spares the bounds check.
 	for uint(i) < uint(len(b)) && classes[b[i]]&class != 0 {
 		i++
 	}
 	return i
 }
 
-func isBlank(b []byte) bool { return skipClass(b, 0, classSpace) == len(b) }
+// A word is eight bytes of text, with the first in the lowest bits.
+const (
+	wordSize = 8
+	eachByte = 0x0101010101010101 // a byte times this fills a word
+)
 
-const eachByte = 0x0101010101010101
+var le = binary.LittleEndian
 
-// specials sets the top bit of the first byte of w that is outside classText,
-// if there is one. Borrows make the bits after it meaningless.
-func specials(w uint64) uint64 {
-	control := w - ' '*eachByte
-	angle := (w | 2*eachByte) ^ '>'*eachByte - eachByte // '<' and '>' differ in one bit
-	ampersand := w ^ '&'*eachByte - eachByte
-	return (w | control | angle | ampersand) & (0x80 * eachByte)
+// specials sets the top bit of the first byte of a word that is outside
+// classText, if there is one. Borrows make the bits after it meaningless.
+//
+// A byte beyond ASCII has its top bit already. An ASCII byte gets it by wrapping
+// around when more is subtracted than it holds. So x - ' ' finds the control
+// characters, and (x ^ c) - 1 finds c.
+func specials(word uint64) uint64 {
+	control := word - ' '*eachByte
+	angle := ((word | ('<'^'>')*eachByte) ^ '>'*eachByte) - eachByte // one bit turns '<' into '>'
+	ampersand := (word ^ '&'*eachByte) - eachByte
+	return (word | control | angle | ampersand) & (0x80 * eachByte)
 }
 
-// skipText is skipClass for classText, eight bytes at a time.
+// firstNonZero returns the index of the first byte of a word that is not zero, or wordSize.
+func firstNonZero(word uint64) int { return bits.TrailingZeros64(word) / 8 }
+
+// skipText is skipClass for classText, a word at a time.
 func skipText(b []byte, i int) int {
-	for ; i+8 <= len(b); i += 8 {
-		if found := specials(le.Uint64(b[i : i+8])); found != 0 {
-			return i + bits.TrailingZeros64(found)/8
+	for ; i+wordSize <= len(b); i += wordSize {
+		if found := specials(le.Uint64(b[i : i+wordSize])); found != 0 {
+			return i + firstNonZero(found)
 		}
 	}
 	return skipClass(b, i, classText)
 }
 
-// skipBlank is skipClass for classSpace, and takes spaces eight at a time.
+// skipBlank is skipClass for classSpace, made for indentation: each turn takes
+// any one white space character, and then up to a word of spaces.
 func skipBlank(b []byte, i int) int {
-	for i+9 <= len(b) && classes[b[i]]&classSpace != 0 {
-		i += 1 + bits.TrailingZeros64(le.Uint64(b[i+1:i+9])^' '*eachByte)/8
+	for i+1+wordSize <= len(b) && classes[b[i]]&classSpace != 0 {
+		i += 1 + bits.TrailingZeros64(le.Uint64(b[i+1:i+1+wordSize])^' '*eachByte)/8
 	}
 	return skipClass(b, i, classSpace)
 }
@@ -77,61 +107,41 @@ func hasAt(b []byte, i int, s string) bool {
 	return i+len(s) <= len(b) && string(b[i:i+len(s)]) == s
 }
 
-// isChar reports whether XML 1.0 allows a character at all.
-func isChar(r rune) bool {
-	return ' ' <= r && r <= 0xD7FF || r == '\t' || r == '\n' || r == '\r' ||
-		0xE000 <= r && r <= 0xFFFD || 0x10000 <= r && r <= utf8.MaxRune
+// startsTag reports whether a start tag with an ASCII initial begins at b[i].
+func startsTag(b []byte, i int) bool {
+	return i+1 < len(b) && b[i] == '<' && inClass(b[i+1], classNameStart)
 }
 
-func isNameStart(r rune) bool {
-	if r < utf8.RuneSelf {
-		return classes[r]&classNameStart != 0
-	}
-	return 0xC0 <= r && r <= 0x2FF && r != 0xD7 && r != 0xF7 ||
-		0x370 <= r && r <= 0x1FFF && r != 0x37E ||
-		r == 0x200C || r == 0x200D || 0x2070 <= r && r <= 0x218F ||
-		0x2C00 <= r && r <= 0x2FEF || 0x3001 <= r && r <= 0xD7FF ||
-		0xF900 <= r && r <= 0xFDCF || 0xFDF0 <= r && r <= 0xFFFD ||
-		0x10000 <= r && r <= 0xEFFFF
-}
+// isNameStart is production 4, which unlike Namespaces in XML allows a colon.
+func isNameStart(r rune) bool { return r == ':' || xmlns.IsNameStart(r) }
 
-func isNameChar(r rune) bool {
-	if r < utf8.RuneSelf {
-		return classes[r]&className != 0
-	}
-	return isNameStart(r) || r == 0xB7 || 0x300 <= r && r <= 0x36F || r == 0x203F || r == 0x2040
-}
+// isNameChar is production 4a.
+func isNameChar(r rune) bool { return r == ':' || xmlns.IsNameChar(r) }
 
-// isNCName reports whether s is a name without a colon.
-func isNCName(s string) bool {
-	for i, r := range s {
-		if r == ':' || !isNameChar(r) || i == 0 && !isNameStart(r) {
-			return false
-		}
-	}
-	return s != "" && utf8.ValidString(s)
-}
+// isInvalidUTF8 tells from the results of [utf8.DecodeRune] a bad byte from a real U+FFFD.
+func isInvalidUTF8(r rune, size int) bool { return r == utf8.RuneError && size == 1 }
 
-// A blame makes the cause of an error: fault.Malformed in the decoder, and
-// fault.Event in the encoder.
-type blame func(format string, args ...any) error
+// A faultMaker makes the cause of an error, in code that both coders use. It is
+// fault.Malformed in the decoder, and fault.Event in the encoder.
+type faultMaker func(format string, args ...any) error
 
 // checkChar returns the length of the character that b starts with.
-func checkChar(b []byte, blame blame) (int, error) {
+func checkChar(b []byte, newFault faultMaker) (int, error) {
 	r, size := utf8.DecodeRune(b)
 	switch {
-	case r == utf8.RuneError && size == 1:
-		return 0, blame("the byte 0x%02X is not UTF-8", b[0])
-	case !isChar(r):
-		return 0, blame("XML does not allow the character %U", r)
+	case isInvalidUTF8(r, size):
+		return 0, newFault("the byte 0x%02X is not UTF-8", b[0])
+	case !xmlns.IsChar(r):
+		return 0, newFault("XML does not allow the character %U", r)
 	}
 	return size, nil
 }
 
-// checkChars checks text that the encoder cannot escape.
-func checkChars(b []byte) error {
+// checkVerbatim checks text that the encoder cannot escape.
+func checkVerbatim(b []byte) error {
 	for i := skipText(b, 0); i < len(b); {
 		if b[i] == '\r' {
+			// It would read back as a line feed (section 2.11).
 			return fault.Event("XML cannot hold a carriage return outside text and attributes")
 		}
 		size, err := checkChar(b[i:], fault.Event)

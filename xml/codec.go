@@ -53,7 +53,7 @@ type Codec struct {
 // NewCodec returns a codec with the given options.
 func NewCodec(options Options) *Codec {
 	options.Limits = options.Limits.WithDefaults()
-	return &Codec{options}
+	return &Codec{options: options}
 }
 
 // MediaType returns "application/xml".
@@ -63,18 +63,6 @@ func (*Codec) MediaType() string { return "application/xml" }
 func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder { return newDecoder(c.options, r) }
 
 // NewEncoder returns an encoder that writes one message to w.
-func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
-	e := &encoder{Options: c.options}
-	e.Reset(w)
-	return e
-}
+func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder { return newEncoder(c.options, w) }
 
-const (
-	formatName = "xml"
-
-	// Buffers grow to usualBuffer for any long message, and past it only to
-	// hold a long value. Reset gives back those larger than keptBuffer.
-	firstBuffer = 1 << 10
-	usualBuffer = 32 << 10
-	keptBuffer  = 256 << 10
-)
+const formatName = "xml"

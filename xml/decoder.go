@@ -1,5 +1,23 @@
 package xml
 
+// The decoder has two paths.
+//
+// The fast path (readfast.go) starts at Next, and only compares buffered input
+// with the tags that it expects. The slow path starts at nextSlow, knows all of
+// XML, and reads input as it goes. This file holds its outline: which event comes
+// next, and where an error is. Below that:
+//
+//	input.go           the window, and the smallest pieces of syntax
+//	prolog.go          the XML declaration, comments and processing instructions
+//	readtag.go         start and end tags, and their namespaces
+//	readtext.go        character data and attribute values
+//	entity.go          references
+//	dtd.go, dtddecl.go the DOCTYPE and its internal subset
+//	memory.go          what is held, and what outlives a message
+//
+// Sections and productions are those of XML 1.0, fifth edition. Methods named
+// parse fill in an event; those named read consume input and return it.
+
 import (
 	"bytes"
 	"errors"
@@ -8,145 +26,169 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/base/names"
 )
 
-// The decoder has two paths. The quick one, which starts at Next, only compares
-// the input with what it expects. The careful one, which starts at step, knows
-// all of XML and reads input as it goes.
 type decoder struct {
-	window
-	quickBelow int // the quick path may run up to this position: len(buf), or 0
+	// The window is on the document, or on the text of the innermost open entity.
+	buffer.Window
+	// fastBelow is the position up to which the fast path may run. It is len(Buf),
+	// or 0 when the slow path must have the next event.
+	fastBelow int
 	tagTree
 	Options
-	source
+	reading
 
-	err        error
-	begun      bool
-	standalone bool
-	pending    []byte // text that was read to tell a Start from a Leaf
-	pendingAt  int64  // its offset
-	scratch    []byte // the values of this event that differ from their source
-	blanks     lookahead
-	lexed      lexedTag
-	names      names.Cache
-
-	dtd      *dtd
-	frames   []frame // the open entities
-	meter    buffer.Meter
-	expanded int64 // bytes that the input did not hold, for Limits.Expansion
+	scratch []byte // the values of this event that differ from their source
+	lexed   lexedTag
+	names   names.Cache
+	quota   buffer.Quota // counts the declarations of the DTD
 }
+
+// reading is the decoder's state within one message. Reset zeroes it whole.
+type reading struct {
+	phase     phase
+	outcome   error  // in phaseOver
+	pending   []byte // in phaseTextPending
+	pendingAt int64  // the offset of pending
+
+	lines       buffer.Lines
+	starved     bool // the slow path has asked for input that was not there
+	lookahead   lookahead
+	scratchPeak int
+
+	standalone bool
+	dtd        *dtd
+	entities   []openEntity // the outermost first
+	expanded   int64        // bytes that the input did not hold, for Limits.Expansion
+}
+
+// A phase says what the next call of Next does.
+//
+//	phaseStart        -> phaseEvents       once the XML declaration is read, if there is one
+//	phaseEvents       -> phaseTextPending  with a Start event whose element begins with text
+//	phaseTextPending  -> phaseEvents       with the Text event
+//	any               -> phaseOver         at the end of the input, or at an error
+type phase uint8
+
+const (
+	phaseStart       phase = iota // finds the encoding
+	phaseEvents                   // reads an event; the fast path runs in no other phase
+	phaseTextPending              // yields the text that was read to tell a Start from a Leaf
+	phaseOver                     // returns the outcome again
+)
 
 func newDecoder(options Options, r io.Reader) *decoder {
 	d := &decoder{Options: options}
-	d.root.shortClose = noSnippet
+	d.root.shortClose = notShort // no end tag closes the document
 	d.Reset(r)
 	return d
 }
 
 // Reset implements [ncwire.Decoder].
 func (d *decoder) Reset(r io.Reader) {
-	d.window = window{buf: d.document().buf[:0]}
-	d.rewind()
-	// Tags depend on the DTD, and their attribute values point into the buffers.
-	// Those that were charged for are made again, as a new decoder would make them.
-	if d.dtd != nil || d.expanded > 0 || max(cap(d.buf), cap(d.scratch), cap(d.lexed.key)) > keptBuffer {
-		d.forget()
-		d.buf = nil
-		d.scratch = nil
-		d.lexed = lexedTag{}
-		d.dtd = nil
-		d.frames = nil
-		d.expanded = 0
+	if d.inEntity() {
+		d.Window = *d.document()
 	}
-	d.names.Trim()
-	d.source = source{r: r}
-	d.scratch = d.scratch[:0]
-	d.pending = nil
-	d.blanks = lookahead{}
-	d.err = nil
-	d.quickBelow = 0
-	d.begun = false
-	d.standalone = false
+	d.rewind()
+	d.recycle(r)
+	d.reading = reading{}
+	d.fastBelow = 0
 }
 
-// BitOffset returns the bits of input that the events so far came from.
+// BitOffset implements [events.Locator].
 func (d *decoder) BitOffset() int64 {
-	if len(d.pending) > 0 {
+	if d.phase == phaseTextPending {
 		return 8 * d.pendingAt
 	}
-	return 8 * d.offset()
+	return 8 * d.document().Offset()
 }
 
-func (d *decoder) offset() int64 { return d.base + int64(d.document().pos) }
-
-// step reads an event by the careful path.
-func (d *decoder) step(ev *ncwire.Event) error {
-	switch {
-	case d.err != nil:
-		return d.err
-	case !d.begun:
-		d.begun = true
-		if err := d.finish(d.begin()); err != nil {
+// nextSlow reads an event by the slow path.
+func (d *decoder) nextSlow(ev *ncwire.Event) error {
+	switch d.phase {
+	case phaseOver:
+		return d.outcome
+	case phaseStart:
+		d.phase = phaseEvents
+		if err := d.finish(d.readStart()); err != nil {
 			return err
 		}
 		return d.Next(ev)
-	case len(d.pending) > 0:
-		ev.Kind, ev.Value = ncwire.Text, ncwire.TextValue(d.pending)
-		d.pending = nil
+	case phaseTextPending:
+		d.phase = phaseEvents
+		setText(ev, ncwire.Text, d.pending)
 		return d.finish(nil)
 	}
+
+	// The last event has expired, and with it all that it borrowed.
 	d.slide()
-	d.scratch = d.scratch[:0]
+	d.clearScratch()
 	if d.atTop() {
-		return d.finish(d.parseTop(ev))
+		return d.finish(d.parseOutside(ev))
 	}
-	return d.finish(d.parse(ev))
+	return d.finish(d.parseInside(ev))
 }
 
-// stepContent hands the content of a known tag, at pos, to the careful path.
-func (d *decoder) stepContent(t *tag, pos int, ev *ncwire.Event) error {
-	if d.mostlyRead() {
-		return d.step(ev) // starts again from the tag, after making room
+// nextSlowContent takes over from the fast path, which has matched a start tag
+// that ends at pos, but cannot read its content.
+func (d *decoder) nextSlowContent(t *tag, pos int, ev *ncwire.Event) error {
+	if isMostlyRead(&d.Window) {
+		// Sliding would spoil the attribute values, so the tag is read again after it.
+		return d.nextSlow(ev)
 	}
-	d.pos = pos
-	d.scratch = d.scratch[:0]
+	d.Pos = pos
+	d.clearScratch()
 	return d.finish(d.parseContent(t, ev))
 }
 
-// finish ends the careful path, and gives an error its place.
+// setText makes ev an event of a kind that has text.
+func setText(ev *ncwire.Event, kind ncwire.Kind, text []byte) {
+	ev.Kind = kind
+	ev.Value = ncwire.TextValue(text)
+}
+
+// finish ends every call of the slow path, and decides whether the fast path may
+// have the next event. It knows neither entities nor defaults, and takes short
+// text without measuring it.
 func (d *decoder) finish(err error) error {
-	d.quickBelow = 0
+	d.fastBelow = 0
+	if err != nil {
+		return d.stop(err)
+	}
+	if d.phase == phaseEvents && d.dtd == nil && d.Limits.ValueSize >= shortText {
+		d.fastBelow = len(d.Buf)
+	}
+	return nil
+}
+
+// stop ends the message, and gives an error its place.
+func (d *decoder) stop(cause error) error {
+	d.phase = phaseOver
 	switch {
-	case err == nil:
-		if d.dtd == nil && len(d.pending) == 0 && d.Limits.ValueSize >= shortText {
-			d.quickBelow = len(d.buf)
-		}
-		return nil
-	case err == io.EOF: //nolint:errorlint // parseTop's own signal, never wrapped
-		d.err = err
-		return err
-	case d.starved && !errors.Is(err, ncwire.ErrLimit):
+	case events.AtEnd(cause):
+		d.outcome = cause
+		return cause
+	case d.starved && !errors.Is(cause, ncwire.ErrLimit):
 		// What looked malformed was only cut short.
-		err, d.pos = d.cutShort(), len(d.buf)
-	case len(d.frames) > 0:
-		err = fmt.Errorf("%w, in the text of entity %q", err, d.frames[len(d.frames)-1].entity.name)
+		cause = d.cutShort()
+		d.Pos = len(d.Buf)
+	case d.inEntity():
+		cause = fmt.Errorf("%w, in the text of entity %q", cause, d.innermostEntity().name)
 	}
-	offset := d.offset()
-	lines, lineStart := d.locate(d.document())
-	d.err = &ncwire.Error{
-		Format: formatName, Offset: offset, Line: lines + 1, Column: int(offset-lineStart) + 1,
-		Path: d.path(), Err: err,
-	}
-	return d.err
+	w := d.document()
+	line, column := d.lines.Locate(w, w.Pos)
+	d.outcome = &ncwire.Error{Format: formatName, Offset: w.Offset(), Line: line, Column: column, Path: d.path(), Err: cause}
+	return d.outcome
 }
 
 // cutShort says why the input ended too early.
 func (d *decoder) cutShort() error {
-	switch {
-	case d.readErr != io.EOF: //nolint:errorlint // readers return io.EOF itself
-		return d.readErr
+	switch w := d.document(); {
+	case !w.Ended():
+		return w.Err
 	case !d.atTop():
 		return fmt.Errorf("%w: <%s> is not closed", io.ErrUnexpectedEOF, d.current.qualifiedName())
 	case d.hasChild():
@@ -155,18 +197,11 @@ func (d *decoder) cutShort() error {
 	return fmt.Errorf("%w: the input holds no whole element", io.ErrUnexpectedEOF)
 }
 
-// parseTop reads the next event outside every element.
-func (d *decoder) parseTop(ev *ncwire.Event) error {
-	for {
-		d.pos = skipClass(d.buf, d.pos, classSpace)
-		if d.pos < len(d.buf) {
-			break
-		}
-		d.slide()
-		if d.more() {
-			continue
-		}
-		if d.readErr == io.EOF && (d.Fragment || d.hasChild()) { //nolint:errorlint // readers return io.EOF itself
+// parseOutside reads the next event outside every element.
+func (d *decoder) parseOutside(ev *ncwire.Event) error {
+	if !d.discardSpace() {
+		isWhole := d.Fragment || d.hasChild()
+		if isWhole && d.Ended() {
 			return io.EOF
 		}
 		return io.ErrUnexpectedEOF
@@ -182,12 +217,27 @@ func (d *decoder) parseTop(ev *ncwire.Event) error {
 	return d.parseMarkup(ev)
 }
 
+// discardSpace consumes white space between events, and reports whether anything
+// follows. Unlike skipSpace it slides, so any amount takes no memory.
+func (d *decoder) discardSpace() bool {
+	for {
+		d.Pos = skipClass(d.Buf, d.Pos, classSpace)
+		if d.Pos < len(d.Buf) {
+			return true
+		}
+		d.slide()
+		if !d.more() {
+			return false
+		}
+	}
+}
+
 // strayText explains text outside every element.
 func (d *decoder) strayText() error {
 	r, size := d.peekRune()
 	hint := ""
 	switch {
-	case r == '\ufffd' && size == 1:
+	case isInvalidUTF8(r, size):
 		return d.skipChar()
 	case r == ']' || r == '#':
 		hint = " (NETCONF framing: are these several messages?)"
@@ -197,15 +247,17 @@ func (d *decoder) strayText() error {
 	return fault.Malformed("text outside any element, starting with %q%s", r, hint)
 }
 
-// parse reads the next event inside an element.
-func (d *decoder) parse(ev *ncwire.Event) error {
+// parseInside reads the next event inside an element (production 43).
+func (d *decoder) parseInside(ev *ncwire.Event) error {
 	text, err := d.readText()
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case d.keepsText(text):
-		ev.Kind, ev.Value = ncwire.Text, ncwire.TextValue(text)
+	}
+	if d.admitText(text) {
+		setText(ev, ncwire.Text, text)
 		return nil
+	}
+	switch {
 	case d.peek() == '&':
 		return d.parseEntityRef(ev)
 	case d.at("</"):
@@ -216,31 +268,33 @@ func (d *decoder) parse(ev *ncwire.Event) error {
 	return d.parseMarkup(ev)
 }
 
+// parseMarkup reads a comment, a processing instruction or the start of an element.
 func (d *decoder) parseMarkup(ev *ncwire.Event) error {
-	if len(d.frames) > 0 {
+	if d.inEntity() {
 		if err := d.expand(expansionCost); err != nil {
 			return err
 		}
 	}
 	switch {
 	case d.at("<!--"):
-		d.blanks.pass()
+		d.lookahead.pass()
 		return d.parseComment(ev)
 	case d.at("<?"):
-		d.blanks.pass()
+		d.lookahead.pass()
 		return d.parseProcInst(ev)
 	case d.atTop() && d.hasChild() && !d.Fragment:
 		return fault.Malformed("a second top-level element (read bare data as a fragment)")
 	}
+
 	t, err := d.readStartTag()
 	if err != nil {
 		return err
 	}
 	t.describe(ev)
-	if t.close == "" {
+	if t.isEmptyElement() {
 		ev.Kind = ncwire.Leaf
 		ev.Value = ncwire.Value{}
-		d.guess = &t.next
+		d.pass(t)
 		return nil
 	}
 	return d.parseContent(t, ev)
@@ -248,26 +302,29 @@ func (d *decoder) parseMarkup(ev *ncwire.Event) error {
 
 // parseContent reads far enough past a start tag to tell a Start from a Leaf.
 func (d *decoder) parseContent(t *tag, ev *ncwire.Event) error {
-	t.keep = d.current.keep.with(t.attrs)
+	t.blanks = d.current.blanks.inherit(t.attrs)
 	d.enter(t)
-	d.pendingAt = d.offset()
+	textAt := d.document().Offset()
 	text, err := d.readText()
 	if err != nil {
 		return err
 	}
 	// With text that may use prefixes, an encoder may repeat their declarations.
-	if len(d.frames) > 0 && bytes.IndexByte(text, ':') >= 0 {
+	if d.inEntity() && bytes.IndexByte(text, ':') >= 0 {
 		if err := d.expand(t.declared); err != nil {
 			return err
 		}
 	}
 	if d.at("</") {
-		ev.Kind, ev.Value = ncwire.Leaf, ncwire.TextValue(text)
+		setText(ev, ncwire.Leaf, text)
 		return d.readEndTag()
 	}
+
 	ev.Kind = ncwire.Start
-	if d.keepsText(text) {
+	if d.admitText(text) {
+		d.phase = phaseTextPending
 		d.pending = text
+		d.pendingAt = textAt
 	}
 	return nil
 }

@@ -1,9 +1,14 @@
 package xml
 
+// This file reads the document type declaration (section 2.8) as a non-validating
+// processor must (section 5.1). All of the internal subset is checked for form,
+// but only entities and attribute lists are kept. Nothing external is read.
+
 import (
 	"bytes"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/fault"
@@ -14,29 +19,45 @@ import (
 type dtd struct {
 	general, parameter map[string]*entity
 	attributes         map[string]*attributeList // by qualified element name
-	// partial means that declarations may lie outside the document, so that an
-	// undeclared entity is not a fault of form.
-	partial bool
-	// ignoring means that an unread parameter entity may override what follows.
-	ignoring bool
-	size     int
+	extent             extent
 }
 
-// declarationCost is the memory that a declaration takes besides its text.
-const declarationCost = 160
+// An extent says how much of a DTD the decoder can know. It only ever rises, and
+// in a standalone document it stays at extentWhole.
+type extent uint8
+
+const (
+	extentWhole extent = iota
+	// extentPartial follows an external subset or any parameter entity reference.
+	// An undeclared entity is then no fault of form (section 4.1).
+	extentPartial
+	// extentCutOff follows a reference to a parameter entity that is not read. That
+	// may override later declarations, so they do not count (section 5.1).
+	extentCutOff
+)
+
+func (d *decoder) raiseExtent(to extent) {
+	if !d.standalone {
+		d.dtd.extent = max(d.dtd.extent, to)
+	}
+}
+
+func (t *dtd) takesDeclarations() bool { return t.extent != extentCutOff }
 
 // lookup returns the general entity that a reference names, or nil if its
 // declaration may be outside the document.
-func (t *dtd) lookup(name []byte, blame blame) (*entity, error) {
+func (t *dtd) lookup(name []byte, newFault faultMaker) (*entity, error) {
 	var e *entity
+	isWhole := true
 	if t != nil {
 		e = t.general[string(name)]
+		isWhole = t.extent == extentWhole
 	}
 	switch {
-	case e == nil && (t == nil || !t.partial):
-		return nil, blame("the entity %q is not declared", name)
+	case e == nil && isWhole:
+		return nil, newFault("the entity %q is not declared", name)
 	case e != nil && e.unparsed:
-		return nil, blame("the entity %q is not text", name)
+		return nil, newFault("the entity %q is not text", name)
 	}
 	return e, nil
 }
@@ -75,50 +96,58 @@ func (l *attributeList) withDefaults(attrs []lexedAttr) []lexedAttr {
 	return attrs
 }
 
-// hold accounts for the memory of a declaration with n bytes of text.
-func (d *decoder) hold(n int) error {
-	n += declarationCost
-	if n > d.Limits.Memory-d.dtd.size {
-		return fault.Limit(ncwire.LimitMemory, d.Limits.Memory)
-	}
-	d.dtd.size += n
-	return d.coverExpansions()
-}
-
+// lineEnds applies section 2.11.
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
+// beginDTD starts an empty DTD.
+func (d *decoder) beginDTD() {
+	d.forget()      // what a tag means depends on the DTD
+	d.scratch = nil // its capacity is charged from here on, and an earlier message may have grown it
+	d.quota.Reset(d.Limits.Memory)
+	d.dtd = &dtd{
+		general:    map[string]*entity{},
+		parameter:  map[string]*entity{},
+		attributes: map[string]*attributeList{},
+	}
+}
+
+// parseDoctype reads production 28.
 func (d *decoder) parseDoctype(ev *ncwire.Event) error {
 	if d.dtd != nil || d.hasChild() {
 		return fault.Malformed("a DOCTYPE may come only once, before the first element")
 	}
-	d.forget() // what a tag means depends on the DTD
-	d.dtd = &dtd{general: map[string]*entity{}, parameter: map[string]*entity{}, attributes: map[string]*attributeList{}}
-	d.pos += len("<!DOCTYPE")
+	d.beginDTD()
+	d.Pos += len("<!DOCTYPE")
 	name, err := d.afterSpace(d.readQName)
 	if err != nil {
 		return err
 	}
 	doctype := &ncwire.DocType{Name: string(name)}
-	if d.skipSpace() && d.peek() != '[' && d.peek() != '>' {
+
+	spaced := d.skipSpace()
+	if spaced && d.peek() != '[' && d.peek() != '>' {
 		doctype.PublicID, doctype.SystemID, err = d.readExternalID(false)
 		if err != nil {
 			return err
 		}
-		d.dtd.partial = !d.standalone
+		d.raiseExtent(extentPartial)
 		d.skipSpace()
 	}
+
 	if d.accept("[") {
-		start := d.pos
+		start := d.Pos
 		if err := d.readSubset(); err != nil {
 			return err
 		}
-		doctype.Subset = lineEnds.Replace(string(d.buf[start : d.pos-len("]")]))
+		doctype.Subset = lineEnds.Replace(string(d.Buf[start:d.Pos]))
+		d.Pos += len("]")
 	}
 	ev.Kind = ncwire.Doctype
 	ev.DocType = doctype
 	return d.endDeclaration()
 }
 
+// afterSpace consumes white space, which must be there, and then calls read.
 func (d *decoder) afterSpace(read func() ([]byte, error)) ([]byte, error) {
 	if err := d.expectSpace(); err != nil {
 		return nil, err
@@ -131,85 +160,102 @@ func (d *decoder) endDeclaration() error {
 	return d.expect(">")
 }
 
-// readExternalID consumes SYSTEM or PUBLIC and the identifiers. Only a notation
-// may have a public identifier alone.
-func (d *decoder) readExternalID(notation bool) (public, system string, err error) {
-	isPublic := d.accept("PUBLIC")
-	if !isPublic && !d.accept("SYSTEM") {
+// readExternalID consumes SYSTEM or PUBLIC and the identifiers (production 75).
+// Only a notation may have a public identifier alone.
+func (d *decoder) readExternalID(inNotation bool) (publicID, systemID string, err error) {
+	if d.accept("SYSTEM") {
+		literal, err := d.afterSpace(d.readLiteral)
+		return "", string(literal), err
+	}
+	if !d.accept("PUBLIC") {
 		return "", "", d.unexpected("SYSTEM or PUBLIC")
 	}
-	if err := d.expectSpace(); err != nil {
+	literal, err := d.afterSpace(d.readLiteral)
+	if err != nil {
 		return "", "", err
 	}
-	id, err := d.readLiteral()
-	if err != nil || !isPublic {
-		return "", string(id), err
+	if bytes.ContainsFunc(literal, func(r rune) bool { return !isPubidChar(r) }) {
+		return "", "", fault.Malformed("%q is not a valid public identifier", literal)
 	}
-	if bytes.ContainsFunc(id, notInPublicID) {
-		return "", "", fault.Malformed("%q is not a valid public identifier", id)
-	}
-	public = strings.Join(strings.Fields(string(id)), " ")
+	publicID = strings.Join(strings.Fields(string(literal)), " ") // section 4.2.2
+
 	spaced := d.skipSpace()
-	if notation && d.peek() == '>' {
-		return public, "", nil
+	if inNotation && d.peek() == '>' {
+		return publicID, "", nil
 	}
 	if !spaced {
 		return "", "", d.unexpected("a system identifier")
 	}
-	id, err = d.readLiteral()
-	return public, string(id), err
+	literal, err = d.readLiteral()
+	return publicID, string(literal), err
 }
 
-func notInPublicID(r rune) bool {
-	return r > 'z' || classes[r]&className == 0 && !strings.ContainsRune(" \r\n'()+,/=?;!*#@$%", r)
+// isPubidChar is production 13.
+func isPubidChar(r rune) bool {
+	if r >= utf8.RuneSelf {
+		return false
+	}
+	return isNameChar(r) || strings.ContainsRune(" \r\n'()+,/=?;!*#@$%", r)
 }
 
-// readSubset consumes the internal subset and the bracket that ends it.
-func (d *decoder) readSubset() (err error) {
-	var ignored ncwire.Event
-	for start := d.pos; err == nil; {
+// readSubset consumes the internal subset, up to the bracket that ends it.
+func (d *decoder) readSubset() error {
+	start := d.Pos
+	for {
 		d.skipSpace()
-		d.scratch = d.scratch[:0]
-		switch {
-		case d.document().pos-start > d.Limits.ValueSize:
+		d.clearScratch()
+		if d.document().Pos-start > d.Limits.ValueSize {
 			return fault.Limit(ncwire.LimitValueSize, d.Limits.ValueSize)
-		case len(d.frames) > 0 && d.pos == len(d.buf):
-			d.popFrame()
-		case len(d.frames) == 0 && d.accept("]"):
+		}
+		switch {
+		case d.inEntity() && d.Pos == len(d.Buf):
+			d.popEntity()
+		case !d.inEntity() && d.at("]"):
 			return nil
-		case d.at("%"):
-			err = d.includeParameter()
-		case d.at("<!--"):
-			err = d.parseComment(&ignored)
-		case d.at("<?"):
-			err = d.parseProcInst(&ignored)
-		case d.accept("<!ENTITY"):
-			err = d.readEntityDecl()
-		case d.accept("<!ATTLIST"):
-			err = d.readAttlistDecl()
-		case d.accept("<!ELEMENT"):
-			err = d.readElementDecl()
-		case d.accept("<!NOTATION"):
-			err = d.readNotationDecl()
 		default:
-			err = d.unexpected("a markup declaration")
+			if err := d.readMarkupDecl(); err != nil {
+				return err
+			}
 		}
 	}
-	return err
 }
 
+// readMarkupDecl consumes production 29, or a parameter entity reference.
+func (d *decoder) readMarkupDecl() error {
+	var unused ncwire.Event // the Doctype event has the whole subset as text
+	switch {
+	case d.at("%"):
+		return d.includeParameter()
+	case d.at("<!--"):
+		return d.parseComment(&unused)
+	case d.at("<?"):
+		return d.parseProcInst(&unused)
+	case d.accept("<!ENTITY"):
+		return d.readEntityDecl()
+	case d.accept("<!ATTLIST"):
+		return d.readAttlistDecl()
+	case d.accept("<!ELEMENT"):
+		return d.readElementDecl()
+	case d.accept("<!NOTATION"):
+		return d.readNotationDecl()
+	}
+	return d.unexpected("a markup declaration")
+}
+
+// includeParameter consumes a parameter entity reference, and opens the entity if it can.
 func (d *decoder) includeParameter() error {
 	name, err := d.readEntityName()
 	if err != nil {
 		return err
 	}
-	d.dtd.partial = !d.standalone
-	switch e := d.dtd.parameter[string(name)]; {
-	case e == nil && d.standalone:
+	e := d.dtd.parameter[string(name)]
+	if e == nil && d.standalone {
 		return fault.Malformed("the parameter entity %q is not declared", name)
-	case e != nil && !e.external:
-		return d.enterEntity(e)
 	}
-	d.dtd.ignoring = !d.standalone
-	return nil
+	if !e.isInternal() {
+		d.raiseExtent(extentCutOff)
+		return nil
+	}
+	d.raiseExtent(extentPartial)
+	return d.pushEntity(e)
 }

@@ -1,22 +1,23 @@
 package xml
 
+// This file reads the four markup declarations, each from just after its keyword.
+// Where two declare the same thing, the first counts (sections 3.3 and 4.2).
+
 import (
 	"bytes"
-	"cmp"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
-// Each declaration is read from just after its keyword. Where two declare the
-// same thing, the first counts.
-
+// readEntityDecl consumes production 70.
 func (d *decoder) readEntityDecl() error {
 	if err := d.expectSpace(); err != nil {
 		return err
 	}
-	table, parameter := d.dtd.general, d.accept("%")
-	if parameter {
+	table := d.dtd.general
+	isParameter := d.accept("%")
+	if isParameter {
 		if err := d.expectSpace(); err != nil {
 			return err
 		}
@@ -29,17 +30,12 @@ func (d *decoder) readEntityDecl() error {
 	if err := d.expectSpace(); err != nil {
 		return err
 	}
-	e := &entity{name: string(name), external: d.peek() != '"' && d.peek() != '\''}
-	if !e.external {
-		e.text, err = d.readEntityValue()
-	} else if _, _, err = d.readExternalID(false); err == nil && !parameter && d.skipSpace() && d.accept("NDATA") {
-		e.unparsed = true
-		_, err = d.afterSpace(d.readNCName)
-	}
-	if err != nil {
+	e := &entity{name: string(name)}
+	if err := d.readEntityDef(e, isParameter); err != nil {
 		return err
 	}
-	if table[e.name] == nil && !d.dtd.ignoring {
+
+	if table[e.name] == nil && d.dtd.takesDeclarations() {
 		if err := d.hold(len(e.name) + len(e.text)); err != nil {
 			return err
 		}
@@ -48,17 +44,36 @@ func (d *decoder) readEntityDecl() error {
 	return d.endDeclaration()
 }
 
-// readEntityValue consumes a quoted value and returns the replacement text:
-// character references are expanded now, and entity references when it is used.
+// readEntityDef consumes production 73 or 74 into e.
+func (d *decoder) readEntityDef(e *entity, isParameter bool) (err error) {
+	if c := d.peek(); c == '"' || c == '\'' {
+		e.text, err = d.readEntityValue()
+		return err
+	}
+	e.external = true
+	if _, _, err := d.readExternalID(false); err != nil {
+		return err
+	}
+	if isParameter {
+		return nil
+	}
+	e.unparsed = d.skipSpace() && d.accept("NDATA")
+	if e.unparsed {
+		_, err = d.afterSpace(d.readNCName)
+	}
+	return err
+}
+
+// readEntityValue consumes a quoted value and returns the replacement text (section
+// 4.5): character references are expanded at once, and entity references when it is used.
 func (d *decoder) readEntityValue() ([]byte, error) {
 	quote, err := d.readQuote()
+	if err != nil {
+		return nil, err
+	}
 	r := d.startRun()
-	for ; err == nil; err = cmp.Or(err, d.checkRun(&r)) {
+	for !d.at(quote) {
 		switch {
-		case d.at(quote):
-			text := bytes.Clone(d.endRun(&r))
-			d.pos++
-			return text, nil
 		case d.at("%"):
 			err = fault.Malformed("a parameter entity reference inside a declaration of the internal subset")
 		case d.at("&#"):
@@ -68,10 +83,19 @@ func (d *decoder) readEntityValue() ([]byte, error) {
 		default:
 			err = d.takeChar(&r)
 		}
+		if err != nil {
+			return nil, err
+		}
+		if err := d.checkRun(&r); err != nil {
+			return nil, err
+		}
 	}
-	return nil, err
+	text := bytes.Clone(d.endRun(&r))
+	d.Pos += len(quote)
+	return text, nil
 }
 
+// readAttlistDecl consumes production 52.
 func (d *decoder) readAttlistDecl() error {
 	element, err := d.afterSpace(d.readQName)
 	if err != nil {
@@ -79,19 +103,24 @@ func (d *decoder) readAttlistDecl() error {
 	}
 	list := d.dtd.attributesOf(element)
 	if list == nil {
+		if err := d.hold(len(element)); err != nil {
+			return err
+		}
 		list = &attributeList{tokenized: map[string]bool{}}
 		d.dtd.attributes[string(element)] = list
-		err = d.hold(len(element))
 	}
-	for err == nil {
-		if !d.skipSpace() || d.peek() == '>' {
+	for {
+		spaced := d.skipSpace()
+		if !spaced || d.peek() == '>' {
 			return d.expect(">")
 		}
-		err = d.readAttDef(list)
+		if err := d.readAttDef(list); err != nil {
+			return err
+		}
 	}
-	return err
 }
 
+// readAttDef consumes production 53 into a list.
 func (d *decoder) readAttDef(list *attributeList) error {
 	name, err := d.readQName()
 	if err != nil {
@@ -106,9 +135,14 @@ func (d *decoder) readAttDef(list *attributeList) error {
 			return err
 		}
 	}
-	value, hasDefault, err := d.readAttDefault()
-	if _, declared := list.tokenized[string(name)]; err != nil || declared || d.dtd.ignoring {
+	value, hasDefault, err := d.readDefaultDecl()
+	if err != nil {
 		return err
+	}
+
+	_, isDeclared := list.tokenized[string(name)]
+	if isDeclared || !d.dtd.takesDeclarations() {
+		return nil
 	}
 	list.tokenized[string(name)] = tokenized
 	if tokenized {
@@ -120,16 +154,21 @@ func (d *decoder) readAttDef(list *attributeList) error {
 	return d.hold(len(name) + len(value))
 }
 
-func (d *decoder) readAttDefault() (value []byte, ok bool, err error) {
-	if err := d.expectSpace(); err != nil || d.accept("#REQUIRED") || d.accept("#IMPLIED") {
+// readDefaultDecl consumes white space and production 60.
+func (d *decoder) readDefaultDecl() (value []byte, hasDefault bool, err error) {
+	if err := d.expectSpace(); err != nil {
 		return nil, false, err
 	}
-	if d.accept("#FIXED") {
+	switch {
+	case d.accept("#REQUIRED"), d.accept("#IMPLIED"):
+		return nil, false, nil
+	case d.accept("#FIXED"):
 		if err := d.expectSpace(); err != nil {
 			return nil, false, err
 		}
 	}
-	if d.dtd.ignoring { // its references may name entities that were not read
+	if !d.dtd.takesDeclarations() {
+		// Its references may name entities that were not read.
 		_, err = d.readLiteral()
 		return nil, false, err
 	}
@@ -137,8 +176,12 @@ func (d *decoder) readAttDefault() (value []byte, ok bool, err error) {
 	return value, true, err
 }
 
+// tokenizedTypes is production 56, with each keyword before those that it starts with.
+var tokenizedTypes = [...]string{"IDREFS", "IDREF", "ID", "ENTITY", "ENTITIES", "NMTOKENS", "NMTOKEN"}
+
+// readTokenizedType consumes any attribute type but CDATA (productions 56 and 57).
 func (d *decoder) readTokenizedType() error {
-	for _, keyword := range [...]string{"IDREFS", "IDREF", "ID", "ENTITY", "ENTITIES", "NMTOKENS", "NMTOKEN"} {
+	for _, keyword := range &tokenizedTypes {
 		if d.accept(keyword) {
 			return nil
 		}
@@ -169,6 +212,7 @@ func (d *decoder) readTokenizedType() error {
 	}
 }
 
+// readElementDecl consumes production 45.
 func (d *decoder) readElementDecl() error {
 	if _, err := d.afterSpace(d.readQName); err != nil {
 		return err
@@ -176,54 +220,53 @@ func (d *decoder) readElementDecl() error {
 	if err := d.expectSpace(); err != nil {
 		return err
 	}
-	if d.accept("EMPTY") || d.accept("ANY") {
-		return d.endDeclaration()
-	}
-	if err := d.expect("("); err != nil {
-		return err
-	}
-	var err error
-	d.skipSpace()
-	if d.accept("#PCDATA") {
-		err = d.readMixedModel()
-	} else {
-		err = d.readGroup(1)
-	}
-	if err != nil {
+	if err := d.readContentSpec(); err != nil {
 		return err
 	}
 	return d.endDeclaration()
 }
 
-func (d *decoder) readMixedModel() error {
+// readContentSpec consumes production 46.
+func (d *decoder) readContentSpec() error {
+	if d.accept("EMPTY") || d.accept("ANY") {
+		return nil
+	}
+	if err := d.expect("("); err != nil {
+		return err
+	}
+	d.skipSpace()
+	if d.accept("#PCDATA") {
+		return d.readMixed()
+	}
+	return d.readGroup(1)
+}
+
+// readMixed consumes production 51, from after its "#PCDATA".
+func (d *decoder) readMixed() error {
 	d.skipSpace()
 	if d.accept(")") {
 		d.accept("*")
 		return nil
 	}
-	for ; d.accept("|"); d.skipSpace() {
+	for d.accept("|") {
 		d.skipSpace()
 		if _, err := d.readQName(); err != nil {
 			return err
 		}
+		d.skipSpace()
 	}
 	return d.expect(")*")
 }
 
-// readGroup consumes a choice or a sequence, from after its "(".
+// readGroup consumes a choice or a sequence (productions 49 and 50), from after its "(".
 func (d *decoder) readGroup(depth int) error {
 	if depth > d.Limits.Depth {
 		return fault.Limit(ncwire.LimitDepth, d.Limits.Depth)
 	}
-	for separator := byte(0); ; d.pos++ {
-		var err error
+	separators := []byte("|,")
+	for {
 		d.skipSpace()
-		if d.accept("(") {
-			err = d.readGroup(depth + 1)
-		} else if _, err = d.readQName(); err == nil {
-			d.skipOccurrence()
-		}
-		if err != nil {
+		if err := d.readParticle(depth); err != nil {
 			return err
 		}
 		d.skipSpace()
@@ -231,20 +274,34 @@ func (d *decoder) readGroup(depth int) error {
 			d.skipOccurrence()
 			return nil
 		}
-		c := d.peek()
-		if c != '|' && c != ',' || separator != 0 && c != separator {
+		i := bytes.IndexByte(separators, d.peek())
+		if i < 0 {
 			return d.unexpected(`")" or the group's separator`)
 		}
-		separator = c
+		separators = separators[i : i+1] // the first one decides which kind of group this is
+		d.Pos++
 	}
+}
+
+// readParticle consumes production 48, in a group at the given depth.
+func (d *decoder) readParticle(depth int) error {
+	if d.accept("(") {
+		return d.readGroup(depth + 1)
+	}
+	if _, err := d.readQName(); err != nil {
+		return err
+	}
+	d.skipOccurrence()
+	return nil
 }
 
 func (d *decoder) skipOccurrence() {
 	if c := d.peek(); c == '?' || c == '*' || c == '+' {
-		d.pos++
+		d.Pos++
 	}
 }
 
+// readNotationDecl consumes production 82.
 func (d *decoder) readNotationDecl() error {
 	if _, err := d.afterSpace(d.readNCName); err != nil {
 		return err

@@ -1,10 +1,22 @@
 package xml
 
+// The encoder has two paths.
+//
+// The fast path (writefast.go) starts at Write, and copies the tags that it has
+// guessed. The slow path starts at writeSlow and takes any event. This file holds
+// its outline, and the buffer. Below that:
+//
+//	writetag.go     finds or makes the tag for an event, and chooses its prefixes
+//	writetext.go    values and their escapes, comments and processing instructions
+//	writedoctype.go the DOCTYPE and entity references
+//	indent.go       line breaks, and taking them back
+
 import (
 	"io"
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/expansion"
 	"github.com/ncwire/ncwire/internal/base/fault"
@@ -12,25 +24,60 @@ import (
 
 const declaration = `<?xml version="1.0" encoding="UTF-8"?>`
 
-// Like the decoder, the encoder has a quick path, which starts at Write, for the
-// tags that it has guessed. All else goes to step.
 type encoder struct {
 	// buf is the output that has not been written. A flush leaves the last byte
 	// in it, which may be the ">" of a start tag that turns out to be empty.
 	buf []byte
-	// quickBelow is the length of buf up to which the quick path may run, or 0.
-	quickBelow int
-	tagEnd     int // len(buf) after the last start tag
+	// fastBelow is the length of buf up to which the fast path may run, or 0 when it
+	// may not. Below it, buf has leafSpan bytes of spare capacity.
+	fastBelow int
+	// tagEnd is where in buf the last start tag ends, or noTagEnd.
+	tagEnd int
 	tagTree
 	Options
+	writing
 
+	key    []byte // of the tag being looked up
+	indent indenter
+}
+
+// noTagEnd says that the last start tag can no longer be changed.
+const noTagEnd = -1
+
+// writing is the encoder's state within one message. Reset replaces it whole.
+type writing struct {
 	w       io.Writer
-	err     error
+	err     error // what every further event gets: a failure, or errClosed
 	flushed int64
-	key     []byte
+	peak    int // the longest that buf has been at a flush
 	dtd     *dtd
-	indent  indenter
 	repeats expansion.Meter
+}
+
+func newEncoder(options Options, w io.Writer) *encoder {
+	e := &encoder{Options: options}
+	e.Reset(w)
+	return e
+}
+
+// Reset implements [ncwire.Encoder].
+func (e *encoder) Reset(w io.Writer) {
+	idle := w == nil
+	if !buffer.Keeps(cap(e.buf), e.peak, idle) {
+		e.buf = nil
+		e.indent = indenter{} // its breaks grow with the buffer
+	}
+	e.buf = e.buf[:0]
+	e.key = buffer.Trim(e.key, idle)
+	e.indent.reset()
+	e.tagEnd = noTagEnd
+	e.rewind()
+	e.writing = writing{w: w}
+
+	if e.Declaration {
+		e.buf = append(e.buf, declaration...)
+	}
+	e.allowFast()
 }
 
 // MeasureAgainst implements [expansion.Sink].
@@ -39,42 +86,27 @@ func (e *encoder) MeasureAgainst(src events.Locator) { e.repeats.Source = src }
 // repeat accounts for n bytes of long names, declarations or indentation.
 func (e *encoder) repeat(n int) error {
 	e.repeats.Add(n)
-	return e.repeats.Check(&e.Limits, e.flushed+int64(len(e.buf)))
+	return e.repeats.Check(&e.Limits, e.offset())
 }
 
-// Reset implements [ncwire.Encoder].
-func (e *encoder) Reset(w io.Writer) {
-	if max(cap(e.buf), cap(e.key)) > keptBuffer {
-		e.buf = nil
-		e.key = nil
-		e.indent = indenter{}
+// offset returns the length of the output so far.
+func (e *encoder) offset() int64 { return e.flushed + int64(len(e.buf)) }
+
+// endsWithStartTag reports whether nothing follows the current element's start tag yet.
+func (e *encoder) endsWithStartTag() bool { return len(e.buf) == e.tagEnd }
+
+// allowFast lets the fast path run until the buffer needs to grow or be flushed.
+// That path knows no indentation, and takes short text without measuring it.
+func (e *encoder) allowFast() {
+	if e.Indent || e.Limits.ValueSize < shortText {
+		return
 	}
-	e.rewind()
-	e.buf = e.buf[:0]
-	e.tagEnd = -1
-	e.w = w
-	e.err = nil
-	e.flushed = 0
-	e.dtd = nil
-	e.repeats = expansion.Meter{}
-	if e.Indent {
-		e.indent = indenter{breaks: e.indent.breaks[:0], starts: e.indent.starts[:0]}
-	}
-	if e.Declaration {
-		e.buf = append(e.buf, declaration...)
-	}
-	e.allowQuick()
+	e.buf = slices.Grow(e.buf, 2*leafSpan)
+	e.fastBelow = min(cap(e.buf)-leafSpan, buffer.Usual)
 }
 
-func (e *encoder) allowQuick() {
-	if !e.Indent && e.Limits.ValueSize >= shortText {
-		e.buf = slices.Grow(e.buf, 2*slack)
-		e.quickBelow = min(cap(e.buf)-slack, usualBuffer)
-	}
-}
-
-// step writes an event by the careful path.
-func (e *encoder) step(ev *ncwire.Event) error {
+// writeSlow writes an event by the slow path.
+func (e *encoder) writeSlow(ev *ncwire.Event) error {
 	if e.err != nil {
 		return e.err
 	}
@@ -86,14 +118,14 @@ func (e *encoder) step(ev *ncwire.Event) error {
 			return e.fail(err)
 		}
 	}
-	if err := e.write(ev); err != nil {
+	if err := e.writeEvent(ev); err != nil {
 		return e.fail(err)
 	}
-	e.allowQuick()
+	e.allowFast()
 	return nil
 }
 
-func (e *encoder) write(ev *ncwire.Event) error {
+func (e *encoder) writeEvent(ev *ncwire.Event) error {
 	switch ev.Kind {
 	case ncwire.Start, ncwire.Leaf:
 		return e.writeElement(ev)
@@ -125,11 +157,11 @@ func (e *encoder) writeElement(ev *ncwire.Event) error {
 	if err != nil {
 		return err
 	}
-	t.keep = e.current.keep.with(ev.Attrs)
+	t.blanks = e.current.blanks.inherit(ev.Attrs)
 	return e.writeTagged(t, ev)
 }
 
-// writeTagged writes a Start or Leaf event that has the given tag.
+// writeTagged writes a Start or Leaf event that has the given tag. Both paths use it.
 func (e *encoder) writeTagged(t *tag, ev *ncwire.Event) error {
 	if t.repeats > 0 {
 		if err := e.repeat(t.repeats); err != nil {
@@ -139,7 +171,7 @@ func (e *encoder) writeTagged(t *tag, ev *ncwire.Event) error {
 	e.enter(t)
 	e.buf = append(e.buf, t.open...)
 	for i := range t.slots {
-		if err := e.writeValue(ev.Attrs[i].Value, t.slots[i].valuePrefix, true); err != nil {
+		if err := e.writeValue(ev.Attrs[i].Value, t.slots[i].valuePrefix, inAttribute); err != nil {
 			return err
 		}
 		e.buf = append(e.buf, t.slots[i].after...)
@@ -148,55 +180,39 @@ func (e *encoder) writeTagged(t *tag, ev *ncwire.Event) error {
 	if ev.Kind == ncwire.Start {
 		return nil
 	}
-	if err := e.writeValue(ev.Value, t.valuePrefix, false); err != nil {
+
+	if err := e.writeValue(ev.Value, t.valuePrefix, inContent); err != nil {
 		return err
 	}
 	e.writeEnd()
 	return nil
 }
 
+// writeEnd ends the current element, as an empty-element tag if it has no content.
 func (e *encoder) writeEnd() {
-	if len(e.buf) == e.tagEnd {
-		e.buf = append(e.buf[:e.tagEnd-1], "/>"...)
+	if e.endsWithStartTag() {
+		e.buf = append(e.buf[:e.tagEnd-len(">")], "/>"...)
 	} else {
 		e.buf = append(e.buf, e.current.close...)
 	}
 	e.leave(e.current)
 }
 
-func (e *encoder) writeText(v ncwire.Value) (err error) {
-	prefix := ""
-	switch {
-	case e.atTop() && v.Kind() == ncwire.KindText && isBlank(v.Bytes()):
-		return nil
-	case e.atTop():
-		return fault.Event("text outside any element")
-	case v.Kind() == ncwire.KindQName:
-		prefix, err = e.latePrefix(v.QName())
-		if err != nil {
-			return err
-		}
-		if err := e.repeat(expansion.Excess(len(prefix))); err != nil {
-			return err
-		}
-	}
-	return e.writeValue(v, prefix, false)
-}
-
-// makeRoom writes out the buffer if it is full.
+// makeRoom writes out what can no longer change, once there is enough of that.
 func (e *encoder) makeRoom() error {
-	n := len(e.buf) - 1
+	settled := len(e.buf) - len(">")
 	if e.Indent {
-		n = e.indent.settled(len(e.buf), e.flushed)
+		settled = e.indent.settle(len(e.buf), e.flushed)
 	}
-	if n < usualBuffer-1 {
+	if settled < buffer.Usual-len(">") {
 		return nil
 	}
-	return e.flush(n)
+	return e.flush(settled)
 }
 
 // flush writes out the first n bytes of the buffer.
 func (e *encoder) flush(n int) error {
+	e.peak = max(e.peak, len(e.buf))
 	written, err := e.w.Write(e.buf[:n])
 	if err == nil && written < n {
 		err = io.ErrShortWrite
@@ -207,7 +223,7 @@ func (e *encoder) flush(n int) error {
 	}
 	e.flushed += int64(n)
 	e.buf = append(e.buf[:0], e.buf[n:]...)
-	e.tagEnd = max(e.tagEnd-n, -1)
+	e.tagEnd = max(e.tagEnd-n, noTagEnd)
 	return nil
 }
 
@@ -226,6 +242,7 @@ func (e *encoder) Close() error {
 	case !e.Fragment && !e.hasChild():
 		return e.fail(fault.Event("the document has no element"))
 	}
+	// Only an empty fragment leaves nothing in the buffer.
 	if len(e.buf) > 0 {
 		if e.Indent {
 			e.buf = append(e.buf, '\n')
@@ -235,12 +252,13 @@ func (e *encoder) Close() error {
 		}
 	}
 	e.err = errClosed
-	e.quickBelow = 0
+	e.fastBelow = 0
 	return nil
 }
 
-func (e *encoder) fail(err error) error {
-	e.quickBelow = 0
-	e.err = &ncwire.Error{Format: formatName, Offset: e.flushed + int64(len(e.buf)), Path: e.path(), Err: err}
+// fail ends the message, and gives an error its place.
+func (e *encoder) fail(cause error) error {
+	e.err = &ncwire.Error{Format: formatName, Offset: e.offset(), Path: e.path(), Err: cause}
+	e.fastBelow = 0
 	return e.err
 }

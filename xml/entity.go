@@ -1,44 +1,60 @@
 package xml
 
+// This file reads references (sections 4.1 and 4.4).
+//
+// An internal entity is expanded by setting the window aside and reading on from
+// the entity's replacement text, with the same code that reads the document. At
+// the end of that text the window is put back. All that entities and defaults add
+// to the input goes through expand, which bounds it.
+
 import (
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/expansion"
 	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 // An entity is a general or parameter entity of the DTD.
 type entity struct {
 	name     string
-	text     []byte
+	text     []byte // the replacement text
 	external bool
 	unparsed bool
-	open     bool
+	open     bool // it is being read, so a reference to it is recursive
 	checked  bool // the encoder has found that text is well-formed content
 }
 
-// A frame is an open entity, with what to go back to at its end.
-type frame struct {
-	window
-	entity  *entity
-	element *tag
+// isInternal reports whether e, which may be nil, has its text in the document.
+func (e *entity) isInternal() bool { return e != nil && !e.external }
+
+// An openEntity is an entity that is being read.
+type openEntity struct {
+	*entity
+	outer   buffer.Window // to go back to at its end
+	element *tag          // that holds the reference, and must hold all of the text (section 4.3.2)
 }
 
-// expansionCost is what a reference, a default, or markup from
-// an entity counts for besides its text, so that endless empty ones reach the limit too.
+func (d *decoder) inEntity() bool { return len(d.entities) > 0 }
+
+func (d *decoder) innermostEntity() *openEntity { return &d.entities[len(d.entities)-1] }
+
+// expansionCost is what a reference, a default, or markup from an entity counts
+// for besides its text, so that endless empty ones reach the limit too.
 const expansionCost = 32
 
 // expand accounts for n bytes that the input did not hold.
 func (d *decoder) expand(n int) error {
 	d.expanded += int64(n)
-	return expansion.Check(&d.Limits, d.expanded, d.offset())
+	return expansion.Check(&d.Limits, d.expanded, d.document().Offset())
 }
 
 // impliedSize returns what a start tag from an entity adds besides its text. An
 // encoder may indent it, and spell out each namespace that it does not inherit.
 func (t *tag) impliedSize() int {
-	size := 2 * t.depth
+	size := len(indentUnit) * t.depth
 	if space := t.name.Space(); space != t.parent.name.Space() {
 		size += len(space)
 	}
@@ -48,39 +64,41 @@ func (t *tag) impliedSize() int {
 	return size
 }
 
-// enterEntity goes on reading from an entity's text.
-func (d *decoder) enterEntity(e *entity) error {
-	switch {
-	case e.open:
+// pushEntity goes on reading from an entity's text.
+func (d *decoder) pushEntity(e *entity) error {
+	if e.open {
 		return fault.Malformed("the entity %q refers to itself", e.name)
-	case len(d.frames) >= d.Limits.Depth:
+	}
+	if len(d.entities) >= d.Limits.Depth {
 		return fault.Limit(ncwire.LimitDepth, d.Limits.Depth)
 	}
-	d.frames = append(d.frames, frame{d.window, e, d.current})
-	d.window = window{buf: e.text}
 	e.open = true
+	d.entities = append(d.entities, openEntity{entity: e, outer: d.Window, element: d.current})
+	d.Window = buffer.Over(e.text)
 	return d.expand(len(e.text) + expansionCost)
 }
 
-// leaveEntity carries a run on past the end of the current window.
+// popEntity goes on reading after the reference to the innermost entity.
+func (d *decoder) popEntity() {
+	innermost := d.innermostEntity()
+	innermost.open = false
+	d.Window = innermost.outer
+	d.entities = d.entities[:len(d.entities)-1]
+}
+
+// leaveEntity carries a run on past the end of the window. Only an entity may end
+// there, and only if it has closed every element that it opened.
 func (d *decoder) leaveEntity(r *run) error {
-	if len(d.frames) == 0 || d.frames[len(d.frames)-1].element != d.current {
+	if !d.inEntity() || d.innermostEntity().element != d.current {
 		return fault.Malformed("<%s> is not closed", d.current.qualifiedName())
 	}
-	d.cut(r)
-	d.popFrame()
-	r.from = d.pos
+	d.pauseRun(r)
+	d.popEntity()
+	d.resumeRun(r)
 	return nil
 }
 
-func (d *decoder) popFrame() {
-	f := d.frames[len(d.frames)-1]
-	d.window = f.window
-	f.entity.open = false
-	d.frames = d.frames[:len(d.frames)-1]
-}
-
-// predefined returns the character that one of XML's own entities stands for, or 0.
+// predefined returns the character that an entity of section 4.6 stands for, or 0.
 func predefined(name []byte) byte {
 	switch string(name) {
 	case "lt":
@@ -98,31 +116,36 @@ func predefined(name []byte) byte {
 }
 
 // takeReference adds what a reference stands for to a run. If that is outside
-// the document and mayStop is set, it consumes nothing and returns false.
-func (d *decoder) takeReference(r *run, mayStop bool) (expanded bool, err error) {
+// the document and mayLeave is set, it consumes nothing and returns false.
+func (d *decoder) takeReference(r *run, mayLeave bool) (taken bool, err error) {
 	if d.at("&#") {
 		return true, d.takeCharRef(r)
 	}
-	start := d.pos
-	d.cut(r)
+	d.pauseRun(r)
+	taken, err = d.expandEntityRef(mayLeave)
+	d.resumeRun(r)
+	return taken, err
+}
+
+// expandEntityRef consumes a reference, and either appends its character to
+// scratch or opens its entity. Its results are those of takeReference.
+func (d *decoder) expandEntityRef(mayLeave bool) (taken bool, err error) {
+	start := d.Pos
 	name, err := d.readEntityName()
 	if err != nil {
 		return false, err
 	}
 	if c := predefined(name); c != 0 {
 		d.scratch = append(d.scratch, c)
-		r.from = d.pos
 		return true, nil
 	}
 	e, err := d.dtd.lookup(name, fault.Malformed)
-	if err == nil && e != nil && !e.external {
-		err = d.enterEntity(e)
-		r.from = d.pos
-		return true, err
+	if e.isInternal() {
+		return true, d.pushEntity(e)
 	}
-	d.pos = start
-	r.from = start
-	if err == nil && !mayStop {
+
+	d.Pos = start
+	if err == nil && !mayLeave {
 		err = fault.Malformed("the text of entity %q is outside the document, and is never fetched", name)
 	}
 	return false, err
@@ -130,48 +153,60 @@ func (d *decoder) takeReference(r *run, mayStop bool) (expanded bool, err error)
 
 // readEntityName consumes a reference, from its "&" or "%" to its ";".
 func (d *decoder) readEntityName() ([]byte, error) {
-	start := d.pos
-	d.pos++
+	start := d.Pos
+	d.Pos++
 	if r, _ := d.peekRune(); isNameStart(r) {
-		if name, err := d.readNCName(); err != nil || d.accept(";") {
-			return name, err
+		name, err := d.readNCName()
+		if err != nil {
+			return nil, err
+		}
+		if d.accept(";") {
+			return name, nil
 		}
 	}
-	d.pos = start
-	return nil, fault.Malformed(`%q does not start a reference (an "&" in text must be written "&amp;")`, d.buf[start])
+	d.Pos = start
+	return nil, fault.Malformed(`%q does not start a reference (an "&" in text must be written "&amp;")`, d.Buf[start])
 }
 
+// takeCharRef adds the character of production 66 to a run.
 func (d *decoder) takeCharRef(r *run) error {
-	d.cut(r)
-	start, base := d.pos, rune(10)
-	d.pos += len("&#")
+	d.pauseRun(r)
+	start := d.Pos
+	d.Pos += len("&#")
+	base := rune(10)
 	if d.accept("x") {
 		base = 16
 	}
+
+	// With no digits this stays 0, and with too many it sticks just past the last
+	// character. Both are refused below.
 	var char rune
 	for digit := digitValue(d.peek()); digit < base; digit = digitValue(d.peek()) {
 		char = min(char*base+digit, utf8.MaxRune+1)
-		d.pos++
+		d.Pos++
 	}
 	if err := d.expect(";"); err != nil {
 		return err
 	}
-	if !isChar(char) {
-		reference := d.buf[start:d.pos]
-		d.pos = start
+	if !xmlns.IsChar(char) {
+		reference := d.Buf[start:d.Pos]
+		d.Pos = start
 		return fault.Malformed("XML does not allow the character %s", reference)
 	}
-	d.scratch, r.from = utf8.AppendRune(d.scratch, char), d.pos
+	d.scratch = utf8.AppendRune(d.scratch, char)
+	d.resumeRun(r)
 	return nil
 }
 
 // digitValue returns 16 for anything but a hexadecimal digit.
 func digitValue(c byte) rune {
-	switch lower := c | 0x20; {
+	switch {
 	case '0' <= c && c <= '9':
 		return rune(c - '0')
-	case 'a' <= lower && lower <= 'f':
-		return rune(lower-'a') + 10
+	case 'a' <= c && c <= 'f':
+		return rune(c-'a') + 10
+	case 'A' <= c && c <= 'F':
+		return rune(c-'A') + 10
 	}
 	return 16
 }
@@ -179,7 +214,11 @@ func digitValue(c byte) rune {
 // parseEntityRef reports the reference at which readText stopped.
 func (d *decoder) parseEntityRef(ev *ncwire.Event) error {
 	name, err := d.readEntityName()
-	ev.Kind, ev.Name = ncwire.EntityRef, d.names.Name("", name)
-	d.current.keep |= keepMixed
-	return err
+	if err != nil {
+		return err
+	}
+	ev.Kind = ncwire.EntityRef
+	ev.Name = d.names.Name("", name)
+	d.current.blanks |= blanksMixed // it may stand for text
+	return nil
 }

@@ -1,90 +1,120 @@
 package xml
 
+// This file indents the output.
+//
+// A line break is harmless only in an element that has child elements and no text,
+// and that shows only later. So the encoder adds breaks at once, holds back the
+// end of its output, and takes them out again if their element proves otherwise.
+
 import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/expansion"
 	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
-// indentWindow is how much output an indenting encoder holds back.
-const indentWindow = 1 << 20
+const (
+	indentUnit = "  "
+	// heldBack is how much of its output an indenting encoder can still change.
+	heldBack = 1 << 20
+)
 
-// An indenter remembers the line breaks that the encoder has added. Whether
-// they change the data shows only later, when their element turns out to hold
-// text, or no element. They are then taken out again.
+// An indenter remembers the line breaks that the encoder has added.
 type indenter struct {
 	breaks []lineBreak // those still in the buffer, in order
-	starts []int64     // for each open element, the offset of its first break, or -1
+	// firsts has for each open element the offset of the first break at any depth
+	// within it, or noBreak. The elements that have none are the innermost.
+	firsts []int64
 }
 
+const noBreak = -1
+
+// A lineBreak is a line feed with the indentation after it.
 type lineBreak struct {
 	offset int64 // in the output
 	size   int
 }
 
-// settled returns how many buffered bytes can no longer change, and forgets the
-// breaks among them. It answers 0 until that is worth the move.
-func (in *indenter) settled(buffered int, flushed int64) int {
-	if buffered < 2*indentWindow {
-		return 0
-	}
-	n, i := buffered-indentWindow, 0
-	for i < len(in.breaks) && in.breaks[i].offset < flushed+int64(n) {
-		i++
-	}
-	in.breaks = append(in.breaks[:0], in.breaks[i:]...)
-	return n
+func (in *indenter) reset() {
+	in.breaks = in.breaks[:0]
+	in.firsts = in.firsts[:0]
 }
 
-// indentBefore adds or takes back white space before an event is written.
+// replaceFirsts changes the first break of the innermost elements that have from.
+func (in *indenter) replaceFirsts(from, to int64) {
+	for i := len(in.firsts) - 1; i >= 0 && in.firsts[i] == from; i-- {
+		in.firsts[i] = to
+	}
+}
+
+// settle returns how many buffered bytes can no longer change, and forgets the
+// breaks among them. It answers 0 until that is worth moving the rest.
+func (in *indenter) settle(buffered int, flushed int64) int {
+	if buffered < 2*heldBack {
+		return 0
+	}
+	settled := buffered - heldBack
+	gone := 0
+	for gone < len(in.breaks) && in.breaks[gone].offset < flushed+int64(settled) {
+		gone++
+	}
+	in.breaks = append(in.breaks[:0], in.breaks[gone:]...)
+	return settled
+}
+
+// indentBefore adds or takes back white space before an event is written. An
+// event that is out of place is left for its writer to refuse.
 func (e *encoder) indentBefore(ev *ncwire.Event) error {
-	in, t := &e.indent, e.current
 	switch ev.Kind {
 	case ncwire.Text, ncwire.EntityRef:
-		if e.atTop() || ev.Kind == ncwire.Text && ev.Value.IsEmpty() {
+		writesNothing := ev.Kind == ncwire.Text && ev.Value.IsEmpty()
+		if e.atTop() || writesNothing {
 			return nil
 		}
-		t.keep |= keepMixed
+		e.current.blanks |= blanksMixed
 		return e.unindent()
 	case ncwire.End:
 		if e.atTop() {
 			return nil
 		}
-		var err error
-		if e.hasChild() {
-			err = e.breakLine(t.depth - 1)
-		} else {
-			err = e.unindent()
-		}
-		in.starts = in.starts[:len(in.starts)-1]
-		return err
+		return e.indentEnd()
 	}
-	if len(e.buf) > 0 {
-		if err := e.breakLine(t.depth); err != nil {
+
+	if isFirstLine := len(e.buf) == 0; !isFirstLine {
+		if err := e.breakLine(e.current.depth); err != nil {
 			return err
 		}
 	}
 	if ev.Kind == ncwire.Start {
-		in.starts = append(in.starts, -1)
+		e.indent.firsts = append(e.indent.firsts, noBreak)
 	}
 	return nil
 }
 
+// indentEnd prepares for the end tag of the current element.
+func (e *encoder) indentEnd() (err error) {
+	if e.hasChild() {
+		err = e.breakLine(e.current.depth - 1)
+	} else {
+		err = e.unindent() // breaks around comments would become the element's value
+	}
+	e.indent.firsts = e.indent.firsts[:len(e.indent.firsts)-1]
+	return err
+}
+
+// breakLine starts a line at the given level, unless that would change the data.
 func (e *encoder) breakLine(level int) error {
-	if e.current.keep != 0 {
+	if e.current.blanks.areData() {
 		return nil
 	}
-	in, offset := &e.indent, e.flushed+int64(len(e.buf))
-	for i := len(in.starts) - 1; i >= 0 && in.starts[i] < 0; i-- {
-		in.starts[i] = offset
-	}
+	width := level * len(indentUnit)
+	e.indent.replaceFirsts(noBreak, e.offset())
+	e.indent.breaks = append(e.indent.breaks, lineBreak{offset: e.offset(), size: len("\n") + width})
 	e.buf = append(e.buf, '\n')
 	for range level {
-		e.buf = append(e.buf, "  "...)
+		e.buf = append(e.buf, indentUnit...)
 	}
-	in.breaks = append(in.breaks, lineBreak{offset, 1 + 2*level})
-	if n := expansion.Excess(2 * level); n > 0 {
-		return e.repeat(n)
+	if excess := expansion.Excess(width); excess > 0 {
+		return e.repeat(excess)
 	}
 	return nil
 }
@@ -92,29 +122,31 @@ func (e *encoder) breakLine(level int) error {
 // unindent removes the line breaks inside the current element.
 func (e *encoder) unindent() error {
 	in := &e.indent
-	start := in.starts[len(in.starts)-1]
-	if start < 0 {
+	first := in.firsts[len(in.firsts)-1]
+	if first == noBreak {
 		return nil
 	}
-	if e.flushed+int64(len(e.buf))-start > indentWindow {
+	// More may happen to be buffered, but the outcome must not depend on that.
+	if e.offset()-first > heldBack {
 		return fault.Event("indentation that is already written would become part of this element's text: do not indent")
 	}
-	first := len(in.breaks)
-	for first > 0 && in.breaks[first-1].offset >= start {
-		first--
+	outside := len(in.breaks)
+	for outside > 0 && in.breaks[outside-1].offset >= first {
+		outside--
 	}
-	out := e.buf[:start-e.flushed]
+
+	// Close up the buffer in place, moving down what lies between the breaks.
+	out := e.buf[:first-e.flushed]
 	from := len(out)
-	for _, b := range in.breaks[first:] {
+	for _, b := range in.breaks[outside:] {
 		at := int(b.offset - e.flushed)
 		out = append(out, e.buf[from:at]...)
 		from = at + b.size
 	}
 	e.buf = append(out, e.buf[from:]...)
-	e.tagEnd = -1
-	in.breaks = in.breaks[:first]
-	for i := len(in.starts) - 1; i >= 0 && in.starts[i] == start; i-- {
-		in.starts[i] = -1
-	}
+	e.tagEnd = noTagEnd
+
+	in.breaks = in.breaks[:outside]
+	in.replaceFirsts(first, noBreak)
 	return nil
 }

@@ -1,135 +1,62 @@
 package xml
 
+// This file holds the slow path's access to its input.
+//
+// The window slides only between events. Within one it only grows, so indexes and
+// slices hold while the event is read, and no byte is scanned again because a read
+// was short. Nothing asks for more input than it needs to decide, since a peer may
+// wait for an answer before it sends more.
+//
+// Running out of input is no error down here. A method answers as if something
+// else came next, its caller fails with a syntax error, and stop sees from starved
+// what the real cause was.
+
 import (
 	"bytes"
-	"errors"
-	"io"
-	"slices"
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/base/charset"
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
-// A window is text with a read position: the buffered part of the document, or
-// the replacement text of an entity.
-type window struct {
-	buf []byte
-	pos int
-}
-
-func newBuffer(size int) []byte { return make([]byte, 0, size+slack) }
-
-// capacity returns how much input the document's buffer can hold.
-func (w *window) capacity() int { return max(cap(w.buf)-slack, 0) }
-
-func (w *window) mostlyRead() bool { return w.pos > w.capacity()-w.capacity()/4 }
-
-// A source is where the document comes from. The buffer slides only between
-// events, so indexes and slices into it hold while an event is being read, and
-// no byte is scanned again because a read was short.
-type source struct {
-	r       io.Reader
-	readErr error // why there is no more input
-	starved bool  // the parser has asked for input that was not there
-
-	base      int64 // the offset of the buffer's first byte
-	lines     int   // line feeds before base
-	lineStart int64 // the offset after the last of them
-}
-
-// maxEmptyReads is how often in a row a reader may return nothing.
-const maxEmptyReads = 100
-
-// more appends input to the buffer and reports whether there was any.
+// more adds input to the window and reports whether there was any.
 func (d *decoder) more() bool {
-	if len(d.frames) > 0 {
-		return false
+	if d.inEntity() {
+		return false // its text is whole, and the document has not ended
 	}
-	if d.readErr == nil && len(d.buf) == d.capacity() {
-		d.grow()
+	if d.More(d.Limits.Memory - len(d.scratch)) {
+		return true
 	}
-	for try := 0; d.readErr == nil; try++ {
-		var n int
-		n, d.readErr = d.r.Read(d.buf[len(d.buf):d.capacity()])
-		d.buf = d.buf[:len(d.buf)+n]
-		if n > 0 {
-			return true
-		}
-		if try == maxEmptyReads && d.readErr == nil {
-			d.readErr = io.ErrNoProgress
-		}
+	if d.Err == nil {
+		d.Err = fault.Limit(ncwire.LimitMemory, d.Limits.Memory)
 	}
 	d.starved = true
 	return false
 }
 
-func (d *decoder) grow() {
-	room := min(max(len(d.buf), firstBuffer), d.Limits.Memory-len(d.buf)-len(d.scratch))
-	if room <= 0 {
-		d.readErr = fault.Limit(ncwire.LimitMemory, d.Limits.Memory)
-		return
-	}
-	d.buf = append(newBuffer(len(d.buf)+room), d.buf...)
-}
-
 // document returns the document's window, which an open entity sets aside.
-func (d *decoder) document() *window {
-	if len(d.frames) > 0 {
-		return &d.frames[0].window
+func (d *decoder) document() *buffer.Window {
+	if d.inEntity() {
+		return &d.entities[0].outer
 	}
-	return &d.window
+	return &d.Window
 }
 
-// slide drops what has been read, once that is most of the buffer.
+// isMostlyRead reports whether so little of a window is left that moving it is cheap.
+func isMostlyRead(w *buffer.Window) bool { return w.Pos > w.Size()-w.Size()/4 }
+
+// slide drops what has been read of the document, once that is most of its window.
 func (d *decoder) slide() {
-	w := d.document()
-	if !w.mostlyRead() {
-		return
+	if w := d.document(); isMostlyRead(w) {
+		d.lines.Pass(w, w.Pos)
+		w.Drop(w.Pos, d.Limits.Memory)
 	}
-	d.lines, d.lineStart = d.locate(w)
-	d.base += int64(w.pos)
-	rest := w.buf[w.pos:]
-	if size := 4 * w.capacity(); w.capacity() < usualBuffer && d.readErr == nil && size <= d.Limits.Memory {
-		w.buf = newBuffer(min(size, usualBuffer))
-	}
-	w.buf = append(w.buf[:0], rest...)
-	w.pos = 0
 }
 
-// locate returns the line feeds before the read position, and the offset after the last.
-func (s *source) locate(w *window) (lines int, lineStart int64) {
-	read := w.buf[:w.pos]
-	n := bytes.Count(read, []byte{'\n'})
-	if n == 0 {
-		return s.lines, s.lineStart
-	}
-	return s.lines + n, s.base + int64(bytes.LastIndexByte(read, '\n')) + 1
-}
-
-// recode reads the rest of the document through another encoding.
-func (d *decoder) recode(enc *charset.Encoding) {
-	if enc == nil {
-		return
-	}
-	rest := io.Reader(bytes.NewReader(slices.Clone(d.buf[d.pos:])))
-	switch {
-	case d.readErr == nil:
-		rest = io.MultiReader(rest, d.r)
-	case !errors.Is(d.readErr, io.EOF):
-		rest = io.MultiReader(rest, failedReader{d.readErr})
-	}
-	d.r, d.readErr, d.buf = enc.Reader(rest), nil, d.buf[:d.pos]
-}
-
-type failedReader struct{ err error }
-
-func (f failedReader) Read([]byte) (int, error) { return 0, f.err }
-
-// need reports whether n bytes are there to be read.
+// need reports whether n bytes are there to be read. Unlike the window's Need, it moves none.
 func (d *decoder) need(n int) bool {
-	for len(d.buf)-d.pos < n {
+	for len(d.Buf)-d.Pos < n {
 		if !d.more() {
 			return false
 		}
@@ -139,16 +66,29 @@ func (d *decoder) need(n int) bool {
 
 // peek returns the next byte, or 0 at the end of the input.
 func (d *decoder) peek() byte {
-	if d.pos < len(d.buf) || d.more() {
-		return d.buf[d.pos]
+	if d.Pos == len(d.Buf) && !d.more() {
+		return 0
 	}
-	return 0
+	return d.Buf[d.Pos]
+}
+
+// peekRune returns the next character, with a size of 0 at the end of the input.
+func (d *decoder) peekRune() (r rune, size int) {
+	for !utf8.FullRune(d.Buf[d.Pos:]) {
+		if !d.more() {
+			break
+		}
+	}
+	return utf8.DecodeRune(d.Buf[d.Pos:])
 }
 
 // at reports whether s comes next. It reads no further than it must to tell.
 func (d *decoder) at(s string) bool {
 	for i := range len(s) {
-		if d.pos+i >= len(d.buf) && !d.more() || d.buf[d.pos+i] != s[i] {
+		if d.Pos+i >= len(d.Buf) && !d.more() {
+			return false
+		}
+		if d.Buf[d.Pos+i] != s[i] {
 			return false
 		}
 	}
@@ -160,10 +100,11 @@ func (d *decoder) accept(s string) bool {
 	if !d.at(s) {
 		return false
 	}
-	d.pos += len(s)
+	d.Pos += len(s)
 	return true
 }
 
+// expect consumes s, which must come next.
 func (d *decoder) expect(s string) error {
 	if d.accept(s) {
 		return nil
@@ -177,19 +118,19 @@ func (d *decoder) unexpected(want string) error {
 		return fault.Malformed("expected %s", want)
 	}
 	r, size := d.peekRune()
-	if r == utf8.RuneError && size == 1 {
-		return d.skipChar()
+	if isInvalidUTF8(r, size) {
+		return d.skipChar() // which names the byte
 	}
 	return fault.Malformed("expected %s, found %q", want, r)
 }
 
 // skipSpace consumes white space and reports whether there was any.
 func (d *decoder) skipSpace() bool {
-	start := d.pos
+	start := d.Pos
 	for {
-		d.pos = skipClass(d.buf, d.pos, classSpace)
-		if d.pos < len(d.buf) || !d.more() {
-			return d.pos > start
+		d.Pos = skipClass(d.Buf, d.Pos, classSpace)
+		if d.Pos < len(d.Buf) || !d.more() {
+			return d.Pos > start
 		}
 	}
 }
@@ -201,23 +142,13 @@ func (d *decoder) expectSpace() error {
 	return d.unexpected("white space")
 }
 
-// peekRune returns the next character, with a size of 0 at the end of the input.
-func (d *decoder) peekRune() (r rune, size int) {
-	for !utf8.FullRune(d.buf[d.pos:]) {
-		if !d.more() {
-			break
-		}
-	}
-	return utf8.DecodeRune(d.buf[d.pos:])
-}
-
 // skipChar consumes one character, which must be one that XML allows.
 func (d *decoder) skipChar() error {
 	if _, size := d.peekRune(); size == 0 {
 		return fault.Malformed("markup is not closed")
 	}
-	size, err := checkChar(d.buf[d.pos:], malformedChar)
-	d.pos += size
+	size, err := checkChar(d.Buf[d.Pos:], malformedChar)
+	d.Pos += size
 	return err
 }
 
@@ -225,54 +156,63 @@ func malformedChar(format string, args ...any) error {
 	return fault.Malformed(format+" (is the text UTF-8, or its encoding declared?)", args...)
 }
 
-// readName consumes a name, which may hold colons.
+// readName consumes a name, which may hold colons (production 5).
 func (d *decoder) readName() ([]byte, error) {
-	if classes[d.peek()]&classNameStart == 0 {
-		if r, size := d.peekRune(); size < 2 || !isNameStart(r) {
+	if !inClass(d.peek(), classNameStart) {
+		r, size := d.peekRune()
+		if isInvalidUTF8(r, size) || size == 0 || !isNameStart(r) {
 			return nil, d.unexpected("a name")
 		}
 	}
 	return d.readNameChars()
 }
 
+// readNameChars consumes any number of the characters that may continue a name.
 func (d *decoder) readNameChars() ([]byte, error) {
-	for start := d.pos; ; {
-		// The two parts of a qualified name are measured when it is split.
-		d.pos = skipClass(d.buf, d.pos, className)
-		if (d.pos-start-1)/2 > d.Limits.NameSize {
-			d.pos = start
+	start := d.Pos
+	for {
+		d.Pos = skipClass(d.Buf, d.Pos, className)
+		// A qualified name has two parts, which are measured exactly when it is split.
+		if partSize := (d.Pos - start - len(":")) / 2; partSize > d.Limits.NameSize {
+			d.Pos = start
 			return nil, fault.Limit(ncwire.LimitNameSize, d.Limits.NameSize)
 		}
-		if d.pos < len(d.buf) && d.buf[d.pos] < utf8.RuneSelf {
-			return d.buf[start:d.pos], nil
+		if d.Pos < len(d.Buf) && d.Buf[d.Pos] < utf8.RuneSelf {
+			return d.Buf[start:d.Pos], nil
 		}
+
+		// The scan has stopped beyond ASCII or at the end of the window, so the name may go on.
 		r, size := d.peekRune()
-		if size == 0 || r == utf8.RuneError && size == 1 || !isNameChar(r) {
-			return d.buf[start:d.pos], nil
+		if isInvalidUTF8(r, size) || size == 0 || !isNameChar(r) {
+			return d.Buf[start:d.Pos], nil
 		}
-		d.pos += size
+		d.Pos += size
 	}
 }
 
 // readQName consumes the name of an element or attribute in a DTD.
 func (d *decoder) readQName() ([]byte, error) {
 	name, err := d.readName()
-	if err == nil {
-		_, _, err = splitName(name)
+	if err != nil {
+		return nil, err
 	}
+	_, _, err = splitName(name)
 	return name, err
 }
 
-// readNCName consumes the name of an entity or notation, or the target of an instruction.
+// readNCName consumes the name of an entity or notation, or the target of an
+// instruction. None may hold a colon (Namespaces in XML, section 7).
 func (d *decoder) readNCName() ([]byte, error) {
 	name, err := d.readName()
 	switch {
+	case err != nil:
+		return nil, err
 	case len(name) > d.Limits.NameSize:
 		return nil, fault.Limit(ncwire.LimitNameSize, d.Limits.NameSize)
 	case bytes.IndexByte(name, ':') >= 0:
 		return nil, fault.Malformed("the name %q must not hold a colon", name)
 	}
-	return name, err
+	return name, nil
 }
 
 // readQuote consumes the quote that opens a literal.
@@ -286,12 +226,12 @@ func (d *decoder) readQuote() (string, error) {
 	return "", d.unexpected("a quoted value")
 }
 
-// readEquals consumes "=" and the white space around it.
+// readEquals consumes "=" and the white space around it (production 25).
 func (d *decoder) readEquals() error {
 	d.skipSpace()
-	err := d.expect("=")
-	if err == nil {
-		d.skipSpace()
+	if err := d.expect("="); err != nil {
+		return err
 	}
-	return err
+	d.skipSpace()
+	return nil
 }

@@ -1,5 +1,8 @@
 package xml
 
+// This file reads the start of a document, which decides its encoding (sections
+// 2.8 and 4.3.3, appendix F), and the markup that may stand anywhere.
+
 import (
 	"bytes"
 
@@ -8,46 +11,65 @@ import (
 	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
-// begin reads the byte order mark and the XML declaration.
-func (d *decoder) begin() error {
+// readStart consumes the byte order mark and the XML declaration, if they are there.
+func (d *decoder) readStart() error {
 	d.need(charset.SniffLen)
-	d.starved = false
-	if startsTag(d.buf, 0) {
+	d.starved = false // a fragment may be shorter than that
+	if startsTag(d.Buf, 0) {
 		return nil
 	}
-	enc, mark := charset.Sniff(d.buf)
-	d.pos = mark
-	d.lineStart = int64(mark)
-	d.recode(enc)
+
+	sniffed, markSize := charset.Sniff(d.Buf)
+	d.Pos = markSize
+	d.lines.Start = int64(markSize)
+	d.recode(sniffed)
+
+	// XML allows no white space here, but saved messages often have some.
 	d.skipSpace()
-	start := d.pos
-	if !d.accept("<?xml") || !d.skipSpace() {
-		d.pos = start
+	start := d.Pos
+	isDeclaration := d.accept("<?xml") && d.skipSpace()
+	if !isDeclaration {
+		d.Pos = start
 		d.starved = false
 		return nil
 	}
 	label, err := d.readDeclaration()
-	// What the bytes show outranks a declaration that an editor left unchanged.
-	if err != nil || label == nil || enc != nil || mark > 0 || bytes.EqualFold(label, []byte("utf-8")) {
+	if err != nil {
 		return err
 	}
-	enc, err = charset.Declared(string(label))
-	d.recode(enc)
-	return err
+
+	// What the bytes show outranks a declaration that an editor left unchanged.
+	isSettled := sniffed != nil || markSize > 0
+	if isSettled || label == nil || bytes.EqualFold(label, []byte("utf-8")) {
+		return nil
+	}
+	declared, err := charset.Declared(string(label))
+	if err != nil {
+		return err
+	}
+	d.recode(declared)
+	return nil
 }
 
-// readDeclaration consumes the rest of an XML declaration, and returns the
-// encoding that it names, if any.
+// recode reads the rest of the document in an encoding, which is nil for UTF-8.
+func (d *decoder) recode(enc *charset.Encoding) {
+	if enc != nil {
+		d.Recode(enc.Reader)
+	}
+}
+
+// readDeclaration consumes the rest of an XML declaration (production 23), and
+// returns the encoding that it names, if any.
 func (d *decoder) readDeclaration() (encoding []byte, err error) {
 	version, err := d.readPseudoAttr("version")
 	if err != nil {
 		return nil, err
 	}
-	minor, ok := bytes.CutPrefix(version, []byte("1."))
-	if !ok || len(minor) == 0 || bytes.ContainsFunc(minor, func(r rune) bool { return r < '0' || r > '9' }) {
+	if !isVersion1(version) {
 		return nil, fault.Malformed("the XML version %q is not supported", version)
 	}
 	spaced := d.skipSpace()
+
 	if spaced && d.at("encoding") {
 		encoding, err = d.readPseudoAttr("encoding")
 		if err != nil {
@@ -58,18 +80,26 @@ func (d *decoder) readDeclaration() (encoding []byte, err error) {
 		}
 		spaced = d.skipSpace()
 	}
+
 	if spaced && d.at("standalone") {
 		answer, err := d.readPseudoAttr("standalone")
 		if err != nil {
 			return nil, err
 		}
-		d.standalone = string(answer) == "yes"
-		if !d.standalone && string(answer) != "no" {
+		if string(answer) != "yes" && string(answer) != "no" {
 			return nil, fault.Malformed(`standalone is %q, not "yes" or "no"`, answer)
 		}
+		d.standalone = string(answer) == "yes"
 		d.skipSpace()
 	}
 	return encoding, d.expect("?>")
+}
+
+// isVersion1 is production 26. Every such version is read as 1.0.
+func isVersion1(version []byte) bool {
+	minor, found := bytes.CutPrefix(version, []byte("1."))
+	isNotDigit := func(r rune) bool { return r < '0' || r > '9' }
+	return found && len(minor) > 0 && !bytes.ContainsFunc(minor, isNotDigit)
 }
 
 func (d *decoder) readPseudoAttr(name string) ([]byte, error) {
@@ -91,29 +121,31 @@ func (d *decoder) readLiteral() ([]byte, error) {
 	return d.readUntil(quote)
 }
 
+// parseComment reads production 15.
 func (d *decoder) parseComment(ev *ncwire.Event) error {
-	d.pos += len("<!--")
+	d.Pos += len("<!--")
 	text, err := d.readUntil("--")
 	if err != nil {
 		return err
 	}
 	if !d.accept(">") {
-		d.pos -= len("--")
+		d.Pos -= len("--")
 		return fault.Malformed(`"--" inside a comment`)
 	}
-	ev.Kind, ev.Value = ncwire.Comment, ncwire.TextValue(text)
+	setText(ev, ncwire.Comment, text)
 	return nil
 }
 
+// parseProcInst reads production 16.
 func (d *decoder) parseProcInst(ev *ncwire.Event) error {
-	start := d.pos
-	d.pos += len("<?")
+	start := d.Pos
+	d.Pos += len("<?")
 	target, err := d.readNCName()
 	if err != nil {
 		return err
 	}
 	if bytes.EqualFold(target, []byte("xml")) {
-		d.pos = start
+		d.Pos = start
 		return fault.Malformed("an XML declaration that is not at the start (are these several messages?)")
 	}
 	if !d.at("?>") {
@@ -122,6 +154,10 @@ func (d *decoder) parseProcInst(ev *ncwire.Event) error {
 		}
 	}
 	data, err := d.readUntil("?>")
-	ev.Kind, ev.Name, ev.Value = ncwire.ProcInst, d.names.Name("", target), ncwire.TextValue(data)
-	return err
+	if err != nil {
+		return err
+	}
+	setText(ev, ncwire.ProcInst, data)
+	ev.Name = d.names.Name("", target)
+	return nil
 }

@@ -1,73 +1,93 @@
 package xml
 
+// This file is the decoder's fast path. It recognises what is already whole in the
+// window and needs no change: a guessed tag, plain text, the end tag that is due.
+// It never reads input and never fails.
+//
+// Next takes short tags and short text with no call. What is longer goes to
+// nextEnd, nextTag, nextContent or nextBlank, and from there to the slow path.
+//
+// The fast path either yields the event that the slow path would, or leaves Pos
+// and the open elements as they were. It may by then have written to the event, to
+// a guess and to a tag's attribute values, all of which the slow path sets anew.
+// There are two exceptions, neither of which changes an event: nextBlank consumes
+// blank text that the slow path would drop too, and nextSlowContent carries on
+// after a start tag that has matched.
+
 import (
 	"bytes"
-	"math/bits"
 
 	"github.com/ncwire/ncwire"
 )
 
-// The quick path recognises what is already whole in the buffer and needs no
-// change: a guessed tag, plain text, the end tag that is due. It never fails.
-// Whatever it does not recognise it leaves untouched to step.
-
-// Next implements [ncwire.Decoder]. It takes short tags and short text itself,
-// without a call, and hands on anything longer.
+// Next implements [ncwire.Decoder].
 func (d *decoder) Next(ev *ncwire.Event) error {
-	pos := d.pos
-	if pos >= d.quickBelow {
-		return d.step(ev)
+	pos := d.Pos
+	if pos >= d.fastBelow {
+		return d.nextSlow(ev) // the window is used up, or the fast path is off
 	}
-	// b may reach past the input, so nothing counts until its end is checked.
-	b := (*[slack]byte)(d.buf[pos : pos+slack])
-	if b[0] != '<' {
-		return d.nextBlank(ev)
+	// The span may reach past the input, into what an earlier message left there.
+	// So no match counts until its end is checked against len(d.Buf).
+	span := (*[leafSpan]byte)(d.Buf[pos : pos+leafSpan])
+	if span[0] != '<' {
+		return d.nextBlank(ev) // text between tags
 	}
-	if b[1] == '/' {
+
+	if span[1] == '/' {
 		t := d.current
-		pos += t.shortClose.len()
-		if !t.shortClose.starts((*[wide]byte)(b[:])) || pos > len(d.buf) {
-			return d.nextEnd(ev)
+		end := pos + t.shortClose.len()
+		if !t.shortClose.matches((*[tagWidth]byte)(span[:])) || end > len(d.Buf) {
+			return d.nextEnd(ev) // long, wrong, or cut by the end of the window
 		}
 		ev.Kind = ncwire.End
 		ev.Name = t.name
-		d.pos = pos
+		d.Pos = end
 		d.leave(t)
 		return nil
 	}
 
 	t := d.guess.likely
-	if t == nil || !t.shortOpen.starts((*[wide]byte)(b[:])) {
-		return d.nextTag(ev)
+	if t == nil || !t.shortOpen.matches((*[tagWidth]byte)(span[:])) {
+		return d.nextTag(ev) // long, with attributes, or not the likely one
 	}
-	start := t.shortOpen.len()
-	if b[start] == '<' && classes[b[start+1]]&classNameStart != 0 && pos+start+1 < len(d.buf) && t.close != "" {
+	tagSize := t.shortOpen.len()
+	content := (*[shortText + tagBound]byte)(span[tagSize:])
+	contentAt := pos + tagSize
+
+	// A start tag right after this one makes the event a Start.
+	if content[0] == '<' && inClass(content[1], classNameStart) && contentAt+1 < len(d.Buf) && !t.isEmptyElement() {
 		t.describe(ev)
 		ev.Kind = ncwire.Start
-		d.pos = pos + start
-		t.keep = d.current.keep
+		d.Pos = contentAt
+		t.blanks = d.current.blanks // a short tag has no xml:space
 		d.enter(t)
 		return nil
 	}
-	content := (*[shortText + 2*wide]byte)(b[start:])
-	for i := 0; i < shortText; i += 8 {
+
+	// Plain text up to the end tag makes it a Leaf. An empty-element tag does not
+	// get through, since its shortClose matches nothing.
+	for i := 0; i < shortText; i += wordSize {
 		found := specials(le.Uint64(content[i:]))
 		if found == 0 {
 			continue
 		}
-		size := i + bits.TrailingZeros64(found)/8
-		end := pos + start + size + t.shortClose.len()
-		if !t.shortClose.starts((*[wide]byte)(content[size:])) || end > len(d.buf) {
+		textSize := i + firstNonZero(found)
+		end := contentAt + textSize + t.shortClose.len()
+		if !t.shortClose.matches((*[tagWidth]byte)(content[textSize:])) || end > len(d.Buf) {
 			break
 		}
-		ev.Kind, ev.Value, d.pos, d.guess = ncwire.Leaf, ncwire.TextValue(content[:size]), end, &t.next
+		ev.Kind = ncwire.Leaf
+		ev.Value = ncwire.TextValue(content[:textSize])
+		d.Pos = end
+		d.pass(t)
 		t.describe(ev)
 		return nil
 	}
-	if pos+start > len(d.buf) {
-		return d.step(ev)
+
+	if contentAt > len(d.Buf) {
+		return d.nextSlow(ev) // the tag matched bytes that are not input
 	}
-	return d.nextContent(t, pos+start, ev)
+	return d.nextContent(t, contentAt, ev) // the content is long, indented or not plain
 }
 
 // describe sets the fields that Start and Leaf share.
@@ -81,12 +101,12 @@ func (t *tag) describe(ev *ncwire.Event) {
 // nextEnd reads an end tag of any length.
 func (d *decoder) nextEnd(ev *ncwire.Event) error {
 	t := d.current
-	if d.atTop() || !hasAt(d.buf, d.pos, t.close) {
-		return d.step(ev)
+	if d.atTop() || !hasAt(d.Buf, d.Pos, t.close) {
+		return d.nextSlow(ev) // an error, white space before the ">", or more input is needed
 	}
 	ev.Kind = ncwire.End
 	ev.Name = t.name
-	d.pos += len(t.close)
+	d.Pos += len(t.close)
 	d.leave(t)
 	return nil
 }
@@ -94,75 +114,86 @@ func (d *decoder) nextEnd(ev *ncwire.Event) error {
 // nextTag reads either of the guessed tags, of any length and with attributes.
 func (d *decoder) nextTag(ev *ncwire.Event) error {
 	t := d.guess.likely
-	if t == nil || t.shortOpen.size > 0 || !hasAt(d.buf, d.pos, t.open) {
+	// If the likely tag is short, Next has tried it.
+	if t == nil || t.shortOpen.exists() || !hasAt(d.Buf, d.Pos, t.open) {
 		t = d.guess.other
-		if t == nil || !hasAt(d.buf, d.pos, t.open) {
-			return d.step(ev)
+		if t == nil || !hasAt(d.Buf, d.Pos, t.open) {
+			return d.nextSlow(ev) // another tag, or other markup
 		}
 		d.guess.learn(t)
 	}
-	pos := d.pos + len(t.open)
+
+	pos := d.Pos + len(t.open)
 	for i := range t.slots {
-		end := skipClass(d.buf, pos, classAttr)
-		if end-pos > d.Limits.ValueSize || !hasAt(d.buf, end, t.slots[i].after) {
-			return d.step(ev)
+		end := skipClass(d.Buf, pos, classAttr)
+		if end-pos > d.Limits.ValueSize {
+			return d.nextSlow(ev) // which reports the limit
 		}
-		t.attrs[i].Value = ncwire.TextValue(d.buf[pos:end])
-		pos = end + len(t.slots[i].after)
+		after := t.slots[i].after
+		if !hasAt(d.Buf, end, after) {
+			return d.nextSlow(ev) // the value is not plain, or the tag goes on differently
+		}
+		t.attrs[i].Value = ncwire.TextValue(d.Buf[pos:end])
+		pos = end + len(after)
 	}
 	return d.nextContent(t, pos, ev)
 }
 
 // nextContent looks at what follows a start tag, from pos, to tell a Start from a Leaf.
 func (d *decoder) nextContent(t *tag, pos int, ev *ncwire.Event) error {
-	buf := d.buf
+	buf := d.Buf
 	t.describe(ev)
-	if t.close == "" {
+	if t.isEmptyElement() {
 		ev.Kind = ncwire.Leaf
 		ev.Value = ncwire.Value{}
-		d.pos = pos
-		d.guess = &t.next
+		d.Pos = pos
+		d.pass(t)
 		return nil
 	}
-	if end := skipBlank(buf, pos); startsTag(buf, end) && end-pos <= d.Limits.ValueSize {
-		t.keep = d.current.keep.with(t.attrs)
-		if d.SkipBlank && t.keep == 0 {
-			pos = end
+
+	// Indentation and a child make a Start. If the indentation is kept, it is the next event.
+	childAt := skipBlank(buf, pos)
+	if startsTag(buf, childAt) && childAt-pos <= d.Limits.ValueSize {
+		t.blanks = d.current.blanks.inherit(t.attrs)
+		if d.skipsBlanksIn(t) {
+			pos = childAt
 		}
 		ev.Kind = ncwire.Start
-		d.pos = pos
+		d.Pos = pos
 		d.enter(t)
 		return nil
 	}
+
 	end := skipText(buf, pos)
 	if end-pos > d.Limits.ValueSize || !hasAt(buf, end, t.close) {
-		return d.stepContent(t, pos, ev)
+		return d.nextSlowContent(t, pos, ev) // too long, not plain, mixed, or more input is needed
 	}
-	ev.Kind, ev.Value = ncwire.Leaf, ncwire.TextValue(buf[pos:end])
-	d.pos = end + len(t.close)
-	d.guess = &t.next
+	setText(ev, ncwire.Leaf, buf[pos:end])
+	d.Pos = end + len(t.close)
+	d.pass(t)
 	return nil
 }
 
-func startsTag(b []byte, i int) bool {
-	return i+1 < len(b) && b[i] == '<' && classes[b[i+1]]&classNameStart != 0
-}
-
-// nextBlank reads indentation.
+// nextBlank reads indentation: blank text before a child, or after the last one.
 func (d *decoder) nextBlank(ev *ncwire.Event) error {
-	buf, pos := d.buf, d.pos
+	buf := d.Buf
+	pos := d.Pos
 	end := skipBlank(buf, pos)
-	between := startsTag(buf, end) || hasAt(buf, end, "</") && d.hasChild()
-	if !between || d.atTop() || end-pos > d.Limits.ValueSize {
-		return d.step(ev)
+	isIndentation := startsTag(buf, end) || (hasAt(buf, end, "</") && d.hasChild())
+	if !isIndentation {
+		return d.nextSlow(ev) // other text, or it takes more to tell
 	}
-	if d.SkipBlank && d.current.keep == 0 {
-		d.pos = end
+	if d.atTop() || end-pos > d.Limits.ValueSize {
+		return d.nextSlow(ev) // which has no event for the first, and an error for the second
+	}
+	if d.skipsBlanksIn(d.current) {
+		d.Pos = end
 		return d.Next(ev)
 	}
 	if bytes.IndexByte(buf[pos:end], '\r') >= 0 {
-		return d.step(ev)
+		return d.nextSlow(ev) // line ends need normalising
 	}
-	ev.Kind, ev.Value, d.pos = ncwire.Text, ncwire.TextValue(buf[pos:end]), end
+	setText(ev, ncwire.Text, buf[pos:end])
+	d.Pos = end
 	return nil
 }

@@ -1,14 +1,21 @@
 package xml
 
+// This file reads tags on the slow path (section 3.1, and Namespaces in XML).
+//
+// A start tag is first lexed, which checks its syntax and yields a key: its text
+// without the attribute values. The key finds the tag if it has been met under the
+// same parent. Otherwise resolveTag makes one. Either way the values then go into
+// the tag's attributes.
+
 import (
 	"bytes"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/expansion"
 	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 // A lexedTag is a start tag as it was written, before its names are resolved.
@@ -16,40 +23,60 @@ type lexedTag struct {
 	name  []byte
 	attrs []lexedAttr // with the namespace declarations
 	key   []byte      // the text, less the values of all but the declarations
-	empty bool
+	empty bool        // it ends with "/>"
 }
 
 type lexedAttr struct {
 	name, value []byte
-	cut         int // the value's place in the key, or -1 for a declaration
+	cut         int // where in the key the value was cut out; 0 if it was not
 }
 
-func isDeclaration(name []byte) bool {
-	return hasAt(name, 0, "xmlns") && (len(name) == len("xmlns") || name[len("xmlns")] == ':')
+func (a *lexedAttr) isDeclaration() bool {
+	return string(a.name) == "xmlns" || hasAt(a.name, 0, "xmlns:")
 }
 
 // readStartTag consumes a start tag and returns it with its attribute values.
 func (d *decoder) readStartTag() (*tag, error) {
-	start := d.pos
+	start := d.Pos
 	if err := d.lexStartTag(); err != nil {
-		if errors.Is(err, ncwire.ErrMalformed) && !d.atTop() && !d.hasChild() && d.current.keep&keepMixed != 0 {
-			err = fmt.Errorf(`%w (if this "<" is part of the text, it must be written "&lt;")`, err)
-		}
-		return nil, err
+		return nil, d.hintAtEscape(err)
 	}
 	t := d.known[tagKey{parent: d.current, key: string(d.lexed.key)}]
 	if t == nil {
 		var err error
 		t, err = d.resolveTag()
 		if err != nil {
-			d.pos = start
+			d.Pos = start
 			return nil, err
 		}
 	}
 	d.guess.learn(t)
+	t.fill(d.lexed.attrs)
+
+	unwritten := t.defaulted
+	if d.inEntity() {
+		unwritten += t.impliedSize()
+	}
+	if unwritten > 0 {
+		return t, d.expand(unwritten)
+	}
+	return t, nil
+}
+
+// hintAtEscape adds the likeliest cause to the error for a bad tag that follows text.
+func (d *decoder) hintAtEscape(err error) error {
+	followsText := !d.atTop() && !d.hasChild() && d.current.blanks&blanksMixed != 0
+	if followsText && errors.Is(err, ncwire.ErrMalformed) {
+		return fmt.Errorf(`%w (if this "<" is part of the text, it must be written "&lt;")`, err)
+	}
+	return err
+}
+
+// fill gives a tag's slots the values that were cut out of its key.
+func (t *tag) fill(written []lexedAttr) {
 	i := 0
-	for _, a := range d.lexed.attrs {
-		if a.cut < 0 {
+	for _, a := range written {
+		if a.cut == 0 {
 			continue
 		}
 		if t.slots[i].tokenized {
@@ -58,60 +85,67 @@ func (d *decoder) readStartTag() (*tag, error) {
 		t.attrs[i].Value = ncwire.TextValue(a.value)
 		i++
 	}
-	added := t.defaulted
-	if len(d.frames) > 0 {
-		added += t.impliedSize()
-	}
-	if added > 0 {
-		return t, d.expand(added)
-	}
-	return t, nil
 }
 
-func (d *decoder) lexStartTag() (err error) {
+// lexStartTag consumes a start tag or an empty-element tag into d.lexed.
+func (d *decoder) lexStartTag() error {
 	lexed := &d.lexed
 	lexed.attrs = lexed.attrs[:0]
 	lexed.key = lexed.key[:0]
-	copied := d.pos // the text before this is in the key
-	d.pos++
-	lexed.name, err = d.readName()
+	copied := d.Pos // the text before this is in the key, or was cut out
+	d.Pos += len("<")
+	name, err := d.readName()
 	if err != nil {
 		return err
 	}
+	lexed.name = name
+
 	for {
 		spaced := d.skipSpace()
 		if c := d.peek(); c == '>' || c == '/' {
-			lexed.empty = d.accept("/")
-			err = d.expect(">")
-			lexed.key = append(lexed.key, d.buf[copied:d.pos]...)
-			return err
+			break
 		}
 		if !spaced {
-			return d.unexpected(fmt.Sprintf(`white space or ">" in the tag <%s>`, lexed.name))
+			return d.unexpected(fmt.Sprintf(`white space or ">" in the tag <%s>`, name))
 		}
+		// The limit holds for attributes and for declarations, and is applied exactly
+		// to each when the tag is made.
 		if len(lexed.attrs)/2 >= d.Limits.Attributes {
 			return fault.Limit(ncwire.LimitAttributes, d.Limits.Attributes)
 		}
-		a := lexedAttr{cut: -1}
-		a.name, err = d.readName()
+		attr, valueAt, err := d.lexAttribute()
 		if err != nil {
 			return err
 		}
-		if err = d.readEquals(); err != nil {
-			return err
+		// The value of a declaration decides what names mean, so it stays in the key.
+		if !attr.isDeclaration() {
+			lexed.key = append(lexed.key, d.Buf[copied:valueAt]...)
+			attr.cut = len(lexed.key)
+			copied = d.Pos - len(`"`)
 		}
-		valueStart := d.pos + 1
-		a.value, err = d.readAttrValue()
-		if err != nil {
-			return err
-		}
-		if !isDeclaration(a.name) {
-			lexed.key = append(lexed.key, d.buf[copied:valueStart]...)
-			a.cut = len(lexed.key)
-			copied = d.pos - 1
-		}
-		lexed.attrs = append(lexed.attrs, a)
+		lexed.attrs = append(lexed.attrs, attr)
 	}
+
+	lexed.empty = d.accept("/")
+	if err := d.expect(">"); err != nil {
+		return err
+	}
+	lexed.key = append(lexed.key, d.Buf[copied:d.Pos]...)
+	return nil
+}
+
+// lexAttribute consumes production 41, and also returns where its value begins.
+func (d *decoder) lexAttribute() (attr lexedAttr, valueAt int, err error) {
+	attr.name, err = d.readName()
+	if err != nil {
+		return attr, 0, err
+	}
+	if err := d.readEquals(); err != nil {
+		return attr, 0, err
+	}
+	valueAt = d.Pos + len(`"`)
+	attr.value, err = d.readAttrValue()
+	return attr, valueAt, err
 }
 
 // resolveTag makes a tag of the one just lexed.
@@ -120,63 +154,51 @@ func (d *decoder) resolveTag() (*tag, error) {
 	if err != nil {
 		return nil, err
 	}
-	written := len(d.lexed.attrs)
-	declared := d.dtd.attributesOf(d.lexed.name)
-	attrs := declared.withDefaults(d.lexed.attrs)
-	for _, a := range attrs[written:] {
+
+	attlist := d.dtd.attributesOf(d.lexed.name)
+	attrs := attlist.withDefaults(d.lexed.attrs)
+	defaults := attrs[len(d.lexed.attrs):]
+	for _, a := range defaults {
 		t.defaulted += len(a.name) + len(a.value) + expansionCost
 	}
 	// Resolving a default costs far more than repeating it.
-	if err := d.expand(tagCost * (len(attrs) - written)); err != nil {
+	if err := d.expand(tagCost * len(defaults)); err != nil {
 		return nil, err
 	}
-	if err := d.declareAll(t, attrs, declared); err != nil {
+
+	// Declarations come first, since they hold for names that stand before them.
+	if err := d.declareAll(t, attrs, attlist); err != nil {
 		return nil, err
 	}
 	t.name, t.prefix, err = d.resolveName(d.lexed.name, true)
 	if err != nil {
 		return nil, err
 	}
+	if err := d.resolveAttrs(t, attrs); err != nil {
+		return nil, err
+	}
+
+	t.splitKey(d.lexed.attrs, attlist)
 	if !d.lexed.empty {
 		t.close = "</" + string(d.lexed.name) + ">"
 	}
-	t.open = t.key
-	piece, cut := &t.open, 0 // the piece of the key that is still to be ended, and its start
-	t.slots = make([]slot, 0, written-min(written, len(t.namespaces)))
-	for i, a := range attrs {
-		if isDeclaration(a.name) {
-			continue
-		}
-		var attr ncwire.Attr
-		attr.Name, attr.Prefix, err = d.resolveName(a.name, false)
-		if err != nil {
-			return nil, err
-		}
-		if i < written {
-			*piece, cut = t.key[cut:a.cut], a.cut
-			t.slots = append(t.slots, slot{after: t.key[cut:], tokenized: declared.isTokenized(a.name)})
-			piece = &t.slots[len(t.slots)-1].after
-		} else {
-			attr.Value = ncwire.TextValue(a.value)
-		}
-		t.attrs = append(t.attrs, attr)
-	}
 	if len(t.attrs) == 0 {
-		t.shortOpen = newSnippet(t.open)
+		t.shortOpen = newShortTag(t.open)
 	}
 	return t, d.add(t, ncwire.Name{}, &d.Limits, fault.Malformed)
 }
 
-func (d *decoder) declareAll(t *tag, attrs []lexedAttr, declared *attributeList) error {
+// declareAll gives a new tag the namespace declarations among attrs.
+func (d *decoder) declareAll(t *tag, attrs []lexedAttr, attlist *attributeList) error {
 	for _, a := range attrs {
-		if !isDeclaration(a.name) {
+		if !a.isDeclaration() {
 			continue
 		}
-		_, prefix, colon := bytes.Cut(a.name, []byte{':'})
-		if colon && len(prefix) == 0 {
+		_, prefix, hasColon := bytes.Cut(a.name, []byte{':'})
+		if hasColon && len(prefix) == 0 {
 			return fault.Malformed(`"xmlns:" lacks a prefix`)
 		}
-		if declared.isTokenized(a.name) {
+		if attlist.isTokenized(a.name) {
 			a.value = collapseSpaces(a.value)
 		}
 		ns := ncwire.Namespace{Prefix: d.names.String(prefix), URI: d.names.String(a.value)}
@@ -187,33 +209,70 @@ func (d *decoder) declareAll(t *tag, attrs []lexedAttr, declared *attributeList)
 	return nil
 }
 
+// resolveAttrs gives a new tag the rest of attrs. Those that were written come
+// first, and get other values at each use; the defaults after them keep theirs.
+func (d *decoder) resolveAttrs(t *tag, attrs []lexedAttr) error {
+	for _, a := range attrs {
+		if a.isDeclaration() {
+			continue
+		}
+		name, prefix, err := d.resolveName(a.name, false)
+		if err != nil {
+			return err
+		}
+		t.attrs = append(t.attrs, ncwire.Attr{Name: name, Prefix: prefix, Value: ncwire.TextValue(a.value)})
+	}
+	return nil
+}
+
+// splitKey divides a new tag's key into open and the text after each slot.
+func (t *tag) splitKey(written []lexedAttr, attlist *attributeList) {
+	t.open = t.key
+	t.slots = make([]slot, 0, len(t.attrs))
+	// The last piece always runs to the end of the key, until the next cut shortens it.
+	last := &t.open
+	lastAt := 0
+	for _, a := range written {
+		if a.cut == 0 {
+			continue
+		}
+		*last = t.key[lastAt:a.cut]
+		t.slots = append(t.slots, slot{after: t.key[a.cut:], tokenized: attlist.isTokenized(a.name)})
+		last = &t.slots[len(t.slots)-1].after
+		lastAt = a.cut
+	}
+}
+
 // splitName returns the parts of a name, which must be a qualified one.
 func splitName(name []byte) (prefix, local []byte, err error) {
-	prefix, local, ok := bytes.Cut(name, []byte{':'})
-	switch {
-	case !ok:
+	prefix, local, hasColon := bytes.Cut(name, []byte{':'})
+	if !hasColon {
 		return nil, name, nil
-	case len(prefix) == 0 || !isNCName(string(local)):
+	}
+	if len(prefix) == 0 || !xmlns.IsName(string(local)) {
 		return nil, nil, fault.Malformed("%q is not a valid qualified name", name)
 	}
 	return prefix, local, nil
 }
 
-func (d *decoder) resolveName(qualified []byte, element bool) (name ncwire.Name, prefix string, err error) {
-	before, local, err := splitName(qualified)
+// resolveName returns the expanded name for a qualified one, and its prefix. The
+// default namespace holds for elements only (Namespaces in XML, section 6.2).
+func (d *decoder) resolveName(qualified []byte, isElement bool) (name ncwire.Name, prefix string, err error) {
+	prefixText, local, err := splitName(qualified)
 	if err != nil {
 		return name, "", err
 	}
-	prefix = d.names.String(before)
+	prefix = d.names.String(prefixText)
 	if max(len(prefix), len(local)) > d.Limits.NameSize {
 		return name, "", fault.Limit(ncwire.LimitNameSize, d.Limits.NameSize)
 	}
-	space, ok := "", true
-	if element || prefix != "" {
-		space, ok = d.scope.URI(prefix)
+	if prefix == "" && !isElement {
+		return d.names.Name("", local), "", nil
 	}
-	if !ok {
-		return name, "", fault.Malformed("the prefix %q of %q is not declared (add xmlns:%[1]s=\"...\")", prefix, qualified)
+
+	space, isBound := d.scope.URI(prefix)
+	if !isBound {
+		return name, "", fault.Malformed(`the prefix %q of %q is not declared (add xmlns:%[1]s="...")`, prefix, qualified)
 	}
 	// Interning a name hashes its namespace. Only for one of many kilobytes does
 	// that outweigh the rest of making a tag.
@@ -226,30 +285,33 @@ func (d *decoder) resolveName(qualified []byte, element bool) (name ncwire.Name,
 	return d.names.Name(space, local), prefix, nil
 }
 
-// qualifiedName returns the name of a tag that has an end tag, as it is written.
-func (t *tag) qualifiedName() string { return strings.Trim(t.close, "</>") }
-
 // readEndTag consumes the end tag of the current element.
 func (d *decoder) readEndTag() error {
-	t, start := d.current, d.pos
-	if n := len(d.frames); n > 0 && d.frames[n-1].element == t {
+	t := d.current
+	if d.inEntity() && d.innermostEntity().element == t {
 		return fault.Malformed("an entity closes <%s>, which it did not open", t.qualifiedName())
 	}
 	if !d.accept(t.close) {
-		d.pos += len("</")
-		name, err := d.readName()
-		if err != nil {
-			return err
-		}
-		if string(name) != t.qualifiedName() {
-			d.pos = start
-			return fault.Malformed("<%s> is closed by </%s>", t.qualifiedName(), name)
-		}
-		d.skipSpace()
-		if err := d.expect(">"); err != nil {
+		if err := d.readUnusualEndTag(t.qualifiedName()); err != nil {
 			return err
 		}
 	}
 	d.leave(t)
 	return nil
+}
+
+// readUnusualEndTag consumes an end tag that has white space in it, or is wrong.
+func (d *decoder) readUnusualEndTag(want string) error {
+	start := d.Pos
+	d.Pos += len("</")
+	name, err := d.readName()
+	if err != nil {
+		return err
+	}
+	if string(name) != want {
+		d.Pos = start
+		return fault.Malformed("<%s> is closed by </%s>", want, name)
+	}
+	d.skipSpace()
+	return d.expect(">")
 }

@@ -1,55 +1,64 @@
 package xml
 
-import "encoding/binary"
+import "github.com/ncwire/ncwire/internal/base/buffer"
 
 const (
-	// wide is how many bytes a snippet holds. Most tags fit.
-	wide = 32
-	// shortText is the longest text that a decoder reads between two snippets.
+	// tagWidth is how many bytes a shortTag holds. Most tags fit.
+	tagWidth = 32
+	// tagBound is what the compiler knows a shortTag's length to be less than.
+	tagBound = 2 * tagWidth
+	// shortText is the longest text that a fast path takes between two short tags.
 	shortText = 64
-	// slack is the spare capacity that buffers keep, so that a leaf can be read
-	// and written in whole words without looking for the end of the buffer.
-	slack = 4*wide + shortText
+	// leafSpan is how many bytes a fast path may touch for a short leaf. Both coders
+	// keep that much spare capacity, and so work in whole words with no bounds checks.
+	leafSpan = tagBound + shortText + tagBound
 )
 
-// A snippet is a short tag in a form that needs neither a call nor a branch on
-// its length: it is compared and copied as whole words, with what follows it.
-type snippet struct {
-	text [wide]byte
-	mask [wide]byte // ones where text counts
-	size uint8      // 0 in noSnippet
+// This does not compile unless the decoder's window has that capacity.
+const _ = uint(buffer.Slack - leafSpan)
+
+// A shortTag is the text of a tag in a form that needs neither a call nor a branch
+// on its length: it is compared and copied as whole words, with what follows it.
+type shortTag struct {
+	text [tagWidth]byte
+	mask [tagWidth]byte // ones where text counts
+	size uint8          // 0 in notShort
 }
 
-// noSnippet stands for a tag that is not short. It matches no input.
-var noSnippet = snippet{text: [wide]byte{1}}
+// notShort stands for a tag that has no such form. It matches no input, since
+// its text has a bit that its mask clears.
+var notShort = shortTag{text: [tagWidth]byte{1}}
 
-func newSnippet(text string) (s snippet) {
-	if text == "" || len(text) > wide {
-		return noSnippet
+func newShortTag(text string) shortTag {
+	if text == "" || len(text) > tagWidth {
+		return notShort
 	}
-	s.size = uint8(copy(s.text[:], text))
+	s := shortTag{size: uint8(len(text))}
+	copy(s.text[:], text)
 	for i := range s.size {
 		s.mask[i] = 0xff
 	}
 	return s
 }
 
-// len returns the size in a way that shows the compiler its bound.
-func (s *snippet) len() int { return int(s.size % (2 * wide)) }
+func (s *shortTag) exists() bool { return s.size != 0 }
 
-var le = binary.LittleEndian
+// len returns the size. The remainder changes nothing, but shows the compiler a bound.
+func (s *shortTag) len() int { return int(s.size % tagBound) }
 
-// starts reports whether b starts with the snippet.
-func (s *snippet) starts(b *[wide]byte) bool {
+// matches reports whether b starts with the tag. Each line is zero if its word
+// agrees. They are spelled out because a loop or a helper would not be inlined.
+func (s *shortTag) matches(b *[tagWidth]byte) bool {
 	return (le.Uint64(b[:])&le.Uint64(s.mask[:])^le.Uint64(s.text[:]))|
 		(le.Uint64(b[8:])&le.Uint64(s.mask[8:])^le.Uint64(s.text[8:]))|
 		(le.Uint64(b[16:])&le.Uint64(s.mask[16:])^le.Uint64(s.text[16:]))|
 		(le.Uint64(b[24:])&le.Uint64(s.mask[24:])^le.Uint64(s.text[24:])) == 0
 }
 
-// put stores the snippet at the start of b, and spoils the rest of b.
-func (s *snippet) put(b *[wide]byte) {
+// put stores the tag at the start of b, and spoils the rest of b.
+func (s *shortTag) put(b *[tagWidth]byte) {
 	// Halves, because the compiler would call memmove for the whole.
-	*(*[wide / 2]byte)(b[:]) = [wide / 2]byte(s.text[:])
-	*(*[wide / 2]byte)(b[wide/2:]) = [wide / 2]byte(s.text[wide/2:])
+	const half = tagWidth / 2
+	*(*[half]byte)(b[:]) = [half]byte(s.text[:])
+	*(*[half]byte)(b[half:]) = [half]byte(s.text[half:])
 }

@@ -1,5 +1,13 @@
 package xml
 
+// This file holds what makes both coders fast: a tree of the tags that they have
+// met, which outlives a message.
+//
+// The slow path makes a tag once, in three steps: newTag, declare for each
+// namespace, and add. Every check of names, declarations and depth happens there.
+// It also records, as guesses, which tag came first in an element and which came
+// after which. The fast paths follow those guesses and never make a tag.
+
 import (
 	"slices"
 	"strings"
@@ -16,18 +24,18 @@ import (
 //
 // A tag is open at most once at a time, so parent links are the element stack.
 type tag struct {
-	// The snippets of open and close, if those alone decide the event.
-	shortOpen, shortClose snippet
+	// shortOpen exists only if the text of open decides all of the event but its value.
+	shortOpen, shortClose shortTag
 
 	name       ncwire.Name
 	prefix     string        // in the encoder, the hint that the event gave
 	attrs      []ncwire.Attr // the decoder stores each element's values here
 	namespaces []ncwire.Namespace
 
-	parent *tag
-	first  guess // the first child
-	next   guess // the following sibling
-	keep   keep  // while the tag is open
+	parent      *tag
+	firstChild  guess
+	nextSibling guess
+	blanks      blankRule // of the element, while it is open
 
 	open  string // the text up to the first attribute value, or all of it
 	close string // the end tag; in the decoder, empty after "/>"
@@ -41,53 +49,64 @@ type tag struct {
 	repeats   int // in the encoder, bytes of the text that count as repeated
 
 	// In the encoder, what the event gave besides its name and attributes.
-	given       []ncwire.Namespace
-	content     ncwire.Value // if it is a QName
-	valuePrefix string       // for that QName
+	givenNamespaces []ncwire.Namespace
+	content         ncwire.Value // if it is a QName
+	valuePrefix     string       // for that QName
 }
 
 // A slot is the place of an attribute value in a tag.
 type slot struct {
 	after       string // the text from the closing quote to the next value
 	valuePrefix string // in the encoder, for a QName
-	tokenized   bool   // the DTD gives a type whose spaces collapse
+	tokenized   bool   // the DTD gives a type whose spaces collapse (section 3.3.3)
 }
 
-// A guess holds the last two tags that came at some point in a document.
+// isEmptyElement reports whether the tag was read with "/>" at its end.
+func (t *tag) isEmptyElement() bool { return t.close == "" }
+
+// qualifiedName returns the name of a tag that has an end tag, as it is written.
+func (t *tag) qualifiedName() string { return strings.Trim(t.close, "</>") }
+
+// A guess holds the last two tags that came at some point in a document. Two
+// serve a list, whose entry is followed by another entry or by what comes after.
 type guess struct {
 	likely, other *tag
 }
 
 func (g *guess) learn(t *tag) {
 	if g.likely != t {
-		g.likely, g.other = t, g.likely
+		g.other = g.likely
+		g.likely = t
 	}
 }
 
-// keep says why blank text in an element is data.
-type keep uint8
+// A blankRule holds the reasons why blank text in an element is data. With none,
+// a decoder may skip such text and an encoder may add it.
+type blankRule uint8
 
 const (
-	keepPreserved keep = 1 << iota // xml:space="preserve"
-	keepMixed                      // it or an ancestor holds other text
+	blanksPreserved blankRule = 1 << iota // xml:space="preserve" (section 2.10)
+	blanksMixed                           // the element or an ancestor holds other text
 )
+
+func (r blankRule) areData() bool { return r != 0 }
 
 var xmlSpace = ncwire.NewName(xmlns.XML, "space")
 
-// with returns k as an element's attributes change it.
-func (k keep) with(attrs []ncwire.Attr) keep {
+// inherit returns the rule of a child element that has the given attributes.
+func (r blankRule) inherit(attrs []ncwire.Attr) blankRule {
 	for i := range attrs {
 		if attrs[i].Name != xmlSpace {
 			continue
 		}
 		switch string(attrs[i].Value.Bytes()) {
 		case "preserve":
-			return k | keepPreserved
+			return r | blanksPreserved
 		case "default":
-			return k &^ keepPreserved
+			return r &^ blanksPreserved
 		}
 	}
-	return k
+	return r
 }
 
 // A tagTree forgets its tags when they take more than tagBudget bytes, counting
@@ -101,7 +120,7 @@ const (
 // A tagTree holds the tags that a coder has met, and its place among them.
 type tagTree struct {
 	current *tag   // the innermost open element, or the root
-	guess   *guess // for the next start tag: current.first, or the last child's next
+	guess   *guess // for the next start tag: current.firstChild, or the last child's nextSibling
 	root    tag    // stands for the document
 	known   map[tagKey]*tag
 	size    int
@@ -110,7 +129,7 @@ type tagTree struct {
 	// it holds those of scoped and its ancestors.
 	scope   xmlns.Scope
 	scoped  *tag
-	descent []*tag
+	descent []*tag // scratch space of syncScope
 }
 
 type tagKey struct {
@@ -121,8 +140,7 @@ type tagKey struct {
 
 // rewind goes to the start of a document.
 func (tr *tagTree) rewind() {
-	tr.current = &tr.root
-	tr.guess = &tr.root.first
+	tr.enter(&tr.root)
 	if tr.size > tagBudget {
 		tr.forget()
 	}
@@ -132,30 +150,32 @@ func (tr *tagTree) rewind() {
 func (tr *tagTree) forget() {
 	*tr.guess = guess{}
 	for t := tr.current; t != nil; t = t.parent {
-		t.first = guess{}
-		t.next = guess{}
+		t.firstChild = guess{}
+		t.nextSibling = guess{}
 	}
-	tr.known = nil
-	tr.size = 0
-	tr.scoped = nil
-	tr.descent = nil
-	tr.scope = xmlns.Scope{}
+	*tr = tagTree{current: tr.current, guess: tr.guess, root: tr.root}
 }
 
+// enter opens a child of the current element.
 func (tr *tagTree) enter(t *tag) {
 	tr.current = t
-	tr.guess = &t.first
+	tr.guess = &t.firstChild
 }
 
+// leave closes t, which is the current element.
 func (tr *tagTree) leave(t *tag) {
 	tr.current = t.parent
-	tr.guess = &t.next
+	tr.guess = &t.nextSibling
 }
 
+// pass is enter and leave at once, for a leaf.
+func (tr *tagTree) pass(t *tag) { tr.guess = &t.nextSibling }
+
+// atTop reports whether no element is open.
 func (tr *tagTree) atTop() bool { return tr.current == &tr.root }
 
 // hasChild reports whether the current element has had a child element.
-func (tr *tagTree) hasChild() bool { return tr.guess != &tr.current.first }
+func (tr *tagTree) hasChild() bool { return tr.guess != &tr.current.firstChild }
 
 // newTag starts a child of the current element. The caller declares its
 // namespaces, fills it in and adds it.
@@ -167,19 +187,22 @@ func (tr *tagTree) newTag(key []byte, limits *ncwire.Limits) (*tag, error) {
 		tr.forget()
 	}
 	tr.syncScope()
-	tr.scoped = &tag{shortOpen: noSnippet, parent: tr.current, depth: tr.current.depth + 1, key: string(key)}
-	return tr.scoped, nil
+	t := &tag{shortOpen: notShort, parent: tr.current, depth: tr.current.depth + 1, key: string(key)}
+	tr.scoped = t
+	return t, nil
 }
 
 // syncScope makes scope hold the declarations of the open elements. It moves
 // no further than the document has moved since the last call.
 func (tr *tagTree) syncScope() {
-	from, to := tr.scoped, tr.current
+	from := tr.scoped
 	if from == nil {
 		from = &tr.root
 	}
+
+	// Climb from both ends to the common ancestor, and note the way back down.
 	tr.descent = tr.descent[:0]
-	for from != to {
+	for to := tr.current; from != to; {
 		if from.depth > to.depth {
 			from = from.parent
 		} else {
@@ -187,6 +210,7 @@ func (tr *tagTree) syncScope() {
 			to = to.parent
 		}
 	}
+
 	tr.scope.Leave(from.depth + 1)
 	for _, t := range slices.Backward(tr.descent) {
 		for _, ns := range t.namespaces {
@@ -197,20 +221,15 @@ func (tr *tagTree) syncScope() {
 }
 
 // declare adds a namespace declaration to a new tag.
-func (tr *tagTree) declare(t *tag, ns ncwire.Namespace, limits *ncwire.Limits, blame blame) error {
-	switch {
-	case max(len(ns.Prefix), len(ns.URI)) > limits.NameSize:
+func (tr *tagTree) declare(t *tag, ns ncwire.Namespace, limits *ncwire.Limits, newFault faultMaker) error {
+	if max(len(ns.Prefix), len(ns.URI)) > limits.NameSize {
 		return fault.Limit(ncwire.LimitNameSize, limits.NameSize)
-	case len(t.namespaces) >= limits.Attributes:
+	}
+	if len(t.namespaces) >= limits.Attributes {
 		return fault.Limit(ncwire.LimitAttributes, limits.Attributes)
-	case ns.Prefix != "" && !isNCName(ns.Prefix):
-		return blame("%q is not a valid prefix", ns.Prefix)
-	case ns.Prefix == "xmlns" || ns.URI == xmlns.XMLNS || (ns.Prefix == "xml") != (ns.URI == xmlns.XML):
-		return blame("the prefix %q cannot be bound to %q: one of them is reserved", ns.Prefix, ns.URI)
-	case ns.Prefix != "" && ns.URI == "":
-		return blame("the prefix %q is bound to an empty namespace", ns.Prefix)
-	case tr.scope.DeclaredAt(t.depth, ns.Prefix):
-		return blame("the prefix %q is declared twice on one element", ns.Prefix)
+	}
+	if err := tr.scope.Check(t.depth, ns); err != nil {
+		return newFault("%w", err)
 	}
 	tr.scope.Declare(t.depth, ns)
 	t.namespaces = append(t.namespaces, ns)
@@ -218,40 +237,53 @@ func (tr *tagTree) declare(t *tag, ns ncwire.Namespace, limits *ncwire.Limits, b
 }
 
 // add finishes a new tag and files it under the given name and its key.
-func (tr *tagTree) add(t *tag, name ncwire.Name, limits *ncwire.Limits, blame blame) error {
+func (tr *tagTree) add(t *tag, name ncwire.Name, limits *ncwire.Limits, newFault faultMaker) error {
 	if len(t.attrs) > limits.Attributes {
 		return fault.Limit(ncwire.LimitAttributes, limits.Attributes)
 	}
-	if twice, ok := repeated(t.attrs); ok {
-		return blame("the attribute %s appears twice", twice)
+	if twice, found := repeatedName(t.attrs); found {
+		return newFault("the attribute %s appears twice", twice)
 	}
-	size := tagCost + 2*len(t.key) + len(t.open) + len(t.close) + len(t.name.Space())
-	for _, a := range t.attrs {
-		size += partCost + len(a.Name.Space())
+	// Only open tags count against the limit, since all others can be forgotten.
+	size := t.footprint()
+	if size > limits.Memory-t.parent.held {
+		return fault.Limit(ncwire.LimitMemory, limits.Memory)
 	}
+	t.held = t.parent.held + size
 	t.declared = t.parent.declared
 	for _, ns := range t.namespaces {
-		size += partCost + len(ns.URI)
 		if ns.Prefix != "" {
 			t.declared += len(ns.Prefix) + len(ns.URI)
 		}
 	}
-	if size > limits.Memory-t.parent.held {
-		return fault.Limit(ncwire.LimitMemory, limits.Memory)
-	}
+	t.shortClose = newShortTag(t.close)
+
+	// Events lend these out, and a caller's append must not write into them.
+	t.attrs = slices.Clip(t.attrs)
+	t.namespaces = slices.Clip(t.namespaces)
+
 	if tr.known == nil {
 		tr.known = map[tagKey]*tag{}
 	}
-	t.shortClose = newSnippet(t.close)
-	t.held = t.parent.held + size
-	tr.size = tr.size + size
-	t.attrs, t.namespaces = slices.Clip(t.attrs), slices.Clip(t.namespaces)
-	tr.known[tagKey{t.parent, name, t.key}] = t
+	tr.known[tagKey{parent: t.parent, name: name, key: t.key}] = t
+	tr.size += size
 	return nil
 }
 
-// repeated returns the first name that two attributes share.
-func repeated(attrs []ncwire.Attr) (ncwire.Name, bool) {
+// footprint estimates the memory that a tag keeps alive.
+func (t *tag) footprint() int {
+	size := tagCost + 2*len(t.key) + len(t.open) + len(t.close) + len(t.name.Space())
+	for _, a := range t.attrs {
+		size += partCost + len(a.Name.Space())
+	}
+	for _, ns := range t.namespaces {
+		size += partCost + len(ns.URI)
+	}
+	return size
+}
+
+// repeatedName returns the first name that two attributes share.
+func repeatedName(attrs []ncwire.Attr) (name ncwire.Name, found bool) {
 	if len(attrs) < 2 {
 		return ncwire.Name{}, false
 	}
@@ -265,12 +297,11 @@ func repeated(attrs []ncwire.Attr) (ncwire.Name, bool) {
 	return ncwire.Name{}, false
 }
 
-// path returns the local names of the open elements.
+// path returns the path of the open elements, for an error.
 func (tr *tagTree) path() string {
 	var locals []string
-	for t := tr.current; t != nil; t = t.parent {
+	for t := tr.current; t != &tr.root; t = t.parent {
 		locals = append(locals, t.name.Local())
 	}
-	slices.Reverse(locals)
-	return strings.Join(locals, "/")
+	return fault.PathOutwards(locals)
 }

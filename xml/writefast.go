@@ -1,36 +1,48 @@
 package xml
 
+// This file is the encoder's fast path. It writes an event whose tag is one of the
+// two guesses, and never makes a tag or flushes.
+//
+// Write takes a short tag with short, plain text, with no call. It works in the
+// buffer's spare capacity, where nothing counts until buf is extended over it, so
+// it can give up at any point. Other elements go to writeGuessed, and from there
+// to the slow path.
+//
+// The fast path either writes what the slow path would, or changes nothing. It does
+// not keep a tag's blankRule, which only indentation needs. Once writeGuessed has
+// found the tag it runs the slow path's own writeTagged, and so can fail as that does.
+
 import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 )
 
-// Write implements [ncwire.Encoder]. It takes a short, guessed tag and plain
-// text itself, without a call, and hands on anything else.
+// Write implements [ncwire.Encoder].
 func (e *encoder) Write(ev *ncwire.Event) error {
 	n := len(e.buf)
-	if n >= e.quickBelow {
-		return e.step(ev)
+	if n >= e.fastBelow {
+		return e.writeSlow(ev) // the buffer is full, or the fast path is off
 	}
-	// Nothing that is put in out counts until buf is extended over it.
-	out := (*[slack]byte)(e.buf[n : n+slack])
+	span := (*[leafSpan]byte)(e.buf[n : n+leafSpan])
+
 	if ev.Kind == ncwire.End {
 		t := e.current
-		if n == e.tagEnd || t.shortClose.size == 0 {
-			return e.step(ev)
+		if e.endsWithStartTag() || !t.shortClose.exists() {
+			return e.writeSlow(ev) // the element is empty, its name is long, or none is open
 		}
-		t.shortClose.put((*[wide]byte)(out[:]))
+		t.shortClose.put((*[tagWidth]byte)(span[:]))
 		e.buf = e.buf[:n+t.shortClose.len()]
 		e.leave(t)
 		return nil
 	}
 
 	t := e.guess.likely
-	if t == nil || t.name != ev.Name || t.shortOpen.size == 0 || len(ev.Attrs)|len(ev.Namespaces)|len(ev.Prefix) != 0 {
-		return e.writeGuessed(ev)
+	if t == nil || t.name != ev.Name || !t.shortOpen.exists() || !isBare(ev) {
+		return e.writeGuessed(ev) // not the likely tag, or more than a short name
 	}
-	t.shortOpen.put((*[wide]byte)(out[:]))
+	t.shortOpen.put((*[tagWidth]byte)(span[:]))
 	n += t.shortOpen.len()
 	if ev.Kind == ncwire.Start {
 		e.buf = e.buf[:n]
@@ -39,63 +51,78 @@ func (e *encoder) Write(ev *ncwire.Event) error {
 		return nil
 	}
 	if ev.Kind != ncwire.Leaf {
-		return e.step(ev)
+		return e.writeSlow(ev) // no element: its Name is left over from an earlier event
 	}
 	if ev.Value.Kind() != ncwire.KindText {
 		return e.writeTyped(t, n, ev)
 	}
 
-	// The text is copied and checked in pieces that overlap, never past its end.
-	text, content := ev.Value.Bytes(), (*[shortText + wide]byte)(out[t.shortOpen.len():])
-	var w, found uint64
+	// The text is copied and checked at once. It has no slack, so its last piece is
+	// loaded to end where it ends, overlapping the piece before.
+	text := ev.Value.Bytes()
+	content := (*[shortText + tagWidth]byte)(span[t.shortOpen.len():])
+	var word, found uint64
 	switch size := len(text); {
 	case size == 0 || size > shortText:
-		return e.writeGuessed(ev)
-	case size >= 8:
-		for i := 0; i < size-8; i += 8 {
-			w = le.Uint64(text[i:])
-			le.PutUint64(content[i:], w)
-			found |= specials(w)
+		return e.writeGuessed(ev) // an empty-element tag, or long text
+	case size >= wordSize:
+		for i := 0; i < size-wordSize; i += wordSize {
+			word = le.Uint64(text[i:])
+			le.PutUint64(content[i:], word)
+			found |= specials(word)
 		}
-		w = le.Uint64(text[size-8:])
-		le.PutUint64(content[size-8:], w)
+		word = le.Uint64(text[size-wordSize:])
+		le.PutUint64(content[size-wordSize:], word)
 	case size >= 4:
-		first, last := le.Uint32(text), le.Uint32(text[size-4:])
+		first := le.Uint32(text)
+		last := le.Uint32(text[size-4:])
 		le.PutUint32(content[:], first)
 		le.PutUint32(content[size-4:], last)
-		w = uint64(first)<<32 | uint64(last)
+		word = uint64(first)<<32 | uint64(last)
 	default:
-		first, middle, last := text[0], text[size/2], text[size-1]
-		content[0], content[size/2], content[size-1] = first, middle, last
-		w = ' '*eachByte&^0xffffff | uint64(first)<<16 | uint64(middle)<<8 | uint64(last)
+		// These three cover any text of one to three bytes. Spaces fill up the word.
+		const padding = (' ' * eachByte) &^ 0xffffff
+		first := text[0]
+		middle := text[size/2]
+		last := text[size-1]
+		content[0] = first
+		content[size/2] = middle
+		content[size-1] = last
+		word = padding | uint64(first)<<16 | uint64(middle)<<8 | uint64(last)
 	}
-	if found|specials(w) != 0 {
-		return e.writeGuessed(ev)
+	if found|specials(word) != 0 {
+		return e.writeGuessed(ev) // the text needs escapes, or its UTF-8 checked
 	}
-	t.shortClose.put((*[wide]byte)(content[len(text):]))
-	e.buf, e.guess = e.buf[:n+len(text)+t.shortClose.len()], &t.next
+	t.shortClose.put((*[tagWidth]byte)(content[len(text):]))
+	e.buf = e.buf[:n+len(text)+t.shortClose.len()]
+	e.pass(t)
 	return nil
 }
 
-// writeTyped finishes a leaf whose start tag has been put before n.
+// isBare reports, with one branch, whether an event's tag is nothing but its name.
+func isBare(ev *ncwire.Event) bool { return len(ev.Attrs)|len(ev.Namespaces)|len(ev.Prefix) == 0 }
+
+// writeTyped finishes a leaf whose start tag has been put before n. Numbers and
+// booleans are never empty and need no escapes.
 func (e *encoder) writeTyped(t *tag, n int, ev *ncwire.Event) error {
 	if kind := ev.Value.Kind(); kind == ncwire.KindBinary || kind == ncwire.KindQName {
-		return e.writeGuessed(ev)
+		return e.writeGuessed(ev) // the first may be empty or too long, and the second needs a prefix
 	}
-	e.buf, e.guess = append(ev.Value.Append(e.buf[:n]), t.close...), &t.next
+	e.buf = append(ev.Value.Append(e.buf[:n]), t.close...)
+	e.pass(t)
 	return nil
 }
 
 // writeGuessed writes an element of any kind, if it has one of the guessed tags.
 func (e *encoder) writeGuessed(ev *ncwire.Event) error {
-	if ev.Kind != ncwire.Start && ev.Kind != ncwire.Leaf {
-		return e.step(ev)
+	if !events.IsTag(ev) {
+		return e.writeSlow(ev)
 	}
 	t := e.guess.likely
 	if !t.fits(ev) {
 		t = e.guess.other
 		if !t.fits(ev) {
-			return e.step(ev)
+			return e.writeSlow(ev) // the tag must be looked up, or made
 		}
 		e.guess.learn(t)
 	}
@@ -106,14 +133,17 @@ func (e *encoder) writeGuessed(ev *ncwire.Event) error {
 }
 
 // fits reports whether t, which may be nil, was made for an event like ev. It
-// compares what appendKey appends.
+// compares the name and what appendKey appends.
 func (t *tag) fits(ev *ncwire.Event) bool {
-	if t == nil || t.name != ev.Name || t.prefix != ev.Prefix ||
-		len(t.attrs) != len(ev.Attrs) || !slices.Equal(t.given, ev.Namespaces) {
+	if t == nil || t.name != ev.Name || t.prefix != ev.Prefix {
+		return false
+	}
+	if len(t.attrs) != len(ev.Attrs) || !slices.Equal(t.givenNamespaces, ev.Namespaces) {
 		return false
 	}
 	for i := range t.attrs {
-		if a, b := &t.attrs[i], &ev.Attrs[i]; a.Name != b.Name || a.Prefix != b.Prefix || !sameScope(a.Value, b.Value) {
+		had, has := &t.attrs[i], &ev.Attrs[i]
+		if had.Name != has.Name || had.Prefix != has.Prefix || !sameScope(had.Value, has.Value) {
 			return false
 		}
 	}
@@ -122,10 +152,13 @@ func (t *tag) fits(ev *ncwire.Event) bool {
 
 // sameScope reports whether two values need the same declarations.
 func sameScope(v, w ncwire.Value) bool {
-	return v.Kind() != ncwire.KindQName && w.Kind() != ncwire.KindQName ||
-		needsScope(v) == needsScope(w) && v.QName().Space() == w.QName().Space()
+	if v.Kind() != ncwire.KindQName && w.Kind() != ncwire.KindQName {
+		return true
+	}
+	return needsScope(v) == needsScope(w) && v.QName().Space() == w.QName().Space()
 }
 
+// contentOf returns the value of a Leaf. That of a Start is left over from an earlier event.
 func contentOf(ev *ncwire.Event) ncwire.Value {
 	if ev.Kind == ncwire.Leaf {
 		return ev.Value

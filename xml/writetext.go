@@ -1,17 +1,48 @@
 package xml
 
+// This file writes values, comments and processing instructions.
+
 import (
 	"bytes"
-	"errors"
-	"io"
-	"strings"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
+	"github.com/ncwire/ncwire/internal/base/expansion"
 	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
+// A place is where a value stands, which decides what must be escaped.
+type place uint8
+
+const (
+	inContent place = iota
+	inAttribute
+)
+
+// writeText writes a Text event.
+func (e *encoder) writeText(v ncwire.Value) error {
+	if e.atTop() {
+		if events.IsBlank(v) {
+			return nil // white space outside the elements is not data
+		}
+		return fault.Event("text outside any element")
+	}
+	if v.Kind() != ncwire.KindQName {
+		return e.writeValue(v, "", inContent)
+	}
+	prefix, err := e.latePrefix(v)
+	if err != nil {
+		return err
+	}
+	if err := e.repeat(expansion.Excess(len(prefix))); err != nil {
+		return err
+	}
+	return e.writeValue(v, prefix, inContent)
+}
+
 // writeValue writes content or an attribute value, a QName with the given prefix.
-func (e *encoder) writeValue(v ncwire.Value, prefix string, inAttr bool) (err error) {
+func (e *encoder) writeValue(v ncwire.Value, prefix string, at place) (err error) {
 	text := v.Bytes()
 	if len(text) > e.Limits.ValueSize {
 		return fault.Limit(ncwire.LimitValueSize, e.Limits.ValueSize)
@@ -20,27 +51,30 @@ func (e *encoder) writeValue(v ncwire.Value, prefix string, inAttr bool) (err er
 	case ncwire.KindText:
 	case ncwire.KindQName:
 		if prefix != "" {
-			e.buf = append(append(e.buf, prefix...), ':')
+			e.buf = append(e.buf, prefix...)
+			e.buf = append(e.buf, ':')
 		}
 		text = ncwire.StringValue(v.QName().Local()).Bytes()
 	default:
-		e.buf = v.Append(e.buf)
+		e.buf = v.Append(e.buf) // numbers, booleans and base64 need no escapes
 		return nil
 	}
-	e.buf, err = appendEscaped(e.buf, text, inAttr)
+	e.buf, err = appendEscaped(e.buf, text, at)
 	return err
 }
 
-// appendEscaped appends text so that it reads back the same. It never writes
-// ">", nor "#" at the start of a line, so text cannot pass for NETCONF framing.
-func appendEscaped(dst, text []byte, inAttr bool) ([]byte, error) {
+// appendEscaped appends text so that it reads back the same. It never writes ">",
+// nor "#" at the start of a line, so text cannot pass for the framing of RFC 6242.
+func appendEscaped(dst, text []byte, at place) ([]byte, error) {
 	for len(text) > 0 {
+		// A line feed ends a plain stretch, so a line can only start at the top of this loop.
 		if text[0] == '#' && bytes.HasSuffix(dst, []byte{'\n'}) {
 			dst = append(dst, "&#35;"...)
 			text = text[1:]
 		}
+
 		var plain int
-		if inAttr {
+		if at == inAttribute {
 			plain = skipClass(text, 0, classAttr)
 		} else {
 			plain = skipText(text, 0)
@@ -50,7 +84,8 @@ func appendEscaped(dst, text []byte, inAttr bool) ([]byte, error) {
 		if len(text) == 0 {
 			break
 		}
-		if escape := escapeOf(text[0], inAttr); escape != "" {
+
+		if escape := escapeOf(text[0], at); escape != "" {
 			dst = append(dst, escape...)
 			text = text[1:]
 			continue
@@ -65,22 +100,28 @@ func appendEscaped(dst, text []byte, inAttr bool) ([]byte, error) {
 	return dst, nil
 }
 
-func escapeOf(c byte, inAttr bool) string {
-	switch {
-	case c == '<':
+// escapeOf returns the reference for a byte that would be read as markup, or be
+// normalised (sections 2.11 and 3.3.3). For any other it returns "".
+func escapeOf(c byte, at place) string {
+	switch c {
+	case '<':
 		return "&lt;"
-	case c == '>':
+	case '>':
 		return "&gt;"
-	case c == '&':
+	case '&':
 		return "&amp;"
-	case c == '\r':
+	case '\r':
 		return "&#13;"
-	case c == '"' && inAttr:
-		return "&quot;"
-	case c == '\n' && inAttr:
-		return "&#10;"
-	case c == '\t' && inAttr:
-		return "&#9;"
+	}
+	if at == inAttribute {
+		switch c {
+		case '"':
+			return "&quot;"
+		case '\n':
+			return "&#10;"
+		case '\t':
+			return "&#9;"
+		}
 	}
 	return ""
 }
@@ -92,9 +133,11 @@ func (e *encoder) writeVerbatim(v ncwire.Value) ([]byte, error) {
 	}
 	start := len(e.buf)
 	e.buf = v.Append(e.buf)
-	return e.buf[start:], checkChars(e.buf[start:])
+	text := e.buf[start:]
+	return text, checkVerbatim(text)
 }
 
+// writeComment writes production 15.
 func (e *encoder) writeComment(v ncwire.Value) error {
 	e.buf = append(e.buf, "<!--"...)
 	text, err := e.writeVerbatim(v)
@@ -105,14 +148,16 @@ func (e *encoder) writeComment(v ncwire.Value) error {
 	return err
 }
 
+// writeProcInst writes production 16.
 func (e *encoder) writeProcInst(target string, data ncwire.Value) error {
 	if len(target) > e.Limits.NameSize {
 		return fault.Limit(ncwire.LimitNameSize, e.Limits.NameSize)
 	}
-	if !isNCName(target) || strings.EqualFold(target, "xml") {
-		return fault.Event("%q is not a valid target for a processing instruction", target)
+	if err := xmlns.CheckTarget(target); err != nil {
+		return fault.Event("%w", err)
 	}
-	e.buf = append(append(e.buf, "<?"...), target...)
+	e.buf = append(e.buf, "<?"...)
+	e.buf = append(e.buf, target...)
 	if !data.IsEmpty() {
 		e.buf = append(e.buf, ' ')
 	}
@@ -122,83 +167,4 @@ func (e *encoder) writeProcInst(target string, data ncwire.Value) error {
 	}
 	e.buf = append(e.buf, "?>"...)
 	return err
-}
-
-// writeDoctype checks a declaration by reading it back.
-func (e *encoder) writeDoctype(doctype *ncwire.DocType) error {
-	if doctype == nil || e.dtd != nil || !e.atTop() || e.hasChild() {
-		return fault.Event("a Doctype needs a DocType, and may come only once, before the first element")
-	}
-	text := "<!DOCTYPE " + doctype.Name
-	switch {
-	case doctype.PublicID != "":
-		text += " PUBLIC " + quoted(doctype.PublicID) + " " + quoted(doctype.SystemID)
-	case doctype.SystemID != "":
-		text += " SYSTEM " + quoted(doctype.SystemID)
-	}
-	if doctype.Subset != "" {
-		text += " [" + doctype.Subset + "]"
-	}
-	text += ">"
-
-	d := newDecoder(Options{Limits: e.Limits}, strings.NewReader(text))
-	var back ncwire.Event
-	if err := d.Next(&back); err != nil {
-		return refusal("the DOCTYPE", err)
-	}
-	if d.BitOffset() != 8*int64(len(text)) || back.DocType.Name != doctype.Name ||
-		back.DocType.SystemID != doctype.SystemID || back.DocType.Subset != lineEnds.Replace(doctype.Subset) {
-		return fault.Event("the parts of the DOCTYPE would not read back as they are")
-	}
-	e.buf = append(e.buf, text...)
-	e.dtd = d.dtd
-	return nil
-}
-
-func quoted(s string) string {
-	if strings.Contains(s, `"`) {
-		return "'" + s + "'"
-	}
-	return `"` + s + `"`
-}
-
-// refusal turns a decoder's objection to what the encoder was about to write
-// into the encoder's own.
-func refusal(what string, err error) error {
-	cause := errors.Unwrap(err)
-	if errors.Is(cause, ncwire.ErrLimit) {
-		return cause
-	}
-	return fault.Event("%s would be ill-formed: %s", what, strings.TrimPrefix(cause.Error(), ncwire.ErrMalformed.Error()+": "))
-}
-
-func (e *encoder) writeEntityRef(name string) error {
-	if e.atTop() || !isNCName(name) {
-		return fault.Event("a reference to entity %q needs a valid name and an open element", name)
-	}
-	if predefined([]byte(name)) == 0 {
-		declared, err := e.dtd.lookup([]byte(name), fault.Event)
-		if err == nil && declared != nil && !declared.external && !declared.checked {
-			err = e.checkEntity(declared)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	e.buf = append(append(append(e.buf, '&'), name...), ';')
-	return nil
-}
-
-// checkEntity makes sure that an internal entity is well-formed content on its own.
-func (e *encoder) checkEntity(declared *entity) error {
-	d := newDecoder(Options{EntityRefs: true, Limits: e.Limits}, strings.NewReader("<_>&"+declared.name+";</_>"))
-	d.dtd = e.dtd
-	for ev := new(ncwire.Event); ; {
-		if err := d.Next(ev); errors.Is(err, io.EOF) {
-			declared.checked = true
-			return nil
-		} else if err != nil {
-			return refusal("the reference", err)
-		}
-	}
 }

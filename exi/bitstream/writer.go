@@ -3,6 +3,7 @@ package bitstream
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/ncwire/ncwire/exi/internal/bitio"
 )
@@ -37,7 +38,7 @@ func (w *Writer) Bytes() []byte {
 	w.bits.Align()
 	padded := w.bits.Bytes()
 	w.bits.Rewind(end)
-	return padded[:len(padded):len(padded)]
+	return slices.Clip(padded)
 }
 
 // WriteNBit writes an n-bit Unsigned Integer (section 7.1.9). It fails unless

@@ -106,6 +106,7 @@ func writeItem(t *rapid.T, w *bitio.Writer, m *model) func(*bitio.Reader) bool {
 }
 
 func TestStreamsFollowTheModel(t *testing.T) {
+	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
 		m := &model{aligned: rapid.Bool().Draw(t, "aligned")}
 		var w bitio.Writer
@@ -142,6 +143,7 @@ func TestStreamsFollowTheModel(t *testing.T) {
 }
 
 func TestLiteralsMatchOnlyThemselves(t *testing.T) {
+	t.Parallel()
 	const text = "urn:example:a-long-name"
 	literal := bitio.NewLiteral([]byte(text), 0)
 	for flipped := -1; flipped < 8*(len(text)+1); flipped++ {
@@ -166,6 +168,7 @@ type idleReader struct{}
 func (idleReader) Read([]byte) (int, error) { return 0, nil }
 
 func TestFaults(t *testing.T) {
+	t.Parallel()
 	readUint := func(r *bitio.Reader) { r.Uint() }
 	for name, c := range map[string]struct {
 		src  io.Reader

@@ -55,6 +55,7 @@ func alignedReader(t *testing.T, hex string) *bitio.Reader {
 
 // The bytes are worked out from EXI 7.1 and 7.2.
 func TestRepresentations(t *testing.T) {
+	t.Parallel()
 	const huge = "integer minInclusive=-100000000000000000005 maxInclusive=-100000000000000000000"
 	for _, test := range []struct{ typ, text, hex, back string }{
 		{"boolean", " 1", "01", "true"}, {"boolean", "false", "00", ""}, {"boolean", "no", "unfit", ""},
@@ -95,6 +96,7 @@ func TestRepresentations(t *testing.T) {
 }
 
 func TestTypedValuesEqualTheirText(t *testing.T) {
+	t.Parallel()
 	var e Encoder
 	for _, v := range []ncwire.Value{
 		ncwire.IntValue(-5), ncwire.UintValue(1 << 63), ncwire.BoolValue(true), ncwire.DecimalValue(-150, 2), ncwire.BinaryValue([]byte("abc")),
@@ -109,6 +111,7 @@ func TestTypedValuesEqualTheirText(t *testing.T) {
 }
 
 func TestCanonicalTimes(t *testing.T) {
+	t.Parallel()
 	typ := For(restricted(t, "dateTime"), nil)
 	for text, want := range map[string]string{
 		"2000-02-28T24:00:00": "2000-02-29T00:00:00", "1900-02-28T24:00:00": "1900-03-01T00:00:00", "2001-04-30T23:00:00-01:00": "2001-05-01T00:00:00Z",
@@ -121,6 +124,7 @@ func TestCanonicalTimes(t *testing.T) {
 }
 
 func TestBadValues(t *testing.T) {
+	t.Parallel()
 	const over63 = "0080808080808080808001"
 	for _, test := range []struct {
 		typ, hex string
@@ -140,6 +144,7 @@ func TestBadValues(t *testing.T) {
 }
 
 func TestCharsets(t *testing.T) {
+	t.Parallel()
 	charset := For(restricted(t, "string pattern=[c-e]*"), nil).Charset
 	var w bitio.Writer
 	w.Reset(true)
@@ -162,6 +167,7 @@ func TestCharsets(t *testing.T) {
 }
 
 func TestMap(t *testing.T) {
+	t.Parallel()
 	for _, test := range []struct {
 		typ, from, to string
 		want          Rep
@@ -177,6 +183,7 @@ func TestMap(t *testing.T) {
 }
 
 func TestWhiteSpace(t *testing.T) {
+	t.Parallel()
 	for name, want := range map[string]string{"string": " a\t\nb ", "normalizedString": " a  b ", "token": "a b"} {
 		typ := For(restricted(t, name), nil)
 		if got := new(Encoder).Normalize([]byte(" a\t\nb "), typ.WhiteSpace); string(got) != want || typ.IsPlain() != (name == "string") || !typ.UsesTable() {

@@ -11,7 +11,8 @@ import (
 	"github.com/ncwire/ncwire/exi/internal/bitio"
 )
 
-func TestShortcutsAgreeWithTheLongWay(t *testing.T) {
+func TestFastPathAgreesWithSlowPath(t *testing.T) {
+	t.Parallel()
 	values := []ncwire.Value{
 		ncwire.BoolValue(true), ncwire.BoolValue(false), ncwire.IntValue(-2), ncwire.IntValue(3), ncwire.IntValue(math.MinInt64),
 		ncwire.DecimalValue(5, 1), ncwire.BinaryValue([]byte("true")), ncwire.BinaryValue([]byte("12")), ncwire.StringValue(""),

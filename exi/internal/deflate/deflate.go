@@ -86,7 +86,7 @@ func (r *Reader) Read(p []byte) (int, error) {
 			}
 		}
 		n, err := r.inflater.Read(p)
-		if err == io.EOF { //nolint:errorlint // a failure may wrap io.EOF
+		if err == io.EOF { // exactly, since a failure may wrap it
 			r.inStream = false
 		} else if err != nil {
 			return n, classify(err)

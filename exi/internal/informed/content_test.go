@@ -124,6 +124,7 @@ func start(p *xsd.Particle) (*Schema, *State) {
 }
 
 func TestContentEqualsTheExpandedGrammar(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(1000) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		p := randomParticle(r, 3)
@@ -144,7 +145,7 @@ func TestContentEqualsTheExpandedGrammar(t *testing.T) {
 				t.Fatalf("seed %d, after %q: %v", seed, path, err)
 			}
 			union = next[want[code]]
-			path = path + want[code]
+			path += want[code]
 		}
 	}
 }
@@ -198,6 +199,7 @@ func TestLargeCounts(t *testing.T) {
 }
 
 func TestTooManyReadings(t *testing.T) {
+	t.Parallel()
 	// Any earlier a may have been the one in the middle.
 	a, b := leaf("a", 1, 1), leaf("b", 1, 1)
 	s, st := start(group(xsd.Sequence, 1, 1, group(xsd.Choice, 0, xsd.Unbounded, a, b), a, group(xsd.Choice, 2000, 2000, a, b)))

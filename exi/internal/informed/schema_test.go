@@ -57,6 +57,7 @@ const sample = `<attribute name="g" type="date"/>
 	<complexType name="d"><sequence><element name="n" type="int"/></sequence><attribute name="z" type="byte"/><attribute name="q" type="int"/><anyAttribute/></complexType>`
 
 func TestTypeGrammar(t *testing.T) {
+	t.Parallel()
 	s := load(t, sample)
 	next := func(st *State, code int) *State {
 		to, err := s.Next(st, &st.Productions[code])
@@ -83,6 +84,7 @@ func TestTypeGrammar(t *testing.T) {
 }
 
 func TestDocumentAndFragments(t *testing.T) {
+	t.Parallel()
 	s := load(t, sample)
 	expect(t, "document", s.Document(), "[a e m r *]")
 	fragment := s.Fragment()
@@ -95,6 +97,7 @@ func TestDocumentAndFragments(t *testing.T) {
 }
 
 func TestFindAmongMany(t *testing.T) {
+	t.Parallel()
 	var content strings.Builder
 	for i := range 40 {
 		fmt.Fprintf(&content, `<element name="e%02d"/>`, i)
@@ -106,6 +109,7 @@ func TestFindAmongMany(t *testing.T) {
 }
 
 func TestPartitions(t *testing.T) {
+	t.Parallel()
 	s := load(t, sample)
 	var got []string
 	for i, p := range s.Partitions() {
@@ -126,6 +130,7 @@ func TestPartitions(t *testing.T) {
 }
 
 func TestNoSchema(t *testing.T) {
+	t.Parallel()
 	var s *Schema
 	if s.Element(name("r")) != nil || s.Attribute(name("g")) != nil || s.Type(name("c")) != nil || s.YANG() != nil {
 		t.Error("a nil schema declares something")
@@ -136,6 +141,7 @@ func TestNoSchema(t *testing.T) {
 }
 
 func TestIdentity(t *testing.T) {
+	t.Parallel()
 	s, modules, typ, origin := load(t, ""), new(schema.Schema), new(xsd.Type), new(schema.Type)
 	if _, ok := s.ID(); ok {
 		t.Error("a schema from XSD has an ID")

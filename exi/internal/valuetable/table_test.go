@@ -54,6 +54,7 @@ func randomText(random *rand.Rand) string {
 }
 
 func TestTableEqualsThePlainOne(t *testing.T) {
+	t.Parallel()
 	const names, values = 5, 20_000
 	for _, bounds := range [][2]int{{Unbounded, Unbounded}, {9, Unbounded}, {Unbounded, 0}, {Unbounded, 1}, {40, 7}, {Unbounded, 500}} {
 		var memory buffer.Quota
@@ -98,6 +99,7 @@ func TestTableEqualsThePlainOne(t *testing.T) {
 
 // Every byte must count, or a peer could pile its values on one group.
 func TestHashCoversEveryByte(t *testing.T) {
+	t.Parallel()
 	hash := func(text []byte) uint32 {
 		if len(text) > wholeSize {
 			return endsOf(text).hash(len(text), hashMiddle(text))

@@ -262,10 +262,10 @@ func (b *builder) declaredType(n *node, implied *Type) *Type {
 }
 
 // fill completes a type, after those that it derives from.
-func (b *builder) fill(t *Type) *Type {
+func (b *builder) fill(t *Type) {
 	state := b.states[t]
 	if state.done || !b.enter(state.node) {
-		return t
+		return
 	}
 	if t.Simple != nil {
 		b.simpleType(t, state.node)
@@ -274,7 +274,6 @@ func (b *builder) fill(t *Type) *Type {
 	}
 	state.done = true
 	b.leave(state.node)
-	return t
 }
 
 // derive completes base, and makes it that of t.

@@ -11,6 +11,7 @@ import (
 )
 
 func TestEXIOptionsEqualPublished(t *testing.T) {
+	t.Parallel()
 	published, err := xsd.Load(sharedtest.Path(t, "specs", "exi-options.xsd"))
 	if err != nil {
 		t.Fatal(err)

@@ -50,6 +50,7 @@ func restricted(name, base, facets string) string {
 }
 
 func TestComponents(t *testing.T) {
+	t.Parallel()
 	tests := map[string]struct{ documents, want, absent list }{
 		"forms": {documents: list{`targetNamespace="a" attributeFormDefault="qualified">
 			<annotation><appinfo><whatever/></appinfo></annotation>
@@ -167,6 +168,7 @@ func chain(n int, format, last string, backward bool) string {
 }
 
 func TestErrors(t *testing.T) {
+	t.Parallel()
 	const emptyGroup, plainType = `<group name="g%d"><all/></group>`, `<complexType name="t%d"/>`
 	inType := func(body string) string { return `<complexType name="t">` + body + `</complexType>` }
 	nextGroup := `<group name="g%d"><choice><group ref="g%d"/></choice></group>`
@@ -238,6 +240,7 @@ func TestErrors(t *testing.T) {
 }
 
 func TestLocalFiles(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	write := func(name, text string) string {
 		name = filepath.Join(dir, name)
@@ -263,6 +266,7 @@ func TestLocalFiles(t *testing.T) {
 }
 
 func TestLinesInEveryEncoding(t *testing.T) {
+	t.Parallel()
 	body := schema("<!-- " + strings.Repeat("é", 99) + " -->\r\n<element name='é'/>\r\n<element name='f' type='t'/>\n<element name='g'/>\n\n")
 	body = strings.Replace(body, "<x:!--", "<!--", 1)
 	for name, enc := range map[string]encoding.Encoding{
@@ -279,6 +283,7 @@ func TestLinesInEveryEncoding(t *testing.T) {
 }
 
 func TestBuiltin(t *testing.T) {
+	t.Parallel()
 	got := map[string]string{}
 	for _, typ := range xsd.Builtin().Types {
 		if typ.Base != nil {
@@ -303,6 +308,7 @@ func TestBuiltin(t *testing.T) {
 // The schema for schemas defines the built-in types. Moved to another
 // namespace, its definitions are read like any others.
 func TestBuiltinEqualsPublished(t *testing.T) {
+	t.Parallel()
 	text := string(sharedtest.Read(t, "w3c-exi/data/interop/datatypes/compact-identifiers/XMLSchema.xsd"))
 	text = strings.NewReplacer(
 		`targetNamespace="http://www.w3.org/2001/XMLSchema"`, `targetNamespace="p" xmlns="p"`, `base="xs:anySimpleType"`, `base="xs:anySimpleType"`,
@@ -328,6 +334,7 @@ func TestBuiltinEqualsPublished(t *testing.T) {
 }
 
 func TestEmbeddedEqualsPublished(t *testing.T) {
+	t.Parallel()
 	published, err := xsd.Load(sharedtest.Path(t, "specs", "netconf.xsd"), sharedtest.Path(t, "specs", "xml.xsd"))
 	if err != nil {
 		t.Fatal(err)
@@ -338,6 +345,7 @@ func TestEmbeddedEqualsPublished(t *testing.T) {
 }
 
 func TestW3CSchemasLoad(t *testing.T) {
+	t.Parallel()
 	loaded := map[string]bool{"": true}
 	for _, c := range sharedtest.Lines[struct{ Schema string }](t, "w3c-exi", "cases.jsonl") {
 		if !loaded[c.Schema] {

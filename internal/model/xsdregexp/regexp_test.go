@@ -19,6 +19,7 @@ func mustCompile(tb testing.TB, pattern string) *Regexp {
 }
 
 func TestMatch(t *testing.T) {
+	t.Parallel()
 	as := func(n int) string { return strings.Repeat("a", n) }
 	type texts = []string
 	tests := []struct {
@@ -62,6 +63,7 @@ func TestMatch(t *testing.T) {
 }
 
 func TestBadPatterns(t *testing.T) {
+	t.Parallel()
 	for pattern, want := range map[string]string{
 		`(a`: "offset 2: missing )", `a)`: "unmatched )", `[a`: "missing ]", `[a-`: "missing ]", `[a-[b`: "missing ]",
 		`[]`: "empty", `[b-a]`: "out of order", `a{2,1}`: "out of order", `*`: "nothing to repeat",
@@ -93,6 +95,7 @@ func randomText(rng *rand.Rand, alphabet []rune, n int) (text []byte) {
 }
 
 func TestAgreesWithGoRegexp(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range 1000 {
 		pattern := randomPattern(rng, 3)
@@ -106,6 +109,7 @@ func TestAgreesWithGoRegexp(t *testing.T) {
 }
 
 func TestCacheIsBoundedAndShared(t *testing.T) {
+	t.Parallel()
 	re := mustCompile(t, `[ab]*a[ab]{20}`) // two million states
 	var wg sync.WaitGroup
 	for seed := range uint64(4) {
@@ -125,6 +129,7 @@ func TestCacheIsBoundedAndShared(t *testing.T) {
 }
 
 func TestManyDistinctCharacters(t *testing.T) {
+	t.Parallel()
 	var word []rune
 	for r := range rune(3000) {
 		word = append(word, 0x4E00+r)
@@ -142,6 +147,7 @@ func TestMatchDoesNotAllocate(t *testing.T) {
 }
 
 func TestCharset(t *testing.T) {
+	t.Parallel()
 	const none = "none"
 	for patterns, want := range map[string]string{
 		`[c-e]{99999999}|a b`: "abcde", `x{0}\s`: "\t\n\r x", `[a-f-[b-e]]`: "af", `()`: "", `[\t-\r]`: "\t\n\v\f\r",

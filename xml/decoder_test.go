@@ -23,7 +23,7 @@ func decode(t *testing.T, options xml.Options, text string) (string, error) {
 	t.Helper()
 	codec := xml.NewCodec(options)
 	events, err := codectest.ReadAll(codec.NewDecoder(strings.NewReader(text)))
-	// By its third reading a decoder guesses the tags, and takes the quick path.
+	// By its third reading a decoder guesses the tags, and takes the fast path.
 	dec := codec.NewDecoder(nil)
 	for _, r := range []io.Reader{
 		iotest.OneByteReader(strings.NewReader(text)), strings.NewReader(text), strings.NewReader(text),
@@ -53,6 +53,7 @@ func checkError(t *testing.T, err, kind error, cause string) {
 }
 
 func TestWellFormed(t *testing.T) {
+	t.Parallel()
 	property := codectest.NewProperty(plain, 0)
 	for _, test := range wellFormed {
 		t.Run(test.name, func(t *testing.T) {
@@ -65,6 +66,7 @@ func TestWellFormed(t *testing.T) {
 }
 
 func TestIllFormed(t *testing.T) {
+	t.Parallel()
 	for _, test := range illFormed {
 		t.Run(test.cause, func(t *testing.T) {
 			before, after, _ := strings.Cut(test.text, "‸")
@@ -79,6 +81,7 @@ func TestIllFormed(t *testing.T) {
 
 // The decoder has seen the whole document, so its buffer still holds what is cut off.
 func TestTruncationOfWhatWasReadBefore(t *testing.T) {
+	t.Parallel()
 	for _, test := range wellFormed {
 		dec := plain.NewDecoder(nil)
 		for n := range strings.LastIndexAny(test.text, "/") + 2 {
@@ -95,6 +98,7 @@ func TestTruncationOfWhatWasReadBefore(t *testing.T) {
 }
 
 func TestErrorPlaceInLongDocument(t *testing.T) {
+	t.Parallel()
 	const lines = 20_000
 	before := "<a>\r\n" + strings.Repeat("  <b>text</b>\r\n", lines) + "  <c><d>x"
 	_, err := decode(t, xml.Options{SkipBlank: true}, before+"</c></a>")
@@ -104,8 +108,9 @@ func TestErrorPlaceInLongDocument(t *testing.T) {
 	}
 }
 
-// The quick paths work in words, so every length of name and text has its own edges.
+// The fast paths work in words, so every length of name and text has its own edges.
 func TestEveryLengthAndPosition(t *testing.T) {
+	t.Parallel()
 	property := codectest.NewProperty(plain, 0)
 	check := func(name, text, value string) {
 		leaf := fmt.Sprintf("<%s>%s</%[1]s>", name, text)
@@ -135,6 +140,7 @@ func TestEveryLengthAndPosition(t *testing.T) {
 }
 
 func TestSkipBlank(t *testing.T) {
+	t.Parallel()
 	const preserve = `xml:{http://www.w3.org/XML/1998/namespace}space`
 	for text, want := range map[string]string{
 		"<a>\r\n  <b> </b>\r\n                   <b>\n</b>\n</a>": `Start(a) Leaf(b " ") Leaf(b "\n") End`,
@@ -151,6 +157,7 @@ func TestSkipBlank(t *testing.T) {
 }
 
 func TestFragment(t *testing.T) {
+	t.Parallel()
 	fragment := xml.Options{Fragment: true}
 	checkEvents(t, fragment, "<a/>\n<a>1</a> <b/>\n", `Leaf(a "") Leaf(a "1") Leaf(b "")`)
 	checkEvents(t, fragment, " \n", "")
@@ -159,6 +166,7 @@ func TestFragment(t *testing.T) {
 }
 
 func TestExternalEntityIsNeverFetched(t *testing.T) {
+	t.Parallel()
 	const text = `<!DOCTYPE a [<!ENTITY e SYSTEM "testdata/expat.py">]><a>1&e;</a>`
 	_, err := decode(t, xml.Options{}, text)
 	checkError(t, err, ncwire.ErrMalformed, "never fetched")
@@ -175,6 +183,7 @@ func wide(text string, order binary.AppendByteOrder) string {
 }
 
 func TestEncodings(t *testing.T) {
+	t.Parallel()
 	declare := func(name string) string { return `<?xml version="1.0" encoding="` + name + `"?>` }
 	for _, text := range []string{
 		"\ufeff<a>é€</a>",
@@ -206,12 +215,14 @@ type stalledReader struct{}
 func (stalledReader) Read([]byte) (int, error) { return 0, nil }
 
 func TestStalledReader(t *testing.T) {
+	t.Parallel()
 	_, err := codectest.ReadAll(plain.NewDecoder(stalledReader{}))
 	checkError(t, err, io.ErrNoProgress, "")
 }
 
 // A peer may wait for an answer before it sends more.
 func TestEventsNeedNoLaterInput(t *testing.T) {
+	t.Parallel()
 	errWaits := errors.New("would wait")
 	events, err := codectest.ReadAll(plain.NewDecoder(io.MultiReader(bytes.NewBufferString("<a><b>1</b></a>"), iotest.ErrReader(errWaits))))
 	if got := codectest.Format(events); got != `Start(a) Leaf(b "1") End` || !errors.Is(err, errWaits) {

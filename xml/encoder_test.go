@@ -50,6 +50,7 @@ func reference(entity string) ncwire.Event {
 }
 
 func TestEncode(t *testing.T) {
+	t.Parallel()
 	enc := plain.NewEncoder(nil)
 	for _, test := range []struct {
 		events events
@@ -91,6 +92,7 @@ func TestEncode(t *testing.T) {
 }
 
 func TestEncoderRefuses(t *testing.T) {
+	t.Parallel()
 	declaring := func(ns ...ncwire.Namespace) events { return events{{Kind: ncwire.Leaf, Name: xa, Namespaces: ns}} }
 	for cause, events := range map[string]events{
 		"no element":             {comment("")},
@@ -125,6 +127,7 @@ func TestEncoderRefuses(t *testing.T) {
 
 // Hints, declarations and QName values are drawn from few choices, so that they clash.
 func TestAnyNamesReadBack(t *testing.T) {
+	t.Parallel()
 	prefix := rapid.SampledFrom([]string{"", "p", "ns1"})
 	anyName := rapid.SampledFrom([]ncwire.Name{a, xa, xb, yb})
 	value := rapid.OneOf(rapid.Map(anyName, ncwire.QNameValue), rapid.SampledFrom([]ncwire.Value{{}, str("t"), ncwire.IntValue(-1)}))
@@ -163,6 +166,7 @@ func TestAnyNamesReadBack(t *testing.T) {
 
 // An empty tag is made by changing the last byte written, wherever a flush falls.
 func TestEmptyElementsAcrossFlushes(t *testing.T) {
+	t.Parallel()
 	const count = 20_000
 	for shift := range 4 {
 		padding := strings.Repeat("x", shift)
@@ -178,6 +182,7 @@ type shortWriter struct{}
 func (shortWriter) Write(p []byte) (int, error) { return len(p) - 1, nil }
 
 func TestShortWriteInLongMessage(t *testing.T) {
+	t.Parallel()
 	enc := plain.NewEncoder(shortWriter{})
 	err := codectest.WriteAll(enc, slices.Concat(events{start(a)}, slices.Repeat(events{leaf(a, str("text"))}, 10_000)))
 	checkError(t, err, io.ErrShortWrite, "in /a")
@@ -186,6 +191,7 @@ func TestShortWriteInLongMessage(t *testing.T) {
 var indenting = xml.NewCodec(xml.Options{Indent: true, Fragment: true})
 
 func TestIndent(t *testing.T) {
+	t.Parallel()
 	for from, want := range map[string]string{
 		`<a><b>1</b><c><d/></c></a><a/>`:                "<a>\n  <b>1</b>\n  <c>\n    <d/>\n  </c>\n</a>\n<a/>\n",
 		`<!--c--><a><!--d--><b> </b></a>`:               "<!--c-->\n<a>\n  <!--d-->\n  <b> </b>\n</a>\n",
@@ -200,6 +206,7 @@ func TestIndent(t *testing.T) {
 }
 
 func TestIndentPastItsWindow(t *testing.T) {
+	t.Parallel()
 	const count = 3_000
 	value := strings.Repeat("v", 1000)
 	long := slices.Concat(events{start(a)}, slices.Repeat(events{leaf(a, str(value))}, count))
@@ -211,6 +218,7 @@ func TestIndentPastItsWindow(t *testing.T) {
 }
 
 func TestDeclaration(t *testing.T) {
+	t.Parallel()
 	got := codectest.Encode(t, xml.NewCodec(xml.Options{Declaration: true}), events{leaf(a, str(""))})
 	if want := `<?xml version="1.0" encoding="UTF-8"?><a/>`; string(got) != want {
 		t.Errorf("got %s, want %s", got, want)

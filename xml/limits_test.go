@@ -33,14 +33,16 @@ type endless struct {
 func (e *endless) Read(p []byte) (n int, err error) {
 	for n < len(p) {
 		copied := copy(p[n:], e.text[e.at:])
-		n = n + copied
+		n += copied
 		e.at = (e.at + copied) % len(e.text)
 	}
 	return n, nil
 }
 
-func pump(enc ncwire.Encoder, dec ncwire.Decoder) error {
-	for ev := new(ncwire.Event); ; {
+func pump(enc ncwire.Encoder, dec ncwire.Decoder) error { return pumpInto(enc, dec, new(ncwire.Event)) }
+
+func pumpInto(enc ncwire.Encoder, dec ncwire.Decoder, ev *ncwire.Event) error {
+	for {
 		err := dec.Next(ev)
 		if err == nil && enc != nil {
 			err = enc.Write(ev)
@@ -61,6 +63,7 @@ func checkLimit(t *testing.T, what string, err error, want ncwire.Limit) {
 }
 
 func TestEndlessInputMeetsALimit(t *testing.T) {
+	t.Parallel()
 	codec := xml.NewCodec(xml.Options{SkipBlank: true, Limits: ncwire.Limits{ValueSize: 100_000, Memory: 4 << 20}})
 	for _, test := range []struct {
 		head, repeated string
@@ -91,6 +94,7 @@ func TestEndlessInputMeetsALimit(t *testing.T) {
 }
 
 func TestExpansionMeetsALimit(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("decodes tens of megabytes")
 	}
@@ -111,8 +115,9 @@ func TestExpansionMeetsALimit(t *testing.T) {
 	}
 }
 
-// Each limit admits its own value and not one more, on the quick paths too.
+// Each limit admits its own value and not one more, on the fast paths too.
 func TestLimitsAreExact(t *testing.T) {
+	t.Parallel()
 	for _, bound := range []int{5, 70} {
 		for _, test := range []struct {
 			limit    ncwire.Limit
@@ -245,6 +250,7 @@ func TestMemoryStaysFlat(t *testing.T) {
 
 // A coder forgets its tags when they grow too many, in the middle of a document.
 func TestForgettingChangesNothing(t *testing.T) {
+	t.Parallel()
 	document := `<a xmlns:p="urn:p"><p:b xmlns="urn:x">` + numbered(12_000, `<c# p:d="+"><p:e>1</p:e></c#>`) + "</p:b></a>"
 	if codectest.XML(t, codectest.Parse(t, document)) != document {
 		t.Error("the document does not come back")

@@ -127,12 +127,14 @@ func ownDocuments() (documents [][]byte) {
 }
 
 func TestExpatAgreesWithOurCases(t *testing.T) {
+	t.Parallel()
 	if n := compareWithExpat(t, ownDocuments()); n != len(wellFormed) {
 		t.Errorf("%d documents are well-formed, want %d", n, len(wellFormed))
 	}
 }
 
 func TestExpatAgreesOnMutations(t *testing.T) {
+	t.Parallel()
 	pieces := strings.Split("<|>|/|&|;|'|\"|=|:| |\r|\n|\t|]]>|--|?|!|%|#|a|1|é|\xff|\x01|&e;|&#10;|<b/>|<!--c-->|<![CDATA[| xmlns='u'| p:b='1'", "|")
 	random, seeds := rand.New(rand.NewPCG(1, 2)), ownDocuments()
 	documents := make([][]byte, 20_000)
@@ -158,6 +160,7 @@ func TestExpatAgreesOnMutations(t *testing.T) {
 }
 
 func TestPeersAgreeOnCorpus(t *testing.T) {
+	t.Parallel()
 	var documents [][]byte
 	for _, m := range corpus.Standard() {
 		documents = append(documents, m.Bytes())
@@ -169,6 +172,7 @@ func TestPeersAgreeOnCorpus(t *testing.T) {
 }
 
 func TestPeersAgreeOnCaptures(t *testing.T) {
+	t.Parallel()
 	var documents [][]byte
 	for _, c := range sharedtest.Captures(t) {
 		documents = append(documents, c.XML)

@@ -56,10 +56,10 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 
 	// A start tag right after this one makes the event a Start.
 	if content[0] == '<' && inClass(content[1], classNameStart) && contentAt+1 < len(d.Buf) && !t.isEmptyElement() {
-		t.describe(ev)
 		ev.Kind = ncwire.Start
 		d.Pos = contentAt
 		t.blanks = d.current.blanks // a short tag has no xml:space
+		t.describe(ev)
 		d.enter(t)
 		return nil
 	}
@@ -77,10 +77,10 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 			break
 		}
 		ev.Kind = ncwire.Leaf
-		ev.Value = ncwire.TextValue(content[:textSize])
 		d.Pos = end
-		d.pass(t)
 		t.describe(ev)
+		d.pass(t)
+		ev.Value = ncwire.TextValue(content[:textSize])
 		return nil
 	}
 
@@ -91,11 +91,17 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 }
 
 // describe sets the fields that Start and Leaf share.
+//
+// All loads come before all stores. Pointer stores with no load between them share
+// one test of the write barrier, which saves several percent of decoding. For the
+// same reason Next follows this with its other pointer stores.
 func (t *tag) describe(ev *ncwire.Event) {
-	ev.Name = t.name
-	ev.Prefix = t.prefix
-	ev.Attrs = t.attrs
-	ev.Namespaces = t.namespaces
+	name, prefix := t.name, t.prefix
+	attrs, namespaces := t.attrs, t.namespaces
+	ev.Name = name
+	ev.Prefix = prefix
+	ev.Attrs = attrs
+	ev.Namespaces = namespaces
 }
 
 // nextEnd reads an end tag of any length.

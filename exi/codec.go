@@ -9,11 +9,17 @@
 // comes from YANG.
 package exi
 
-// The plan of the package: a format (format.go) holds what both ends agree on,
-// and header.go writes and reads it. Each coder has a model (model.go, names.go,
-// states.go, edges.go) of the string table and the grammars under that format.
-// encoder.go and decoder.go hold the paths that nearly every event takes, and the
-// files named after them hold start tags, values, and the blocks of compression.
+// The plan of the package, with the sections of EXI 1.0:
+//
+//   - A format (format.go) is what both ends of a stream agree on. header.go writes
+//     it (5), and decoder_header.go reads it.
+//   - Each coder has a model (model.go) under that format: the string table (7.3,
+//     stringtable.go), and the grammars (8, grammar*.go) with their event codes
+//     (6, eventcode.go). The two coders change their models in the same way, by the
+//     same functions, which is what keeps them in step.
+//   - encoder.go and decoder.go walk the grammars. Each holds its coder's states
+//     and fast path, and opens with a map of the slow path.
+//   - With compression, values go to channels (9, channels.go and *_block.go).
 
 import (
 	"fmt"
@@ -41,15 +47,19 @@ func NewCodec(options Options) (*Codec, error) {
 	options.SelfContained = slices.Clone(options.SelfContained)
 	c := &Codec{options: options, limits: options.Limits.WithDefaults()}
 	c.freeOutput = c.limits.MaxOutput(0)
-	var err error
-	c.format, err = options.format()
-	if err == nil {
-		err = c.buildHeader()
-	}
-	if err != nil {
+	if err := c.applyOptions(); err != nil {
 		return nil, fmt.Errorf("exi: invalid options: %w", err)
 	}
 	return c, nil
+}
+
+func (c *Codec) applyOptions() error {
+	f, err := c.options.format()
+	if err != nil {
+		return err
+	}
+	c.format = f
+	return c.buildHeader()
 }
 
 // MediaType returns "application/exi".

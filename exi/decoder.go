@@ -1,8 +1,22 @@
 package exi
 
+// This file holds the decoder's states and its fast path, which reads what nearly
+// all of a message consists of: elements with no attributes or declarations, their
+// text, and their ends. The slow path has the rest:
+//
+//   - decoder_code.go: event codes that are not simply an index, and learning;
+//   - decoder_name.go: URIs, local names and prefixes;
+//   - decoder_tag.go: attributes, declarations and self-contained elements;
+//   - decoder_value.go: values, comments and the like;
+//   - decoder_header.go and decoder_block.go: the header, and compression.
+//
+// Next differs from other fast paths in that it does not back out. What it has read
+// of an element stands, and the slow path goes on from the production that it stopped at.
+
 import (
 	"errors"
 	"io"
+	"math"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/bitio"
@@ -15,320 +29,375 @@ import (
 )
 
 // A decoder is always one event code ahead: that is how it knows where a start
-// tag ends, and whether an element is a leaf. Reads do not fail one by one, so
-// it asks the reader once for each event, before it reads the next code.
+// tag ends, and whether an element is a leaf. Its state is the terminal of ahead:
+//
+//	state        Next                                    and goes to
+//	atHeader     reads the header                        the first code, or atReplay
+//	any of EXI's reads that event, and the next code     that code, or atHeldText
+//	atHeldText   gives text that was read with its tag   the code that followed the text
+//	atReplay     gives an event of a block               atReplay
+//	atStop       returns err                             atStop
+//
+// ED and any fault lead to atStop.
+//
+// Reads do not fail one by one: after a fault the reader keeps the first cause and
+// gives zeros. So functions here report a fault to the reader and return something
+// harmless, and the decoder asks the reader before it hands out an event.
 type decoder struct {
 	r     bitio.Reader
-	ahead *edge // the production whose code was read last, or one of standIns
+	ahead *production // the one whose code was read last, or one of bareProductions
 	modelStack
-	frames     []frame
-	maxDepth   int
-	prefixes   bool
-	qualifying bool // values may need their declarations restored
-	// budget is how many more bytes may be decoded before the expansion limit
-	// needs another look; granted is the sum of the budgets so far.
-	budget, granted int64
+	frames   []frame
+	maxDepth int
+	decoderMessage
 
 	codec      *Codec
-	err        error
 	memory     buffer.Quota
-	typed      datatype.Decoder
+	typed      datatype.Decoder // its Buf holds the bytes of the event in hand
 	scope      xmlns.Scope
-	hasXMLNS   bool // the message has an attribute in the xmlns namespace
-	folded     xmlns.Scope
+	bindings   bindingChecker
+	folded     xmlns.Scope // of one start tag, for foldDeclarations
 	attrs      []ncwire.Attr
 	namespaces []ncwire.Namespace
 	strings    names.Cache
 	scratch    []byte
 	rewriter   qualify.Rewriter
-	docType    ncwire.DocType
-
-	matched    edge         // a name that a wildcard matched
-	untyped    edge         // undeclared text
-	text       ncwire.Value // read with a start tag, and due after it
-	afterText  *edge
 	header     headerReader
 	block      blockReader
-	rare       struct{ from, to int64 } // the bits of the last code that had a name or parts
-	lastOffset int64
 }
 
-// standIns holds an edge for each kind that needs no more than its kind.
-var standIns = func() (edges [stopped + 1]edge) {
-	for k := range edges {
-		edges[k].kind = kind(k)
+// decoderMessage is the part of a decoder that starts afresh with each message.
+type decoderMessage struct {
+	// budget is how many more bytes may be decoded before the expansion limit
+	// needs another look; granted is the sum of the budgets so far.
+	budget, granted int64
+
+	keepsPrefixes    bool
+	restoresPrefixes bool // values may need their declarations restored
+	hasXMLNS         bool // there has been an attribute in the xmlns namespace
+	err              error
+
+	heldText  ncwire.Value // read with a start tag, and due after it
+	afterText *production  // the one that followed heldText
+	docType   ncwire.DocType
+	// unlisted holds a production that no state keeps, until the next code is read:
+	// untyped text, or a name that a wildcard of a schema-informed state matched.
+	unlisted production
+
+	longCode   struct{ from, to int64 } // the bits of the last code that had more parts or a name
+	lastOffset int64                    // the last result of BitOffset
+}
+
+// bareProductions holds one for each terminal, for where nothing else about it matters.
+var bareProductions = func() (productions [atStop + 1]production) {
+	for t := range productions {
+		productions[t].terminal = terminal(t)
 	}
-	return edges
+	return productions
 }()
 
 func (d *decoder) Reset(r io.Reader) {
-	d.block.reset(&d.r)
-	d.close()
-	if d.typed.Size()+cap(d.scratch) > 4*buffer.Kept {
+	idle := r == nil
+	d.block.reset(&d.r, idle)
+	d.closeBody(idle)
+	d.trimBuffers(idle)
+
+	limits := &d.codec.limits
+	d.decoderMessage = decoderMessage{}
+	d.budget = d.codec.freeOutput
+	d.granted = d.codec.freeOutput
+	d.maxDepth = limits.Depth
+	d.typed.ValueSize = limits.ValueSize
+	d.memory.Reset(limits.Memory)
+	d.scope.Reset()
+	d.r.Reset(r)
+	d.ahead = &bareProductions[atHeader]
+}
+
+// trimBuffers lets go of what the last message pointed to, and of outsized buffers.
+func (d *decoder) trimBuffers(idle bool) {
+	decoded := int(min(d.granted-d.budget, math.MaxInt32))
+	if !buffer.Keeps(d.typed.Size()+cap(d.scratch), decoded, idle) {
 		d.typed = datatype.Decoder{}
 		d.scratch = nil
 	}
-	clear(d.frames[:cap(d.frames)])
-	clear(d.attrs[:cap(d.attrs)])
-	clear(d.namespaces[:cap(d.namespaces)])
-	d.frames = d.frames[:0]
-	d.text = ncwire.Value{}
-	d.docType = ncwire.DocType{}
-	d.matched = edge{}
-	d.untyped = edge{}
-	d.afterText = nil
-	d.typed.ValueSize = d.codec.limits.ValueSize
-	d.memory.Reset(d.codec.limits.Memory)
-	d.scope.Reset()
+	d.frames = cleared(d.frames)
+	d.attrs = cleared(d.attrs)
+	d.namespaces = cleared(d.namespaces)
 	d.strings.Trim()
 	d.rewriter.Trim()
-	d.r.Reset(r)
-	d.ahead = &standIns[readHeader]
-	d.err = nil
-	d.budget = d.codec.freeOutput
-	d.granted = d.codec.freeOutput
-	d.lastOffset = 0
-	d.maxDepth = d.codec.limits.Depth
-	d.hasXMLNS = false
 }
 
-// startBody starts on the events of a body, in the model that is open.
+// cleared empties a slice, and drops the pointers in all of its array.
+func cleared[T any](s []T) []T {
+	clear(s[:cap(s)])
+	return s[:0]
+}
+
+// MemoryMeter implements [buffer.Metered].
+func (d *decoder) MemoryMeter() *buffer.Meter { return &d.memory.Meter }
+
+// startBody reads the first event code of a body, in the model that is open.
 func (d *decoder) startBody() {
 	d.frames = append(d.frames[:0], frame{state: d.start})
-	d.prefixes = d.preserves(PreservePrefixes)
-	d.qualifying = !d.prefixes && d.schema.YANG() != nil
-	d.rare.to = -1
+	d.keepsPrefixes = d.preserves(PreservePrefixes)
+	d.restoresPrefixes = !d.keepsPrefixes && d.schema.YANG() != nil
+	d.longCode.to = -1
 	d.r.Fill()
-	d.ahead = d.production(d.start)
+	d.ahead = d.readCode(d.start)
 }
 
 func (d *decoder) top() *frame { return &d.frames[len(d.frames)-1] }
 
+// Next is one long function because a call for each step would cost as much as the step.
 func (d *decoder) Next(ev *ncwire.Event) error {
 	p := d.ahead
-	if p.kind != element {
-		if p.kind != end {
-			return d.nextRare(ev)
-		}
-		q := d.top().q
-		ev.Kind = ncwire.End
-		ev.Name = q.name
-		if !d.r.OK() {
-			return d.stop(nil)
-		}
-		d.closeElement()
-		d.ahead = d.production(d.top().state)
-		return nil
+	if p.terminal != termSE && p.terminal != termEE {
+		return d.nextSlow(ev)
 	}
-
-	// A code that was read past a fault names no element, not even in the error's path.
+	// A code that was read past a fault is only zeros. It stands for no element,
+	// not even in the error's path.
 	if !d.r.OK() {
 		return d.stop(nil)
 	}
-	parent, q, st := d.top(), p.q, p.child
+	if p.terminal == termEE {
+		ev.Kind = ncwire.End
+		ev.Name = d.top().qname.name
+		d.closeElement()
+		d.ahead = d.readCode(d.top().state)
+		return nil
+	}
+
+	// SE. The element is taken for a leaf, and gets a frame only if it is not one.
+	parent := d.top()
 	parent.state = p.next
+	q := p.qname
+	st := p.child
 	ev.Kind = ncwire.Leaf
 	ev.Name = p.name
 	ev.Prefix = ""
 	ev.Attrs = nil
 	ev.Namespaces = nil
-	if q.space.prefixed {
-		ev.Prefix = d.prefix(q.space)
+	if q.space.hasPrefix {
+		ev.Prefix = d.readPrefix(q.space)
 	}
 	if len(d.frames) > d.maxDepth {
 		d.r.Fail(fault.Limit(ncwire.LimitDepth, d.maxDepth))
 	}
-	d.budget -= int64(q.weight)
+	d.budget -= int64(q.decodedSize)
 	d.typed.Buf = d.typed.Buf[:0]
 
-	if st.zero == text && d.r.Zero(st.width) {
-		p = &st.text
-	} else if p = d.production(st); p.kind != text {
-		return d.withoutText(ev, q, st, p)
+	// CH, which most often has the code 0.
+	if st.zero == termCH && d.r.Zero(st.width) {
+		p = &st.ch
+	} else {
+		p = d.readCode(st)
+		if p.terminal != termCH {
+			// The element is empty, or has attributes, declarations or children.
+			return d.elementWithoutText(ev, q, st, p)
+		}
 	}
 	st = p.next
 	switch p.form {
-	case plainForm:
-		b := d.values.Read(&d.r, &q.values, nil, &d.typed)
-		ev.Value = ncwire.TextValue(b)
-		d.budget -= int64(len(b))
-	case shortForm:
-		var ok bool
-		ev.Value, ok = p.typ.ReadShort(&d.r)
-		if ok {
+	case stringForm:
+		text := d.values.Read(&d.r, &q.values, nil, &d.typed)
+		ev.Value = ncwire.TextValue(text)
+		d.budget -= int64(len(text))
+	case wordForm:
+		var fits bool
+		ev.Value, fits = p.typ.ReadShort(&d.r)
+		if fits {
 			d.budget -= int64(len(ev.Value.Bytes()))
 			break
 		}
+		// The value is longer than a word, and nothing of it has been read.
 		fallthrough
 	default:
-		ev.Value = d.value(q, p.typ)
+		ev.Value = d.readValue(q, p.typ)
 	}
-	if st.zero != end || !d.r.Zero(st.width) {
-		p = d.production(st)
-		if p.kind != end {
-			d.frames = append(d.frames, frame{state: st, q: q})
+
+	// EE, likewise.
+	if st.zero != termEE || !d.r.Zero(st.width) {
+		p = d.readCode(st)
+		if p.terminal != termEE {
+			// More follows the text, so this is mixed content.
+			d.frames = append(d.frames, frame{state: st, qname: q})
 			return d.startWithText(ev, p)
 		}
 	}
-	if ev.Value.Member() == qualified {
-		d.restore(ev)
+	if ev.Value.Member() == markQualified {
+		d.restorePrefixes(ev)
 	}
 	if err := d.check(q); err != nil {
 		return err
 	}
+
+	// This is readCode, which is too large for the compiler to inline.
 	st = parent.state
 	code := d.r.NBit(st.width)
-	d.ahead = st.named(code)
+	d.ahead = st.resolved(code)
 	if d.ahead == nil {
-		d.ahead = d.rareProduction(st, code)
+		d.ahead = d.readLongCode(st, code)
 	}
 	return nil
 }
 
-// withoutText is the rest of Next for an element whose first production, p, is not text.
-func (d *decoder) withoutText(ev *ncwire.Event, q *qname, st *state, p *edge) error {
-	if p.kind == end {
+// elementWithoutText is the rest of Next for an element whose first production, p, is not CH.
+func (d *decoder) elementWithoutText(ev *ncwire.Event, q *qname, st *state, p *production) error {
+	if p.terminal == termEE {
 		if err := d.check(q); err != nil {
 			return err
 		}
-		ev.Value, d.ahead = ncwire.Value{}, d.production(d.top().state)
+		ev.Value = ncwire.Value{}
+		d.ahead = d.readCode(d.top().state)
 		return nil
 	}
-	d.frames = append(d.frames, frame{state: st, q: q})
-	if p.kind != element {
-		return d.startTag(ev, p)
+	d.frames = append(d.frames, frame{state: st, qname: q})
+	if p.terminal != termSE {
+		return d.readStartTag(ev, p)
 	}
 	ev.Kind = ncwire.Start
 	d.ahead = p
 	return d.check(nil)
 }
 
-// production reads an event code in a state, with the name that a wildcard
-// stands for, and learns what there is to learn.
-func (d *decoder) production(st *state) *edge {
-	code := d.r.NBit(st.width)
-	if p := st.named(code); p != nil {
-		return p
-	}
-	return d.rareProduction(st, code)
-}
-
 // startWithText turns what seemed a Leaf into a Start, with its text to follow.
-func (d *decoder) startWithText(ev *ncwire.Event, after *edge) error {
+func (d *decoder) startWithText(ev *ncwire.Event, after *production) error {
 	ev.Kind = ncwire.Start
-	d.text, d.afterText, d.ahead = unmarked(ev.Value), after, &standIns[heldText]
+	d.heldText = unmarked(ev.Value)
+	d.afterText = after
+	d.ahead = &bareProductions[atHeldText]
 	return d.check(nil)
 }
 
 func (d *decoder) closeElement() {
 	depth := len(d.frames) - 1
-	if d.frames[depth].contained {
-		d.endContained()
+	if d.frames[depth].selfContained {
+		d.endSelfContained()
 	}
 	d.scope.Leave(depth)
 	d.frames = d.frames[:depth]
 }
 
-// nextRare is Next for all but elements and their ends.
-func (d *decoder) nextRare(ev *ncwire.Event) error {
-	p := d.ahead
-	switch p.kind {
-	case stopped:
-		return d.stop(nil)
-	case readHeader:
-		d.readHeader()
-		if d.err != nil {
-			return d.err
+// nextSlow is Next in every state but SE and EE.
+func (d *decoder) nextSlow(ev *ncwire.Event) error {
+	switch d.ahead.terminal {
+	case atHeader:
+		if err := d.readHeader(); err != nil {
+			return err
 		}
 		return d.Next(ev)
-	case replay:
-		return d.replay(ev)
-	case heldText:
+	case atHeldText:
 		ev.Kind = ncwire.Text
-		ev.Value = d.text
+		ev.Value = d.heldText
 		d.ahead = d.afterText
 		return nil
-	case endDocument:
+	case atReplay:
+		return d.replay(ev)
+	case atStop:
+		return d.stop(nil)
+	case termED:
 		return d.endDocument()
 	}
+	return d.readContent(ev, d.ahead)
+}
+
+// readContent reads CH, CM, PI, DT or ER.
+func (d *decoder) readContent(ev *ncwire.Event, p *production) error {
 	d.typed.Buf = d.typed.Buf[:0]
+	// Even an empty event counts, or a stream could expand to any number of them.
+	d.budget--
 	f := d.top()
-	if p.kind == text {
+	if p.terminal == termCH {
 		f.state = p.next
-		ev.Kind, ev.Value = ncwire.Text, unmarked(d.value(f.q, p.typ))
-		d.budget--
+		ev.Kind = ncwire.Text
+		ev.Value = unmarked(d.readValue(f.qname, p.typ))
 	} else {
 		f.state = f.state.content
-		d.markup(ev, p.kind)
+		d.readMarkup(ev, p.terminal)
 	}
 	if err := d.check(nil); err != nil {
 		return err
 	}
-	d.ahead = d.production(f.state)
+	d.ahead = d.readCode(f.state)
 	return nil
 }
 
 // endDocument makes sure that the stream ends with its body.
 func (d *decoder) endDocument() error {
-	if d.header.reading && d.r.OK() {
-		return io.EOF
+	if d.header.inOptions && d.r.OK() {
+		return io.EOF // of the options document, which the real body follows
 	}
 	if d.inBlocks() {
 		d.readChannels()
 	}
 	d.r.Align()
-	if d.r.OK() {
-		var probe [1]byte
-		switch _, err := d.r.Read(probe[:]); {
-		case err == nil:
-			d.r.Fail(fault.Malformed("more data follows the end of the document"))
-		case errors.Is(err, io.EOF):
-			d.err = io.EOF
-		default:
-			d.r.Fail(err)
-		}
+	if !d.r.OK() {
+		return d.stop(nil)
+	}
+
+	var probe [1]byte
+	_, err := d.r.Read(probe[:])
+	switch {
+	case err == nil:
+		d.r.Fail(fault.Malformed("more data follows the end of the document"))
+	case errors.Is(err, io.EOF):
+		d.err = io.EOF
+	default:
+		d.r.Fail(err)
 	}
 	return d.stop(nil)
 }
 
 // check returns the error that the event in hand ran into, if any. leaf is its
-// element, if that has no frame.
+// element, if that has no frame. After it, the reader has room for an event code.
 func (d *decoder) check(leaf *qname) error {
 	if d.budget >= 0 && d.r.Filled() {
 		return nil
 	}
-	return d.recheck(leaf)
+	return d.checkSlow(leaf)
 }
 
-func (d *decoder) recheck(leaf *qname) error {
-	d.withinBudget()
+func (d *decoder) checkSlow(leaf *qname) error {
+	d.checkExpansion()
 	if !d.r.OK() {
 		return d.stop(leaf)
 	}
 	return nil
 }
 
-// withinBudget enforces the expansion limit, by what has been read so far.
-func (d *decoder) withinBudget() bool {
-	if d.budget < 0 {
-		allowed := d.codec.limits.MaxOutput(d.inputOffset() / 8)
-		d.budget = d.budget + allowed - d.granted
-		d.granted = allowed
-		if d.budget < 0 {
-			d.r.Fail(fault.Limit(ncwire.LimitExpansion, d.codec.limits.Expansion))
-			return false
-		}
+// checkExpansion renews a budget that is spent, by how much input has been read.
+// If that is not enough, the message has passed the expansion limit.
+func (d *decoder) checkExpansion() {
+	if d.budget >= 0 {
+		return
 	}
-	return true
+	allowed := d.codec.limits.MaxOutput(d.inputOffset() / 8)
+	d.budget += allowed - d.granted
+	d.granted = allowed
+	if d.budget < 0 {
+		d.r.Fail(fault.Limit(ncwire.LimitExpansion, d.codec.limits.Expansion))
+	}
+}
+
+// checkMemory fails if the string table and the grammars have outgrown the quota.
+func (d *decoder) checkMemory() {
+	if d.memory.Exceeded() {
+		d.r.Fail(d.memory.Err())
+	}
 }
 
 // stop ends the message with the reader's fault, unless it has ended already.
 func (d *decoder) stop(leaf *qname) error {
 	if d.err == nil {
-		d.err = &ncwire.Error{Format: formatName, Offset: d.inputOffset() / 8, Path: pathOf(d.frames, leaf), Err: d.r.Err()}
+		d.err = d.errorAt(pathOf(d.frames, leaf), d.r.Err())
 	}
-	d.ahead = &standIns[stopped]
+	d.ahead = &bareProductions[atStop]
 	return d.err
+}
+
+func (d *decoder) errorAt(path string, cause error) error {
+	return &ncwire.Error{Format: formatName, Offset: d.inputOffset() / 8, Path: path, Err: cause}
 }
 
 // inputOffset returns the bits of input read.
@@ -343,10 +412,11 @@ func (d *decoder) inputOffset() int64 {
 // compressed or pre-compression stream is read a block at a time.
 func (d *decoder) BitOffset() int64 {
 	offset := d.inputOffset()
-	if d.model != nil && d.err == nil && !d.inBlocks() {
-		// The code that was read ahead belongs to the next event.
-		if offset == d.rare.to {
-			offset = d.rare.from
+	// The code that was read ahead belongs to the next event.
+	hasReadAhead := d.model != nil && d.err == nil && !d.inBlocks()
+	if hasReadAhead {
+		if offset == d.longCode.to {
+			offset = d.longCode.from
 		} else {
 			offset -= int64(d.top().state.width)
 		}

@@ -1,12 +1,18 @@
 package exi
 
-// A block's values follow all of its structure. So the decoder runs through
-// the structure as it always does, with a placeholder for each value, and
-// records the events. It then reads the channels, and replays the record.
+// A block's values follow all of its structure (EXI 9.2). So the decoder takes a
+// block in three steps:
+//
+//  1. recordBlock runs through the structure with the same Next as for any stream,
+//     which gives a placeholder for each value, and records the events.
+//  2. At the block's last value, or at ED, readChannels reads all the values.
+//  3. replay hands out the recorded events, with values in place of placeholders.
+//
+// A block ends after so many values, which may be in the middle of a start tag.
+// That event is carried over to the next block, which has the rest of its values.
 
 import (
 	"fmt"
-	"io"
 	"math"
 
 	"github.com/ncwire/ncwire"
@@ -14,96 +20,52 @@ import (
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/deflate"
 	"github.com/ncwire/ncwire/internal/base/buffer"
-)
-
-// A record is an event in few bytes, since a block has millions.
-type record struct {
-	name  ncwire.Name
-	value int32 // in blockReader.values; or absent; or below that, in blockReader.fixed
-	extra int32 // in blockReader.extras, or absent
-	kind  ncwire.Kind
-}
-
-// An extra is the part of a record that few events have.
-type extra struct {
-	prefix            string
-	attrs, namespaces span
-	docType           *ncwire.DocType
-}
-
-func (x *extra) isOnly(prefix string) bool {
-	return x.prefix == prefix && x.attrs.from == x.attrs.to && x.namespaces.from == x.namespaces.to
-}
-
-type span struct{ from, to int }
-
-// Roughly what recording takes.
-const (
-	recordCost = 24
-	valueCost  = 24
-	extraCost  = 64
+	"github.com/ncwire/ncwire/internal/base/events"
 )
 
 type blockReader struct {
 	channels
-	records    []record
-	values     []ncwire.Value
-	extras     []extra
-	attrs      []ncwire.Attr // their values may be placeholders
-	namespaces []ncwire.Namespace
-	fixed      []ncwire.Value // values that came with the structure
-	text       []byte         // their bytes
+	recording
+	blockProgress
 
-	filled bool  // the channels of a block have been read
-	ahead  *edge // the decoder's, during the replay
-	ending error // what follows the records, if the message ends there
-	next   int   // the record to replay
-	ready  int   // how many records have all their values
-	taken  int   // from the quota
-	event  ncwire.Event
-
-	// With compression, decoder.r reads the inflater, which reads this.
+	// With compression, decoder.r reads the inflater, which reads compressed.
 	compressed bitio.Reader
 	inflater   *deflate.Reader
 }
 
-func (b *blockReader) reset(r *bitio.Reader) {
+// blockProgress is the part of a blockReader that starts afresh with each message.
+type blockProgress struct {
+	// ahead is the decoder's own in the structure, while that is atReplay. It is
+	// nil unless the message has blocks.
+	ahead      *production
+	event      ncwire.Event // the one being recorded
+	valuesRead bool         // readChannels has run since recordBlock began
+	ending     error        // what follows the records, if the message ends there
+
+	replayed int // how many records have been handed out
+	complete int // how many have all their values
+
+	taken, mostTaken int // from the quota: by this block, and by the largest
+}
+
+// reset ends a message, and gives r back the buffer that reads the input.
+func (b *blockReader) reset(r *bitio.Reader, idle bool) {
 	if b.inflater != nil {
 		b.inflater.Release()
-		b.inflater, *r, b.compressed = nil, b.compressed, *r
+		b.inflater = nil
+		*r, b.compressed = b.compressed, *r
 	}
-	if b.ahead == nil {
+	// A message with no blocks leaves nothing to undo, and uses none of what is kept.
+	if b.ahead == nil && cap(b.records) == 0 {
 		return
 	}
-	size := cap(b.records)*recordCost + (cap(b.values)+cap(b.fixed))*valueCost + cap(b.text) +
-		(cap(b.extras)+cap(b.attrs)+cap(b.namespaces))*extraCost
-	if b.empty()+size > 4*buffer.Kept {
+	size := b.empty() + b.size()
+	used := max(b.taken, b.mostTaken) / buffer.Overhead
+	if !buffer.Keeps(size, used, idle) {
 		*b = blockReader{}
 	}
 	b.drop()
-	b.ahead = nil
-	b.ending = nil
-	b.event = ncwire.Event{}
-	b.taken = 0
-}
-
-// drop forgets all records.
-func (b *blockReader) drop() {
-	clear(b.records)
-	clear(b.values)
-	clear(b.fixed)
-	clear(b.extras)
-	clear(b.attrs)
-	clear(b.namespaces)
-	b.records = b.records[:0]
-	b.values = b.values[:0]
-	b.extras = b.extras[:0]
-	b.attrs = b.attrs[:0]
-	b.namespaces = b.namespaces[:0]
-	b.text = b.text[:0]
-	b.fixed = b.fixed[:0]
-	b.next = 0
-	b.ready = 0
+	b.blockProgress = blockProgress{}
 }
 
 // startBlocks is startBody for compression and pre-compression.
@@ -116,42 +78,54 @@ func (d *decoder) startBlocks() {
 		d.r.SetAligned(true)
 	}
 	d.startBody()
-	b.ahead, d.ahead = d.ahead, &standIns[replay]
+	d.suspendStructure()
 }
 
-// putOff makes room for a value, and reads the channels if the block is full.
-func (d *decoder) putOff(q *qname, t *datatype.Type) ncwire.Value {
+// suspendStructure sets the decoder's place in the structure aside for the replay.
+func (d *decoder) suspendStructure() {
+	d.block.ahead = d.ahead
+	d.ahead = &bareProductions[atReplay]
+}
+
+func placeholder(index int) ncwire.Value {
+	return ncwire.UintValue(uint64(index)).WithMember(markPlaceholder)
+}
+
+// deferValue gives a value a slot in its channel, and reads the channels if the block is full.
+func (d *decoder) deferValue(q *qname, t *datatype.Type) ncwire.Value {
 	b := &d.block
-	at := len(b.values)
+	index := len(b.values)
 	b.values = append(buffer.Grown(b.values, 1), ncwire.Value{})
-	b.add(q, slot{typ: t, at: uint32(at)})
-	if b.count == d.blockSize {
+	b.add(q, slot{typ: t, at: uint32(index)})
+	if b.valueCount == d.blockSize {
 		d.readChannels()
 	}
-	return ncwire.UintValue(uint64(at)).WithMember(placeholder)
+	return placeholder(index)
 }
 
+// readChannels reads the values of the open block. The inflater runs from one
+// compressed stream into the next, so their bounds need no care here.
 func (d *decoder) readChannels() {
 	b := &d.block
 	for ch := range b.inStreamOrder() {
 		for _, s := range ch.slots {
-			held := len(d.typed.Buf)
-			b.values[s.at] = d.readValue(ch.q, s.typ)
-			d.holdInBlock(len(d.typed.Buf) - held)
-			if !d.withinBudget() || !d.r.OK() {
-				b.ending = &ncwire.Error{
-					Format: formatName, Offset: d.inputOffset() / 8,
-					Err: fmt.Errorf("among the values of %v: %w", ch.q.name, d.r.Err()),
-				}
-				d.err = b.ending
+			before := len(d.typed.Buf)
+			b.values[s.at] = d.readValueHere(ch.qname, s.typ)
+			d.holdInBlock(len(d.typed.Buf) - before)
+			d.checkExpansion()
+			if !d.r.OK() {
+				// The open elements have nothing to do with this value, so there is no path.
+				d.err = d.errorAt("", fmt.Errorf("among the values of %v: %w", ch.qname.name, d.r.Err()))
+				b.ending = d.err
 				return
 			}
 		}
 	}
 	b.empty()
-	b.filled = true
+	b.valuesRead = true
 }
 
+// holdInBlock takes n bytes from the quota until the block has been replayed.
 func (d *decoder) holdInBlock(n int) {
 	n = min(n, math.MaxInt/buffer.Overhead) * buffer.Overhead
 	if d.memory.Take(n) {
@@ -161,183 +135,96 @@ func (d *decoder) holdInBlock(n int) {
 	}
 }
 
-// fill records events until some have all their values, or the message ends.
-func (d *decoder) fill() {
+// recordBlock records events until a block's values have been read, or the message ends.
+func (d *decoder) recordBlock() {
 	b := &d.block
-	d.startRecords()
+	d.dropReplayed()
 	d.ahead = b.ahead
-	b.filled = false
-	for !b.filled || d.ahead.kind == heldText {
+	b.valuesRead = false
+	// Held text has been read already, so it belongs with these events.
+	for !b.valuesRead || d.ahead.terminal == atHeldText {
 		b.ending = d.Next(&b.event)
 		if b.ending != nil {
 			break
 		}
-		d.record(&b.event)
+		d.holdInBlock(b.record(&b.event))
 	}
-	b.ahead, d.ahead = d.ahead, &standIns[replay]
+	d.suspendStructure()
 
+	failed := b.ending != nil && !events.AtEnd(b.ending)
 	switch {
-	case b.ending == io.EOF || b.ending == nil && b.count == 0: //nolint:errorlint // io.EOF is never wrapped
-		b.ready = len(b.records)
-	case b.ending == nil:
-		// The block ended inside a start tag, which has more values in the next.
-		for b.ready = len(b.records) - 1; b.records[b.ready].kind == ncwire.Text; {
-			b.ready--
+	case failed:
+		// Values are missing, so none of the records is replayed.
+	case b.valueCount == 0 || b.ending != nil:
+		b.complete = len(b.records)
+	default:
+		// The last start tag has values in the next block. It waits, and so does its text.
+		b.complete = len(b.records) - 1
+		for b.records[b.complete].kind == ncwire.Text {
+			b.complete--
 		}
 	}
 }
 
-// startRecords drops the records that were replayed, and moves the rest to the front.
-func (d *decoder) startRecords() {
+// dropReplayed drops the records that were replayed, and moves the rest to the front.
+func (d *decoder) dropReplayed() {
 	b := &d.block
 	d.memory.Give(b.taken)
+	b.mostTaken = max(b.mostTaken, b.taken)
 	b.taken = 0
-	var waiting []ncwire.Event
-	for _, r := range b.records[b.ready:] {
-		var ev ncwire.Event
-		b.expand(&ev, r)
-		waiting = append(waiting, ev.Clone())
-	}
-	if waiting == nil {
-		b.drop()
+
+	// The values of the open block are the last ones. They keep their order, and move to the front.
+	shift := len(b.values) - b.valueCount
+	carried := b.cloneEvents(b.complete, shift)
+	b.drop()
+	b.replayed = 0
+	b.complete = 0
+	if carried == nil {
 		return
 	}
-	// The values of the open block are the last ones, and keep their order.
-	first := len(b.values) - b.count
-	settle := func(v *ncwire.Value) {
-		if at := int(v.Uint()); v.Member() == placeholder && at < first {
-			*v = b.values[at].Clone()
-		} else if v.Member() == placeholder {
-			*v = ncwire.UintValue(uint64(at - first)).WithMember(placeholder)
+	for _, ch := range b.list {
+		for i := range ch.slots {
+			ch.slots[i].at -= uint32(shift)
 		}
 	}
-	for i := range waiting {
-		settle(&waiting[i].Value)
-		for j := range waiting[i].Attrs {
-			settle(&waiting[i].Attrs[j].Value)
-		}
-	}
-	for i := range b.list {
-		for j := range b.list[i].slots {
-			b.list[i].slots[j].at -= uint32(first)
-		}
-	}
-	b.drop()
-	b.values = append(b.values, make([]ncwire.Value, b.count)...)
-	for i := range waiting {
-		d.record(&waiting[i])
-	}
-}
-
-func (d *decoder) record(ev *ncwire.Event) {
-	b := &d.block
-	r, cost := record{name: ev.Name, value: absent, extra: absent, kind: ev.Kind}, recordCost
-	switch ev.Kind {
-	case ncwire.Leaf, ncwire.Text, ncwire.Comment, ncwire.ProcInst:
-		if ev.Value.Member() == placeholder {
-			r.value = int32(ev.Value.Uint())
-			cost += valueCost + slotCost
-		} else if !ev.Value.IsEmpty() {
-			b.fixed = append(buffer.Grown(b.fixed, 1), b.keep(ev.Value))
-			r.value = absent - int32(len(b.fixed))
-			cost += valueCost + len(ev.Value.Bytes())
-		}
-	case ncwire.Doctype:
-		r.extra, b.extras = int32(len(b.extras)), append(b.extras, extra{docType: new(*ev.DocType)})
-		cost += 2*extraCost + len(ev.DocType.Name) + len(ev.DocType.PublicID) + len(ev.DocType.SystemID) + len(ev.DocType.Subset)
-	}
-	if (ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf) && len(ev.Prefix)+len(ev.Attrs)+len(ev.Namespaces) > 0 {
-		if last := len(b.extras) - 1; last >= 0 && len(ev.Attrs)+len(ev.Namespaces) == 0 && b.extras[last].isOnly(ev.Prefix) {
-			r.extra = int32(last)
-		} else {
-			r.extra = int32(len(b.extras))
-			cost += b.addExtra(ev)
-		}
-	}
-	b.records = append(buffer.Grown(b.records, 1), r)
-	d.holdInBlock(cost)
-}
-
-// addExtra records the rest of a start tag, and returns what that takes.
-func (b *blockReader) addExtra(ev *ncwire.Event) (cost int) {
-	x := extra{
-		prefix:     ev.Prefix,
-		attrs:      span{len(b.attrs), len(b.attrs) + len(ev.Attrs)},
-		namespaces: span{len(b.namespaces), len(b.namespaces) + len(ev.Namespaces)},
-	}
-	for _, a := range ev.Attrs {
-		b.attrs = append(b.attrs, ncwire.Attr{Name: a.Name, Prefix: a.Prefix, Value: b.keep(a.Value)})
-		cost += len(a.Value.Bytes())
-	}
-	b.namespaces = append(b.namespaces, ev.Namespaces...)
-	b.extras = append(buffer.Grown(b.extras, 1), x)
-	return cost + (1+2*len(ev.Attrs)+len(ev.Namespaces))*extraCost
-}
-
-// keep copies text that came with the structure, which the next event would overwrite.
-func (b *blockReader) keep(v ncwire.Value) ncwire.Value {
-	if v.Kind() != ncwire.KindText {
-		return v
-	}
-	start := len(b.text)
-	b.text = append(b.text, v.Bytes()...)
-	return ncwire.TextValue(b.text[start:]).WithMember(v.Member())
-}
-
-// expand turns a record back into an event, which still has its placeholders.
-func (b *blockReader) expand(ev *ncwire.Event, r record) {
-	ev.Kind = r.kind
-	ev.Name = r.name
-	ev.Prefix = ""
-	ev.Attrs = nil
-	ev.Namespaces = nil
-	switch {
-	case r.value == absent:
-		ev.Value = ncwire.Value{}
-	case r.value < absent:
-		ev.Value = b.fixed[absent-1-r.value]
-	default:
-		ev.Value = ncwire.UintValue(uint64(r.value)).WithMember(placeholder)
-	}
-	if r.extra != absent {
-		x := &b.extras[r.extra]
-		ev.Prefix = x.prefix
-		ev.DocType = x.docType
-		ev.Attrs = b.attrs[x.attrs.from:x.attrs.to]
-		ev.Namespaces = b.namespaces[x.namespaces.from:x.namespaces.to]
+	b.values = append(b.values, make([]ncwire.Value, b.valueCount)...)
+	for i := range carried {
+		d.holdInBlock(b.record(&carried[i]))
 	}
 }
 
 // replay is Next for compression and pre-compression.
 func (d *decoder) replay(ev *ncwire.Event) error {
 	b := &d.block
-	for b.next == b.ready {
+	for b.replayed == b.complete {
 		if b.ending != nil {
 			return d.stop(nil)
 		}
-		d.fill()
+		d.recordBlock()
 	}
-	r := b.records[b.next]
-	b.next++
+	r := b.records[b.replayed]
+	b.replayed++
 	b.expand(ev, r)
 	if r.value > absent {
 		ev.Value = b.values[r.value]
 	}
 	for i := range ev.Attrs {
-		if v := &ev.Attrs[i].Value; v.Member() == placeholder {
+		if v := &ev.Attrs[i].Value; v.Member() == markPlaceholder {
 			*v = b.values[v.Uint()]
 		}
 	}
+
+	// With the values at hand, what readStartTag left undone can be done.
 	switch {
-	case !d.qualifying:
+	case !d.restoresPrefixes:
 	case r.kind == ncwire.Text:
 		ev.Value = unmarked(ev.Value)
-	case ev.Value.Member() == qualified || len(ev.Attrs) > 0:
-		d.restore(ev)
+	case ev.Value.Member() == markQualified || len(ev.Attrs) > 0:
+		d.restorePrefixes(ev)
 	}
 	if d.hasXMLNS && len(ev.Attrs) > 0 {
 		if err := d.foldDeclarations(ev); err != nil {
-			d.err = &ncwire.Error{Format: formatName, Offset: d.inputOffset() / 8, Err: fmt.Errorf("on %v: %w", ev.Name, err)}
+			d.err = d.errorAt("", fmt.Errorf("on %v: %w", ev.Name, err))
 			return d.stop(nil)
 		}
 	}

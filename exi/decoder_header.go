@@ -1,8 +1,11 @@
 package exi
 
+// This file reads the header (EXI 5): an optional cookie, the distinguishing bits,
+// a presence bit, the version, and then the options if the bit says so. The options
+// are an EXI body under a fixed schema, which the decoder reads as it does any other.
+
 import (
 	"errors"
-	"io"
 	"math"
 
 	"github.com/ncwire/ncwire"
@@ -10,130 +13,161 @@ import (
 	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/informed"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // A header is what a stream says about itself.
 type header struct {
-	format     // with no schema yet
+	format     // its schema is looked up for each message
 	hasOptions bool
 	hasID      bool
-	id         string
-	schemaless bool // the schemaId is nil
+	id         string // the schemaId
+	schemaless bool   // the schemaId is nil
 }
 
 // A headerReader remembers the last header, since a peer sends the same one
 // with every message.
 type headerReader struct {
 	header
-	raw     [bitio.Window]byte
-	bits    uint // of raw that the header took, or 0 if it is not remembered
-	reading bool // the decoder's events are those of the options document
-	models  modelStack
+	raw  [bitio.Window]byte // the start of the stream that it came from
+	bits uint               // of raw that it took, or 0 if it is not remembered
+
+	inOptions bool       // the decoder's events are those of the options document
+	models    modelStack // the options document's, or while inOptions the body's
 }
 
-func (h *headerReader) matches(window *[bitio.Window]byte) bool {
-	n := h.bits / 8
-	return h.bits > 0 && string(window[:n]) == string(h.raw[:n]) && (window[n]^h.raw[n])>>(8-h.bits%8) == 0
+// matches reports whether a stream starts with the remembered header.
+func (h *headerReader) matches(start *[bitio.Window]byte) bool {
+	if h.bits == 0 {
+		return false
+	}
+	whole := h.bits / 8
+	// The low bits of the header's last byte belong to the body.
+	bodyBits := 8 - h.bits%8
+	return string(start[:whole]) == string(h.raw[:whole]) && start[whole]>>bodyBits == h.raw[whole]>>bodyBits
 }
 
 // readHeader reads the header and starts on the body, or stops the decoder.
-func (d *decoder) readHeader() {
+func (d *decoder) readHeader() error {
 	h := &d.header
-	if window := d.r.PeekWindow(); h.matches(window) {
+	if start := d.r.PeekWindow(); h.matches(start) {
 		d.r.Skip(h.bits)
 	} else {
-		h.raw = *window
+		h.raw = *start
 		h.bits = 0
 		d.parseHeader()
 		if d.r.OK() && d.r.Offset() < 8*bitio.Window {
 			h.bits = uint(d.r.Offset())
 		}
 	}
+
+	// The caller's hooks see a remembered header too, since their answers may change.
 	f := &d.codec.format
 	if h.hasOptions && d.r.OK() {
-		err := d.codec.accept(&h.header)
-		if err == nil {
-			h.schema, err = d.codec.schemaFor(&h.header)
-		}
-		if err != nil {
+		if err := d.codec.admit(&h.header); err != nil {
 			d.r.Fail(err)
 		}
 		f = &h.format
 	}
 	if !d.r.OK() {
-		_ = d.stop(nil) // the caller finds it in d.err
-		return
+		return d.stop(nil)
 	}
+
 	if f.alignment != BitPacked {
 		d.r.Align()
 		d.r.SetAligned(true)
 	}
-	d.open(f, &d.memory)
+	d.openBody(f, &d.memory)
 	if f.inBlocks() {
 		d.startBlocks()
 	} else {
 		d.startBody()
 	}
+	return nil
 }
 
 func (d *decoder) parseHeader() {
-	r, h := &d.r, &d.header
-	if h.raw[0] == cookie[0] {
+	r := &d.r
+	h := &d.header
+	// No stream without a cookie starts with its first bits (EXI 5.1).
+	if start := h.raw[:len(cookie)]; start[0] == cookie[0] {
 		r.Skip(8 * uint(len(cookie)))
-		if string(h.raw[:len(cookie)]) != cookie {
-			r.Fail(fault.Malformed("this is not an EXI stream: it starts with %q, which is not the cookie %q", h.raw[:len(cookie)], cookie))
+		if string(start) != cookie {
+			r.Fail(fault.Malformed("this is not an EXI stream: it starts with %q, which is not the cookie %q", start, cookie))
 			return
 		}
 	}
-	if first := r.Peek() >> 56; r.Bits(2) != distinguishing {
-		r.Fail(fault.Malformed("this is not an EXI stream, which cannot start with the byte %#02x", first))
+	firstByte := r.Next(8)
+	if r.Bits(distinguishingWidth) != distinguishingBits {
+		r.Fail(fault.Malformed("this is not an EXI stream, which cannot start with the byte %#02x", firstByte))
 		return
 	}
-	h.header = header{format: format{layout: defaultLayout}, hasOptions: r.Bits(1) == 1}
-	if r.Bits(versionBits) != 0 {
+	hasOptions := r.Bits(1) == 1
+	h.header = header{format: format{layout: defaultLayout}, hasOptions: hasOptions}
+	if r.Bits(versionWidth) != finalVersion1 {
 		r.Fail(fault.Malformed("the stream is in a preview or a later version of EXI, not in the final version 1"))
-	} else if h.hasOptions {
+		return
+	}
+	if hasOptions {
 		d.readOptions()
 	}
 }
 
-// readOptions decodes the options document, which is a body like any other.
+// readOptions decodes the options document (EXI 5.4) in a model of its own, so that
+// the body's stays warm.
 func (d *decoder) readOptions() {
 	h := &d.header
-	h.reading, d.modelStack, h.models = true, h.models, d.modelStack
-	d.open(optionsFormat(), &d.memory)
+	h.inOptions = true
+	d.modelStack, h.models = h.models, d.modelStack
+	d.openBody(optionsFormat(), &d.memory)
 	d.startBody()
 
+	d.failHeader(d.applyOptions())
+
+	d.closeBody(false)
+	d.modelStack, h.models = h.models, d.modelStack
+	h.inOptions = false
+}
+
+// optionDepth is how many elements lie around the deepest options, as in
+// header/lesscommon/uncommon/alignment/byte. Anything deeper is the user's own meta-data.
+const optionDepth = 4
+
+// applyOptions reads the events of the options document into d.header.
+func (d *decoder) applyOptions() error {
+	h := &d.header
 	var ev ncwire.Event
 	var pair []ncwire.Name // the children so far of a datatypeRepresentationMap
 	for {
-		parent, depth := d.top().q, len(d.frames)-1
+		parent := d.top().qname
+		depth := len(d.frames) - 1
 		err := d.Next(&ev)
-		if err != nil {
-			if errors.Is(err, io.EOF) {
-				d.frames = d.frames[:0]
-				err = h.check()
-			}
-			d.failHeader(err)
-			break
+		if events.AtEnd(err) {
+			d.frames = d.frames[:0]
+			return h.check()
 		}
+		if err != nil {
+			return err
+		}
+		if !events.IsTag(&ev) {
+			continue
+		}
+
+		isDeepestIn := func(local string) bool { return depth == optionDepth && parent.name == optionName(local) }
 		switch {
-		case ev.Kind != ncwire.Start && ev.Kind != ncwire.Leaf:
 		case depth == 0 && ev.Name != optionName("header"):
 			d.failHeader(errors.New("the options are not in a header element"))
-		case depth == 4 && parent.name == optionName("datatypeRepresentationMap"):
+		case isDeepestIn("datatypeRepresentationMap"):
 			pair = append(pair, ev.Name)
 			if len(pair) == 2 {
-				d.failHeader(h.mapDatatype(DatatypeMapping{pair[0], pair[1]}))
+				d.failHeader(h.mapDatatype(DatatypeMapping{Type: pair[0], Representation: pair[1]}))
 				pair = pair[:0]
 			}
-		case depth <= 4 && ev.Name.Space() == datatype.Namespace && (depth < 4 || parent.name == optionName("alignment")):
-			d.failHeader(h.set(&ev)) // anything deeper is the user's own meta-data
+		case ev.Name.Space() == datatype.Namespace && (depth < optionDepth || isDeepestIn("alignment")):
+			d.failHeader(h.set(&ev))
 		}
 	}
-	d.close()
-	h.reading, d.modelStack, h.models = false, h.models, d.modelStack
 }
 
 func (d *decoder) failHeader(err error) {
@@ -168,7 +202,9 @@ func (h *header) set(ev *ncwire.Event) error {
 		return setNumber(&h.blockSize, ev, 1)
 	case "schemaId":
 		isNil, _ := ev.Attr(xsiNil)
-		h.schemaless, h.hasID, h.id = isNil.Bool(), !isNil.Bool(), ev.Value.String()
+		h.schemaless = isNil.Bool()
+		h.hasID = !h.schemaless
+		h.id = ev.Value.String()
 	default:
 		for _, p := range preserveOptions {
 			if p.name == local {
@@ -188,42 +224,58 @@ func setNumber(option *int, ev *ncwire.Event, least uint64) error {
 	return nil
 }
 
-func (c *Codec) accept(h *header) error {
-	if c.options.AcceptHeader == nil {
-		return nil
+// admit shows a header with options to AcceptHeader, and gives it its schema.
+func (c *Codec) admit(h *header) error {
+	if c.options.AcceptHeader != nil {
+		err := c.options.AcceptHeader(Options{
+			Alignment: h.alignment,
+			Preserve:  h.preserve,
+			Strict:    h.strict,
+			Fragment:  h.fragment,
+			BlockSize: h.blockSize,
+			SchemaID:  h.id,
+		})
+		if err != nil {
+			return err
+		}
 	}
-	return c.options.AcceptHeader(Options{
-		Alignment: h.alignment, Preserve: h.preserve, Strict: h.strict, Fragment: h.fragment,
-		BlockSize: h.blockSize, SchemaID: h.id,
-	})
+	schema, err := c.schemaFor(h)
+	h.schema = (*informed.Schema)(schema)
+	return err
 }
 
-// schemaFor returns the schema that a header with options calls for.
-func (c *Codec) schemaFor(h *header) (*informed.Schema, error) {
-	own, named := c.schemaID()
-	schema := c.options.Schema
+// schemaFor returns the schema that a header with options calls for, which is nil for none.
+func (c *Codec) schemaFor(h *header) (*grammar.Schema, error) {
+	ownID, hasOwnID := c.schemaID()
 	switch {
 	case h.schemaless:
-		schema = nil
-	case !h.hasID, named && h.id == own:
+		return nil, nil //nolint:nilnil // no schema is a valid answer
+	case !h.hasID, hasOwnID && h.id == ownID:
+		return c.options.Schema, nil
 	case h.id == "":
-		schema = grammar.Builtin()
+		return grammar.Builtin(), nil // XML Schema's own types alone (EXI 5.4)
 	case c.options.Resolve != nil:
-		var err error
-		schema, err = c.options.Resolve(h.id)
-		if err != nil {
-			return nil, fault.Schema("the stream's schemaId is %q: %w", h.id, err)
-		}
-		if schema == nil {
-			return nil, fault.Schema("the stream's schemaId is %q, which Resolve has no schema for", h.id)
-		}
+		return c.resolveSchema(h.id)
 	case h.id == "base:1.1":
-		schema = grammar.NETCONF()
-	case named:
+		return grammar.NETCONF(), nil
+	case hasOwnID:
 		return nil, fault.Schema("the stream was written with the schema %q, but the one loaded is %q: "+
-			"both ends need the same schema, or the same YANG modules in the same revisions", h.id, own)
-	case schema == nil:
-		return nil, fault.Schema("the stream was written with the schema %q, but none is loaded (Options.Schema, --yang or --xsd)", h.id)
+			"both ends need the same schema, or the same YANG modules in the same revisions", h.id, ownID)
+	case c.options.Schema == nil:
+		return nil, fault.Schema("the stream was written with the schema %q, but none is loaded "+
+			"(Options.Schema, --yang or --xsd)", h.id)
 	}
-	return (*informed.Schema)(schema), nil
+	// A schema that has no ID answers to any.
+	return c.options.Schema, nil
+}
+
+func (c *Codec) resolveSchema(id string) (*grammar.Schema, error) {
+	schema, err := c.options.Resolve(id)
+	if err != nil {
+		return nil, fault.Schema("the stream's schemaId is %q: %w", id, err)
+	}
+	if schema == nil {
+		return nil, fault.Schema("the stream's schemaId is %q, which Resolve has no schema for", id)
+	}
+	return schema, nil
 }

@@ -1,120 +1,122 @@
 package exi
 
+// This file holds the encoder's states and its fast path, which writes what nearly
+// all of a message consists of: elements with no attributes or declarations, their
+// text, and their ends. Write decides before its first bit whether an event is one
+// of those, and otherwise leaves it to writeSlow. Only writeLeafContent differs: it
+// runs after SE is written, and hands just the value or the EE to the slow path.
+//
+//   - encoder_code.go: event codes, with the names that follow them, and learning;
+//   - encoder_tag.go and encoder_attribute.go: start tags;
+//   - encoder_scope.go: the choice of prefixes;
+//   - encoder_text.go: text that waits for the next event, comments and the like;
+//   - encoder_value.go and encoder_spelling.go: values, typed or not;
+//   - encoder_block.go and encoder_output.go: compression, sending, and failure.
+
 import (
 	"io"
-	"strings"
-	"unicode/utf8"
+	"math"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/bitio"
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/qualify"
-	"github.com/ncwire/ncwire/exi/internal/valuetable"
 	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
-// A frame is an open element, or the document around them.
-type frame struct {
-	state *state
-	q     *qname
-	// guess holds nil or an edge of state: the element that came next the last
-	// time that the encoder was here.
-	guess     **edge
-	keepBlank bool // blank text counts
-	contained bool // the element is self-contained
-}
+// An encoderMode is an encoder's state between events.
+//
+//	from             on                                     to
+//	ready            attributes or text that must wait      holding
+//	holding          an event that lets them be written     ready
+//	any that is open Close                                  closed
+//	closed           any event                              failed
+//	any              a fault                                failed
+//
+// With self-contained elements, slowOnly takes the place of both ready and holding.
+type encoderMode uint8
 
-func (f *frame) moveTo(st *state) {
-	f.state = st
-	f.guess = &st.guess
-}
+const (
+	ready    encoderMode = iota // the only one in which the fast path runs
+	holding                     // tag.attrs or held waits for the next event
+	slowOnly                    // any element may be self-contained, which the fast path does not look for
+	closed
+	failed // err is set
+)
 
-// pathOf returns the local names of the open elements, and then of leaf.
-func pathOf(frames []frame, leaf *qname) string {
-	var path strings.Builder
-	for _, f := range frames {
-		if f.q != nil {
-			path.WriteString("/" + f.q.name.Local())
-		}
-	}
-	if leaf != nil {
-		path.WriteString("/" + leaf.name.Local())
-	}
-	return path.String()
-}
-
+// An encoder does not stop at a fault. It keeps the first, finishes the event in
+// hand as best it can, and sends nothing more. So few functions return an error.
+//
+// Between events, w has room reserved for the event codes of the next one.
 type encoder struct {
 	w bitio.Writer
 	modelStack
 	frames []frame
+	encoderMessage
 
-	// detour keeps events off the short path: something is held back, the
-	// encoder has stopped, or an option needs a look at each element.
-	detour      bool
-	prefixes    bool
-	watching    bool // values are checked for prefixes that the stream will lack
-	spillAt     int  // the length of w at which to call spill
-	roomUntil   int  // and at which to call makeRoom
-	maxDepth    int
-	prefixDepth int // of the outermost declaration of a prefix that is not empty, or 0
-	generation  uint64
+	// scopeVersion changes whenever the declarations in scope do, and so outdates
+	// every prefixCache. It never starts again, since those outlive the message.
+	scopeVersion uint64
 
-	codec    *Codec
-	dst      io.Writer
-	flushed  int64
-	err      error
-	closed   bool
-	memory   buffer.Quota
-	typed    datatype.Encoder
-	scope    xmlns.Scope
-	tag      startTag
-	held     heldValue
-	block    blockWriter
-	trial    bitio.Writer
-	scratch  []byte
-	rewriter qualify.Rewriter
-
+	codec     *Codec
+	memory    buffer.Quota
+	typed     datatype.Encoder
+	scope     xmlns.Scope
+	bindings  bindingChecker
+	tag       startTag
+	held      heldText
+	block     blockWriter
+	trial     bitio.Writer // takes a value that is encoded only to see if it fits
+	scratch   []byte
+	rewriter  qualify.Rewriter
 	validator validator
 }
 
+// encoderMessage is the part of an encoder that starts afresh with each message.
+type encoderMessage struct {
+	mode          encoderMode
+	keepsPrefixes bool
+	watching      bool // values are checked for prefixes that the stream will lack
+	spillAt       int  // the length of w at which to call spill
+	roomUntil     int  // and at which to call makeRoom
+	maxDepth      int
+	prefixDepth   int // of the outermost declaration of a prefix that is not empty, or 0
+
+	dst     io.Writer
+	flushed int64 // bytes sent to dst
+	err     error
+}
+
 func (e *encoder) Reset(w io.Writer) {
+	idle := w == nil
+	e.trimBuffers(idle)
+	e.block.reset(idle)
+	e.closeBody(idle)
+
 	c := e.codec
-	e.block.reset()
-	e.close()
-	if e.w.Cap()+e.trial.Cap()+e.typed.Size()+cap(e.scratch)+cap(e.held.buf)+cap(e.tag.text) > 4*buffer.Kept {
-		e.w = bitio.Writer{}
-		e.trial = bitio.Writer{}
-		e.typed = datatype.Encoder{}
-		e.scratch = nil
-		e.held = heldValue{}
-		e.tag = startTag{}
+	e.encoderMessage = encoderMessage{}
+	e.dst = w
+	e.spillAt = flushSize
+	e.maxDepth = c.limits.Depth
+	e.keepsPrefixes = c.format.preserves(PreservePrefixes)
+	if c.format.selfContained {
+		e.mode = slowOnly
 	}
 	e.typed.Canonical = c.options.Canonical
 	e.typed.UTC = c.options.UTCTime
 	e.typed.ValueSize = c.limits.ValueSize
-	e.dst = w
-	e.flushed = 0
-	e.err = nil
-	e.closed = false
 	e.memory.Reset(c.limits.Memory)
 	e.scope.Reset()
-	e.tag.reset()
-	e.held.reset()
-	e.rewriter.Trim()
-	e.validator.trim()
-	e.open(&c.format, &e.memory)
+	e.scopeVersion++
 
-	clear(e.frames[:cap(e.frames)])
-	e.frames = append(e.frames[:0], frame{keepBlank: c.options.KeepWhitespace})
+	e.openBody(&c.format, &e.memory)
+	e.frames = append(e.frames, frame{keepsBlanks: c.options.KeepWhitespace})
 	e.frames[0].moveTo(e.start)
-	e.prefixes, e.detour, e.watching = e.preserves(PreservePrefixes), e.selfContained, false
-	e.spillAt = flushSize
-	e.maxDepth = c.limits.Depth
-	e.prefixDepth = 0
-	e.generation++
 
+	// The header is never compressed, so with blocks it goes straight to the output.
 	e.w.Reset(e.alignment != BitPacked)
 	if e.inBlocks() {
 		e.block.out = append(e.block.out, c.header.Bytes()...)
@@ -124,57 +126,89 @@ func (e *encoder) Reset(w io.Writer) {
 	e.makeRoom()
 }
 
+// trimBuffers lets go of what the last message pointed to, and of outsized buffers.
+func (e *encoder) trimBuffers(idle bool) {
+	// Each buffer holds a value or a block at most, so the message's size before
+	// compression stands for what it used of them.
+	used := max(int(min(e.flushed, math.MaxInt32)), e.block.mostUsed)
+	if !buffer.Keeps(e.w.Cap(), used, idle) {
+		e.w = bitio.Writer{}
+	}
+	valueBytes := e.trial.Cap() + e.typed.Size() + cap(e.scratch) + cap(e.held.buf) + cap(e.tag.text)
+	if !buffer.Keeps(valueBytes, used, idle) {
+		e.trial = bitio.Writer{}
+		e.typed = datatype.Encoder{}
+		e.scratch = nil
+		e.held.buf = nil
+		e.tag.text = nil
+	}
+	e.frames = cleared(e.frames)
+	e.tag.reset()
+	e.held.value = ncwire.Value{}
+	e.rewriter.Trim()
+	e.validator.trim()
+}
+
+// MemoryMeter implements [buffer.Metered].
+func (e *encoder) MemoryMeter() *buffer.Meter { return &e.memory.Meter }
+
 func (e *encoder) top() *frame { return &e.frames[len(e.frames)-1] }
 
-// Write takes the events that nearly all of a message consists of: elements
-// with no attributes and no new namespaces, and their ends. Between events, w
-// has room reserved.
 func (e *encoder) Write(ev *ncwire.Event) error {
-	if e.detour && !e.resume(ev) {
-		return e.writeAny(ev)
+	if e.mode != ready && !e.releaseBeforeChild(ev) {
+		return e.writeSlow(ev)
 	}
 	f := e.top()
 	switch ev.Kind {
 	case ncwire.Start, ncwire.Leaf:
 		p := *f.guess
 		if p == nil || p.name != ev.Name {
-			p = e.elementEdge(f, ev.Name)
+			p = e.lookUpElement(f, ev.Name)
 			if p == nil {
 				return e.err
 			}
 		}
-		ns := p.q.space
-		needsPrefix := e.prefixes && (ns.bare != e.generation || ev.Prefix != "")
-		if len(ev.Attrs)+len(ev.Namespaces) > 0 || len(e.frames) > e.maxDepth || ev.Value.Kind() == ncwire.KindQName ||
-			needsPrefix && !e.isInScope(ns, ev.Prefix) {
-			return e.writeAny(ev)
+		if len(ev.Attrs)+len(ev.Namespaces) > 0 || ev.Value.Kind() == ncwire.KindQName {
+			// The start tag has more than a name, or its value may need a declaration.
+			return e.writeSlow(ev)
 		}
-		if p.rank != 0 {
+		if len(e.frames) > e.maxDepth {
+			return e.writeSlow(ev) // which reports it
+		}
+		ns := p.qname.space
+		writesPrefix := e.keepsPrefixes && (ns.soleDefaultAt != e.scopeVersion || ev.Prefix != "")
+		if writesPrefix && !e.cachePrefix(ns, ev.Prefix) {
+			// The element needs another prefix, or a declaration.
+			return e.writeSlow(ev)
+		}
+
+		if p.hasOnePartCode() {
 			e.w.NBit(f.state.code(p), f.state.width)
 		} else {
-			e.unranked(p)
+			e.writeLongCode(p)
 		}
-		if needsPrefix {
-			e.w.NBit(ns.prefixID, bitio.Width(len(ns.prefixes)))
+		if writesPrefix {
+			e.w.NBit(ns.cachedID, bitio.Width(len(ns.prefixes)))
 		}
 		f.state = p.next
-		f.guess = &p.follow
+		f.guess = &p.nextSibling
 		if ev.Kind == ncwire.Start {
-			e.frames = append(e.frames, frame{state: p.child, q: p.q, guess: &p.child.guess, keepBlank: f.keepBlank})
+			e.openFrame(p, f.keepsBlanks)
 		} else {
-			e.leaf(p.child, p.q, ev.Value)
+			e.writeLeafContent(p.child, p.qname, ev.Value)
 		}
 	case ncwire.End:
-		if len(e.frames) == 1 || f.state.end.rank == 0 {
-			return e.writeAny(ev)
+		if len(e.frames) == 1 || !f.state.ee.hasOnePartCode() {
+			// No element is open, or its EE has a code of two parts.
+			return e.writeSlow(ev)
 		}
-		e.w.NBit(f.state.code(&f.state.end), f.state.width)
+		e.w.NBit(f.state.code(&f.state.ee), f.state.width)
 		e.frames = e.frames[:len(e.frames)-1]
 		if e.scope.Declares(len(e.frames)) {
 			e.leaveScope(len(e.frames))
 		}
 	default:
-		return e.writeAny(ev)
+		return e.writeSlow(ev)
 	}
 	if e.w.Len() >= e.roomUntil {
 		e.makeRoom()
@@ -182,149 +216,107 @@ func (e *encoder) Write(ev *ncwire.Event) error {
 	return e.err
 }
 
-// resume writes what is held back before a child element, and reports whether
-// that ends the detour.
-func (e *encoder) resume(ev *ncwire.Event) bool {
-	if ev.Kind != ncwire.Start && ev.Kind != ncwire.Leaf || e.closed || e.err != nil {
+// releaseBeforeChild writes what is held back if ev starts a child element, and
+// reports whether the fast path can then take it.
+func (e *encoder) releaseBeforeChild(ev *ncwire.Event) bool {
+	if e.mode != holding || !events.IsTag(ev) {
 		return false
 	}
-	e.release(false)
+	e.mode = ready
+	e.release(beforeContent)
 	e.w.Reserve()
-	e.detour = e.err != nil || e.selfContained
-	return !e.detour
+	return e.mode == ready
 }
 
-// leaf writes all the content of an element, and its end.
-func (e *encoder) leaf(st *state, q *qname, v ncwire.Value) {
-	switch p := &st.text; {
+// openFrame enters the element of an SE.
+func (e *encoder) openFrame(p *production, keepsBlanks bool) {
+	e.frames = append(e.frames, frame{state: p.child, qname: p.qname, guess: &p.child.firstChild, keepsBlanks: keepsBlanks})
+}
+
+// writeLeafContent writes CH and EE for an element that has no frame.
+func (e *encoder) writeLeafContent(st *state, q *qname, v ncwire.Value) {
+	switch ch := &st.ch; {
 	case v.IsEmpty():
-	case p.form == plainForm && !e.watching && (p.rank != 0 || st.learns):
+	case ch.form == stringForm && !e.watching && (ch.hasOnePartCode() || st.learns):
 		switch {
-		case st.zero == text:
+		case st.zero == termCH:
 			e.w.Bits(0, st.width)
-		case p.rank != 0:
-			e.w.NBit(st.code(p), st.width)
+		case ch.hasOnePartCode():
+			e.w.NBit(st.code(ch), st.width)
 		default:
-			e.teach(p)
+			e.writeAndLearn(ch)
 		}
+		// This is writeString, less the calls that the compiler would not inline.
 		text := v.Bytes()
 		if v.Kind() != ncwire.KindText {
 			text = e.typed.Text(v)
 		}
 		if len(text) > e.typed.ValueSize {
-			e.tooLong(q)
+			e.failValueSize(q)
 		} else if err := e.values.Write(&e.w, &q.values, text, nil); err != nil {
 			e.fail(q, err)
 		}
-		st = p.next
-	case p.form == shortForm && st.zero == text && len(v.Bytes()) <= e.typed.ValueSize:
-		// Beside typed text, a state has only attributes, which come first. So these widths are tiny.
-		if code, n, ok := p.typ.Short(v); ok && p.next.zero == end {
-			e.w.Bits(code<<(p.next.width&63), st.width+n+p.next.width)
+		st = ch.next
+	case ch.form == wordForm && st.zero == termCH && len(v.Bytes()) <= e.typed.ValueSize:
+		// CH, the value and EE go in one write, as the value between two runs of zeros. They
+		// fit, since a state with typed text declares only attributes besides, which come first.
+		if bits, width, ok := ch.typ.Short(v); ok && ch.next.zero == termEE {
+			e.w.Bits(bits<<(ch.next.width&63), st.width+width+ch.next.width)
 			return
 		}
+		// The value is long, is spelled in an unusual way, or is not of its type.
 		fallthrough
 	default:
-		st = e.wholeContent(st, q, v)
+		st = e.writeSoleText(st, q, v)
 	}
-	if st.zero == end {
+
+	if st.zero == termEE {
 		e.w.Bits(0, st.width)
 	} else {
-		e.endElement(st, q)
+		e.writeEE(st, q)
 	}
 }
 
-// teach writes the code that makes a built-in state learn CH or EE.
-func (e *encoder) teach(p *edge) {
-	st := p.from
-	e.w.NBit(uint64(len(st.edges)), st.width)
-	e.w.Bits(uint64(p.part), st.level.width)
-	e.learn(st, p)
-	if e.memory.Exceeded() {
-		e.fail(nil, e.memory.Err())
-	}
-}
-
-// elementEdge returns the edge for an element that was not the one guessed, or
-// nil after failing.
-func (e *encoder) elementEdge(f *frame, name ncwire.Name) *edge {
-	p := e.edgeFor(f.state, element, name)
-	if p != nil && !f.state.transient {
-		*f.guess = p
-	}
-	return p
-}
-
-func (e *encoder) edgeFor(st *state, k kind, name ncwire.Name) *edge {
-	if p := *e.edges.slot(st, k, name); p != nil {
-		return p
-	}
-	if name.Local() == "" {
-		e.fail(nil, fault.Event("an element or an attribute has no name"))
-		return nil
-	}
-	if !e.checkName(name.Local()) || !e.checkName(name.Space()) {
-		return nil
-	}
-	if name.Space() == xmlns.XMLNS {
-		e.fail(nil, fault.Event("%v is in the namespace of declarations, which belong in Event.Namespaces", name))
-		return nil
-	}
-	if !utf8.ValidString(name.Local()) {
-		e.fail(nil, valuetable.ErrUTF8)
-		return nil
-	}
-	if err := e.qname(name).checkAs(k); err != nil {
-		e.fail(nil, fault.Event("%w", err))
-		return nil
-	}
-	p, err := e.addEdge(st, k, name)
-	if err != nil {
-		e.fail(nil, err)
-	}
-	return p
-}
-
-func (e *encoder) checkName(part string) bool {
-	if limit := e.codec.limits.NameSize; len(part) > limit {
-		e.fail(nil, fault.Limit(ncwire.LimitNameSize, limit))
-		return false
-	}
-	return true
-}
-
-// writeAny takes any event in any circumstances.
-func (e *encoder) writeAny(ev *ncwire.Event) error {
-	if e.closed {
+// writeSlow takes any event in any mode.
+func (e *encoder) writeSlow(ev *ncwire.Event) error {
+	if e.mode == closed {
 		e.fail(nil, fault.Event("%v follows Close", ev.Kind))
 	}
-	if e.err != nil {
+	if e.mode == failed {
 		return e.err
 	}
+
 	switch ev.Kind {
 	case ncwire.Start:
-		e.release(false)
+		e.release(beforeContent)
 		e.startElement(ev)
 	case ncwire.Leaf:
-		e.release(false)
+		e.release(beforeContent)
 		e.startElement(ev)
 		if e.err == nil {
+			// The value needs no copy, since it is released at once.
 			e.held.value = ev.Value
 			e.closeElement()
 		}
 	case ncwire.End:
 		e.closeElement()
 	case ncwire.Text:
-		e.hold(ev.Value)
+		e.holdText(ev.Value)
 	case ncwire.Comment, ncwire.ProcInst, ncwire.Doctype, ncwire.EntityRef:
-		e.markup(ev)
+		e.writeMarkup(ev)
 	default:
 		e.fail(nil, fault.Event("there is no event of %v", ev.Kind))
 	}
 	if e.w.Len() >= e.roomUntil {
 		e.makeRoom()
 	}
-	e.detour = e.err != nil || e.selfContained || len(e.tag.attrs) > 0 || !e.held.value.IsEmpty()
+
+	if e.mode == ready || e.mode == holding {
+		e.mode = ready
+		if e.holdsBack() {
+			e.mode = holding
+		}
+	}
 	return e.err
 }
 
@@ -335,55 +327,14 @@ func (e *encoder) closeElement() {
 		e.fail(nil, fault.Event("End has no open element to close"))
 		return
 	}
-	e.release(true)
+	e.release(beforeEnd)
 	f := *e.top()
 	e.frames = e.frames[:depth]
-	e.endElement(f.state, f.q)
-	if f.contained {
-		e.w.NBit(e.start.code(&e.start.end), e.start.width)
-		e.w.Align()
-		e.pop()
+	e.writeEE(f.state, f.qname)
+	if f.selfContained {
+		e.endSelfContained()
 	}
 	if e.scope.Declares(depth) {
 		e.leaveScope(depth)
 	}
-}
-
-// endElement writes EE. Only a strict grammar can lack it, and then empty text may help.
-func (e *encoder) endElement(st *state, q *qname) {
-	e.w.Reserve()
-	if st.end.rank == 0 && !st.level.has(end) && st.text.rank != 0 {
-		st = e.characters(st, q, ncwire.Value{})
-	}
-	switch {
-	case st.end.rank != 0:
-		e.w.NBit(st.code(&st.end), st.width)
-	case st.learns:
-		e.teach(&st.end)
-	case !e.escape(st, end):
-		e.fail(q, strictError("the element to end here"))
-	}
-}
-
-// escape writes the first two parts of an event code, or reports false if the
-// state has no such production.
-func (e *encoder) escape(st *state, k kind) bool {
-	if !st.level.has(k) {
-		return false
-	}
-	e.w.Reserve()
-	e.w.NBit(uint64(len(st.edges)), st.width)
-	e.w.Bits(uint64(st.level.codes[k]), st.level.width)
-	return true
-}
-
-func (e *encoder) learnEdge(st *state, p *edge) {
-	e.learn(st, p)
-	if e.memory.Exceeded() {
-		e.fail(nil, e.memory.Err())
-	}
-}
-
-func strictError(what string) error {
-	return fault.Schema("the schema does not allow %s, and the stream is strict", what)
 }

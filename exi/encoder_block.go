@@ -1,5 +1,9 @@
 package exi
 
+// In a block (EXI 9), the structure channel gathers in encoder.w and the values in
+// a blockWriter. At the block's end the channels are written after the structure,
+// and w is cut into compressed streams on the way.
+
 import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/bitio"
@@ -8,56 +12,66 @@ import (
 	"github.com/ncwire/ncwire/internal/base/buffer"
 )
 
-// A blockWriter holds the values of the open block, whose structure is in
-// encoder.w. Strings wait as text, since the string table must meet them in
-// the order of the channels.
+// A blockWriter holds the values of the open block. Typed values are encoded at
+// once. Strings wait as text, since the string table must meet them in the order
+// of the channels.
 type blockWriter struct {
 	channels
-	data  bitio.Writer
-	out   []byte // finished streams
-	taken int    // from the quota
+	data     bitio.Writer
+	out      []byte // finished streams
+	taken    int    // from the quota, by the open block
+	mostUsed int    // the bytes of the message's largest block
 }
 
-func (b *blockWriter) reset() {
-	if b.empty()+b.data.Cap()+cap(b.out) > 4*buffer.Kept {
+func (b *blockWriter) reset(idle bool) {
+	size := b.empty() + b.data.Cap() + cap(b.out)
+	if !buffer.Keeps(size, b.mostUsed, idle) {
 		*b = blockWriter{}
 	}
 	b.data.Reset(true)
 	b.out = b.out[:0]
 	b.taken = 0
+	b.mostUsed = 0
 }
 
+// holdInBlock takes n bytes from the quota until the block ends.
 func (e *encoder) holdInBlock(n int) {
 	if e.memory.Take(n) {
 		e.block.taken += n
 	} else {
-		e.fail(nil, e.memory.Err())
+		e.failMemory()
 	}
 }
 
-func (e *encoder) channelText(q *qname, t *datatype.Type, text []byte) {
-	if at := e.block.data.Len(); e.checkSize(q, len(text)) {
-		e.block.data.Octets(text)
-		e.addToChannel(q, t, at)
+// deferText puts a value that goes through the string table in its channel.
+func (e *encoder) deferText(q *qname, t *datatype.Type, text []byte) {
+	if !e.checkValueSize(q, len(text)) {
+		return
 	}
+	start := e.block.data.Len()
+	e.block.data.Octets(text)
+	e.addToChannel(q, t, start)
 }
 
-func (e *encoder) channelTyped(q *qname, t *datatype.Type, v ncwire.Value) bool {
+// deferTyped puts any other value in its channel, or reports false if it does not fit its type.
+func (e *encoder) deferTyped(q *qname, t *datatype.Type, v ncwire.Value) bool {
 	data := &e.block.data
-	at, mark := data.Len(), data.Mark()
-	if !e.typedValue(data, t, v) {
+	start := data.Len()
+	mark := data.Mark()
+	if !e.writeTyped(data, t, v) {
 		data.Rewind(mark)
 		return false
 	}
-	e.addToChannel(q, nil, at)
+	e.addToChannel(q, nil, start)
 	return true
 }
 
-func (e *encoder) addToChannel(q *qname, t *datatype.Type, at int) {
+// addToChannel makes a slot of the data from start on, and ends the block if that fills it.
+func (e *encoder) addToChannel(q *qname, t *datatype.Type, start int) {
 	b := &e.block
-	b.add(q, slot{t, uint32(at), uint32(b.data.Len())})
-	e.holdInBlock(slotCost + b.data.Len() - at)
-	if b.count == e.blockSize {
+	b.add(q, slot{typ: t, at: uint32(start), end: uint32(b.data.Len())})
+	e.holdInBlock(slotCost + b.data.Len() - start)
+	if b.valueCount == e.blockSize {
 		e.endBlock()
 	}
 }
@@ -75,19 +89,21 @@ func (e *encoder) endBlock() {
 			if s.typ == nil {
 				e.w.Octets(data[s.at:s.end])
 			} else {
-				e.strings(ch.q, s.typ, data[s.at:s.end])
+				e.writeStrings(ch.qname, s.typ, data[s.at:s.end])
 			}
 		}
 	}
 	e.endStream()
+
 	b.empty()
 	b.data.Reset(true)
 	e.memory.Give(b.taken)
+	b.mostUsed = max(b.mostUsed, b.taken)
 	b.taken = 0
 	e.spillAt = flushSize
 }
 
-// endStream makes a compressed stream of what w holds. None is ever empty.
+// endStream makes a compressed stream of what w holds, unless that is nothing.
 func (e *encoder) endStream() {
 	b := &e.block
 	if e.alignment == PreCompression {
@@ -98,11 +114,11 @@ func (e *encoder) endStream() {
 	e.w.Reset(true)
 	e.w.Reserve()
 	if len(b.out) >= flushSize {
-		e.sendBlocks()
+		e.sendStreams()
 	}
 }
 
-func (e *encoder) sendBlocks() {
+func (e *encoder) sendStreams() {
 	e.send(e.block.out)
 	e.block.out = e.block.out[:0]
 }

@@ -11,33 +11,35 @@ import (
 const flushSize = 32 << 10
 
 func (e *encoder) Close() error {
-	if e.closed || e.err != nil {
+	if e.mode == closed || e.mode == failed {
 		return e.err
 	}
 	if len(e.frames) > 1 {
 		e.fail(nil, fault.Event("the message ends inside an element"))
 		return e.err
 	}
-	e.release(false)
+	e.release(beforeContent)
 	st := e.top().state
-	if st.end.rank == 0 {
+	if !st.ee.hasOnePartCode() {
 		e.fail(nil, fault.Event("a document needs an element, and only a fragment may be empty (Options.Fragment, --fragment)"))
 		return e.err
 	}
-	e.w.NBit(st.code(&st.end), st.width)
+
+	e.w.NBit(st.code(&st.ee), st.width) // ED
 	e.w.Align()
 	if e.inBlocks() {
 		e.endBlock()
-		e.sendBlocks()
+		e.sendStreams()
 	} else {
 		e.spill()
 	}
-	e.closed = true
-	e.detour = true
+	if e.mode != failed {
+		e.mode = closed
+	}
 	return e.err
 }
 
-// makeRoom restores what holds between events.
+// makeRoom gives w the room that it has between events.
 func (e *encoder) makeRoom() {
 	if e.w.Len() >= e.spillAt {
 		e.spill()
@@ -46,11 +48,12 @@ func (e *encoder) makeRoom() {
 	e.roomUntil = min(e.spillAt, e.w.Reserved())
 }
 
-// spill sends the bytes gathered so far, unless they are the structure of an
-// open block.
+// spill sends the bytes gathered so far. The structure of an open block must wait
+// for its end, and so is taken from the quota instead.
 func (e *encoder) spill() {
 	if e.inBlocks() {
-		e.holdInBlock(e.w.Len() + flushSize - e.spillAt)
+		counted := e.spillAt - flushSize
+		e.holdInBlock(e.w.Len() - counted)
 		e.spillAt = e.w.Len() + flushSize
 		return
 	}
@@ -59,7 +62,7 @@ func (e *encoder) spill() {
 }
 
 func (e *encoder) send(b []byte) {
-	if e.err != nil || len(b) == 0 {
+	if e.mode == failed || len(b) == 0 {
 		return
 	}
 	n, err := e.dst.Write(b)
@@ -68,21 +71,40 @@ func (e *encoder) send(b []byte) {
 	}
 	e.flushed += int64(n)
 	if err != nil {
-		e.err = &ncwire.Error{Format: formatName, Offset: e.flushed, Path: pathOf(e.frames, nil), Err: err}
-		e.detour = true
+		e.failAt(e.flushed, nil, err)
 	}
 }
 
-// fail stops the encoder, unless it has stopped already. leaf is the element
-// at fault if that has no frame. The event in hand may be written to its end,
-// but nothing more is sent.
+// fail stops the encoder, unless it has stopped already. leaf is the element at
+// fault, or nil for the innermost one that is open.
 func (e *encoder) fail(leaf *qname, cause error) {
-	if e.err != nil {
-		return
+	if e.mode != failed {
+		e.failAt(e.flushed+int64(e.w.Len()), leaf, cause)
 	}
-	if len(e.frames) > 0 && e.top().q == leaf {
+}
+
+func (e *encoder) failAt(offset int64, leaf *qname, cause error) {
+	e.err = &ncwire.Error{Format: formatName, Offset: offset, Path: e.pathTo(leaf), Err: cause}
+	e.mode = failed
+}
+
+// pathTo returns the path of a name that is the innermost open element, or lies just within it.
+func (e *encoder) pathTo(leaf *qname) string {
+	if e.top().qname == leaf {
 		leaf = nil
 	}
-	e.err = &ncwire.Error{Format: formatName, Offset: e.flushed + int64(e.w.Len()), Path: pathOf(e.frames, leaf), Err: cause}
-	e.detour = true
+	return pathOf(e.frames, leaf)
+}
+
+// refuse fails for a fault in a name or a declaration, if there is one.
+func (e *encoder) refuse(cause error) {
+	if cause != nil {
+		e.fail(nil, fault.Event("%w", cause))
+	}
+}
+
+func (e *encoder) failMemory() { e.fail(nil, e.memory.Err()) }
+
+func (e *encoder) failValueSize(q *qname) {
+	e.fail(q, fault.Limit(ncwire.LimitValueSize, e.typed.ValueSize))
 }

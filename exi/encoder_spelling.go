@@ -12,7 +12,8 @@ import (
 
 // A validator holds what checking a value against YANG needs.
 type validator struct {
-	parser         schema.Parser
+	parser schema.Parser
+	// nodes holds those that the path so far may stand for, and parents those one step up.
 	nodes, parents []*schema.Node
 }
 
@@ -32,16 +33,16 @@ func (e *encoder) mayRespell(t *datatype.Type, v ncwire.Value) bool {
 // contentKeepsSpelling reports whether the content of the element q must go untyped.
 // The element is the innermost one that is open, or a child of that.
 func (e *encoder) contentKeepsSpelling(st *state, q *qname, v ncwire.Value) bool {
-	if !e.mayRespell(st.text.typ, v) {
+	if !e.mayRespell(st.ch.typ, v) {
 		return false
 	}
 	c := &e.validator
 	c.nodes = c.nodes[:0]
 	for i := 1; i < len(e.frames); i++ {
-		c.descend(e.schema.YANG(), e.frames[i].q.name)
+		c.descend(e.schema.YANG(), e.frames[i].qname.name)
 	}
 	// A Leaf event may be written with no frame of its own.
-	if top := e.top(); top.q != q || top.state != st {
+	if top := e.top(); top.qname != q || top.state != st {
 		c.descend(e.schema.YANG(), q.name)
 	}
 	for _, n := range c.nodes {
@@ -61,6 +62,7 @@ func (e *encoder) attributeKeepsSpelling(t *datatype.Type, a *ncwire.Attr) bool 
 	return annotation != nil && !e.isValid(annotation.Type, a.Value)
 }
 
+// descend takes the path one element further.
 func (c *validator) descend(s *schema.Schema, name ncwire.Name) {
 	c.nodes, c.parents = c.parents, c.nodes
 	c.nodes = s.AppendCandidates(c.nodes[:0], c.parents, name)

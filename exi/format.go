@@ -1,7 +1,6 @@
 package exi
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -40,13 +39,18 @@ var defaultLayout = layout{
 }
 
 func (f *format) equal(g *format) bool {
-	return f.layout == g.layout && f.schema == g.schema &&
-		(len(f.datatypes)+len(g.datatypes) == 0 || maps.Equal(f.datatypes, g.datatypes))
+	if f.layout != g.layout || f.schema != g.schema {
+		return false
+	}
+	// This runs for each message, and starting to walk even an empty map takes time.
+	neitherHasMap := len(f.datatypes)+len(g.datatypes) == 0
+	return neitherHasMap || maps.Equal(f.datatypes, g.datatypes)
 }
 
 func (l *layout) preserves(p Preserve) bool { return l.preserve&p != 0 }
 
-// width returns the bits in the stream of an integer that has n values.
+// width returns the bits in the stream of an n-bit unsigned integer that has n values.
+// Unless the stream is bit-packed, that is whole bytes (EXI 7.1.9).
 func (l *layout) width(n int) uint {
 	if l.alignment == BitPacked {
 		return bitio.Width(n)
@@ -86,21 +90,8 @@ func (o *Options) format() (format, error) {
 	case o.Canonical && o.Alignment == Compressed:
 		f.alignment = PreCompression
 	}
-	for _, bound := range []struct {
-		name     string
-		from, to *int
-	}{
-		{"the block size", new(cmp.Or(o.BlockSize, defaultBlockSize)), &f.blockSize},
-		{"the maximum value length", o.ValueMaxLength, &f.valueMaxLength},
-		{"the value partition capacity", o.ValuePartitionCapacity, &f.valueCapacity},
-	} {
-		if bound.from == nil {
-			continue
-		}
-		*bound.to = *bound.from
-		if uint64(*bound.to) > math.MaxUint32 {
-			return f, fmt.Errorf("%s, %d, is negative or over 32 bits", bound.name, *bound.to)
-		}
+	if err := f.setBounds(o); err != nil {
+		return f, err
 	}
 	for _, m := range o.DatatypeMap {
 		if err := f.mapDatatype(m); err != nil {
@@ -116,6 +107,31 @@ func (o *Options) format() (format, error) {
 	return f, f.check()
 }
 
+// setBounds takes the numbers that the options set. A header has 32 bits for each.
+func (l *layout) setBounds(o *Options) error {
+	if o.BlockSize != 0 {
+		if err := setBound(&l.blockSize, &o.BlockSize, "the block size"); err != nil {
+			return err
+		}
+	}
+	if err := setBound(&l.valueMaxLength, o.ValueMaxLength, "the maximum value length"); err != nil {
+		return err
+	}
+	return setBound(&l.valueCapacity, o.ValuePartitionCapacity, "the value partition capacity")
+}
+
+func setBound(bound, option *int, name string) error {
+	if option == nil {
+		return nil
+	}
+	if *option < 0 || uint64(*option) > math.MaxUint32 {
+		return fmt.Errorf("%s, %d, is negative or over 32 bits", name, *option)
+	}
+	*bound = *option
+	return nil
+}
+
+// mapDatatype adds to the datatype representation map (EXI 7.4).
 func (f *format) mapDatatype(m DatatypeMapping) error {
 	if m.Type.Local() == "" {
 		return errors.New("the datatype map has a type with no name")

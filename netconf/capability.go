@@ -39,8 +39,10 @@ func (c Capabilities) Params(uri string) (map[string]string, bool) {
 		}
 		params := map[string]string{}
 		for param := range strings.SplitSeq(query, "&") {
-			if name, value, _ := strings.Cut(param, "="); unescape(name) != "" {
-				params[unescape(name)] = unescape(value)
+			name, value, _ := strings.Cut(param, "=")
+			name = unescape(name)
+			if name != "" {
+				params[name] = unescape(value)
 			}
 		}
 		return params, true
@@ -118,9 +120,12 @@ type agreement struct {
 	format  string
 }
 
+// negotiate chooses the highest common base version, and the first of the
+// client's formats that the server offers and the framing can carry.
 func negotiate(client, server Capabilities) (agreement, error) {
-	a := agreement{chunked: client.Has(CapabilityBase11) && server.Has(CapabilityBase11), format: mediaTypeXML}
-	if !a.chunked && (!client.Has(CapabilityBase10) || !server.Has(CapabilityBase10)) {
+	bothHave := func(uri string) bool { return client.Has(uri) && server.Has(uri) }
+	a := agreement{chunked: bothHave(CapabilityBase11), format: mediaTypeXML}
+	if !a.chunked && !bothHave(CapabilityBase10) {
 		return a, fmt.Errorf("%w: the hellos have no base protocol version in common", ErrNegotiation)
 	}
 	wanted, clientHas := client.formats()
@@ -134,14 +139,15 @@ func negotiate(client, server Capabilities) (agreement, error) {
 	}
 	note := ""
 	for _, format := range wanted {
-		switch {
-		case !isOffered[format]:
-		case a.chunked || format == mediaTypeXML:
+		if !isOffered[format] {
+			continue
+		}
+		// Binary data could hold the end-of-message marker.
+		if a.chunked || format == mediaTypeXML {
 			a.format = format
 			return a, nil
-		default:
-			note = ", and all but XML need base:1.1"
 		}
+		note = ", and all but XML need base:1.1"
 	}
 	return a, fmt.Errorf("%w: no encoding in common: the client takes %.200q, the server %.200q%s",
 		ErrNegotiation, strings.Join(wanted, ","), strings.Join(offered, ","), note)

@@ -12,8 +12,11 @@ import (
 	"time"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/netconf/internal/envelope"
+	"github.com/ncwire/ncwire/netconf/internal/exicap"
 	"github.com/ncwire/ncwire/netconf/internal/hook"
+	"github.com/ncwire/ncwire/netconf/internal/inbox"
+	"github.com/ncwire/ncwire/netconf/internal/link"
 )
 
 // ClientConfig configures a [Client]. The zero value speaks XML.
@@ -42,20 +45,24 @@ type ClientConfig struct {
 // and concurrent calls are pipelined.
 type Client struct {
 	config ClientConfig
-	link   *link
-	inbox  inbox
+	link   *endpoint
+	inbox  *inbox.Inbox
 	hello  *Hello // the server's
 	// unasked receives notifications, and all that belongs to a wrapped stack.
-	unasked mailbox
-	wrapped bool
+	unasked inbox.Mailbox
+	wrapped bool // the client is part of a wrapper
 
-	library library
+	libraryMu sync.Mutex      // held for the whole of EnableModules
+	library   *exicap.Library // nil until then
 
 	mu      sync.Mutex
-	exi     exiState
+	exi     exicap.State
 	lastID  uint64
-	pending []*Pending // in the order sent
+	pending []*Pending // the calls that await a reply, in the order sent
 }
+
+// mostGathered is how many bytes of a notification may wait for the rest.
+const mostGathered = 32 << 20
 
 // grace is how long a cancelled write, or a <close-session>, may take to finish.
 const grace = time.Second
@@ -64,38 +71,53 @@ const grace = time.Second
 // conn must make its pending reads and writes return. ctx bounds only this
 // call, and config may be nil.
 func NewClient(ctx context.Context, conn io.ReadWriteCloser, config *ClientConfig) (*Client, error) {
-	c := newClient(conn, config)
-	stop := context.AfterFunc(ctx, func() { _ = c.link.fail(context.Cause(ctx)) })
+	c := newClient(link.New(conn, config.link()), config)
+	stop := context.AfterFunc(ctx, func() { _ = c.link.Fail(context.Cause(ctx)) })
 	ours := c.config.hello()
-	theirs, err := c.link.exchangeHellos(ours)
+	theirs, err := c.link.exchangeHellos(ours, nil)
 	if err == nil {
 		err = startError(c.start(ctx, ours, theirs))
 	}
-	if !stop() {
+	if inTime := stop(); !inTime {
 		err = context.Cause(ctx)
 	}
 	if err != nil {
-		_ = c.link.fail(err)
+		_ = c.link.Fail(err)
 		return nil, err
 	}
 	return c, nil
 }
 
-func newClient(conn io.ReadWriteCloser, config *ClientConfig) *Client {
-	c := &Client{config: *cmp.Or(config, &ClientConfig{}), unasked: mailbox{arrived: newSignal()}}
-	c.link = newLink(conn, c.config.Limits, cmp.Or(c.config.Timeout, 2*time.Minute))
-	c.inbox.link = c.link
-	c.inbox.room = newSignal()
-	c.unasked.gather = min(maxGathered, c.link.limits.Memory/4)
+func newClient(l *link.Link, config *ClientConfig) *Client {
+	c := &Client{link: newEndpoint(l), inbox: inbox.New(l)}
+	if config != nil {
+		c.config = *config
+	}
+	c.unasked = c.inbox.NewMailbox(min(mostGathered, l.Limits().Memory/4))
 	return c
+}
+
+// link returns the configuration of a client's link. config may be nil.
+func (config *ClientConfig) link() link.Config {
+	if config == nil {
+		config = new(ClientConfig)
+	}
+	return linkConfig(config.Limits, cmp.Or(config.Timeout, 2*time.Minute))
 }
 
 func (config *ClientConfig) hello() *Hello {
 	caps := Capabilities{CapabilityBase10, CapabilityBase11}
 	if len(config.Codecs) > 0 {
-		caps = append(caps, encodingCapability(config.Codecs, !config.RefuseXML || config.EXI != nil))
+		// A session that is to switch to EXI must start in XML.
+		takesXML := !config.RefuseXML || config.EXI != nil
+		caps = append(caps, encodingCapability(config.Codecs, takesXML))
 	}
-	caps = append(caps, exiCapability(cmp.Or(config.EXI, &EXIOptions{}).blockSize(), SchemasDynamic))
+	// StartEXI can be called with any options, so the hello offers them all.
+	offer := exicap.Capability{BlockSize: exicap.DefaultBlockSize, Schemas: exicap.Dynamic}
+	if config.EXI != nil {
+		offer.BlockSize = blockSizeOrDefault(config.EXI.BlockSize)
+	}
+	caps = append(caps, CapabilityEXI+offer.Query())
 	caps = append(caps, config.Capabilities.Without(CapabilityEncoding, CapabilityEXI)...)
 	return &Hello{Capabilities: caps.unique(), Extra: config.HelloExtra}
 }
@@ -106,23 +128,26 @@ func (c *Client) start(ctx context.Context, ours, theirs *Hello) error {
 	if err := c.link.agree(ours, theirs, c.config.Codecs); err != nil {
 		return err
 	}
-	go func() { _ = c.link.failRead(contain(c.receive)) }()
+	go func() { _ = c.link.FailRead(link.Contain(c.receive)) }()
 	if losesFirstRequest(theirs) {
 		if err := c.probe(ctx); err != nil {
 			return err
 		}
 	}
-	switch {
-	case c.link.format != mediaTypeXML:
+	if c.link.format != mediaTypeXML {
 		return nil
-	case c.config.EXI != nil && c.link.chunked && theirs.Capabilities.Has(CapabilityEXI):
+	}
+
+	triesEXI := c.config.EXI != nil && c.link.Chunked() && theirs.Capabilities.Has(CapabilityEXI)
+	if triesEXI {
 		err := c.StartEXI(ctx, *c.config.EXI)
-		refused := errors.Is(err, ErrNegotiation) || errors.As(err, new(*Error))
-		if refused && !c.config.RefuseXML && c.exiState().options == nil {
-			return nil
+		refused := errors.Is(err, ErrNegotiation) || isRPCError(err)
+		if refused && !c.config.RefuseXML && !c.exiState().Started() {
+			return nil // the session stays in XML
 		}
 		return err
-	case c.config.RefuseXML:
+	}
+	if c.config.RefuseXML {
 		return fmt.Errorf("%w: the server offers only XML, or none of the encodings asked for", ErrNegotiation)
 	}
 	return nil
@@ -132,11 +157,11 @@ func (c *Client) start(ctx context.Context, ours, theirs *Hello) error {
 func (c *Client) Hello() *Hello { return c.hello }
 
 // Codec returns the encoding in which the next request would be sent.
-func (c *Client) Codec() ncwire.Codec { return c.link.coders.Load().encoding() }
+func (c *Client) Codec() ncwire.Codec { return c.link.Coders().Codec() }
 
 // Context returns a context that ends with the session. Its cause says why,
 // and matches [ErrClosed] unless something failed.
-func (c *Client) Context() context.Context { return c.link.ctx }
+func (c *Client) Context() context.Context { return c.link.Context() }
 
 // Close ends the session: with <close-session> if no call is under way, and
 // in any case by closing the connection.
@@ -149,7 +174,7 @@ func (c *Client) Close() error {
 		defer cancel()
 		_ = c.Call(ctx, Events(ncwire.Event{Kind: ncwire.Leaf, Name: nameCloseSession}), nil)
 	}
-	return c.link.close()
+	return c.link.Close(ErrClosed)
 }
 
 // Call sends an operation and waits for all of its reply. Unless result is
@@ -202,11 +227,11 @@ func (c *Client) Send(ctx context.Context, operation Reader, attrs ...ncwire.Att
 		return nil, err
 	}
 	p := c.newPending(attrs)
-	err = c.write(ctx, func(m *outgoing) error {
+	err = c.write(ctx, func(m *link.Outgoing) error {
 		if err := c.sendRPC(m, p, operation, attrs); err != nil {
 			return err
 		}
-		if m.queued() && !hook.Sends(ctx, hook.Queued) {
+		if m.Queued() && !hook.Sends(ctx, hook.Queued) {
 			p.Close()
 			return leftQueued(ctx)
 		}
@@ -222,56 +247,70 @@ func (c *Client) Send(ctx context.Context, operation Reader, attrs ...ncwire.Att
 // and returns a reader of all of it.
 func peekOperation(r Reader) (Reader, error) {
 	name, r, err := peekElement(r)
-	if err == nil && isEXIOperation(name) {
-		err = fmt.Errorf("netconf: <%s> changes the encoding, so only ClientConfig.EXI or the Client's own method can send it", name.Local())
+	if err != nil {
+		return nil, err
 	}
-	return r, err
+	if exicap.IsOperation(name) {
+		return nil, fmt.Errorf("netconf: <%s> changes the encoding, so only ClientConfig.EXI or the Client's own method can send it",
+			name.Local())
+	}
+	return r, nil
 }
 
 // write calls f with the turn to write.
-func (c *Client) write(ctx context.Context, f func(*outgoing) error) error {
-	c.inbox.needProgress(1)
-	defer c.inbox.needProgress(-1)
-	m, err := c.link.begin(ctx)
+func (c *Client) write(ctx context.Context, f func(*link.Outgoing) error) error {
+	c.inbox.BeginWait()
+	defer c.inbox.EndWait()
+	m, err := c.link.Begin(ctx)
 	if err != nil {
 		return err
 	}
-	defer m.release()
+	defer m.Release()
+	// The link does not keep a cancelled sender waiting, but the operation's own
+	// reader may. The turn must not stay taken for ever.
 	if ctx.Done() != nil {
 		written := make(chan struct{})
 		defer close(written)
-		defer context.AfterFunc(ctx, func() {
+		stop := context.AfterFunc(ctx, func() {
 			select {
 			case <-written:
 			case <-time.After(grace):
-				_ = c.link.fail(fmt.Errorf("netconf: a request was cut short: %w", context.Cause(ctx)))
+				_ = c.link.Fail(fmt.Errorf("netconf: a request was cut short: %w", context.Cause(ctx)))
 			}
-		})()
+		})
+		defer stop()
 	}
 	return f(m)
 }
 
-// sendRPC lists the call as pending first, since the reply may come before the write returns.
-func (c *Client) sendRPC(m *outgoing, p *Pending, operation Reader, attrs []ncwire.Attr) error {
-	c.mu.Lock()
-	c.lastID++
-	p.id = strconv.FormatUint(c.lastID, 10)
-	if c.wrapped {
-		p.id = "ncwire-" + p.id
-	}
-	id := ncwire.Attr{Name: attrMessageID, Value: ncwire.StringValue(p.id)}
-	c.pending = append(c.pending, p)
-	c.mu.Unlock()
-	err := sendRequest(m, enclose(ncwire.Event{Name: nameRPC, Namespaces: baseDeclaration, Attrs: setAttr(attrs, id)}, operation))
+// sendRPC sends an operation in an <rpc>, as the request of a call.
+func (c *Client) sendRPC(m *link.Outgoing, p *Pending, operation Reader, attrs []ncwire.Attr) error {
+	// The call is listed first, since the reply may come before the write returns.
+	id := ncwire.Attr{Name: attrMessageID, Value: ncwire.StringValue(c.list(p))}
+	rpc := ncwire.Event{Name: nameRPC, Namespaces: baseDeclaration, Attrs: setAttr(attrs, id)}
+	err := c.sendRequest(m, envelope.Enclose(rpc, operation))
 	if err != nil {
 		c.forget(p)
 	}
 	return err
 }
 
-func sendRequest(m *outgoing, request *enclosure) error {
-	err := m.sendOrAbandon(request)
-	if err != nil && request.ended && m.link.err() != nil {
+// list adds a call to those pending, and returns its message-id.
+func (c *Client) list(p *Pending) string {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.lastID++
+	p.id = strconv.FormatUint(c.lastID, 10)
+	if c.wrapped {
+		p.id = "ncwire-" + p.id // unlike any of the wrapped stack's own
+	}
+	c.pending = append(c.pending, p)
+	return p.id
+}
+
+func (c *Client) sendRequest(m *link.Outgoing, request *envelope.Enclosure) error {
+	err := m.SendOrAbandon(request)
+	if err != nil && request.Ended() && c.link.Err() != nil {
 		// A write that fails does not tell how much the server received.
 		return &outcomeError{err}
 	}
@@ -282,77 +321,4 @@ func (c *Client) forget(p *Pending) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.pending = slices.DeleteFunc(c.pending, func(q *Pending) bool { return q == p })
-}
-
-// receive is the reading goroutine. It returns why it can go no further.
-func (c *Client) receive() error {
-	for {
-		m, err := c.inbox.receive()
-		if err != nil {
-			return err
-		}
-		box := &c.unasked
-		if isBase(m.root.Name, "rpc-reply") {
-			p, err := c.match(m)
-			switch {
-			case p != nil && p.intercept != nil:
-				if err := p.intercept(&m.envelope); err != nil {
-					return err
-				}
-				m.coders.putDecoder(m.dec)
-				continue
-			case p != nil:
-				box = &p.box
-			case c.wrapped:
-			case err != nil:
-				return err
-			default:
-				box = &mailbox{closed: true}
-			}
-		}
-		if err := c.inbox.post(box, m); err != nil {
-			return err
-		}
-		if err := m.feed(); err != nil {
-			return err
-		}
-	}
-}
-
-// match finds the call that a reply answers. It returns neither a call nor an
-// error for a linked reply that is no longer wanted.
-func (c *Client) match(m *message) (*Pending, error) {
-	id, hasID := m.attr(attrMessageID)
-	linkID, hasLink := m.attr(attrLinkID)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	i := -1
-	if hasLink {
-		i = slices.IndexFunc(c.pending, func(p *Pending) bool { return p.continued && p.id == id && p.linkID == linkID })
-	}
-	if i < 0 {
-		// A reply lacks a message-id if the server could not read the request's. Replies come in order.
-		i = slices.IndexFunc(c.pending, func(p *Pending) bool {
-			return !p.continued && (p.id == id || !hasID) && (!hasLink || p.linkID == linkID)
-		})
-	}
-	switch {
-	case i < 0 && hasLink:
-		return nil, nil
-	case i < 0:
-		if !hasID && !c.wrapped {
-			if err := Copy(discard, &errorFilter{content: &m.envelope, limits: c.link.limits}); errors.As(err, new(*Error)) {
-				return nil, err
-			}
-		}
-		return nil, fault.Malformed("a reply has the message-id %.80q, which no request had", id)
-	}
-	p := c.pending[i]
-	if next, ok := m.attr(attrNextMessageID); ok && p.linked && !p.abandoned {
-		p.id = next
-		p.continued = true
-	} else {
-		c.pending = slices.Delete(c.pending, i, i+1)
-	}
-	return p, nil
 }

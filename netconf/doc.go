@@ -12,6 +12,17 @@
 // text or of a struct, and [Text] and [Unmarshal] go the other way.
 package netconf
 
+// A map of the package. Both ends stand on an endpoint (endpoint.go), which is
+// an internal/link with the outcome of the hellos.
+//
+// A client sends in client.go. Its reading goroutine (receive.go) routes each
+// message through internal/inbox to a Reply or a Notification (reply.go).
+//
+// A server's session (serve.go) reads each request (request.go), passes it to
+// the handler, and encodes what that writes (replywriter.go).
+//
+// The :exi capability is internal/exicap, which exi*.go connect to both ends.
+
 import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
@@ -21,13 +32,12 @@ import (
 const (
 	Namespace             = xmlns.NETCONF
 	NotificationNamespace = "urn:ietf:params:xml:ns:netconf:notification:1.0"
-
-	exiNamespace        = "urn:ietf:params:xml:ns:netconf:exi:1.0"
-	monitoringNamespace = "urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring"
 )
 
 // Name returns a name in the base namespace, such as that of "get-config".
 func Name(local string) ncwire.Name { return ncwire.NewName(Namespace, local) }
+
+var baseDeclaration = []ncwire.Namespace{{URI: Namespace}}
 
 var (
 	nameHello        = Name("hello")

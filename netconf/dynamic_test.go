@@ -217,7 +217,7 @@ func TestTheEmbeddedModuleEqualsTheDrafts(t *testing.T) {
 	draft := string(sharedtest.Read(t, "specs", "draft-varga-netconf-exi-capability-02.txt"))
 	draft = regexp.MustCompile(`(?m)^(Varga|Internet-Draft|\f).*$`).ReplaceAllString(draft, "")
 	draft = regexp.MustCompile(`(?s)module ietf-netconf-exi \{.*\}`).FindString(draft)
-	ours, err := os.ReadFile("ietf-netconf-exi@2014-03-03.yang")
+	ours, err := os.ReadFile("internal/exicap/ietf-netconf-exi@2014-03-03.yang")
 	check(t, err)
 	words := func(text string) []string {
 		text = regexp.MustCompile(`(?s)//[^\n]*|(description|reference|organization|contact)\s+"[^"]*";`).ReplaceAllString(text, "")

@@ -137,15 +137,19 @@ func printable(s string) string {
 	return b.String()
 }
 
+// events returns the <rpc-error>, with its children in the order of RFC 6241, section 4.3.
 func (e *Error) events() []ncwire.Event {
-	severity, tag := "error", cmp.Or(e.Tag, OperationFailed)
+	tag := cmp.Or(e.Tag, OperationFailed)
+	severity := "error"
 	if e.Warning {
 		severity = "warning"
 	}
-	events := []ncwire.Event{{Kind: ncwire.Start, Name: nameError, Namespaces: e.Namespaces}}
+	lang := ncwire.Attr{Name: attrLang, Prefix: "xml", Value: ncwire.StringValue(cmp.Or(e.Lang, "en"))}
+
+	all := []ncwire.Event{{Kind: ncwire.Start, Name: nameError, Namespaces: e.Namespaces}}
 	leaf := func(local, text string, attrs ...ncwire.Attr) {
 		if text != "" {
-			events = append(events, ncwire.Event{Kind: ncwire.Leaf, Name: Name(local), Value: ncwire.StringValue(text), Attrs: attrs})
+			all = append(all, ncwire.Event{Kind: ncwire.Leaf, Name: Name(local), Value: ncwire.StringValue(text), Attrs: attrs})
 		}
 	}
 	leaf("error-type", string(cmp.Or(e.Type, tag.layer())))
@@ -153,14 +157,16 @@ func (e *Error) events() []ncwire.Event {
 	leaf("error-severity", severity)
 	leaf("error-app-tag", e.AppTag)
 	leaf("error-path", e.Path)
-	leaf("error-message", printable(e.Message), ncwire.Attr{Name: attrLang, Prefix: "xml", Value: ncwire.StringValue(cmp.Or(e.Lang, "en"))})
+	leaf("error-message", printable(e.Message), lang)
 	if len(e.Info) > 0 {
-		events = append(events, ncwire.Event{Kind: ncwire.Start, Name: Name("error-info")})
-		events = append(append(events, e.Info...), ncwire.Event{Kind: ncwire.End})
+		all = append(all, ncwire.Event{Kind: ncwire.Start, Name: Name("error-info")})
+		all = append(all, e.Info...)
+		all = append(all, ncwire.Event{Kind: ncwire.End})
 	}
-	return append(events, ncwire.Event{Kind: ncwire.End})
+	return append(all, ncwire.Event{Kind: ncwire.End})
 }
 
+// parseError reads an <rpc-error>, or the <xnm:error> or <xnm:warning> of Junos.
 func parseError(n *tree.Node) *Error {
 	e := &Error{
 		Type:    ErrorType(n.Child("error-type").Text()),
@@ -170,7 +176,7 @@ func parseError(n *tree.Node) *Error {
 	}
 	if path := n.Child("error-path"); path != nil {
 		e.Path = path.Text()
-		e.Namespaces = slices.DeleteFunc(path.Namespaces, func(ns ncwire.Namespace) bool { return ns.Prefix == "" })
+		e.Namespaces = slices.DeleteFunc(path.Namespaces, isDefault)
 	}
 	if message := n.Child("error-message"); message != nil {
 		e.Message = message.Text()
@@ -199,7 +205,9 @@ func ErrorContent(err error) Reader {
 
 // rpcErrors returns what a reply says about a handler's error.
 func rpcErrors(err error) []*Error {
-	if joined, ok := err.(interface{ Unwrap() []error }); ok && errors.As(err, new(ErrorTag)) {
+	// Joined errors are reported one by one, if any of them has a tag.
+	joined, isJoined := err.(interface{ Unwrap() []error })
+	if isJoined && errors.As(err, new(ErrorTag)) {
 		var all []*Error
 		for _, err := range joined.Unwrap() {
 			all = append(all, rpcErrors(err)...)
@@ -212,17 +220,16 @@ func rpcErrors(err error) []*Error {
 	if e, ok := errors.AsType[*Error](err); ok {
 		return []*Error{e}
 	}
-	tag, ok := errors.AsType[ErrorTag](err)
-	switch {
-	case ok && err.Error() == tag.Error():
-		return []*Error{{Tag: tag}}
-	case ok:
-	case errors.Is(err, ncwire.ErrLimit):
-		tag = TooBig
-	default:
-		tag = OperationFailed
+	if tag, ok := errors.AsType[ErrorTag](err); ok {
+		if err.Error() == tag.Error() {
+			return []*Error{{Tag: tag}} // a message would only repeat the tag
+		}
+		return []*Error{tag.Errorf("%v", err)}
 	}
-	return []*Error{tag.Errorf("%v", err)}
+	if errors.Is(err, ncwire.ErrLimit) {
+		return []*Error{TooBig.Errorf("%v", err)}
+	}
+	return []*Error{OperationFailed.Errorf("%v", err)}
 }
 
 // joinErrors returns the errors that are not warnings as one, or nil.

@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/wire/rpcerror"
+	"github.com/ncwire/ncwire/netconf/internal/envelope"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 
@@ -26,9 +28,9 @@ type errorFilter struct {
 	hiding  bool          // the error being built is taken out
 	errors  []*Error
 
-	first  ncwire.Event
-	peeked bool
-	err    error
+	first  ncwire.Event // read by peek
+	peeked bool         // first is still to be yielded
+	err    error        // how the content ends, once it has
 }
 
 // A scope is the namespace declarations of an open element.
@@ -70,9 +72,9 @@ func (f *errorFilter) Next(ev *ncwire.Event) error {
 func (f *errorFilter) end(cause error) {
 	failure := joinErrors(f.errors)
 	switch {
-	case atEnd(cause) && failure != nil && !f.raw:
+	case events.AtEnd(cause) && failure != nil && !f.raw:
 		f.err = failure
-	case atEnd(cause) || !f.awaited:
+	case events.AtEnd(cause) || !f.awaited:
 		f.err = cause
 	case failure != nil:
 		// The verdict came before the reply broke off.
@@ -84,11 +86,15 @@ func (f *errorFilter) end(cause error) {
 
 func (f *errorFilter) trackScopes(ev *ncwire.Event) {
 	depth := f.finder.Depth()
-	switch {
-	case ev.Kind == ncwire.Start && slices.ContainsFunc(ev.Namespaces, hasPrefix):
-		f.scopes = append(f.scopes, scope{depth, ev.Clone().Namespaces})
-	case ev.Kind == ncwire.End && len(f.scopes) > 0 && f.scopes[len(f.scopes)-1].depth > depth:
-		f.scopes = f.scopes[:len(f.scopes)-1]
+	switch ev.Kind {
+	case ncwire.Start:
+		if slices.ContainsFunc(ev.Namespaces, hasPrefix) {
+			f.scopes = append(f.scopes, scope{depth: depth, namespaces: slices.Clone(ev.Namespaces)})
+		}
+	case ncwire.End:
+		if last := len(f.scopes) - 1; last >= 0 && f.scopes[last].depth > depth {
+			f.scopes = f.scopes[:last]
+		}
 	}
 }
 
@@ -96,30 +102,30 @@ func hasPrefix(ns ncwire.Namespace) bool { return ns.Prefix != "" }
 
 // collect takes an event of an element that may be an error.
 func (f *errorFilter) collect(ev *ncwire.Event, step rpcerror.Step) error {
+	var err error
 	if step.Begins {
-		if err := f.begin(*ev); err != nil {
-			return err
-		}
-	} else if err := f.builder.Write(ev); err != nil {
+		err = f.begin(*ev)
+	} else {
+		err = f.builder.Write(ev)
+	}
+	if err != nil || !step.Found {
 		return err
 	}
-	if !step.Found {
-		return nil
-	}
-	all, err := f.builder.Root()
+	element, err := lastElement(f.builder)
 	if err != nil {
 		return err
 	}
-	f.errors = append(f.errors, parseError(all.Children[len(all.Children)-1]))
+	f.errors = append(f.errors, parseError(element))
 	return nil
 }
 
 // begin starts to build the element with the given tag.
 func (f *errorFilter) begin(tag ncwire.Event) error {
-	outermost := f.finder.Depth() == nesting(&tag)
+	// The finder has counted the tag, so only the tag itself can be open.
+	outermost := f.finder.Depth() == events.Nesting(&tag)
 	f.hiding = outermost && rpcerror.IsStandard(tag.Name)
 	if f.builder == nil {
-		f.builder = tree.NewBuilder(controlLimits(f.limits))
+		f.builder = tree.NewBuilder(envelope.ControlLimits(f.limits))
 	}
 	// What is still open was only named like an error.
 	for f.builder.Depth() > 0 {
@@ -128,7 +134,7 @@ func (f *errorFilter) begin(tag ncwire.Event) error {
 		}
 	}
 	for _, s := range slices.Backward(f.scopes) {
-		declare(&tag, s.namespaces)
+		envelope.Declare(&tag, s.namespaces)
 	}
 	return f.builder.Write(&tag)
 }
@@ -136,7 +142,7 @@ func (f *errorFilter) begin(tag ncwire.Event) error {
 // peek returns the errors that come before any other content.
 func (f *errorFilter) peek() error {
 	err := f.Next(&f.first)
-	if err != nil && !atEnd(err) {
+	if err != nil && !events.AtEnd(err) {
 		return err
 	}
 	f.peeked = err == nil

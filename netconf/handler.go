@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
@@ -91,31 +92,44 @@ func Call(ctx context.Context, h Handler, s *Session, operation Reader) ([]ncwir
 	if err != nil {
 		return nil, err
 	}
-	rec := callRecorder{recorder: recorder{limits: s.Limits()}, account: budget.From(ctx)}
-	if err := h.ServeRPC(&rec, r); err != nil && joinErrors(rpcErrors(err)) != nil {
+	rec := callRecorder{room: newAllowance(s.Limits()), account: budget.From(ctx)}
+	err = h.ServeRPC(&rec, r)
+	if err != nil && joinErrors(rpcErrors(err)) != nil { // it is more than warnings
 		return nil, err
 	}
 	if rec.err != nil {
 		return nil, rec.err
 	}
-	return ReadAll(&errorFilter{content: Events(rec.events...), limits: rec.limits}, rec.limits)
+	return ReadAll(&errorFilter{content: rec.tape.Reader(), limits: s.Limits()}, s.Limits())
 }
 
-// A callRecorder takes the reply to a [Call], and charges for it.
+// A callRecorder is the [ReplyWriter] of a [Call], and charges for what it holds.
 type callRecorder struct {
-	recorder
+	tape    events.Tape
+	room    allowance
 	account *budget.Account
 	err     error // kept, in case the handler takes no notice
 }
 
+func (r *callRecorder) SetAttr(ncwire.Attr) {}
+
 func (r *callRecorder) Write(ev *ncwire.Event) error {
-	if r.err != nil || (len(r.events) == 0 && isEmptyText(ev)) {
-		return r.err
-	}
-	// The event is held here, and again in what Call returns.
-	r.err = r.account.Charge(2 * tree.Size(ev))
 	if r.err == nil {
-		r.err = r.recorder.Write(ev)
+		r.err = r.record(ev)
 	}
 	return r.err
+}
+
+func (r *callRecorder) record(ev *ncwire.Event) error {
+	if r.tape.Len() == 0 && isEmptyText(ev) {
+		return nil // it only says that the reply has no content
+	}
+	// The event is held here, and again in what Call returns.
+	if err := r.account.Charge(2 * tree.Size(ev)); err != nil {
+		return err
+	}
+	if err := r.room.take(ev); err != nil {
+		return err
+	}
+	return r.tape.Write(ev)
 }

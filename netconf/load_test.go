@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/corpus"
@@ -59,6 +60,10 @@ func wantIdleSessionsSmall(t *testing.T, before int64, clients []*netconf.Client
 }
 
 func TestIdleSessionsGiveBackTheMemoryOfLargeValues(t *testing.T) {
+	synctest.Test(t, testIdleSessionsGiveBackMemory)
+}
+
+func testIdleSessionsGiveBackMemory(t *testing.T) {
 	sessions, size := scale(20, 7), scale(10_000_001, 300_000)
 	value := ncwire.Event{Kind: ncwire.Leaf, Name: ncwire.NewName("urn:x", "blob"), Value: ncwire.StringValue(strings.Repeat("x", size))}
 	server, all := newServer(echo), encodings()
@@ -81,6 +86,10 @@ func TestIdleSessionsGiveBackTheMemoryOfLargeValues(t *testing.T) {
 		}
 		clients = append(clients, client)
 	}
+	// A client has all of its reply before the server's write returns, and so
+	// before the server gives its encoder back. One that reaches the pool after
+	// the first collection outlives the second, with the large value's buffers.
+	synctest.Wait()
 	wantIdleSessionsSmall(t, before, clients)
 	runtime.KeepAlive(value)
 }

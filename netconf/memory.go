@@ -10,6 +10,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
@@ -34,7 +35,7 @@ func chargeCopies(r Reader, account *budget.Account) Reader {
 	if account == nil {
 		return r
 	}
-	return readerFunc(func(ev *ncwire.Event) error {
+	return events.ReaderFunc(func(ev *ncwire.Event) error {
 		if err := r.Next(ev); err != nil {
 			return err
 		}
@@ -76,7 +77,7 @@ func (m *meteredReply) Write(ev *ncwire.Event) error {
 	err := m.replyWriter.Write(ev)
 	if err == nil && m.unattached != nil {
 		// The reply has an encoder from its first event on.
-		budget.Attach(m.out.enc, m.unattached)
+		budget.Attach(m.out.Encoder(), m.unattached)
 		m.unattached = nil
 	}
 	return err
@@ -91,7 +92,7 @@ func encodingCost(ev *ncwire.Event) int {
 	if ev.Kind == ncwire.Leaf || ev.Kind == ncwire.Text {
 		size = escapedSize(ev.Value.Bytes())
 	}
-	if isTag(ev) {
+	if events.IsTag(ev) {
 		for i := range ev.Attrs {
 			size += escapedSize(ev.Attrs[i].Value.Bytes())
 		}

@@ -1,36 +1,32 @@
 package netconf
 
+// A server adds its own modules to what its handler says of schemas (RFC 6022).
+// It answers <get-schema> for them, and merges them into the reply to a <get>
+// of /netconf-state. That is how a client of dynamic EXI finds them.
+
 import (
-	_ "embed"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
+	"github.com/ncwire/ncwire/netconf/internal/envelope"
+	"github.com/ncwire/ncwire/netconf/internal/exicap"
+	"github.com/ncwire/ncwire/netconf/internal/monitoring"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 	"github.com/ncwire/ncwire/yang"
-)
-
-//go:embed ietf-netconf-exi@2014-03-03.yang
-var exiModuleText string
-
-var exiModule = yang.Module{Name: "ietf-netconf-exi", Revision: "2014-03-03", Namespace: exiNamespace, Text: exiModuleText}
-
-func monitoringName(local string) ncwire.Name { return ncwire.NewName(monitoringNamespace, local) }
-
-var (
-	nameGetSchema = monitoringName("get-schema")
-	nameState     = monitoringName("netconf-state")
 )
 
 func (srv *Server) capabilities() Capabilities {
 	caps := Capabilities{CapabilityBase10, CapabilityBase11, encodingCapability(srv.Codecs, true)}
 	if srv.EXI != nil {
-		caps = append(caps, srv.EXI.capability(), exiNamespace+"?module="+exiModule.Name+"&revision="+exiModule.Revision)
+		module := exicap.Module
+		caps = append(caps, CapabilityEXI+srv.EXI.withDefaults().Capability().Query())
+		caps = append(caps, module.Namespace+"?module="+module.Name+"&revision="+module.Revision)
 	}
 	if len(srv.schemas()) > 0 {
-		caps = append(caps, monitoringNamespace+"?module=ietf-netconf-monitoring&revision=2010-10-04")
+		caps = append(caps, monitoring.Capability)
 	}
 	return caps
 }
@@ -41,8 +37,9 @@ func (srv *Server) schemas() []yang.Module {
 		if srv.YANG != nil {
 			srv.list = srv.YANG.Modules()
 		}
-		if srv.EXI != nil && !slices.ContainsFunc(srv.list, func(m yang.Module) bool { return m.Name == exiModule.Name }) {
-			srv.list = append(srv.list, exiModule)
+		listsEXI := slices.ContainsFunc(srv.list, func(m yang.Module) bool { return m.Name == exicap.Module.Name })
+		if srv.EXI != nil && !listsEXI {
+			srv.list = append(srv.list, exicap.Module)
 		}
 	})
 	return srv.list
@@ -50,13 +47,17 @@ func (srv *Server) schemas() []yang.Module {
 
 // findSchema returns the module that the parameters of <get-schema> or <enable-schema-encoding> name.
 func (srv *Server) findSchema(op *tree.Node) (yang.Module, error) {
-	identifier, version, format := op.Child("identifier"), op.Child("version"), op.Child("format")
+	identifier := op.Child("identifier")
 	if identifier == nil {
 		return yang.Module{}, (&Error{Tag: MissingElement}).WithInfo("bad-element", "identifier")
 	}
+	version := op.Child("version")
+	format := op.Child("format")
+	wantsYANG := format == nil || monitoring.IsYANG(format)
 	var found []yang.Module
 	for _, m := range srv.schemas() {
-		if m.Name == identifier.Text() && (version == nil || version.Text() == m.Revision) && (format == nil || isYANG(format)) {
+		versionFits := version == nil || version.Text() == m.Revision
+		if wantsYANG && versionFits && m.Name == identifier.Text() {
 			found = append(found, m)
 		}
 	}
@@ -69,57 +70,65 @@ func (srv *Server) findSchema(op *tree.Node) (yang.Module, error) {
 	return yang.Module{}, &Error{Tag: OperationFailed, AppTag: "data-not-unique", Message: "the schema has several versions"}
 }
 
-// isYANG reports whether a schema-format is "yang", with or without a prefix.
-func isYANG(format *tree.Node) bool {
-	text := format.Text()
-	return text[strings.LastIndexAny(text, ":}")+1:] == "yang"
-}
-
 // serveMonitoring adds the server's schemas to those of the handler, which
 // gets every other request untouched.
 func (s *Session) serveMonitoring(w ReplyWriter, r *Request) error {
 	handler := s.server.handler()
-	if r.Operation != nameGetSchema && r.Operation != nameGet || len(s.server.schemas()) == 0 {
+	mayAskForSchemas := r.Operation == monitoring.GetSchema || r.Operation == nameGet
+	if !mayAskForSchemas || len(s.server.schemas()) == 0 {
 		return handler.ServeRPC(w, r)
 	}
-	limits := controlLimits(s.link.limits)
+
+	// The request is held, so that the handler can read it too.
+	limits := envelope.ControlLimits(s.link.Limits())
 	account := budget.From(r.Context())
-	events, err := ReadAll(chargeCopies(r.Body, account), limits)
+	body, err := ReadAll(chargeCopies(r.Body, account), limits)
 	if err != nil {
 		return err
 	}
-	r.Body = Events(events...)
-	if r.Operation == nameGet && !slices.ContainsFunc(events, func(ev ncwire.Event) bool { return ev.Name.Local() == nameState.Local() }) {
-		return handler.ServeRPC(w, r)
+	r.Body = Events(body...)
+	namesState := func(ev ncwire.Event) bool { return ev.Name.Local() == monitoring.State.Local() }
+	if r.Operation == nameGet && !slices.ContainsFunc(body, namesState) {
+		return handler.ServeRPC(w, r) // most of <get>, for which no tree is built
 	}
-	doc, err := tree.ReadCharged(Events(events...).Next, limits, account)
+
+	doc, err := tree.ReadCharged(Events(body...).Next, limits, account)
 	if err != nil {
 		return err
 	}
+	op := doc.Children[0]
 	if r.Operation == nameGet {
-		return s.getSchemaList(w, r, doc.Children[0].Child("filter"))
+		return s.getSchemaList(w, r, op.Child("filter"))
 	}
-	module, err := s.server.findSchema(doc.Children[0])
+	return s.getSchema(w, r, op)
+}
+
+func (s *Session) getSchema(w ReplyWriter, r *Request, op *tree.Node) error {
+	module, err := s.server.findSchema(op)
 	if err == nil {
-		return tree.Leaf(monitoringName("data"), module.Text).Write(w.Write)
+		return tree.Leaf(monitoring.Name("data"), module.Text).Write(w.Write)
 	}
-	if errors.Is(err, InvalidValue) {
-		if theirs := handler.ServeRPC(w, r); !errors.Is(theirs, OperationNotSupported) {
-			return theirs
-		}
+	if !errors.Is(err, InvalidValue) {
+		return err
 	}
-	return err
+	// The schema is not the server's, but may be the handler's.
+	result := s.server.handler().ServeRPC(w, r)
+	if errors.Is(result, OperationNotSupported) {
+		return err
+	}
+	return result
 }
 
 func (s *Session) getSchemaList(w ReplyWriter, r *Request, filter *tree.Node) error {
 	handler := s.server.handler()
-	if filter.Child(nameState.Local()) == nil {
+	if filter.Child(monitoring.State.Local()) == nil {
 		return handler.ServeRPC(w, r)
 	}
-	merger := &stateMerger{ReplyWriter: w, session: s, filter: filter, state: tree.NewBuilder(s.link.limits)}
+	merger := &stateMerger{ReplyWriter: w, session: s, filter: filter, state: tree.NewBuilder(s.link.Limits())}
 	merger.state.Account = budget.From(r.Context())
 	err := handler.ServeRPC(merger, r)
-	if !merger.written && (err == nil || errors.Is(err, OperationNotSupported)) {
+	handlerHasNoData := !merger.written && (err == nil || errors.Is(err, OperationNotSupported))
+	if handlerHasNoData {
 		return merger.Write(&ncwire.Event{Kind: ncwire.Leaf, Name: nameData})
 	}
 	return err
@@ -138,39 +147,52 @@ type stateMerger struct {
 }
 
 func (m *stateMerger) Write(ev *ncwire.Event) error {
-	depth := m.depth
-	m.depth = depth + nesting(ev)
+	depth := m.depth // of the event's parent
+	m.depth += events.Nesting(ev)
 	m.written = true
+	beginsData := depth == 0 && events.IsTag(ev) && envelope.IsBase(ev.Name, "data")
+	beginsState := m.inData && depth == 1 && events.IsTag(ev) && ev.Name == monitoring.State
 	switch {
-	case m.state.Depth() > 0, m.inData && depth == 1 && isTag(ev) && ev.Name == nameState:
+	case beginsState || m.state.Depth() > 0:
 		return m.state.Write(ev)
-	case depth == 0 && isTag(ev) && isBase(ev.Name, "data"):
-		start := *ev
-		start.Kind = ncwire.Start
-		m.inData = true
-		if err := m.ReplyWriter.Write(&start); err != nil || ev.Kind == ncwire.Start {
-			return err
-		}
-		return m.endData()
+	case beginsData:
+		return m.beginData(*ev)
 	case m.inData && m.depth == 0:
 		return m.endData()
 	}
 	return m.ReplyWriter.Write(ev)
 }
 
+// beginData opens <data>, which gets content even if the handler's is a Leaf.
+func (m *stateMerger) beginData(tag ncwire.Event) error {
+	m.inData = true
+	isEmpty := tag.Kind == ncwire.Leaf
+	tag.Kind = ncwire.Start
+	if err := m.ReplyWriter.Write(&tag); err != nil {
+		return err
+	}
+	if isEmpty {
+		return m.endData()
+	}
+	return nil
+}
+
+// endData writes the merged /netconf-state, and ends <data>.
 func (m *stateMerger) endData() error {
 	m.inData = false
 	held, err := m.state.Root()
 	if err != nil {
 		return err
 	}
-	theirs := held.Child(nameState.Local())
-	state, schemas := tree.New(nameState), m.session.schemaList(theirs.Child("schemas"))
+	theirs := held.Child(monitoring.State.Local())
+	state := tree.New(monitoring.State)
+	schemas := m.session.schemaList(theirs.Child("schemas"))
 	if theirs != nil {
 		state.Children = slices.DeleteFunc(theirs.Children, func(n *tree.Node) bool { return n.Name == schemas.Name })
 	}
 	// The handler has filtered its own part, and may have kept keys that we do not know of.
-	ours, err := tree.Model{Keys: schemaKeys}.Filter(tree.New(nameData, tree.New(nameState, schemas)), m.filter, m.state.Account)
+	data := tree.New(nameData, tree.New(monitoring.State, schemas))
+	ours, err := tree.Model{Keys: monitoring.SchemaKeys}.Filter(data, m.filter, m.state.Account)
 	if err != nil {
 		return err
 	}
@@ -185,40 +207,30 @@ func (m *stateMerger) endData() error {
 	return m.ReplyWriter.Write(&ncwire.Event{Kind: ncwire.End})
 }
 
-func schemaKeys(path []*tree.Node) []ncwire.Name {
-	if len(path) == 0 || path[len(path)-1].Name != monitoringName("schema") {
-		return nil
-	}
-	return []ncwire.Name{monitoringName("identifier"), monitoringName("version"), monitoringName("format")}
-}
-
 // schemaList returns /netconf-state/schemas: the server's, then the others of the handler.
 func (s *Session) schemaList(theirs *tree.Node) *tree.Node {
-	list, listed := tree.New(monitoringName("schemas")), map[string]bool{}
-	dynamic := s.server.EXI != nil && s.server.EXI.schemas() == SchemasDynamic
+	list := tree.New(monitoring.Name("schemas"))
+	listed := map[string]bool{}
+	offer := s.server.EXI.withDefaults()
 	for _, m := range s.server.schemas() {
-		key := moduleKey(m.Name, m.Revision)
-		entry := tree.New(monitoringName("schema"),
-			tree.Leaf(monitoringName("identifier"), m.Name),
-			tree.Leaf(monitoringName("version"), m.Revision),
-			tree.Leaf(monitoringName("format"), "yang"),
-			tree.Leaf(monitoringName("namespace"), m.Namespace),
-			tree.Leaf(monitoringName("location"), "NETCONF"))
-		if dynamic {
-			entry.Children = append(entry.Children, &tree.Node{Name: exiName("exi-useable"), Value: ncwire.BoolValue(m.Implemented)})
-		}
-		if id, ok := s.exi.enabledID(key); ok {
-			entry.Children = append(entry.Children, &tree.Node{Name: exiName("exi-schema-id"), Value: ncwire.UintValue(uint64(id))})
-		}
+		entry := tree.New(monitoring.Name("schema"),
+			tree.Leaf(monitoring.Name("identifier"), m.Name),
+			tree.Leaf(monitoring.Name("version"), m.Revision),
+			tree.Leaf(monitoring.Name("format"), "yang"),
+			tree.Leaf(monitoring.Name("namespace"), m.Namespace),
+			tree.Leaf(monitoring.Name("location"), "NETCONF"))
+		entry.Children = append(entry.Children, s.exi.SchemaLeaves(offer, m)...)
 		list.Children = append(list.Children, entry)
-		listed[key] = true
+		listed[monitoring.ModuleKey(m.Name, m.Revision)] = true
 	}
 	for entry := range theirs.All("schema") {
-		if !listed[moduleKey(entry.Child("identifier").Text(), entry.Child("version").Text())] || !isYANG(entry.Child("format")) {
-			// What a server behind a proxy says of EXI is not true of this session.
-			entry.Children = slices.DeleteFunc(entry.Children, func(n *tree.Node) bool { return n.Name.Space() == exiNamespace })
-			list.Children = append(list.Children, entry)
+		key := monitoring.ModuleKey(entry.Child("identifier").Text(), entry.Child("version").Text())
+		if listed[key] && monitoring.IsYANG(entry.Child("format")) {
+			continue
 		}
+		// What a server behind a proxy says of EXI is not true of this session.
+		entry.Children = slices.DeleteFunc(entry.Children, func(n *tree.Node) bool { return n.Name.Space() == exicap.Namespace })
+		list.Children = append(list.Children, entry)
 	}
 	return list
 }

@@ -1,6 +1,7 @@
 package netconf
 
 import (
+	"context"
 	"errors"
 	"fmt"
 )
@@ -27,6 +28,9 @@ func (e *outcomeError) Error() string {
 func (e *outcomeError) Unwrap() error { return e.cause }
 
 func (e *outcomeError) Is(target error) bool { return target == ErrOutcomeUnknown }
+
+// leftQueued returns the error for a sender whose message is sent after ctx has ended.
+func leftQueued(ctx context.Context) error { return &outcomeError{context.Cause(ctx)} }
 
 // startError returns err without its doubt. The calls that start a session are
 // the client's own, and their effects end with the session.

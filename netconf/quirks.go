@@ -13,13 +13,16 @@ import (
 // losesFirstRequest reports whether the server is Yuma's netconfd, which does
 // not answer a request that reaches it in the same read as the client's hello.
 func losesFirstRequest(server *Hello) bool {
-	return slices.ContainsFunc(server.Capabilities, func(uri string) bool { return strings.HasPrefix(uri, "http://netconfcentral.org/ns/") })
+	return slices.ContainsFunc(server.Capabilities, func(uri string) bool {
+		return strings.HasPrefix(uri, "http://netconfcentral.org/ns/")
+	})
 }
 
 // probe asks for no data until the server answers, so that the request that it
 // loses is not the caller's. No pause after the hello would be sure to do that.
 func (c *Client) probe(ctx context.Context) error {
-	defer c.link.failAfter(c.link.timeout, "a first reply").Stop()
+	timer := c.link.FailAfter(c.link.Timeout(), "a first reply")
+	defer timer.Stop()
 	for patience := 250 * time.Millisecond; ; patience *= 2 {
 		p, err := c.Send(ctx, nodeReader(tree.New(nameGet, tree.New(Name("filter")))))
 		if err != nil {

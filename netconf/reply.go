@@ -6,27 +6,35 @@ import (
 	"time"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
+	"github.com/ncwire/ncwire/netconf/internal/envelope"
+	"github.com/ncwire/ncwire/netconf/internal/inbox"
+	"github.com/ncwire/ncwire/netconf/internal/link"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 
 // A Pending is a request that has been sent. It is for one goroutine at a time.
 type Pending struct {
 	client *Client
-	box    mailbox
-	linked bool
+	box    inbox.Mailbox
+	linked bool // the request has a link-id, and so may get several replies
 	linkID string
-	over   bool // the last reply has been taken
-
-	id        string // of the next reply; guarded by client.mu, as are the next two
-	continued bool   // the next reply is not the first
-	abandoned bool   // no reply is wanted
+	over   bool // the last reply has been taken, or Close has been called
 	// intercept, if set, takes the reply on the reading goroutine, before the
 	// next message is decoded. An error from it ends the session.
-	intercept func(*envelope) error
+	intercept func(reply Reader) error
+
+	// What the reading goroutine matches replies with, guarded by client.mu.
+	id        string // of the next reply
+	continued bool   // the next reply is not the first
+	abandoned bool   // no reply is wanted
 }
 
+// lingering is how long a message's last bytes may take once its context has ended.
+const lingering = 500 * time.Millisecond
+
 func (c *Client) newPending(attrs Attrs) *Pending {
-	p := &Pending{client: c, box: mailbox{arrived: newSignal()}}
+	p := &Pending{client: c, box: c.inbox.NewMailbox(0)}
 	p.linkID, p.linked = attrs.Get(attrLinkID)
 	return p
 }
@@ -50,27 +58,31 @@ func (p *Pending) reply(ctx context.Context, linger time.Duration) (*Reply, erro
 		return nil, io.EOF
 	}
 	c := p.client
-	timeout, stop := c.replyTimeout(ctx)
-	defer stop()
-	c.inbox.needProgress(1)
-	defer c.inbox.needProgress(-1)
-	m, err := c.inbox.take(ctx, &p.box, timeout)
+	timer := time.NewTimer(c.replyTimeout(ctx))
+	defer timer.Stop()
+	c.inbox.BeginWait()
+	defer c.inbox.EndWait()
+	m, err := p.box.Take(ctx, timer.C)
 	if err != nil {
 		return nil, &outcomeError{err}
 	}
-	m.handOver(linger)
-	_, more := m.root.Attr(attrNextMessageID)
-	p.over = !more || !p.linked
-	return &Reply{Attrs: m.root.Attrs, message: m, content: errorFilter{content: m, limits: c.link.limits, awaited: true}}, nil
+	m.HandOver(linger)
+	_, hasNext := m.Root.Attr(attrNextMessageID)
+	p.over = !hasNext || !p.linked
+	return &Reply{
+		Attrs:   m.Root.Attrs,
+		message: m,
+		content: errorFilter{content: m, limits: c.link.Limits(), awaited: true},
+	}, nil
 }
 
-func (c *Client) replyTimeout(ctx context.Context) (timeout <-chan time.Time, stop func() bool) {
-	d := c.link.timeout
-	if _, ok := ctx.Deadline(); ok || d < 0 {
-		d = never
+// replyTimeout returns how long a reply may take to begin, besides what ctx allows.
+func (c *Client) replyTimeout(ctx context.Context) time.Duration {
+	_, hasDeadline := ctx.Deadline()
+	if hasDeadline || c.link.Timeout() < 0 {
+		return link.Never
 	}
-	timer := time.NewTimer(d)
-	return timer.C, timer.Stop
+	return c.link.Timeout()
 }
 
 // Close discards the replies that Reply has not returned, now or when they come.
@@ -80,7 +92,7 @@ func (p *Pending) Close() {
 	}
 	p.over = true
 	c := p.client
-	c.inbox.abandon(&p.box)
+	p.box.Abandon()
 	// A call keeps its place until its first reply, which may lack a message-id.
 	c.mu.Lock()
 	continued := p.continued
@@ -96,7 +108,7 @@ type Reply struct {
 	// Attrs holds the attributes of the <rpc-reply>.
 	Attrs Attrs
 
-	message *message
+	message *inbox.Message
 	content errorFilter
 }
 
@@ -120,15 +132,15 @@ func (r *Reply) Raw() Reader {
 
 // Message is like [Reply.Raw], with the <rpc-reply> around the content.
 func (r *Reply) Message() Reader {
-	r.message.inherited = nil
-	return enclose(r.message.root, r.Raw())
+	r.message.StayEnclosed()
+	return envelope.Enclose(r.message.Root, r.Raw())
 }
 
 // Close discards the rest of the reply.
 func (r *Reply) Close() {
 	r.content.peeked = false
 	r.content.awaited = false
-	r.message.close()
+	r.message.Close()
 }
 
 // A Notification is a message that the server sent unasked. Read it to its
@@ -137,7 +149,7 @@ type Notification struct {
 	// Time is the <eventTime>, or zero if there is none that can be read.
 	Time time.Time
 
-	message *message
+	message *inbox.Message
 	head    []ncwire.Event // the <eventTime>, as it came
 	content Reader
 }
@@ -151,33 +163,40 @@ type Notification struct {
 // one above 32 MiB, or a quarter of Limits.Memory, is returned while it is still
 // arriving, and then ctx also bounds its reading.
 func (c *Client) Notification(ctx context.Context) (*Notification, error) {
-	m, err := c.inbox.take(ctx, &c.unasked, nil)
+	m, err := c.unasked.Take(ctx, nil)
 	if err != nil {
 		return nil, err
 	}
-	defer m.handOver(lingering)
 	n := &Notification{message: m, content: m}
-	first := new(ncwire.Event)
-	err = m.Next(first)
-	switch {
-	case atEnd(err):
-		return n, nil
-	case err != nil:
-	case !isTag(first) || first.Name.Local() != "eventTime":
-		n.content = unread(first, m)
-	default:
-		var eventTime *tree.Node
-		eventTime, err = readElement(first, m, tree.NewBuilder(controlLimits(c.link.limits)))
-		if err == nil {
-			n.head = tree.Events(eventTime)
-			n.Time, _ = time.Parse(time.RFC3339Nano, eventTime.Text())
-		}
-	}
-	if err != nil {
-		m.close()
+	if err := n.readTime(c.link.Limits()); err != nil {
+		m.Close()
 		return nil, err
 	}
+	m.HandOver(lingering)
 	return n, nil
+}
+
+// readTime takes the <eventTime> off the content, if that begins with one.
+func (n *Notification) readTime(limits ncwire.Limits) error {
+	first := new(ncwire.Event)
+	err := n.message.Next(first)
+	if events.AtEnd(err) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	if !events.IsTag(first) || first.Name.Local() != "eventTime" {
+		n.content = events.Unread(first, n.message)
+		return nil
+	}
+	eventTime, err := readElement(first, n.message, tree.NewBuilder(envelope.ControlLimits(limits)))
+	if err != nil {
+		return err
+	}
+	n.head = tree.Events(eventTime)
+	n.Time, _ = time.Parse(time.RFC3339Nano, eventTime.Text())
+	return nil
 }
 
 // Next yields the content that follows the <eventTime>.
@@ -187,8 +206,8 @@ func (n *Notification) Next(ev *ncwire.Event) error { return n.content.Next(ev) 
 // It suits [Session.Send].
 func (n *Notification) Message() Reader {
 	head := Events(n.head...)
-	return enclose(n.message.root, readerFunc(func(ev *ncwire.Event) error {
-		if head.Next(ev) == nil {
+	return envelope.Enclose(n.message.Root, events.ReaderFunc(func(ev *ncwire.Event) error {
+		if err := head.Next(ev); err == nil {
 			return nil
 		}
 		return n.content.Next(ev)
@@ -198,5 +217,5 @@ func (n *Notification) Message() Reader {
 // Close discards the rest of the notification.
 func (n *Notification) Close() {
 	n.content = n.message
-	n.message.close()
+	n.message.Close()
 }

@@ -4,32 +4,52 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/netconf/internal/link"
 	"github.com/ncwire/ncwire/netconf/internal/screen"
+)
+
+// A replyState is how far a reply has come.
+//
+//	unstarted → started    by the first Write, which puts the <rpc-reply> tag before its event
+//	started   → unstarted  by restart, for an error to replace the content, while none has left
+//	unstarted → composed   by ComposeReply
+//
+// finish completes the reply from any of them. The turn to write is taken on
+// leaving unstarted, or earlier by takeTurn, and is kept until release.
+type replyState uint8
+
+const (
+	unstarted replyState = iota
+	started
+	composed
 )
 
 // A replyWriter puts the <rpc-reply> around a handler's events.
 type replyWriter struct {
-	link    *link
-	root    ncwire.Event
-	out     *outgoing      // nil until the reply has the turn
-	started bool           // root has been written
+	link  *link.Link
+	root  ncwire.Event
+	out   *link.Outgoing // nil until the reply has the turn
+	state replyState
+	err   error // of the first Write that failed
+
 	screen  *screen.Screen // nil unless started
 	depth   int            // of the handler's open elements
 	refused bool           // the last of its outermost elements is an <rpc-error>
-	err     error
-	// composed is set once ComposeReply has sent the reply.
-	composed bool
-	// switched, if set, is called after an <ok/> or other success has been
+
+	// onSuccess, if set, is called after an <ok/> or other success has been
 	// sent, before any other message can be.
-	switched func()
+	onSuccess func()
 }
 
-func newReplyWriter(l *link) *replyWriter {
-	return &replyWriter{link: l, root: ncwire.Event{Kind: ncwire.Start, Name: nameReply, Namespaces: baseDeclaration}}
-}
+// bareReply is the tag of a reply that echoes nothing.
+var bareReply = ncwire.Event{Kind: ncwire.Start, Name: nameReply, Namespaces: baseDeclaration}
+
+func newReplyWriter(l *link.Link) *replyWriter { return &replyWriter{link: l, root: bareReply} }
 
 // echo gives the reply the attributes and declarations of the request, as RFC 6241 demands.
 func (w *replyWriter) echo(rpc *ncwire.Event) {
@@ -41,20 +61,20 @@ func (w *replyWriter) echo(rpc *ncwire.Event) {
 }
 
 func (w *replyWriter) SetAttr(a ncwire.Attr) {
-	if !w.started {
+	if w.state == unstarted {
 		w.root.Attrs = setAttr(w.root.Attrs, a)
 	}
 }
 
 func (w *replyWriter) takeTurn() (err error) {
 	if w.out == nil {
-		w.out, err = w.link.begin(context.Background())
+		w.out, err = w.link.Begin(context.Background())
 	}
 	return err
 }
 
 func (w *replyWriter) Write(ev *ncwire.Event) error {
-	if w.err == nil && !w.started {
+	if w.err == nil && w.state == unstarted {
 		w.err = w.start()
 	}
 	if w.err != nil {
@@ -62,13 +82,13 @@ func (w *replyWriter) Write(ev *ncwire.Event) error {
 	}
 	if w.depth == 0 {
 		switch {
-		case isTag(ev):
+		case events.IsTag(ev):
 			w.refused = ev.Name == nameError
 		case ev.Kind == ncwire.End:
 			w.err = fault.Event("the handler ended an element that it did not start")
 			return w.err
 		case isEmptyText(ev):
-			return nil
+			return nil // it has started the reply, which therefore gets no <ok/>
 		}
 	}
 	// An event that the screen refuses leaves the encoder able to end the reply.
@@ -76,8 +96,8 @@ func (w *replyWriter) Write(ev *ncwire.Event) error {
 	if ev == nil {
 		return w.err
 	}
-	w.depth += nesting(ev)
-	w.err = w.out.enc.Write(ev)
+	w.depth += events.Nesting(ev)
+	w.err = w.out.Encoder().Write(ev)
 	return w.err
 }
 
@@ -88,51 +108,59 @@ func (w *replyWriter) start() error {
 	if err := w.takeTurn(); err != nil {
 		return err
 	}
-	w.started = true
-	w.screen = screen.Open(screen.Options{Codec: w.out.coders.encoding(), Limits: w.link.limits, Chunked: w.link.chunked}, &w.root)
+	w.state = started
+	options := screen.Options{Codec: w.out.Codec(), Limits: w.link.Limits(), Chunked: w.link.Chunked()}
+	w.screen = screen.Open(options, &w.root)
 	return w.out.Write(&w.root)
+}
+
+// ComposeReply implements [hook.ReplyComposer].
+func (w *replyWriter) ComposeReply(compose func(root ncwire.Event, enc ncwire.Encoder, out io.Writer) error) error {
+	if err := w.takeTurn(); err != nil {
+		return err
+	}
+	err := w.out.Compose(func(enc ncwire.Encoder, out io.Writer) error { return compose(w.root, enc, out) })
+	if err == nil {
+		w.state = composed
+		return nil
+	}
+	if !w.out.Retract() {
+		// Nothing can complete bytes that were made elsewhere.
+		return w.link.Fail(err)
+	}
+	return err
 }
 
 // finish completes the reply, given the handler's result. An error ends the session.
 func (w *replyWriter) finish(result error) error {
-	if err := w.takeTurn(); err != nil || w.composed {
+	if err := w.takeTurn(); err != nil {
 		return err
 	}
-	var errs []*Error
-	if w.err != nil && !errors.Is(result, w.err) {
-		result = w.err // the handler took no notice
+	if w.state == composed {
+		return nil
 	}
-	if result != nil {
-		errs = rpcErrors(result)
-	}
-	// If the encoder itself has failed, it says so again.
-	w.err = nil
-	if w.depth > 0 && joinErrors(errs) == nil {
-		errs = append(errs, OperationFailed.Errorf("the handler left an element open"))
-	}
+	errs := w.errorsToReport(result)
+	w.err = nil // if the encoder itself has failed, it says so again
 	failed := joinErrors(errs) != nil
 	if failed {
-		w.restart()
+		w.restart() // if it is too late for that, the errors follow the content
 	}
 	err := w.end(errs)
 	if err == nil {
-		if !failed && w.switched != nil {
-			w.switched()
+		if !failed && w.onSuccess != nil {
+			w.onSuccess()
 		}
 		return nil
 	}
+
 	// The encoding may be unable to carry the content, the error's details or
-	// an echoed attribute.
+	// an echoed attribute. A reply without any of them can still give the verdict.
 	if w.restart() {
-		id, ok := w.root.Attr(attrMessageID)
-		w.root = newReplyWriter(w.link).root
-		if ok {
-			w.root.Attrs = []ncwire.Attr{{Name: attrMessageID, Value: id}}
-		}
 		tag := OperationFailed
 		if failed {
 			tag = errs[0].Tag
 		}
+		w.echoOnlyMessageID()
 		err = w.end([]*Error{tag.Errorf("the reply could not be encoded: %v", err)})
 	}
 	if err != nil {
@@ -141,13 +169,36 @@ func (w *replyWriter) finish(result error) error {
 	return nil
 }
 
+// errorsToReport returns the errors and warnings with which the reply ends.
+func (w *replyWriter) errorsToReport(result error) []*Error {
+	if w.err != nil && !errors.Is(result, w.err) {
+		result = w.err // the handler took no notice
+	}
+	var errs []*Error
+	if result != nil {
+		errs = rpcErrors(result)
+	}
+	if w.depth > 0 && joinErrors(errs) == nil {
+		errs = append(errs, OperationFailed.Errorf("the handler left an element open"))
+	}
+	return errs
+}
+
+func (w *replyWriter) echoOnlyMessageID() {
+	id, ok := w.root.Attr(attrMessageID)
+	w.root = bareReply
+	if ok {
+		w.root.Attrs = []ncwire.Attr{{Name: attrMessageID, Value: id}}
+	}
+}
+
 // restart drops what has been written and reports true, unless part has been sent.
 func (w *replyWriter) restart() bool {
-	if !w.out.retract() {
+	if !w.out.Retract() {
 		return false
 	}
 	w.closeScreen()
-	w.started = false
+	w.state = unstarted
 	w.depth = 0
 	w.err = nil
 	return true
@@ -162,20 +213,21 @@ func (w *replyWriter) end(errs []*Error) error {
 	for _, e := range errs {
 		rest = append(rest, e.events()...)
 	}
-	if !w.started && len(rest) == 0 {
+	if w.state == unstarted && len(rest) == 0 {
 		rest = append(rest, ncwire.Event{Kind: ncwire.Leaf, Name: nameOK, Prefix: w.root.Prefix})
 	}
 	if err := Copy(w, Events(rest...)); err != nil {
 		return err
 	}
-	return w.out.send(Events(ncwire.Event{Kind: ncwire.End}))
+	return w.out.Send(Events(ncwire.Event{Kind: ncwire.End}))
 }
 
+// release gives up the turn, and makes any further Write fail.
 func (w *replyWriter) release() {
 	w.err = errRequestOver
 	w.closeScreen()
 	if w.out != nil {
-		w.out.release()
+		w.out.Release()
 	}
 }
 

@@ -1,18 +1,23 @@
 package netconf
 
-// serve runs the session, and returns why it ended.
-func (s *Session) serve() error {
-	if err := s.greet(); err != nil {
+import "github.com/ncwire/ncwire/netconf/internal/budget"
+
+// serve runs the session, and returns why it ended. The client's hello is charged to account.
+func (s *Session) serve(account *budget.Account) error {
+	if err := s.greet(account); err != nil {
 		return err
 	}
+	// A Shutdown takes effect between requests, or as the next one begins.
 	for {
-		if cause := s.setBusy(false); cause != nil {
+		cause := s.setBusy(false)
+		if cause != nil {
 			return s.stop(cause)
 		}
-		if err := s.link.await(); err != nil {
+		if err := s.link.Await(); err != nil {
 			return err
 		}
-		if cause := s.setBusy(true); cause != nil {
+		cause = s.setBusy(true)
+		if cause != nil {
 			return s.stop(cause)
 		}
 		if err := s.answer(); err != nil {
@@ -21,13 +26,14 @@ func (s *Session) serve() error {
 	}
 }
 
-func (s *Session) greet() error {
+// greet takes the session through its hellos.
+func (s *Session) greet(account *budget.Account) error {
 	if err := s.server.handler().OpenSession(s); err != nil {
 		return err
 	}
 	s.Capabilities = s.Capabilities.unique()
 	ours := &Hello{Capabilities: s.Capabilities, SessionID: s.ID}
-	theirs, err := s.link.exchangeHellos(ours)
+	theirs, err := s.link.exchangeHellos(ours, account)
 	if err != nil {
 		return err
 	}
@@ -36,6 +42,7 @@ func (s *Session) greet() error {
 	}
 	s.hello.Store(theirs)
 	close(s.ready)
+
 	s.mu.Lock()
 	hooks := s.onHello
 	s.mu.Unlock()

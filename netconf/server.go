@@ -10,7 +10,6 @@ import (
 	"maps"
 	"math"
 	"net"
-	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -18,6 +17,9 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
+	"github.com/ncwire/ncwire/netconf/internal/envelope"
+	"github.com/ncwire/ncwire/netconf/internal/exicap"
+	"github.com/ncwire/ncwire/netconf/internal/link"
 	"github.com/ncwire/ncwire/yang"
 )
 
@@ -63,8 +65,8 @@ type Server struct {
 	// Logger is told of sessions that fail under [Server.Serve]. Nil means [slog.Default].
 	Logger *slog.Logger
 
-	grammars  grammarCache
-	compiling sync.Mutex
+	grammars  exicap.GrammarCache
+	compiling sync.Mutex // see subset
 	listOnce  sync.Once
 	list      []yang.Module
 	poolOnce  sync.Once
@@ -83,10 +85,10 @@ type Server struct {
 // [ErrClosed] after [Server.Shutdown] or [Server.Close].
 func (srv *Server) Serve(l Listener) error {
 	defer l.Close() //nolint:errcheck // the reason for returning matters more
-	if !srv.admit(func() { srv.listeners[&l] = struct{}{} }) {
-		return ErrClosed
+	if err := srv.addListener(&l); err != nil {
+		return err
 	}
-	defer srv.admit(func() { delete(srv.listeners, &l) })
+	defer srv.removeListener(&l)
 	for {
 		conn, user, err := l.Accept()
 		if err != nil {
@@ -96,24 +98,33 @@ func (srv *Server) Serve(l Listener) error {
 			return err
 		}
 		go func() {
-			if err := srv.ServeConn(conn, user); err != nil && !errors.Is(err, ErrClosed) {
+			err := srv.ServeConn(conn, user)
+			if err != nil && !errors.Is(err, ErrClosed) {
 				cmp.Or(srv.Logger, slog.Default()).Warn("netconf session failed", "user", user, "error", err)
 			}
 		}()
 	}
 }
 
-// admit calls f under the lock, unless the server is closing.
-func (srv *Server) admit(f func()) bool {
+// addListener has Shutdown and Close stop a listener. It takes a pointer, since
+// a Listener itself need not be comparable.
+func (srv *Server) addListener(l *Listener) error {
 	srv.mu.Lock()
 	defer srv.mu.Unlock()
-	if srv.sessions == nil {
-		srv.listeners, srv.sessions = map[*Listener]struct{}{}, map[*Session]struct{}{}
+	if srv.closing {
+		return ErrClosed
 	}
-	if !srv.closing {
-		f()
+	if srv.listeners == nil {
+		srv.listeners = map[*Listener]struct{}{}
 	}
-	return !srv.closing
+	srv.listeners[l] = struct{}{}
+	return nil
+}
+
+func (srv *Server) removeListener(l *Listener) {
+	srv.mu.Lock()
+	defer srv.mu.Unlock()
+	delete(srv.listeners, l)
 }
 
 func (srv *Server) isClosing() bool {
@@ -126,15 +137,21 @@ func (srv *Server) isClosing() bool {
 // must make its pending reads and writes return. The error is nil if either
 // end closed the session in good order.
 func (srv *Server) ServeConn(conn io.ReadWriteCloser, user string) (err error) {
-	l := newLink(conn, srv.Limits, cmp.Or(srv.Timeout, 30*time.Second))
-	s := &Session{User: user, Capabilities: srv.capabilities(), server: srv, link: l, ready: make(chan struct{})}
-	s.ctx, s.cancel = context.WithCancelCause(l.ctx)
+	l := link.New(conn, linkConfig(srv.Limits, cmp.Or(srv.Timeout, 30*time.Second)))
+	s := &Session{
+		User:         user,
+		Capabilities: srv.capabilities(),
+		server:       srv,
+		link:         newEndpoint(l),
+		ready:        make(chan struct{}),
+	}
+	s.ctx, s.cancel = context.WithCancelCause(l.Context())
+	s.idle = l.FailAfter(link.Never, "a request") // update sets its time
+	defer s.idle.Stop()
 	// The client's hello is charged to an account that lasts as long as the session.
 	account := srv.openAccount()
 	defer account.Close()
-	l.ctx = budget.With(l.ctx, account)
-	s.idle = l.failAfter(never, "a request")
-	defer s.idle.Stop()
+
 	if err := srv.enrol(s); err != nil {
 		return turnAway(l, err)
 	}
@@ -142,15 +159,15 @@ func (srv *Server) ServeConn(conn io.ReadWriteCloser, user string) (err error) {
 	leaveSeat := sync.OnceFunc(func() { srv.seats.Add(-1) })
 	s.OnClose(leaveSeat)
 	defer leaveSeat()
-	defer func() {
-		srv.mu.Lock()
-		defer srv.mu.Unlock()
-		delete(srv.sessions, s)
-		srv.running.Done()
-	}()
-	err = l.fail(contain(s.serve))
-	if hookErr := contain(func() error { s.end(err); return nil }); hookErr != nil {
-		return hookErr
+	defer srv.remove(s)
+
+	err = l.Fail(link.Contain(func() error { return s.serve(account) }))
+	hookPanic := link.Contain(func() error {
+		s.end(err)
+		return nil
+	})
+	if hookPanic != nil {
+		return hookPanic
 	}
 	if err == ErrClosed || err == errPeerClosed { //nolint:errorlint // a failure may wrap these
 		return nil
@@ -160,22 +177,31 @@ func (srv *Server) ServeConn(conn io.ReadWriteCloser, user string) (err error) {
 
 // enrol gives a session its ID and its place, or returns why it can have none.
 func (srv *Server) enrol(s *Session) error {
-	var refusal error
-	open := srv.admit(func() {
-		if srv.MaxSessions > 0 && srv.seats.Load() >= int64(srv.MaxSessions) {
-			refusal = ResourceDenied.Errorf("the server has its %d sessions (try again, or raise Server.MaxSessions or --max-sessions)", srv.MaxSessions)
-			return
-		}
-		srv.lastID = srv.lastID%math.MaxUint32 + 1
-		s.ID = srv.lastID
-		srv.sessions[s] = struct{}{}
-		srv.seats.Add(1)
-		srv.running.Add(1)
-	})
-	if !open {
+	srv.mu.Lock()
+	defer srv.mu.Unlock()
+	if srv.closing {
 		return ErrClosed
 	}
-	return refusal
+	if srv.MaxSessions > 0 && srv.seats.Load() >= int64(srv.MaxSessions) {
+		return ResourceDenied.Errorf("the server has its %d sessions (try again, or raise Server.MaxSessions or --max-sessions)",
+			srv.MaxSessions)
+	}
+	srv.lastID = srv.lastID%math.MaxUint32 + 1 // a session-id is never 0
+	s.ID = srv.lastID
+	if srv.sessions == nil {
+		srv.sessions = map[*Session]struct{}{}
+	}
+	srv.sessions[s] = struct{}{}
+	srv.seats.Add(1)
+	srv.running.Add(1)
+	return nil
+}
+
+func (srv *Server) remove(s *Session) {
+	srv.mu.Lock()
+	defer srv.mu.Unlock()
+	delete(srv.sessions, s)
+	srv.running.Done()
 }
 
 // refusalGrace is how long a client that is turned away has to take the reason.
@@ -183,36 +209,27 @@ const refusalGrace = 2 * time.Second
 
 // turnAway closes a connection that has no session, and returns the reason. An
 // rpc-error is sent to the client first.
-func turnAway(l *link, reason error) error {
+func turnAway(l *link.Link, reason error) error {
 	if errors.Is(reason, ErrClosed) {
-		return l.fail(reason)
+		return l.Fail(reason)
 	}
-	defer l.failAfter(refusalGrace, "the client's hello").Stop()
+	timer := l.FailAfter(refusalGrace, "the client's hello")
+	defer timer.Stop()
 	// Closing a socket that has unread bytes resets it, which may cost the client the reason.
 	greeted := make(chan struct{})
 	go func() {
 		defer close(greeted)
-		if l.in.Next() == nil {
-			_ = l.in.Skip()
+		if err := l.AwaitHello(); err == nil {
+			_ = l.Skip()
 		}
 	}()
-	if m, err := l.begin(context.Background()); err == nil {
-		_ = m.send(enclose(ncwire.Event{Name: nameReply, Namespaces: baseDeclaration}, ErrorContent(reason)))
-		m.release()
+	if m, err := l.Begin(context.Background()); err == nil {
+		_ = m.Send(envelope.Enclose(bareReply, ErrorContent(reason)))
+		m.Release()
 	}
 	<-greeted
-	_ = l.fail(reason)
+	_ = l.Fail(reason)
 	return fmt.Errorf("netconf: refusing a session: %w", reason)
-}
-
-// contain turns a panic into an error, so that it ends only its own session.
-func contain(f func() error) (err error) {
-	defer func() {
-		if p := recover(); p != nil {
-			err = fmt.Errorf("netconf: panic: %v\n%s", p, debug.Stack())
-		}
-	}()
-	return f()
 }
 
 // Shutdown stops the listeners, closes each session once it has answered the
@@ -249,7 +266,8 @@ func (srv *Server) Close() error {
 
 func (srv *Server) stopAccepting() ([]*Session, error) {
 	srv.mu.Lock()
-	listeners, sessions := srv.listeners, slices.Collect(maps.Keys(srv.sessions))
+	listeners := srv.listeners
+	sessions := slices.Collect(maps.Keys(srv.sessions))
 	srv.closing = true
 	srv.listeners = nil
 	srv.mu.Unlock()

@@ -9,6 +9,9 @@ import (
 	"time"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
+	"github.com/ncwire/ncwire/netconf/internal/envelope"
+	"github.com/ncwire/ncwire/netconf/internal/exicap"
 )
 
 // A Session is one connection to a [Server]. Its methods are safe for
@@ -22,25 +25,31 @@ type Session struct {
 	Capabilities Capabilities
 
 	server *Server
-	link   *link
-	ctx    context.Context // ends before link.ctx when the client closes the session
+	link   *endpoint
+	ctx    context.Context // ends before link.Context() when the client closes the session
 	cancel context.CancelCauseFunc
 	ready  chan struct{} // closed once the hellos have passed
-	exi    exiState
+	exi    exicap.State  // used only by the serving goroutine
 	hello  atomic.Pointer[Hello]
 
-	mu         sync.Mutex
-	idle       *time.Timer // runs while the next four are zero
-	busy       bool        // a request is being answered
-	held       int         // replies that go on after their requests, in fragments
-	sending    int         // calls to Send under way
-	subscribed bool        // notifications may come, so silence is not idleness
-	stopping   error       // why the session is to end once it is neither busy nor held
-	late       bool        // the last request began after stopping was set
-	ended      bool
-	onHello    []func(*Hello) error
-	onClose    []func()
-	values     sync.Map // *SessionValue[T] to T
+	values sync.Map // *SessionValue[T] to T
+
+	mu      sync.Mutex
+	onHello []func(*Hello) error
+	onClose []func()
+
+	// The session is idle, and its timer runs, while these four are zero.
+	busy       bool // a request is being answered
+	held       int  // replies that go on after their requests, in fragments
+	sending    int  // calls to Send under way
+	subscribed bool // notifications may come, so silence is not idleness
+	idle       *time.Timer
+
+	// Shutdown sets stopping, and the connection is closed as soon as the session
+	// is neither busy nor held. However it closes, end follows.
+	stopping error // the cause given to Shutdown
+	late     bool  // the last request began after stopping was set
+	ended    bool
 }
 
 // Context returns a context that ends with the session. Its cause says why,
@@ -51,10 +60,10 @@ func (s *Session) Context() context.Context { return s.ctx }
 func (s *Session) Hello() *Hello { return s.hello.Load() }
 
 // Codec returns the encoding in which the next message would be sent.
-func (s *Session) Codec() ncwire.Codec { return s.link.coders.Load().encoding() }
+func (s *Session) Codec() ncwire.Codec { return s.link.Coders().Codec() }
 
 // Limits returns the server's limits, with their defaults filled in.
-func (s *Session) Limits() ncwire.Limits { return s.link.limits }
+func (s *Session) Limits() ncwire.Limits { return s.link.Limits() }
 
 // OnHello registers a function to be given the client's hello, before any
 // request. An error from it ends the session.
@@ -94,7 +103,7 @@ func (s *Session) end(cause error) {
 }
 
 // Close drops the connection at once.
-func (s *Session) Close() { _ = s.link.fail(ErrClosed) }
+func (s *Session) Close() { _ = s.link.Fail(ErrClosed) }
 
 // Shutdown ends the session once the request in progress, if any, has been
 // answered, and does not wait for that. A reply in fragments is in progress
@@ -162,10 +171,10 @@ func (s *Session) update(change func()) {
 
 // stop closes the connection, letting a notification that is being sent finish first.
 func (s *Session) stop(cause error) error {
-	if m, err := s.link.begin(context.Background()); err == nil {
-		defer m.release()
+	if m, err := s.link.Begin(context.Background()); err == nil {
+		defer m.Release()
 	}
-	return s.link.fail(cause)
+	return s.link.Fail(cause)
 }
 
 // Send sends a whole message, such as a <notification> or a further
@@ -185,31 +194,33 @@ func (s *Session) Send(ctx context.Context, message Reader) error {
 	notified := false
 	s.update(func() { s.sending++ })
 	defer s.update(func() {
-		s.sending = s.sending - 1
+		s.sending--
 		s.subscribed = s.subscribed || notified
 	})
+
+	// No message may come before the hello.
 	select {
 	case <-s.ready:
 	case <-ctx.Done():
 		return context.Cause(ctx)
-	case <-s.ctx.Done():
+	case <-s.ctx.Done(): // reported below
 	}
-	m, err := s.link.begin(ctx)
+	m, err := s.link.Begin(ctx)
 	if err != nil {
 		return err
 	}
-	defer m.release()
+	defer m.Release()
 	if s.ctx.Err() != nil {
 		return context.Cause(s.ctx)
 	}
 	account := s.server.openAccount()
 	defer account.Close()
-	m.holdBack(account)
-	if err := m.sendOrAbandon(message); err != nil {
+	m.HoldBack(account)
+	if err := m.SendOrAbandon(message); err != nil {
 		return err
 	}
-	notified = !m.isReply
-	if m.queued() {
+	notified = !m.IsReply()
+	if m.Queued() {
 		return leftQueued(ctx)
 	}
 	return nil
@@ -220,7 +231,7 @@ func (s *Session) Send(ctx context.Context, message Reader) error {
 func (s *Session) Notify(ctx context.Context, at time.Time, event Reader) error {
 	root := ncwire.Event{Name: nameNotification, Namespaces: []ncwire.Namespace{{URI: NotificationNamespace}}}
 	eventTime := ncwire.Event{Kind: ncwire.Leaf, Name: nameEventTime, Value: ncwire.StringValue(at.Format(time.RFC3339Nano))}
-	return s.Send(ctx, enclose(root, unread(&eventTime, event)))
+	return s.Send(ctx, envelope.Enclose(root, events.Unread(&eventTime, event)))
 }
 
 // A SessionValue holds a T for each session, for as long as the session is

@@ -2,19 +2,19 @@ package netconf
 
 import (
 	"bytes"
-	"cmp"
 	stdxml "encoding/xml"
-	"errors"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/bind/structs"
+	"github.com/ncwire/ncwire/netconf/internal/coders"
 	"github.com/ncwire/ncwire/xml"
 )
 
-var fragments = xmlCoders(xml.Options{Fragment: true})
+var fragments = coders.XML(xml.Options{Fragment: true})
 
 // XML returns a reader of the elements in XML text. As inside an <rpc>, the
 // default namespace starts as the base one, so "<commit/>" is an operation.
@@ -23,16 +23,16 @@ func XML(text string) Reader { return FromXML(strings.NewReader(text), ncwire.Li
 
 // FromXML is like [XML], for text that is read as it is needed.
 func FromXML(text io.Reader, limits ncwire.Limits) Reader {
-	coders := fragments
+	pool := fragments
 	if limits != (ncwire.Limits{}) {
-		coders = xmlCoders(xml.Options{Fragment: true, Limits: limits})
+		pool = coders.XML(xml.Options{Fragment: true, Limits: limits})
 	}
-	return &baseDefault{coders: coders, dec: coders.decoder(text)}
+	return &baseDefault{coders: pool, dec: pool.Decoder(text)}
 }
 
 // A baseDefault puts elements in the base namespace where no default is declared.
 type baseDefault struct {
-	coders   *coders
+	coders   *coders.Pool
 	dec      ncwire.Decoder // given back once err is set
 	err      error
 	depth    int
@@ -45,17 +45,18 @@ func (b *baseDefault) Next(ev *ncwire.Event) error {
 	}
 	b.err = b.dec.Next(ev)
 	if b.err != nil {
-		b.coders.putDecoder(b.dec)
+		b.coders.PutDecoder(b.dec)
 		return b.err
 	}
-	if isTag(ev) {
+	if events.IsTag(ev) {
 		b.depth++
-		if b.declared == 0 && slices.ContainsFunc(ev.Namespaces, func(ns ncwire.Namespace) bool { return ns.Prefix == "" }) {
+		if b.declared == 0 && slices.ContainsFunc(ev.Namespaces, isDefault) {
 			b.declared = b.depth
 		}
 	}
 	ends := ev.Kind == ncwire.Leaf || ev.Kind == ncwire.End
-	if b.declared == 0 && (ends || ev.Kind == ncwire.Start) && ev.Name.Space() == "" {
+	namesElement := ends || ev.Kind == ncwire.Start
+	if b.declared == 0 && namesElement && ev.Name.Space() == "" {
 		ev.Name = Name(ev.Name.Local())
 	}
 	if ends {
@@ -67,12 +68,14 @@ func (b *baseDefault) Next(ev *ncwire.Event) error {
 	return nil
 }
 
+func isDefault(ns ncwire.Namespace) bool { return ns.Prefix == "" }
+
 // Marshal returns a reader of v as [encoding/xml] writes it and [XML] reads
 // that. A failure to marshal shows when the reader is read.
 func Marshal(v any) Reader {
 	text, err := stdxml.Marshal(v)
 	if err != nil {
-		return readerFunc(func(*ncwire.Event) error { return err })
+		return events.ReaderFunc(func(*ncwire.Event) error { return err })
 	}
 	return FromXML(bytes.NewReader(text), ncwire.Limits{})
 }
@@ -90,13 +93,13 @@ func Unmarshal(r Reader, v any) error {
 	if err == nil {
 		return nil
 	}
-	if atEnd(err) {
+	if events.AtEnd(err) {
 		return io.ErrUnexpectedEOF
 	}
 	// The content of a reply that reports a failure need not fit v, and the
 	// failure is what the caller must hear of.
 	_, rest := io.Copy(io.Discard, text)
-	if errors.As(rest, new(*Error)) {
+	if isRPCError(rest) {
 		return rest
 	}
 	return err
@@ -112,31 +115,26 @@ func Text(r Reader) (string, error) {
 // ToXML returns r as XML text, which is written as it is read.
 func ToXML(r Reader) io.Reader { return newTextReader(r, fragments) }
 
+// A textReader encodes events as XML, no further than it is read.
 type textReader struct {
-	events Reader
+	source Reader
 	ev     ncwire.Event
-	coders *coders
+	coders *coders.Pool
 	enc    ncwire.Encoder // given back once err is set
 	text   bytes.Buffer
 	err    error
 }
 
-func newTextReader(events Reader, c *coders) *textReader {
-	t := &textReader{events: events, coders: c}
-	t.enc = c.encoder(&t.text)
+func newTextReader(source Reader, c *coders.Pool) *textReader {
+	t := &textReader{source: source, coders: c}
+	t.enc = c.Encoder(&t.text)
 	return t
 }
 
 // Read fills p if it can: some stacks expect a message's first tag in one read.
 func (t *textReader) Read(p []byte) (int, error) {
 	for t.err == nil && t.text.Len() < len(p) {
-		err := t.events.Next(&t.ev)
-		if err == nil {
-			err = t.enc.Write(&t.ev)
-		} else if atEnd(err) {
-			err = cmp.Or(t.enc.Close(), io.EOF)
-		}
-		if err != nil {
+		if err := t.encodeNext(); err != nil {
 			t.stop(err)
 		}
 	}
@@ -146,10 +144,24 @@ func (t *textReader) Read(p []byte) (int, error) {
 	return t.text.Read(p)
 }
 
+// encodeNext encodes one event. After the last it ends the text, and returns [io.EOF].
+func (t *textReader) encodeNext() error {
+	err := t.source.Next(&t.ev)
+	if err == nil {
+		return t.enc.Write(&t.ev)
+	}
+	if events.AtEnd(err) {
+		if err := t.enc.Close(); err != nil {
+			return err
+		}
+	}
+	return err
+}
+
 // stop ends the text with err, unless it has ended.
 func (t *textReader) stop(err error) {
 	if t.err == nil {
 		t.err = err
-		t.coders.putEncoder(t.enc)
+		t.coders.PutEncoder(t.enc)
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/testkit/codectest"
 	"github.com/ncwire/ncwire/internal/wire/framing"
 	"github.com/ncwire/ncwire/netconf"
@@ -67,7 +68,10 @@ type Server struct {
 
 // Serve returns a server whose sessions end with the test.
 func (e Encoding) Serve(tb testing.TB, h netconf.Handler) *Server {
-	s := &Server{netconf.Server{Handler: h, Codecs: e.codecs, EXI: new(netconf.EXIOffer), YANG: e.models}, e}
+	s := &Server{
+		Server:   netconf.Server{Handler: h, Codecs: e.codecs, EXI: new(netconf.EXIOffer), YANG: e.models},
+		encoding: e,
+	}
 	tb.Cleanup(func() { Check(tb, errors.Join(s.Close(), s.Shutdown(context.Background()))) })
 	return s
 }
@@ -86,13 +90,18 @@ type Client struct {
 func (s *Server) Connect(tb testing.TB, user string, capabilities ...string) *Client {
 	tb.Helper()
 	near, far := net.Pipe()
-	ended, e := make(chan error, 1), s.encoding
+	ended := make(chan error, 1)
 	go func() { ended <- s.ServeConn(far, user) }()
 	c := &Client{Ended: ended, tb: tb, tap: &tap{Conn: near}}
-	var err error
-	c.Client, err = netconf.NewClient(tb.Context(), c.tap,
-		&netconf.ClientConfig{Codecs: e.codecs, EXI: e.exi, RefuseXML: e.codecs != nil || e.exi != nil, Capabilities: capabilities})
+	config := &netconf.ClientConfig{
+		Codecs:       s.encoding.codecs,
+		EXI:          s.encoding.exi,
+		RefuseXML:    s.encoding.codecs != nil || s.encoding.exi != nil,
+		Capabilities: capabilities,
+	}
+	client, err := netconf.NewClient(tb.Context(), c.tap, config)
 	Check(tb, err)
+	c.Client = client
 	return c
 }
 
@@ -122,12 +131,15 @@ func (c *Client) Sizes(f func()) (sent, received []int) {
 func sizes(tb testing.TB, stream io.Reader) (all []int) {
 	tb.Helper()
 	r := framing.NewReader(stream)
-	for r.UseChunks(); r.Next() == nil; {
+	r.UseChunks()
+	for {
+		if err := r.Next(); err != nil {
+			return all
+		}
 		n, err := io.Copy(io.Discard, r)
 		Check(tb, err)
 		all = append(all, int(n))
 	}
-	return all
 }
 
 // A tap copies what passes through a connection.
@@ -200,22 +212,19 @@ func Replier(message func() io.Reader) netconf.HandlerFunc {
 		if r.Operation.Local() != "get-config" {
 			return netconf.OperationNotSupported
 		}
-		dec, ev := xml.NewCodec(xml.Options{}).NewDecoder(message()), new(ncwire.Event)
-		for depth := 0; ; {
+		dec := xml.NewCodec(xml.Options{}).NewDecoder(message())
+		ev := new(ncwire.Event)
+		depth := 0
+		for {
 			if err := dec.Next(ev); err != nil {
 				return err
 			}
-			switch ev.Kind {
-			case ncwire.Start:
-				depth++
-				if depth == 1 {
-					continue
-				}
-			case ncwire.End:
-				depth--
-				if depth == 0 {
-					return nil
-				}
+			depth += events.Nesting(ev)
+			if ev.Kind == ncwire.Start && depth == 1 {
+				continue // the <rpc-reply>
+			}
+			if ev.Kind == ncwire.End && depth == 0 {
+				return nil
 			}
 			if err := w.Write(ev); err != nil {
 				return err

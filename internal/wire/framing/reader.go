@@ -9,6 +9,7 @@ import (
 	"io"
 	"math"
 
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
@@ -18,16 +19,28 @@ const (
 	readSize     = 8 << 10
 )
 
+// A position is where a [Reader] stands in the stream.
+//
+//	between     → atStart    by Next, which stops before the message's first byte, or its first '#'
+//	atStart     → inMessage  by the first chunk header; end-of-message framing has no need to tell them apart
+//	either one  → between    by the marker that ends the message
+type position uint8
+
+const (
+	between position = iota
+	atStart
+	inMessage
+)
+
 // A Reader reads one message after another. It starts with end-of-message
 // framing. It waits for no byte past the end of a message, and any error but
 // the end of a message is final.
 type Reader struct {
-	in      *bufio.Reader
-	chunked bool
-	inside  bool  // between Next and the end of its message
-	first   bool  // no chunk header of this message has been read
-	left    int64 // bytes known to be content: the rest of the chunk, or those before any marker
-	err     error
+	in       *bufio.Reader
+	chunked  bool
+	position position
+	left     int64 // bytes known to be content: the rest of the chunk, or those before any marker
+	err      error
 }
 
 // NewReader returns a reader of the messages in r.
@@ -48,18 +61,19 @@ func (r *Reader) Next() error {
 	var last byte
 	for {
 		b, err := r.in.ReadByte()
-		switch {
-		case err != nil:
+		if err != nil {
 			r.err = err
 			return err
-		case b == ' ' || b == '\t' || b == '\r' || b == '\n':
+		}
+		if events.IsSpace(b) {
 			last = b
 			continue
-		case r.chunked && (last != '\n' || b != '#'):
+		}
+		beginsChunk := last == '\n' && b == '#'
+		if r.chunked && !beginsChunk {
 			return r.fail(fault.Malformed("framing: a message starts with %q, not with a line feed and '#'", b))
 		}
-		r.inside = true
-		r.first = true
+		r.position = atStart
 		return r.in.UnreadByte()
 	}
 }
@@ -95,16 +109,18 @@ func (r *Reader) Read(p []byte) (int, error) {
 
 // advance reports whether the message has more content, and then left is positive.
 func (r *Reader) advance() bool {
-	if r.err == nil && r.inside && r.left == 0 {
-		find := r.findMarker
-		if r.chunked {
-			find = r.readChunkHeader
-		}
-		if err := find(); err != nil {
-			r.err = unexpected(err)
-		}
+	if r.err != nil || r.position == between {
+		return false
 	}
-	return r.err == nil && r.inside
+	if r.left > 0 {
+		return true
+	}
+	if r.chunked {
+		r.err = unexpected(r.readChunkHeader())
+	} else {
+		r.err = unexpected(r.findMarker())
+	}
+	return r.err == nil && r.position != between
 }
 
 func (r *Reader) fail(err error) error {
@@ -112,6 +128,7 @@ func (r *Reader) fail(err error) error {
 	return r.err
 }
 
+// unexpected makes a failure of the end of the stream, for use within a message.
 func unexpected(err error) error {
 	if errors.Is(err, io.EOF) {
 		return io.ErrUnexpectedEOF
@@ -119,29 +136,37 @@ func unexpected(err error) error {
 	return err
 }
 
-// findMarker ends the message, or finds bytes that cannot be part of the marker.
+// findMarker ends the message, or finds bytes that cannot be part of the marker
+// (RFC 6242, section 4.3).
 func (r *Reader) findMarker() error {
+	// At least the marker is still to come, so this waits for nothing past the message.
 	if _, err := r.in.Peek(len(endOfMessage)); err != nil {
 		return err
 	}
 	window, _ := r.in.Peek(r.in.Buffered())
 	switch i := bytes.Index(window, []byte(endOfMessage)); {
 	case i == 0:
-		r.inside = false
+		r.position = between
 		_, err := r.in.Discard(len(endOfMessage))
 		return err
 	case i > 0:
 		r.left = int64(i)
 	default:
+		// The last few bytes may be the start of a marker.
 		r.left = int64(len(window) - len(endOfMessage) + 1)
 	}
 	return nil
 }
 
-// readChunkHeader ends the message, or starts its next chunk. Only the first
-// header can lack its line feed here, because Next took it.
+// readChunkHeader ends the message, or starts its next chunk (RFC 6242, section 4.2):
+//
+//	chunk         = LF "#" chunk-size LF chunk-data
+//	end-of-chunks = LF "#" "#" LF
 func (r *Reader) readChunkHeader() error {
-	if !r.first {
+	isFirst := r.position == atStart
+	r.position = inMessage
+	// Next has taken the first header's line feed, with the blanks before it.
+	if !isFirst {
 		if err := r.expect('\n'); err != nil {
 			return err
 		}
@@ -149,25 +174,26 @@ func (r *Reader) readChunkHeader() error {
 	if err := r.expect('#'); err != nil {
 		return err
 	}
-	first := r.first
-	r.first = false
-	for size := int64(0); ; {
-		switch b, err := r.in.ReadByte(); {
-		case err != nil:
+	var size int64
+	for {
+		b, err := r.in.ReadByte()
+		if err != nil {
 			return err
-		case b == '#' && size == 0 && !first:
-			r.inside = false
+		}
+		hasDigits := size > 0 // the first is never 0
+		switch {
+		case b == '#' && !hasDigits && !isFirst: // a message has at least one chunk
+			r.position = between
 			return r.expect('\n')
-		case b == '\n' && size > 0:
+		case b == '\n' && hasDigits:
 			r.left = size
 			return nil
-		case b < '0' || b > '9' || b == '0' && size == 0:
+		case b < '0', b > '9', b == '0' && !hasDigits:
 			return fault.Malformed("framing: %q in a chunk size", b)
-		default:
-			size = size*10 + int64(b-'0')
-			if size > math.MaxUint32 {
-				return fault.Malformed("framing: a chunk size above %d", uint32(math.MaxUint32))
-			}
+		}
+		size = size*10 + int64(b-'0')
+		if size > math.MaxUint32 {
+			return fault.Malformed("framing: a chunk size above %d", uint32(math.MaxUint32))
 		}
 	}
 }

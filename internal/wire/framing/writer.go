@@ -42,7 +42,9 @@ func (w *Writer) Write(p []byte) (int, error) {
 	if w.buf == nil {
 		w.buf = buffers.Get().(*[bufferSize]byte)
 	}
-	for done := 0; ; {
+	// A full buffer is sent only when more follows, so End always has a chunk to send.
+	done := 0
+	for {
 		n := copy(w.buf[headerRoom+w.n:headerRoom+chunkSize], p[done:])
 		w.n += n
 		done += n
@@ -67,8 +69,7 @@ func (w *Writer) End() error {
 	if err := w.flush(marker); err != nil {
 		return err
 	}
-	w.sent = false
-	w.Retract()
+	w.reset()
 	return nil
 }
 
@@ -78,13 +79,19 @@ func (w *Writer) Retract() bool {
 	if w.sent {
 		return false
 	}
+	w.reset()
+	return true
+}
+
+// reset readies the writer for a new message.
+func (w *Writer) reset() {
 	if w.buf != nil {
 		buffers.Put(w.buf)
 	}
 	w.buf = nil
 	w.n = 0
+	w.sent = false
 	w.tail = w.tail[:0]
-	return true
 }
 
 // flush sends the buffered content, and then the marker if it is the last.
@@ -92,14 +99,18 @@ func (w *Writer) flush(marker string) error {
 	if w.err != nil {
 		return w.err
 	}
-	start, end := headerRoom, headerRoom+w.n
-	end += copy(w.buf[end:], marker)
+	start := headerRoom
+	contentEnd := headerRoom + w.n
+	end := contentEnd + copy(w.buf[contentEnd:], marker)
 	if w.chunked {
-		header := append(strconv.AppendInt(append(make([]byte, 0, headerRoom), "\n#"...), int64(w.n), 10), '\n')
-		start -= len(header)
-		copy(w.buf[start:], header)
-	} else if w.holdsMarker(end - min(len(marker), 1)) {
-		return fault.Event("framing: the message holds %q, which only base:1.1 can carry", endOfMessage)
+		start = w.putHeader()
+	} else {
+		// Content that ends in "]]>" would make a marker with the first half of the
+		// real one. So the search takes in all of that but its last byte.
+		searchEnd := max(contentEnd, end-1)
+		if w.holdsMarker(searchEnd) {
+			return fault.Event("framing: the message holds %q, which only base:1.1 can carry", endOfMessage)
+		}
 	}
 	w.n = 0
 	w.sent = true
@@ -107,10 +118,26 @@ func (w *Writer) flush(marker string) error {
 	return w.err
 }
 
+// putHeader writes the chunk's header just before its content, and returns where it starts.
+func (w *Writer) putHeader() int {
+	header := make([]byte, 0, headerRoom)
+	header = append(header, "\n#"...)
+	header = strconv.AppendInt(header, int64(w.n), 10)
+	header = append(header, '\n')
+	start := headerRoom - len(header)
+	copy(w.buf[start:], header)
+	return start
+}
+
 // holdsMarker reports whether a reader would find a marker before buf[end].
 func (w *Writer) holdsMarker(end int) bool {
+	// A marker may straddle two writes. This framing has no header, so its room
+	// takes the tail of the last one.
 	start := headerRoom - len(w.tail)
 	copy(w.buf[start:], w.tail)
-	w.tail = append(w.tail[:0], w.buf[max(start, end-len(endOfMessage)+1):end]...)
-	return bytes.Contains(w.buf[start:end], []byte(endOfMessage))
+	searched := w.buf[start:end]
+
+	const longestTail = len(endOfMessage) - 1
+	w.tail = append(w.tail[:0], searched[max(0, len(searched)-longestTail):]...)
+	return bytes.Contains(searched, []byte(endOfMessage))
 }

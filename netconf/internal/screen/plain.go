@@ -1,6 +1,7 @@
 package screen
 
-// The quick look. It may doubt an event that an encoding carries, which costs
+// The fast path. It passes a plain event as the slow path would, and leaves any
+// other to that. It may doubt an event that an encoding carries, which costs
 // only a trial, but must not call plain one that any encoding refuses.
 
 import (
@@ -21,10 +22,11 @@ func (s *Screen) isPlain(ev *ncwire.Event) bool {
 	case ncwire.End:
 		return true
 	case ncwire.Text:
+		// A name may need a declaration, for which it is too late after other text.
 		return ev.Value.Kind() != ncwire.KindQName && s.isPlainValue(ev.Value, false)
 	case ncwire.Start, ncwire.Leaf:
 	default:
-		return false
+		return false // encodings differ on comments, instructions and entities
 	}
 	if len(s.open) >= s.Limits.Depth || !s.isPlainName(ev.Name) {
 		return false
@@ -36,6 +38,7 @@ func (s *Screen) isPlain(ev *ncwire.Event) bool {
 	return ev.Kind == ncwire.Start || s.isPlainValue(ev.Value, len(ev.Namespaces) > 0)
 }
 
+// isPlainName looks at a name, and remembers it if it is plain.
 func (s *Screen) isPlainName(name ncwire.Name) bool {
 	local := name.Local()
 	n := len(local)
@@ -57,13 +60,15 @@ func (s *Screen) isPlainName(name ncwire.Name) bool {
 
 func (s *Screen) hasPlainDetails(ev *ncwire.Event) bool {
 	// An encoder may have to add a declaration for the element, and two for each attribute.
-	if 3*len(ev.Attrs)+len(ev.Namespaces)+2 > min(fewDetails, s.Limits.Attributes) || !s.isPlainPrefix(ev.Prefix) {
+	mostWritten := 3*len(ev.Attrs) + len(ev.Namespaces) + 2
+	if mostWritten > min(fewDetails, s.Limits.Attributes) || !s.isPlainPrefix(ev.Prefix) {
 		return false
 	}
 	for i, ns := range ev.Namespaces {
 		repeated := slices.ContainsFunc(ev.Namespaces[:i], func(other ncwire.Namespace) bool { return other.Prefix == ns.Prefix })
 		capturesElement := ns.Prefix == "" && ev.Name.Space() == ""
-		if repeated || capturesElement || max(len(ns.Prefix), len(ns.URI)) > s.Limits.NameSize || xmlns.CheckBinding(ns) != nil {
+		tooLong := max(len(ns.Prefix), len(ns.URI)) > s.Limits.NameSize
+		if repeated || capturesElement || tooLong || xmlns.CheckBinding(ns) != nil {
 			return false
 		}
 	}
@@ -71,7 +76,10 @@ func (s *Screen) hasPlainDetails(ev *ncwire.Event) bool {
 		a := &ev.Attrs[i]
 		repeated := slices.ContainsFunc(ev.Attrs[:i], func(other ncwire.Attr) bool { return other.Name == a.Name })
 		isSpecial := a.Name.Local() == "xmlns" || a.Name.Space() == xmlns.XSI
-		if repeated || isSpecial || !s.isPlainName(a.Name) || !s.isPlainPrefix(a.Prefix) || !s.isPlainValue(a.Value, true) {
+		if repeated || isSpecial {
+			return false
+		}
+		if !s.isPlainName(a.Name) || !s.isPlainPrefix(a.Prefix) || !s.isPlainValue(a.Value, true) {
 			return false
 		}
 	}
@@ -91,7 +99,11 @@ func (s *Screen) isPlainValue(v ncwire.Value, declares bool) bool {
 			return false
 		}
 		prefixInScope := declares || s.prefixedAt > 0
-		return !prefixInScope || s.prefixes == supported || bytes.IndexByte(text, ':') < 0 || s.carriesPrefixes()
+		if !prefixInScope || s.prefixes == supported {
+			return true
+		}
+		mayUsePrefix := bytes.IndexByte(text, ':') >= 0
+		return !mayUsePrefix || s.carriesPrefixes()
 	case ncwire.KindBinary:
 		return len(v.Bytes()) <= s.Limits.ValueSize/2 // room for base64 or hexadecimal
 	case ncwire.KindQName:
@@ -104,8 +116,10 @@ func (s *Screen) isPlainValue(v ncwire.Value, declares bool) bool {
 func (s *Screen) carriesPrefixes() bool {
 	if s.prefixes == untried {
 		s.prefixes = supported
-		if s.Codec.MediaType() == "application/exi" && s.try(prefixedValue) != nil {
-			s.prefixes = unsupported
+		if s.Codec.MediaType() == "application/exi" {
+			if err := s.try(prefixedValue); err != nil {
+				s.prefixes = unsupported
+			}
 		}
 	}
 	return s.prefixes == supported
@@ -121,7 +135,8 @@ func isPlainText(text []byte) bool {
 	const ones, highBits = 0x0101010101010101, 0x8080808080808080
 	i := 0
 	for ; i+8 <= len(text); i += 8 {
-		// A byte below the space borrows, which sets its high bit.
+		// Eight bytes of printable ASCII at a time. A byte above ASCII has its high bit
+		// set, and one below the space borrows in the subtraction, which sets it.
 		word := binary.LittleEndian.Uint64(text[i:])
 		if (word|(word-ones*' '))&highBits != 0 {
 			break
@@ -130,13 +145,14 @@ func isPlainText(text []byte) bool {
 	for i < len(text) {
 		c := text[i]
 		switch {
-		case c-' ' < utf8.RuneSelf-' ', c == '\n', c == '\t', c == '\r':
+		case ' ' <= c && c < utf8.RuneSelf, c == '\n', c == '\t', c == '\r':
 			i++
 		case c < ' ':
 			return false
 		default:
 			r, size := utf8.DecodeRune(text[i:])
-			if size == 1 || r == 0xFFFE || r == 0xFFFF {
+			invalid := size == 1
+			if invalid || r == 0xFFFE || r == 0xFFFF {
 				return false
 			}
 			i += size

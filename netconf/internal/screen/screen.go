@@ -3,8 +3,9 @@
 // An encoder's error is final, so once part of a reply has left, one bad value
 // would leave no way to close the elements and add an <rpc-error>. A [Screen]
 // looks at each event first. Nearly all are plain, which every encoding carries
-// and a quick look shows. Any other is tried on a spare encoder, inside the
-// elements that are open, so the encoding itself decides and gives the reason.
+// and the fast path shows. The slow path tries any other on a spare encoder,
+// inside the elements that are open, so the encoding itself decides and gives
+// the reason.
 package screen
 
 import (
@@ -65,6 +66,7 @@ var screens = sync.Pool{New: func() any { return new(Screen) }}
 // Open returns a screen for the content of an element. It should be closed.
 func Open(options Options, root *ncwire.Event) *Screen {
 	s := screens.Get().(*Screen)
+	// A user's codec may be of a type on which == panics.
 	sameCodec := reflect.ValueOf(options.Codec).Kind() == reflect.Pointer && options.Codec == s.Codec
 	if !sameCodec {
 		s.spare = nil
@@ -104,7 +106,8 @@ func (s *Screen) Close() {
 // Within an <rpc-error> nothing is refused, or the client would lose the
 // verdict: text is escaped, and what else cannot be carried is left out.
 func (s *Screen) Pass(ev *ncwire.Event) (*ncwire.Event, error) {
-	if s.skipping > 0 || s.partial != nil || !s.isPlain(ev) {
+	unfinished := s.skipping > 0 || s.partial != nil // the slow path is in the middle of something
+	if unfinished || !s.isPlain(ev) {
 		var err error
 		ev, err = s.examine(ev)
 		if ev == nil {
@@ -123,7 +126,7 @@ func (s *Screen) Pass(ev *ncwire.Event) (*ncwire.Event, error) {
 
 func (s *Screen) enter(ev *ncwire.Event) {
 	s.inTag = true
-	s.open = append(s.open, element{ev.Name, len(s.namespaces)})
+	s.open = append(s.open, element{name: ev.Name, namespaces: len(s.namespaces)})
 	for _, ns := range ev.Namespaces {
 		s.namespaces = append(s.namespaces, ns)
 		if ns.Prefix != "" && s.prefixedAt == 0 {
@@ -153,6 +156,7 @@ func (s *Screen) examine(ev *ncwire.Event) (*ncwire.Event, error) {
 	inError := s.inError(ev)
 	switch {
 	case inError:
+		// A split character is escaped like any other bad text.
 	case ev.Kind == ncwire.Text && ev.Value.Kind() == ncwire.KindText:
 		ev = s.wholeCharacters(ev)
 	case s.partial != nil:
@@ -170,6 +174,7 @@ func (s *Screen) examine(ev *ncwire.Event) (*ncwire.Event, error) {
 	return nil, err
 }
 
+// skip follows an event that is left out, with its content.
 func (s *Screen) skip(ev *ncwire.Event) {
 	switch ev.Kind {
 	case ncwire.Start:
@@ -179,6 +184,7 @@ func (s *Screen) skip(ev *ncwire.Event) {
 	}
 }
 
+// inError reports whether an event is part of one of the reply's own <rpc-error> elements.
 func (s *Screen) inError(ev *ncwire.Event) bool {
 	if len(s.open) > 1 {
 		return s.open[1].name.Local() == "rpc-error"
@@ -193,6 +199,7 @@ func (s *Screen) wholeCharacters(ev *ncwire.Event) *ncwire.Event {
 		text = append(s.partial, text...)
 		s.partial = nil
 	}
+	// Find where the last character starts.
 	last := len(text) - 1
 	for last > 0 && len(text)-last < utf8.UTFMax && !utf8.RuneStart(text[last]) {
 		last--
@@ -242,7 +249,7 @@ func (s *Screen) check(ev *ncwire.Event) error {
 		return nil
 	}
 	// If the open elements fail by themselves, the trial says nothing about ev.
-	if s.try(s.around(nil)...) != nil {
+	if openErr := s.try(s.around(nil)...); openErr != nil {
 		return nil
 	}
 	if e, ok := errors.AsType[*ncwire.Error](err); ok {

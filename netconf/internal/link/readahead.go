@@ -1,4 +1,4 @@
-package netconf
+package link
 
 // A proxy passes a reply on as its client takes it. While that client pauses,
 // the server upstream sees a peer that has stopped reading, and after its own
@@ -17,6 +17,7 @@ import (
 )
 
 const (
+	// A pace is the bytes to be read in each interval.
 	paceInterval = 100 * time.Millisecond
 	// The first few megabytes go briskly, for servers whose timeout is short.
 	briskPace  = 256 << 10
@@ -25,6 +26,8 @@ const (
 	// This pace makes almost five in the usual timeout of 30 seconds.
 	steadyPace = 16 << 10
 )
+
+var blocks = sync.Pool{New: func() any { return new([steadyPace]byte) }}
 
 // A spool reads a connection, and can be made to read ahead of its own reader.
 type spool struct {
@@ -77,10 +80,16 @@ func (s *spool) take(p []byte) int {
 	return n
 }
 
-// readAhead keeps up the pace until stop is called. It pauses while the spool
-// holds limit bytes, or account has no room.
-func (s *spool) readAhead(account *budget.Account, limit int) (stop func()) {
-	p := &pacer{spool: s, account: account, limit: limit, seen: s.moved.Load(), stopped: make(chan struct{})}
+// ReadAhead keeps up the pace until stop is called. It pauses while the spool
+// holds Limits.Memory, or account has no room.
+func (l *Link) ReadAhead(account *budget.Account) (stop func()) {
+	p := &pacer{
+		spool:   &l.spool,
+		account: account,
+		limit:   l.Limits().Memory,
+		seen:    l.spool.moved.Load(),
+		stopped: make(chan struct{}),
+	}
 	// Most replies are over before the first interval is, and need no goroutine.
 	timer := time.AfterFunc(paceInterval, p.run)
 	return func() {
@@ -139,6 +148,7 @@ func (p *pacer) readBlock(done int64) int {
 	}
 	defer func() { <-s.token }()
 
+	// What the reader has taken since the last look is refunded.
 	size := int(s.size.Load())
 	if taken := p.charged - size; taken > 0 {
 		p.account.Refund(taken)
@@ -151,14 +161,14 @@ func (p *pacer) readBlock(done int64) int {
 	if done >= pace || s.err != nil || size > p.limit-steadyPace {
 		return 0
 	}
-	if p.account.Charge(steadyPace) != nil {
+	if err := p.account.Charge(steadyPace); err != nil {
 		return 0
 	}
 	p.charged += steadyPace
 
-	buf := blocks.Get().(*[blockSize]byte)
+	buf := blocks.Get().(*[steadyPace]byte)
 	defer blocks.Put(buf)
-	n, err := s.conn.Read(buf[:steadyPace])
+	n, err := s.conn.Read(buf[:])
 	if n > 0 {
 		s.put(bytes.Clone(buf[:n]))
 	}

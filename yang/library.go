@@ -15,6 +15,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"unicode/utf8"
+	"unsafe"
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/charset"
@@ -26,8 +27,8 @@ import (
 // A source is a file or text that may hold a module. It is read when first needed.
 type source struct {
 	file   string
-	read   func() ([]byte, error)
-	nearby bool // it only lies beside a file that was asked for
+	read   func() ([]byte, error) // returns bytes that nothing else holds
+	nearby bool                   // it only lies beside a file that was asked for
 
 	// The rest is set once, by [library.parse].
 	once           sync.Once
@@ -149,7 +150,8 @@ func (l *library) readText(src *source) error {
 	if err != nil {
 		return err
 	}
-	src.text = string(data)
+	// The bytes are ours alone and never written again, so they can be the string.
+	src.text = unsafe.String(unsafe.SliceData(data), len(data))
 	if !utf8.Valid(data) {
 		src.text = strings.ToValidUTF8(src.text, string(utf8.RuneError))
 	}

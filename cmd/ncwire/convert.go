@@ -97,7 +97,7 @@ func (c *conversion) run(cmd *cobra.Command, args []string) error {
 }
 
 func (c *conversion) config() (*transcode.Config, error) {
-	config, err := c.codecs.config()
+	config, err := c.codecs.configWithoutGrammars()
 	if err != nil {
 		return nil, err
 	}
@@ -116,6 +116,11 @@ func (c *conversion) convert(out io.Writer, in *input, config *transcode.Config)
 	r, from, err := in.message(c.from)
 	if err != nil {
 		return err
+	}
+	if from == transcode.EXI || c.to == transcode.EXI {
+		if err := c.codecs.addGrammars(config); err != nil {
+			return err
+		}
 	}
 	source, err := config.Codec(from)
 	if err != nil {

@@ -33,18 +33,39 @@ func (f *codecFlags) register(flags *pflag.FlagSet) {
 
 // config loads the schemas that the flags name.
 func (f *codecFlags) config() (*transcode.Config, error) {
+	config, err := f.configWithoutGrammars()
+	if err != nil {
+		return nil, err
+	}
+	return config, f.addGrammars(config)
+}
+
+// configWithoutGrammars leaves out what [codecFlags.addGrammars] adds, which only EXI needs.
+func (f *codecFlags) configWithoutGrammars() (*transcode.Config, error) {
 	config := &transcode.Config{Parent: f.parent, EXI: new(f.exi.options), Limits: f.limits.Limits}
 	if err := f.schema.apply(config); err != nil {
 		return nil, err
 	}
+	if f.lacksGrammars(config) {
+		return config, nil
+	}
+	return config, f.exi.applySchemaID(config.EXI)
+}
+
+// lacksGrammars reports whether EXI's grammars are yet to be made from the YANG modules.
+func (f *codecFlags) lacksGrammars(config *transcode.Config) bool {
 	// With a schema id that needs no modules, they serve only the other formats.
-	if config.Schema != nil && config.EXI.Schema == nil && !slices.Contains([]string{"none", "builtin", "base:1.1"}, f.exi.schemaID) {
-		config.EXI.Schema = grammar.FromYANG(config.Schema)
+	idNeedsModules := !slices.Contains([]string{"none", "builtin", "base:1.1"}, f.exi.schemaID)
+	return config.Schema != nil && config.EXI.Schema == nil && idNeedsModules
+}
+
+// addGrammars makes them, which takes half as long again as loading the modules.
+func (f *codecFlags) addGrammars(config *transcode.Config) error {
+	if !f.lacksGrammars(config) {
+		return nil
 	}
-	if err := f.exi.applySchemaID(config.EXI); err != nil {
-		return nil, err
-	}
-	return config, nil
+	config.EXI.Schema = grammar.FromYANG(config.Schema)
+	return f.exi.applySchemaID(config.EXI)
 }
 
 type limitFlags struct{ ncwire.Limits }

@@ -9,8 +9,8 @@ import (
 
 // The bytes that each piece holds while modules are compiled.
 const (
-	statementSize   = 192 // with its share of the types and scopes made from it
-	nodeSize        = 224 // with what is left of its draft
+	statementSize   = 144 // with its share of the types and scopes made from it
+	nodeSize        = 224 // with its draft, and their places among their siblings
 	patternByteSize = 512 // for each byte of a pattern, while it is parsed
 	instructionSize = 32  // of a pattern, with its repeats written out
 )

@@ -46,23 +46,37 @@ func kindOf(keyword string) (kind schema.Kind, definesNode bool) {
 
 // A draft is a node of the schema tree while refinements, augments and
 // deviations can still change it.
+//
+// A vendor's release has some 700,000 of them, so each word here counts.
 type draft struct {
-	draftName
+	module   *module
 	at       *statement // that defines it
 	typ      *schema.Type
 	children []*draft
-	pathSize int64 // in bytes, with choices and cases
+	index    *draftIndex // nil until a wide draft is searched
+	pathSize int64       // in bytes, with choices and cases
 	depth    int32
-
-	// byName holds children[:indexed]. A wide draft brings it up to date when it is searched.
-	indexed int32
-	byName  map[draftName]*draft
 
 	kind      schema.Kind
 	stateOnly bool // "config false"
 	presence  bool
 	removed   bool // by "deviate not-supported"
 }
+
+// A draftIndex finds the first count children by name. It catches up at each search.
+type draftIndex struct {
+	byName map[draftName]*draft
+	count  int
+}
+
+func (d *draft) name() string {
+	if d.kind == schema.Input || d.kind == schema.Output {
+		return d.kind.String() // their statement is the operation's
+	}
+	return d.at.Argument
+}
+
+func (d *draft) qualifiedName() draftName { return draftName{d.module, d.name()} }
 
 type draftName struct {
 	module *module
@@ -94,22 +108,22 @@ func (d *draft) child(name draftName) *draft {
 	const wide = 16
 	if len(d.children) < wide {
 		for _, c := range d.children {
-			if c.draftName == name {
+			if c.qualifiedName() == name {
 				return c
 			}
 		}
 		return nil
 	}
-	if d.byName == nil {
-		d.byName = map[draftName]*draft{}
+	if d.index == nil {
+		d.index = &draftIndex{byName: map[draftName]*draft{}}
 	}
-	for _, c := range d.children[d.indexed:] {
-		if d.byName[c.draftName] == nil {
-			d.byName[c.draftName] = c
+	for _, c := range d.children[d.index.count:] {
+		if key := c.qualifiedName(); d.index.byName[key] == nil {
+			d.index.byName[key] = c
 		}
 	}
-	d.indexed = int32(len(d.children))
-	return d.byName[name]
+	d.index.count = len(d.children)
+	return d.index.byName[name]
 }
 
 // descendant follows a schema node identifier, or returns nil. moduleOf gives

@@ -95,14 +95,14 @@ func (c *compiler) expand(at site, s *statement, keyword string) {
 	}
 	if at.parent.kind == kindChoice && kind != kindCase {
 		// The shorthand of section 7.9.2 implies a case of the same name.
-		at.parent = c.addDraft(at, s, kindCase, s.Argument)
+		at.parent = c.addDraft(at, s, kindCase)
 	}
 
 	if !c.enter(s) {
 		return
 	}
 	defer c.leave()
-	d := c.addDraft(at, s, kind, s.Argument)
+	d := c.addDraft(at, s, kind)
 	d.setProperties(s)
 	at.parent = d
 	switch kind {
@@ -119,13 +119,13 @@ func (c *compiler) expand(at site, s *statement, keyword string) {
 // usualChildren is room enough for most drafts, and spares growing from one.
 const usualChildren = 4
 
-func (c *compiler) addDraft(at site, s *statement, kind schema.Kind, name string) *draft {
+func (c *compiler) addDraft(at site, s *statement, kind schema.Kind) *draft {
 	d := c.draftSlab.New()
-	d.draftName = draftName{at.module, name}
+	d.module = at.module
 	d.at = s
 	d.kind = kind
 	d.depth = at.parent.depth + 1
-	d.pathSize = at.parent.pathSize + int64(len(name))
+	d.pathSize = at.parent.pathSize + int64(len(d.name()))
 	if at.module != at.parent.module {
 		d.pathSize += int64(len(at.module.name))
 	}
@@ -143,7 +143,7 @@ func (c *compiler) addDraft(at site, s *statement, kind schema.Kind, name string
 // expandParameters adds an input or output even if it is not written, since
 // augments and SIDs can refer to it all the same.
 func (c *compiler) expandParameters(at site, operation *statement, kind schema.Kind) {
-	at.parent = c.addDraft(at, operation, kind, kind.String())
+	at.parent = c.addDraft(at, operation, kind)
 	if s := operation.First(kind.String()); s != nil {
 		c.expandBody(at, s)
 	}

@@ -42,7 +42,7 @@ func (c *compiler) flattenRoot(roots trees) *schema.Node {
 	}
 	for _, s := range c.siblings[dataCount:] {
 		if taken[s.node.Name] {
-			c.warn(s.draft.at, "the template %s is left out, since another node has its name", s.draft.name)
+			c.warn(s.draft.at, "the template %s is left out, since another node has its name", s.draft.name())
 			continue
 		}
 		taken[s.node.Name] = true
@@ -98,7 +98,7 @@ func (d *draft) compareChildren(x, y *draft) int {
 func newBranch(d *draft, above lineage) *schema.Branch {
 	m := d.module.out
 	branch := &schema.Branch{
-		Name:     d.name,
+		Name:     d.name(),
 		Module:   m,
 		Outer:    above.branch,
 		Owner:    above.parent,
@@ -111,7 +111,7 @@ func newBranch(d *draft, above lineage) *schema.Branch {
 // node makes the node of a draft, with its whole subtree.
 func (c *compiler) node(d *draft, from lineage) *schema.Node {
 	n := c.nodeSlab.New()
-	n.Name = c.qualify(d.at, d.module, d.name)
+	n.Name = c.qualify(d.at, d.module, d.name())
 	n.Module = d.module.out
 	n.Kind = d.kind
 	n.Type = d.typ
@@ -149,7 +149,7 @@ func (c *compiler) adopt(parent *schema.Node, siblings []sibling) {
 	}
 	if duplicate := parent.Adopt(children); duplicate != nil {
 		d := siblings[slices.Index(children, duplicate)].draft
-		c.fail(d.at, "there are two nodes named %s in one place", d.name)
+		c.fail(d.at, "there are two nodes named %s in one place", d.name())
 	}
 }
 
@@ -169,7 +169,7 @@ func (c *compiler) findKeys(list *schema.Node, d *draft) {
 		}
 		// A deviation may remove a key, and the list then does without it.
 		if leaf := d.child(draftName{d.module, name}); leaf == nil || !leaf.removed {
-			c.fail(s, "list %s has no leaf %q to use as a key", d.name, word)
+			c.fail(s, "list %s has no leaf %q to use as a key", d.name(), word)
 		}
 	}
 }

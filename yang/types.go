@@ -50,10 +50,13 @@ func (c *compiler) typeIn(owner *statement, in *scope) *schema.Type {
 
 // typeOf resolves a type statement, once however often its grouping is used.
 func (c *compiler) typeOf(s *statement, in *scope) *schema.Type {
-	if t := c.types[s]; t != nil {
-		return t
-	}
 	t := builtins[s.Argument]
+	if t != nil && len(s.Subs) == 0 && required[s.Argument] == "" {
+		return t // too common, and too quickly found, to be worth remembering
+	}
+	if known := c.types[s]; known != nil {
+		return known
+	}
 	if t == nil {
 		t = c.typedef(s, in)
 	}

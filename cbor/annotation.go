@@ -21,13 +21,6 @@ type annotations struct {
 	quota  buffer.Quota // counts values
 }
 
-func (a *annotations) reset(idle bool) {
-	a.values = buffer.Trim(a.values, idle)
-	if a.values == nil {
-		a.all = nil // it would pin them
-	}
-}
-
 func (a *annotations) startNode(memory int) {
 	a.all = a.all[:0]
 	a.values = a.values[:0]

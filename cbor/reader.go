@@ -45,6 +45,7 @@ type reader struct {
 func (r *reader) init(model *bind.Model) {
 	r.model = model
 	r.parser.Schema = model.Schema
+	r.root.kind = outermostMap
 
 	// A string is held whole, so the lesser of two limits bounds it.
 	r.valueSize = model.Limits.ValueSize
@@ -57,18 +58,25 @@ func (r *reader) init(model *bind.Model) {
 
 func (r *reader) reset(source io.Reader) {
 	r.input.reset(source)
-	r.root = level{kind: outermostMap, inner: r.root.inner}
 	r.level = &r.root
+	r.members = nil
+	r.array = nil
 	r.breakDue = false
 	r.subtree.reset()
 
-	idle := source == nil
 	r.parser.Trim()
-	r.annotations.reset(idle)
-	r.text = buffer.Trim(r.text, idle)
-	r.raw = buffer.Trim(r.raw, idle)
-	r.path = buffer.Trim(r.path, idle)
+	r.path = r.path[:0]
 	r.pathDepth = 0
+
+	// These are judged together, as one test is all that a small message can afford.
+	// Each is reused for every item, so its length says nothing of what is needed.
+	size := cap(r.text) + cap(r.raw) + cap(r.path) + cap(r.annotations.values)
+	if !buffer.Keeps(size, 0, source == nil) {
+		r.text = nil
+		r.raw = nil
+		r.path = nil
+		r.annotations = annotations{}
+	}
 }
 
 // Locate implements [bind.Reader].

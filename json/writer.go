@@ -92,6 +92,8 @@ func (w *writer) Open(in, s *bind.Span, meta []bind.Annotation) {
 		w.Buf = w.appendKey(w.Buf, withComma, in.Depth, s.Node)
 		w.Reserve(s, '{')
 		return
+	case w.takesWholeKey(in):
+		w.Buf = append(w.Buf, s.Node.Key...)
 	default:
 		w.Buf = w.appendLead(w.Buf, in, s.Node)
 	}
@@ -155,7 +157,13 @@ func (*writer) Seal(*bind.Span) {}
 
 // Leaf implements [bind.Writer].
 func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.Annotation) {
-	w.Buf = appendValue(w.appendLead(w.Buf, in, n), v)
+	var buf []byte
+	if w.takesWholeKey(in) {
+		buf = append(w.Buf, n.Key...)
+	} else {
+		buf = w.appendLead(w.Buf, in, n)
+	}
+	w.Buf = appendValue(buf, v)
 	if len(meta) > 0 {
 		w.annotate(in, n, meta)
 	}
@@ -245,19 +253,26 @@ func (w *writer) refuse(n *bind.Node) {
 	}
 }
 
+// takesWholeKey reports whether all that comes before the value of a span's next
+// item is the node's Key, comma and all. That holds for most items, and spares
+// them the call of appendLead, which would give the same bytes.
+func (w *writer) takesWholeKey(in *bind.Span) bool {
+	return in.Count > 0 && !in.List && !w.indent
+}
+
 // appendLead appends what comes before the value of a span's next item.
 func (w *writer) appendLead(dst []byte, in *bind.Span, n *bind.Node) []byte {
 	if in.List {
 		return w.appendBreak(dst, in.Count, in.Depth)
+	}
+	if items(in) == 0 && !w.indent { // the first member, without another call
+		return append(dst, n.Key[len(","):]...)
 	}
 	return w.appendKey(dst, items(in), in.Depth, n)
 }
 
 // appendKey starts a member of an object that has some depth, and count members so far.
 func (w *writer) appendKey(dst []byte, count, depth int, n *bind.Node) []byte {
-	if count > 0 && !w.indent {
-		return append(dst, n.Key...)
-	}
 	dst = w.appendBreak(dst, count, depth)
 	dst = append(dst, n.Key[len(","):]...)
 	return w.appendSpace(dst)

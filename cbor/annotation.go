@@ -27,12 +27,21 @@ func (a *annotations) startNode(memory int) {
 	a.quota.Reset(memory)
 }
 
-func (a *annotations) add(n *bind.Node, v schema.Typed) error {
-	if !a.quota.Take(len(v.Value.Bytes())) {
+// add returns the place for the value of another annotation. Filling that in
+// place spares copies, which the attribute of every NETCONF message would pay for.
+func (a *annotations) add(n *bind.Node) *schema.Typed {
+	a.all = append(a.all, bind.Annotation{})
+	added := &a.all[len(a.all)-1]
+	added.Node = n
+	return &added.Value
+}
+
+// keep makes a value last as long as the node's annotations.
+func (a *annotations) keep(v *ncwire.Value) error {
+	if !a.quota.Take(len(v.Bytes())) {
 		return a.quota.Err()
 	}
-	a.values, v.Value = events.Keep(a.values, v.Value)
-	a.all = append(a.all, bind.Annotation{Node: n, Value: v})
+	a.values, *v = events.Keep(a.values, *v)
 	return nil
 }
 
@@ -81,15 +90,17 @@ func (r *reader) annotation(keyHead head, reference schema.SID) error {
 	if err != nil {
 		return err
 	}
-	v, err := r.value(n.Type, n.Module, h)
+	earlier := len(r.annotations.all)
+	v := r.annotations.add(n)
+	*v, err = r.value(n.Type, n.Module, h)
 	if err != nil {
 		return explained(err, n, h)
 	}
 	// One past the limit is let through, since it may hold only declarations.
-	if limit := r.model.Limits.Attributes; len(r.annotations.all) > limit {
+	if limit := r.model.Limits.Attributes; earlier > limit {
 		return fault.Limit(ncwire.LimitAttributes, limit)
 	}
-	return r.annotations.add(n, v)
+	return r.annotations.keep(&v.Value)
 }
 
 // annotate appends all of an annotated node that comes before its value.

@@ -194,7 +194,7 @@ type endless struct {
 func (e *endless) Read(p []byte) (int, error) {
 	for n := 0; n < len(p); {
 		copied := copy(p[n:], e.text[e.sent:])
-		n = n + copied
+		n += copied
 		e.sent = (e.sent + copied) % len(e.text)
 	}
 	return len(p), nil

@@ -157,11 +157,11 @@ func (*writer) Seal(*bind.Span) {}
 
 // Leaf implements [bind.Writer].
 func (w *writer) Leaf(in *bind.Span, n *bind.Node, v *schema.Typed, meta []bind.Annotation) {
-	var buf []byte
+	buf := w.Buf
 	if w.takesWholeKey(in) {
-		buf = append(w.Buf, n.Key...)
+		buf = append(buf, n.Key...)
 	} else {
-		buf = w.appendLead(w.Buf, in, n)
+		buf = w.appendLead(buf, in, n)
 	}
 	w.Buf = appendValue(buf, v)
 	if len(meta) > 0 {

@@ -31,6 +31,7 @@ func TestSuite(t *testing.T) {
 }
 
 func TestEnvelopeSIDsAreFixed(t *testing.T) {
+	t.Parallel()
 	m, err := bind.NewModel(bind.Format{SIDs: true}, bind.Options{})
 	check(t, err)
 	var got strings.Builder
@@ -50,6 +51,7 @@ func TestEnvelopeSIDsAreFixed(t *testing.T) {
 }
 
 func TestEnvelopeStepsAroundFiles(t *testing.T) {
+	t.Parallel()
 	schema := yangtest.Load(t, `module m { namespace urn:m; prefix m; leaf a { type uint8; } leaf b { type uint8; } }`)
 	numbered := func(a, b uint64) cbor.Options {
 		table, err := sid.NewTable(schema, sid.Options{Files: []*sid.File{{Module: "m", Items: []sid.Item{
@@ -71,6 +73,7 @@ func TestEnvelopeStepsAroundFiles(t *testing.T) {
 }
 
 func TestBadOptions(t *testing.T) {
+	t.Parallel()
 	for says, options := range map[string]bind.Options{
 		"another schema":   {Schema: yangtest.Load(t, `module m { namespace urn:m; prefix m; }`), SIDs: yangtest.SIDs(t)},
 		"is built in":      {Schema: yangtest.Load(t, `module ncwire { namespace urn:m; prefix m; }`)},
@@ -84,6 +87,7 @@ func TestBadOptions(t *testing.T) {
 }
 
 func TestSubtrees(t *testing.T) {
+	t.Parallel()
 	codec := newCodec(t, cbor.Options{SIDs: yangtest.SIDs(t), Parent: "/every:top", Names: true})
 	events := codectest.Decode(t, codec, yangtest.CBOR(t, "a3 'every:seconds' 01 /top/u8 02 /top/port/reset/input/delay 03"))
 	want := `<keepalive EV><seconds>1</seconds></keepalive><u8 EV>2</u8><port EV><reset><delay>3</delay></reset></port>`
@@ -97,6 +101,7 @@ func TestSubtrees(t *testing.T) {
 
 // Typing "007" by the wrong operation's output would turn it into 7.
 func TestAmbiguousOutputStaysText(t *testing.T) {
+	t.Parallel()
 	codec := newCodec(t, cbor.Options{Schema: yangtest.Load(t, `module m { namespace urn:m; prefix m;
 		rpc a { output { leaf result { type uint8; } leaf size { type uint8; } } }
 		rpc b { output { leaf result { type string; } leaf name { type string; } } } }`)})
@@ -114,6 +119,7 @@ func TestAmbiguousOutputStaysText(t *testing.T) {
 }
 
 func TestWideNodes(t *testing.T) {
+	t.Parallel()
 	var leaves, content strings.Builder
 	for i := range 200 {
 		fmt.Fprintf(&leaves, "leaf l%d { type uint8; }", i)
@@ -131,6 +137,7 @@ func TestWideNodes(t *testing.T) {
 const generic = "a1 'ncwire:xml' 81 "
 
 func TestGenericFormInAnyOrder(t *testing.T) {
+	t.Parallel()
 	const attributes = `p:a = '&#x41;&apos;' xmlns:p="u"`
 	wire := fmt.Sprintf(generic+"a4 'xml' 83 a1 'text' 'x' a2 'text' 'y' 'name' 'b' a1 'data' a1 'every:hostname' 'h'"+
 		" 'attributes' 78%x %x 'namespace' 'urn:a' 'name' 'a'", len(attributes), attributes)
@@ -139,6 +146,7 @@ func TestGenericFormInAnyOrder(t *testing.T) {
 }
 
 func TestFaultsInTheGenericForm(t *testing.T) {
+	t.Parallel()
 	p := codectest.NewProperty(newCodec(t, cbor.Options{}), codectest.YANG)
 	const attributes = generic + "a2 'name' 'a' 'attributes' "
 	for wire, says := range map[string]string{
@@ -183,6 +191,7 @@ func within(local string, content ...ncwire.Event) []ncwire.Event {
 
 // A device emits typed values, and declares no namespaces.
 func TestEventsMadeByHand(t *testing.T) {
+	t.Parallel()
 	var content []ncwire.Event
 	for _, leaf := range [][]ncwire.Event{
 		within("u8", textEvent(ncwire.IntValue(1)), textEvent(ncwire.StringValue("2"))),
@@ -201,6 +210,7 @@ func TestEventsMadeByHand(t *testing.T) {
 }
 
 func TestEventsThatCannotBeEncoded(t *testing.T) {
+	t.Parallel()
 	name, bad := ncwire.QNameValue(everyName("fibre")), ncwire.StringValue("\xff")
 	leaf := func(attrs ...ncwire.Attr) ncwire.Event {
 		return ncwire.Event{Kind: ncwire.Leaf, Name: everyName("text"), Attrs: attrs}
@@ -233,6 +243,7 @@ func TestEventsThatCannotBeEncoded(t *testing.T) {
 }
 
 func TestPreservedSpace(t *testing.T) {
+	t.Parallel()
 	codec := newCodec(t, cbor.Options{})
 	events := codectest.Parse(t, `<a xml:space="preserve"> <b> <c/> </b></a>`)
 	codectest.Same(t, events, codectest.Decode(t, codec, codectest.Encode(t, codec, events)), codectest.Prefixes)

@@ -23,6 +23,7 @@ func parse(t *testing.T, text string) []ncwire.Event {
 }
 
 func TestWhatPassesTheWindow(t *testing.T) {
+	t.Parallel()
 	ports, unknown := strings.Repeat("<port><id>1</id></port>", 500), strings.Repeat(`<x xmlns="urn:x">text</x>`, 500)
 	codec := newCodec(t, cbor.Options{Window: 200})
 	for name, text := range map[string]string{
@@ -41,6 +42,7 @@ func TestWhatPassesTheWindow(t *testing.T) {
 }
 
 func TestWhatDoesNotPassTheWindow(t *testing.T) {
+	t.Parallel()
 	ports := strings.Repeat("<port><id>1</id></port>", 500)
 	codec := newCodec(t, cbor.Options{Window: 200})
 	for _, text := range []string{`<tag>a</tag>` + ports + `<tag>b</tag>`, `<port/><tag>a</tag>` + ports} {
@@ -63,6 +65,7 @@ func wantLimit(t *testing.T, err error, limit ncwire.Limit) {
 }
 
 func TestLimitsBothWays(t *testing.T) {
+	t.Parallel()
 	long := strings.Repeat("x", 101)
 	for _, test := range []struct {
 		limit  ncwire.Limit
@@ -92,6 +95,7 @@ func TestLimitsBothWays(t *testing.T) {
 }
 
 func TestMemoryLimit(t *testing.T) {
+	t.Parallel()
 	events := parse(t, `<top EV><port><name>`+strings.Repeat("x", 15_000)+`</name><id>1</id></port></top>`)
 	wantLimit(t, codectest.WriteAll(newCodec(t, cbor.Options{Limits: ncwire.Limits{Memory: 10_000}}).NewEncoder(io.Discard), events), ncwire.LimitMemory)
 	wire := codectest.Encode(t, newCodec(t, cbor.Options{}), events)
@@ -101,6 +105,7 @@ func TestMemoryLimit(t *testing.T) {
 
 // Each child inherits its parent's namespace, at a few bytes apiece.
 func TestOneLongNamespaceForEver(t *testing.T) {
+	t.Parallel()
 	wire := yangtest.CBOR(t, generic+"a3 'name' 'a' 'namespace' 79ffff"+strings.Repeat("75", 0xffff)+" 'xml' 9f"+strings.Repeat(" a1 'name' 'b'", 2000))
 	dec := newCodec(t, cbor.Options{Limits: ncwire.Limits{Expansion: 100}}).NewDecoder(bytes.NewReader(wire))
 	var err error

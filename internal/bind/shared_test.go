@@ -26,7 +26,7 @@ func covers(t *testing.T, ours *bind.Node, published *schema.Node, ordered bool)
 	position := 0
 	for _, want := range published.Children {
 		i := slices.IndexFunc(ours.Members().All, func(n *bind.Node) bool { return n.Name == want.Name })
-		if i < 0 || ordered && i < position && want.Branch == nil {
+		if i < 0 || (ordered && i < position && want.Branch == nil) {
 			t.Errorf("%s is missing or out of order", want.Path())
 			continue
 		}
@@ -44,6 +44,7 @@ func covers(t *testing.T, ours *bind.Node, published *schema.Node, ordered bool)
 }
 
 func TestEnvelopeMatchesTheStandards(t *testing.T) {
+	t.Parallel()
 	published, err := yang.Load(yang.Options{Paths: []string{sharedtest.Path(t, "yang", "ietf")}, Modules: []string{"ietf-netconf", "ietf-netconf-with-defaults"}})
 	check(t, err)
 	m, err := bind.NewModel(bind.Format{}, bind.Options{})

@@ -101,7 +101,7 @@ func (e *Encoder) slide() error {
 		}
 	}
 
-	settled := len(e.Buf) - 1 // a Writer may look back at the last byte
+	settled := len(e.Buf) - 1 // only Close leaves Buf empty
 	for s := e.open; s != nil; s = s.parent {
 		settled = min(settled, s.firstUnsettled(start))
 	}

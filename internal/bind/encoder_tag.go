@@ -120,9 +120,13 @@ func (e *Encoder) carryFor(v ncwire.Value) {
 	}
 	text := v.Bytes()
 	for start, end := range prefixesIn(text) {
-		// Only a prefix that is bound is worth a string of its own.
-		if _, bound := e.scope.URI(stringOf(text[start:end])); bound {
-			e.carry(e.names.String(text[start:end]))
+		// Only a prefix that is yet to be carried is worth a string of its own.
+		prefix := text[start:end]
+		if e.carried.DeclaredAt(carriedDepth, stringOf(prefix)) {
+			continue
+		}
+		if _, bound := e.scope.URI(stringOf(prefix)); bound {
+			e.carry(e.names.String(prefix))
 		}
 	}
 }

@@ -74,10 +74,10 @@ var le = binary.LittleEndian
 // around when more is subtracted than it holds. So x - ' ' finds the control
 // characters, and (x ^ c) - 1 finds c.
 func specials(word uint64) uint64 {
-	control := word - ' '*eachByte
-	angle := ((word | ('<'^'>')*eachByte) ^ '>'*eachByte) - eachByte // one bit turns '<' into '>'
-	ampersand := (word ^ '&'*eachByte) - eachByte
-	return (word | control | angle | ampersand) & (0x80 * eachByte)
+	found := word | (word - ' '*eachByte)
+	found |= (word ^ '&'*eachByte) - eachByte
+	found |= ((word | ('<'^'>')*eachByte) ^ '>'*eachByte) - eachByte // one bit turns '<' into '>'
+	return found & (0x80 * eachByte)
 }
 
 // firstNonZero returns the index of the first byte of a word that is not zero, or wordSize.

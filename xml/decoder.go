@@ -124,11 +124,11 @@ func (d *decoder) nextSlow(ev *ncwire.Event) error {
 	}
 
 	// The last event has expired, and with it all that it borrowed.
-	d.slide()
 	d.clearScratch()
 	if d.atTop() {
 		return d.finish(d.parseOutside(ev))
 	}
+	d.slide()
 	return d.finish(d.parseInside(ev))
 }
 
@@ -206,6 +206,7 @@ func (d *decoder) parseOutside(ev *ncwire.Event) error {
 		}
 		return io.ErrUnexpectedEOF
 	}
+	d.slide()
 	switch {
 	case d.peek() != '<':
 		return d.strayText()
@@ -225,7 +226,10 @@ func (d *decoder) discardSpace() bool {
 		if d.Pos < len(d.Buf) {
 			return true
 		}
-		d.slide()
+		// Most likely the message has ended, and sliding would count its lines for nothing.
+		if d.Full() {
+			d.slide()
+		}
 		if !d.more() {
 			return false
 		}

@@ -84,6 +84,15 @@ func (d *decoder) peekRune() (r rune, size int) {
 
 // at reports whether s comes next. It reads no further than it must to tell.
 func (d *decoder) at(s string) bool {
+	// Most questions are settled by the first two bytes, such as "</" against "<!".
+	if rest := d.Buf[d.Pos:]; len(rest) >= 2 && len(s) >= 2 {
+		if rest[0] != s[0] || rest[1] != s[1] {
+			return false
+		}
+		if len(rest) >= len(s) {
+			return len(s) == 2 || string(rest[:len(s)]) == s
+		}
+	}
 	for i := range len(s) {
 		if d.Pos+i >= len(d.Buf) && !d.more() {
 			return false

@@ -72,9 +72,12 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 			continue
 		}
 		textSize := i + firstNonZero(found)
+		if !t.shortClose.matches((*[tagWidth]byte)(content[textSize:])) {
+			break // something else ends the plain text
+		}
 		end := contentAt + textSize + t.shortClose.len()
-		if !t.shortClose.matches((*[tagWidth]byte)(content[textSize:])) || end > len(d.Buf) {
-			break
+		if end > len(d.Buf) {
+			break // the end tag is not all input
 		}
 		ev.Kind = ncwire.Leaf
 		d.Pos = end
@@ -127,6 +130,9 @@ func (d *decoder) nextTag(ev *ncwire.Event) error {
 			return d.nextSlow(ev) // another tag, or other markup
 		}
 		d.guess.learn(t)
+		if t.shortOpen.exists() {
+			return d.Next(ev) // for which it is the likely tag
+		}
 	}
 
 	pos := d.Pos + len(t.open)

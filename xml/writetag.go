@@ -336,8 +336,9 @@ func (e *encoder) declareLate(space string) (string, error) {
 	if err := e.repeat(expansion.Excess(len(space))); err != nil {
 		return "", err
 	}
-	text, err := appendDeclaration(e.buf[:e.tagEnd-len(">")], ns)
-	e.buf = append(text, '>')
+	var err error
+	e.buf, err = appendDeclaration(e.buf[:e.tagEnd-len(">")], ns)
+	e.buf = append(e.buf, '>')
 	e.tagEnd = len(e.buf)
 	return ns.Prefix, err
 }

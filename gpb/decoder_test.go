@@ -58,6 +58,7 @@ func note(leaf string, index uint64, value string) []byte {
 }
 
 func TestEncodesAsSpecified(t *testing.T) {
+	t.Parallel()
 	events := codectest.Parse(t, idltest.Shop(`<floor>-2</floor><size>1</size><open>false</open><size>200</size><till/>`+
 		`<stock>5</stock><state>shut</state><accepts>s:cash</accepts><far>9</far>`))
 	want := shop(number(floor, 3), text(size, "\x01\xc8\x01"), number(open, 0), message(till),
@@ -68,6 +69,7 @@ func TestEncodesAsSpecified(t *testing.T) {
 }
 
 func TestTakesWhatEncodersMayWrite(t *testing.T) {
+	t.Parallel()
 	idltest.Decode(t, newCodec(t, gpb.Options{SIDs: idltest.SIDs(t)}), []idltest.Case{
 		{Name: "any order", Input: shop(number(open, 1), text(name, "a")), Want: `<open>true</open><name>a</name>`},
 		{Name: "key last", Input: shop(message(item, text(label, "x"), number(id, 1))), Want: `<item><id>1</id><label>x</label></item>`},
@@ -93,6 +95,7 @@ func TestTakesWhatEncodersMayWrite(t *testing.T) {
 }
 
 func TestRefuses(t *testing.T) {
+	t.Parallel()
 	malformed, schema, cut := ncwire.ErrMalformed, ncwire.ErrSchema, io.ErrUnexpectedEOF
 	idltest.Decode(t, newCodec(t, gpb.Options{SIDs: idltest.SIDs(t)}), []idltest.Case{
 		{Name: "nothing", Cause: cut},
@@ -132,6 +135,7 @@ func TestRefuses(t *testing.T) {
 }
 
 func TestSkipUnknown(t *testing.T) {
+	t.Parallel()
 	group := slices.Concat(protowire.AppendTag(nil, 90, protowire.StartGroupType), number(1, 1), protowire.AppendTag(nil, 90, protowire.EndGroupType))
 	fixed := protowire.AppendFixed64(protowire.AppendTag(nil, 91, protowire.Fixed64Type), math.MaxUint64)
 	idltest.Decode(t, newCodec(t, gpb.Options{SIDs: idltest.SIDs(t), SkipUnknown: true}), []idltest.Case{
@@ -155,6 +159,7 @@ func TestSkippingAllocatesNothing(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
+	t.Parallel()
 	limits := ncwire.Limits{Memory: 20_000, ValueSize: 1000, Attributes: 1}
 	idltest.Decode(t, newCodec(t, gpb.Options{SIDs: idltest.SIDs(t), Limits: limits}), []idltest.Case{
 		{Name: "bytes", Input: shop(message(size, make([]byte, 20_000))), Cause: ncwire.ErrLimit, Want: "--max-memory"},

@@ -106,30 +106,13 @@ func (s scanner) skipOutermost(at int) (int, error) {
 	return at + size, in.Unknown(at, at+size, outermost{}, int64(number))
 }
 
-// Scan lets the fast path take records until it leaves one to the slow path, and
-// then goes back to it.
+// Scan is the fast path, for a whole record of its field's own wire type. It does
+// what scanSlow would, and has changed nothing when it leaves a record to that.
 func (s scanner) Scan(m *idl.Message, part idl.Record, met idl.FieldSet) (idl.FieldSet, error) {
-	data := s.in.Data[:part.End]
-	at := int(part.Start)
-	for {
-		at, met = s.scanFast(m, data, at, met)
-		if at >= len(data) {
-			return met, s.in.CutAt(len(data))
-		}
-		var err error
-		at, met, err = s.scanSlow(m, data, at, met)
-		if err != nil {
-			return met, err
-		}
-	}
-}
-
-// scanFast is the fast path. It takes records as scanSlow would, and returns the
-// start of the first that it leaves, or the end of data. It calls nothing that
-// is not inlined, so its variables stay in registers.
-func (s scanner) scanFast(m *idl.Message, data []byte, at int, met idl.FieldSet) (int, idl.FieldSet) {
 	in := s.in
-	for at < len(data) {
+	data := in.Data[:part.End]
+	var end int
+	for at := int(part.Start); at < len(data); at = end {
 		// Mostly the tag takes one byte, and so does the value or the length.
 		var tag, value uint64
 		start := at + 2
@@ -139,38 +122,50 @@ func (s scanner) scanFast(m *idl.Message, data []byte, at int, met idl.FieldSet)
 		} else {
 			tag, start = idl.Uvarint(data, at)
 			value, start = idl.Uvarint(data, start)
-			if start > len(data) {
-				break // a varint is bad, or the wire type has none
-			}
+		}
+		wire := uint8(tag & wireTypeMask)
+		var payload uint64
+		if wire == wireLen {
+			payload = value
 		}
 
 		f := m.Field(tag >> wireTypeBits)
-		if f == nil || uint8(tag&wireTypeMask) != f.Wire || f.Kind == idl.Wrapper {
-			break // the record is unknown, mistyped or packed, or has records to scan within it
-		}
-		end := start
-		if f.Wire == wireLen {
-			if value > uint64(len(data)-start) {
-				break // the payload is cut short
+		if f == nil || wire != f.Wire || start > len(data) || payload > uint64(len(data)-start) {
+			// The record is unknown, packed or mistyped, or runs past the end.
+			var err error
+			end, met, err = s.scanSlow(m, data, at, met)
+			if err != nil {
+				return met, err
 			}
-			end += int(value)
+			continue
 		}
+		end = start + int(payload)
 
-		if f.Repeated {
+		switch {
+		case f.Kind == idl.Wrapper:
+			var err error
+			met, err = s.Scan(f.Inner(), idl.Record{Start: int32(start), End: int32(end)}, met)
+			if err != nil {
+				return met, err
+			}
+			continue
+		case f.Repeated:
 			if s.extendRun(f, at, end) {
-				at = end
 				continue
 			}
 			value = taggedRun
 			start = at
 		}
-		if !in.TryAdd(idl.Record{Field: f, Number: value, Start: int32(start), End: int32(end)}) {
-			break // Records must grow, or is at its limit
+		record := idl.Record{Field: f, Number: value, Start: int32(start), End: int32(end)}
+		if !in.TryAdd(record) {
+			// Records must grow, or is at its limit.
+			if err := in.Add(at, record); err != nil {
+				return met, err
+			}
 		}
 		met = met.With(f)
-		at = end
 	}
-	return at, met
+	return met, in.CutAt(len(data))
 }
 
 // scanSlow is the slow path. It takes any one record, and returns its end.

@@ -33,6 +33,7 @@ func TestSuite(t *testing.T) {
 }
 
 func TestGolden(t *testing.T) {
+	t.Parallel()
 	codec := newCodec(t, gpb.Options{SIDs: idltest.SIDs(t)})
 	idltest.Golden(t, "reply.gpb", codectest.Encode(t, codec, codectest.Parse(t, idltest.Message)))
 	idltest.Golden(t, "ncwire.proto", codec.Export()["ncwire.proto"])
@@ -42,6 +43,7 @@ func TestGolden(t *testing.T) {
 }
 
 func TestProtocReadsAndWritesByName(t *testing.T) {
+	t.Parallel()
 	codec := newCodec(t, gpb.Options{SIDs: idltest.SIDs(t)})
 	folder, events := idltest.Folder(t, codec.Export()), codectest.Parse(t, idltest.Message)
 	text := idltest.Run(t, folder, codectest.Encode(t, codec, events), "protoc", "--decode=ncwire.Message", "ncwire.proto")
@@ -84,6 +86,7 @@ func (p peer) rewrite(t *testing.T, xml string, ignore codectest.Ignore) {
 }
 
 func TestDynamicpbRewritesEveryType(t *testing.T) {
+	t.Parallel()
 	newPeer(t, gpb.Options{SIDs: idltest.SIDs(t)}).rewrite(t, idltest.Message, yangtest.Exact)
 	every, none := newPeer(t, gpb.Options{Schema: yangtest.Schema(t)}), newPeer(t, gpb.Options{})
 	for seed := range uint64(96) {
@@ -94,9 +97,11 @@ func TestDynamicpbRewritesEveryType(t *testing.T) {
 }
 
 func TestDynamicpbRewritesCaptures(t *testing.T) {
+	t.Parallel()
 	for _, c := range sharedtest.Captures(t) {
 		if c.Bench && (!testing.Short() || c.YANG == "ietf") {
 			t.Run(c.File, func(t *testing.T) {
+				t.Parallel()
 				newPeer(t, gpb.Options{Schema: yangtest.CaptureSchema(t, c)}).rewrite(t, string(c.XML), codectest.YANG)
 			})
 		}

@@ -31,6 +31,7 @@ func compact(fields string) []byte { return unhex("0c a01f 0c 8210 dc" + fields 
 func binary(fields string) []byte { return unhex("0c 07d0 0c 0401 0c 000d" + fields + "00 00 00 00") }
 
 func TestEncodesAsSpecified(t *testing.T) {
+	t.Parallel()
 	for _, test := range []struct {
 		binary  bool
 		content string
@@ -52,6 +53,7 @@ func TestEncodesAsSpecified(t *testing.T) {
 }
 
 func TestCompact(t *testing.T) {
+	t.Parallel()
 	malformed, schema, cut := ncwire.ErrMalformed, ncwire.ErrSchema, io.ErrUnexpectedEOF
 	idltest.Decode(t, newCodec(t, thrift.Options{SIDs: idltest.SIDs(t)}), []idltest.Case{
 		{Name: "long headers in any order", Input: compact("01 0c  08 08 01 61  05 0a 02"), Want: `<open>true</open><name>a</name><floor>1</floor>`},
@@ -83,6 +85,7 @@ func TestCompact(t *testing.T) {
 }
 
 func TestBinary(t *testing.T) {
+	t.Parallel()
 	malformed, cut := ncwire.ErrMalformed, io.ErrUnexpectedEOF
 	idltest.Decode(t, newCodec(t, thrift.Options{SIDs: idltest.SIDs(t), Binary: true}), []idltest.Case{
 		{Name: "any order", Input: binary("02 0006 01  08 0005 00000001"), Want: `<open>true</open><floor>1</floor>`},
@@ -98,6 +101,7 @@ func TestBinary(t *testing.T) {
 }
 
 func TestSkipUnknown(t *testing.T) {
+	t.Parallel()
 	const want = `<floor>1</floor><till><locked/></till>`
 	uuid := strings.Repeat("ab", 16)
 	idltest.Decode(t, newCodec(t, thrift.Options{SIDs: idltest.SIDs(t), SkipUnknown: true}), []idltest.Case{
@@ -113,6 +117,7 @@ func TestSkipUnknown(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
+	t.Parallel()
 	options := thrift.Options{SIDs: idltest.SIDs(t), SkipUnknown: true, Limits: ncwire.Limits{Memory: 20_000, Depth: 10}}
 	idltest.Decode(t, newCodec(t, options), []idltest.Case{
 		{Name: "nesting", Input: bytes.Repeat([]byte{0x1c}, 1000), Cause: ncwire.ErrLimit, Want: "--max-depth"},
@@ -128,6 +133,7 @@ func TestLimits(t *testing.T) {
 
 // In a long message, the scanner notes the ends of only the longer structs.
 func TestLongMessage(t *testing.T) {
+	t.Parallel()
 	long := "<item><id>1</id><label>" + strings.Repeat("x", 500) + "</label></item>"
 	events := codectest.Parse(t, idltest.Shop(strings.Repeat(long+"<item><id>2</id></item><item/>", 1500)+"<till><locked/></till>"))
 	for _, binary := range protocols {

@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/ncwire/ncwire/internal/testkit/codectest"
@@ -29,12 +30,17 @@ func generate(t *testing.T, options thrift.Options, language string) (folder str
 	return folder
 }
 
+const python = "/usr/bin/python3" // the one that has Debian's packages
+
+var hasPythonThrift = sync.OnceValue(func() bool {
+	return exec.Command(python, "-c", "import thrift.protocol").Run() == nil
+})
+
 // rewrite has generated Python read messages and write them again. It drops the
 // fields that the export lacks.
 func rewrite(t *testing.T, options thrift.Options, ignore codectest.Ignore, protocolNames []string, messages ...string) {
 	t.Helper()
-	const python = "/usr/bin/python3" // the one that has Debian's packages
-	if exec.Command(python, "-c", "import thrift.protocol").Run() != nil {
+	if !hasPythonThrift() {
 		sharedtest.Missing(t, "python3-thrift (run .ci/install)")
 	}
 	script, err := filepath.Abs("testdata/rewrite.py")
@@ -57,6 +63,7 @@ func rewrite(t *testing.T, options thrift.Options, ignore codectest.Ignore, prot
 }
 
 func TestGeneratedPythonRewritesEveryType(t *testing.T) {
+	t.Parallel()
 	both := []string{"compact", "binary"}
 	rewrite(t, thrift.Options{SIDs: idltest.SIDs(t)}, yangtest.Exact, both, idltest.Message)
 	var messages []string
@@ -67,6 +74,7 @@ func TestGeneratedPythonRewritesEveryType(t *testing.T) {
 }
 
 func TestGeneratedPythonRewritesCaptures(t *testing.T) {
+	t.Parallel()
 	for _, c := range sharedtest.Captures(t) {
 		if c.Bench && !testing.Short() {
 			t.Run(c.File, func(t *testing.T) {
@@ -79,6 +87,7 @@ func TestGeneratedPythonRewritesCaptures(t *testing.T) {
 
 // Go's compiler also shows that no mangled name clashes with another or a method.
 func TestGeneratedGoReadsAndWritesByName(t *testing.T) {
+	t.Parallel()
 	options := thrift.Options{SIDs: idltest.SIDs(t)}
 	codec, folder := newCodec(t, options), generate(t, options, "go")
 	for name, source := range map[string]string{"go.mod": "../go.mod", "go.sum": "../go.sum", "main.go": "testdata/byname.go.txt"} {

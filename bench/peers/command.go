@@ -16,7 +16,7 @@ import (
 
 const (
 	commandRounds = 3
-	commandGoal   = 3
+	commandGoal   = 3 // times faster than expat
 )
 
 // wholeCommand compares the CPU time of `ncwire convert` on a large file, from
@@ -30,7 +30,8 @@ func (s *session) wholeCommand() error {
 	if err := peercodec.Build(s.root, "go", "build", "-o", program, "./cmd/ncwire"); err != nil {
 		return err
 	}
-	fmt.Fprintf(s.out, "\nTimes faster than expat parses: the whole command on %g MB, best of %d\n", float64(s.replySize)/1e6, commandRounds)
+	megabytes := float64(s.replySize) / 1e6
+	fmt.Fprintf(s.out, "\nTimes faster than expat parses: the whole command on %g MB, best of %d\n", megabytes, commandRounds)
 	for _, kind := range []corpus.Kind{corpus.Interfaces, corpus.Routes, corpus.Unique} {
 		if err := s.convertReply(program, kind); err != nil {
 			return fmt.Errorf("converting %v: %w", kind, err)
@@ -39,35 +40,41 @@ func (s *session) wholeCommand() error {
 	return nil
 }
 
+// convertReply times the conversion of one kind of reply to each format.
 func (s *session) convertReply(program string, kind corpus.Kind) error {
 	path := filepath.Join(s.work, "reply.xml")
 	if err := writeFile(path, corpus.Message{Kind: kind, Size: s.replySize}.Reader()); err != nil {
 		return err
 	}
-	c, _, err := remoteCell(s.expat, nil, "file of "+kind.String(), []string{path}, decode)
+	expatCell, _, err := remoteCell(s.expat, nil, "file of "+kind.String(), []string{path}, decode)
 	if err != nil {
 		return err
 	}
+	expat := expatCell.timers[decode]
+
 	formats := []string{"exi", "exi,yang", "cbor+sid", "gpb", "thrift"}
-	timers := []timer{c.timers[decode]}
+	var ours []timer
 	for _, name := range formats {
 		format, _, _ := strings.Cut(name, ",")
 		args := []string{program, "convert", path, "--to", format}
 		if name != "exi" {
 			args = append(args, "--yang", s.corpusFolder())
 		}
-		timers = append(timers, &commandTimer{args, math.Inf(1)})
+		ours = append(ours, &commandTimer{args: args, best: math.Inf(1)})
 	}
+
+	// Taking turns spreads any change in the machine's load over all of them.
+	all := append([]timer{expat}, ours...)
 	for range commandRounds {
-		for _, t := range timers {
+		for _, t := range all {
 			if err := t.Sample(); err != nil {
 				return err
 			}
 		}
 	}
 	for i, name := range formats {
-		ours, expat := timers[1+i].Best(), timers[0].Best()
-		s.printGoal(fmt.Sprintf("%v to %s, %.2f s against %.2f s", kind, name, ours/1e9, expat/1e9), expat/ours, commandGoal)
+		label := fmt.Sprintf("%v to %s, %.2f s against %.2f s", kind, name, ours[i].Best()/1e9, expat.Best()/1e9)
+		s.printGoal(label, expat.Best()/ours[i].Best(), commandGoal)
 	}
 	return nil
 }

@@ -13,26 +13,46 @@ const exificient = "EXIficient"
 // addEXIficient makes sure that it writes the very streams that we do, and
 // warms the JVM on all of them. java/Speed.java says what is timed.
 func (s *session) addEXIficient() error {
+	// The heap is fixed and touched beforehand, so that no sample pays for its growth.
 	p, err := peercodec.StartEXIficient(s.source("java"), s.work, "-XX:+UseParallelGC", "-Xms1g", "-Xmx1g", "-XX:+AlwaysPreTouch")
 	if err != nil {
 		return err
 	}
 	s.processes = append(s.processes, p)
+
 	err = s.addRow(exificient, func(m *subject) (cell, error) {
 		c, theirs, err := remoteCell(p, m.xml(), m.Name, nil, operations...)
-		ours, ourErr := m.as(bareEXI)
-		if err = errors.Join(err, ourErr); err == nil && !bytes.Equal(ours, theirs) {
-			err = errors.New("its stream is not ours")
+		if err != nil {
+			return cell{}, err
 		}
-		return c, err
+		ours, err := m.as(bareEXI)
+		if err != nil {
+			return cell{}, err
+		}
+		if !bytes.Equal(ours, theirs) {
+			return cell{}, errors.New("its stream is not ours")
+		}
+		return c, nil
 	})
-	for start := time.Now(); err == nil && time.Since(start) < s.duration/3; {
+	if err != nil {
+		return err
+	}
+	return s.warmUp(p)
+}
+
+// warmUp runs every operation in turn, so that the JVM has compiled them all
+// before any sample counts.
+func (s *session) warmUp(jvm *peercodec.Process) error {
+	start := time.Now()
+	for time.Since(start) < s.duration/3 {
 		for _, m := range s.subjects {
 			for _, op := range operations {
-				warmUp := remoteTimer{process: p, name: m.Name, operation: op}
-				err = errors.Join(err, warmUp.sampleFor(20*time.Millisecond))
+				unscored := remoteTimer{process: jvm, name: m.Name, operation: op}
+				if err := unscored.sampleFor(20 * time.Millisecond); err != nil {
+					return err
+				}
 			}
 		}
 	}
-	return err
+	return nil
 }

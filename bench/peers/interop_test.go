@@ -29,31 +29,43 @@ type document struct {
 	modules *yang.Options
 }
 
-func TestEXIficient(t *testing.T) {
+// A JVM serves one request at a time, so each of the two tests has its own.
+func TestEXIficientWithoutYANG(t *testing.T) {
+	t.Parallel()
 	x := peercodec.NewEXIficient(t)
-	for name, load := range map[string]func(*testing.T) []document{"corpus": corpusDocuments, "captures": captureDocuments} {
-		t.Run(name, func(t *testing.T) {
-			documents := load(t)
-			t.Run("schemaless", func(t *testing.T) {
-				exchangeAll(t, x, peercodec.Settings{}, documents, 0)
-			})
-			t.Run("base:1.1", func(t *testing.T) {
-				s := peercodec.Settings{XSD: filepath.Join(sharedtest.ModuleRoot(t), "internal", "model", "xsd", "schemas", "netconf.xsd")}
-				s.Schema = grammar.NETCONF()
-				exchangeAll(t, x, s, documents, codectest.Spelling)
-			})
-			for _, group := range byModules(documents) {
-				t.Run("yang", func(t *testing.T) {
-					exchangeAll(t, x, exported(t, *group[0].modules), group, codectest.Spelling)
-				})
-			}
+	eachSource(t, func(t *testing.T, documents []document) {
+		t.Run("schemaless", func(t *testing.T) {
+			exchangeAll(t, x, peercodec.Settings{}, documents, 0)
 		})
-	}
+		t.Run("base:1.1", func(t *testing.T) {
+			s := peercodec.Settings{XSD: filepath.Join(sharedtest.ModuleRoot(t), "internal", "model", "xsd", "schemas", "netconf.xsd")}
+			s.Schema = grammar.NETCONF()
+			exchangeAll(t, x, s, documents, codectest.Spelling)
+		})
+	})
 }
 
-func corpusDocuments(*testing.T) (documents []document) {
+func TestEXIficientWithYANG(t *testing.T) {
+	t.Parallel()
+	x := peercodec.NewEXIficient(t)
+	eachSource(t, func(t *testing.T, documents []document) {
+		for _, group := range byModules(documents) {
+			t.Run("yang", func(t *testing.T) {
+				exchangeAll(t, x, exported(t, *group[0].modules), group, codectest.Spelling)
+			})
+		}
+	})
+}
+
+func eachSource(t *testing.T, test func(*testing.T, []document)) {
+	t.Run("corpus", func(t *testing.T) { test(t, corpusDocuments()) })
+	t.Run("captures", func(t *testing.T) { test(t, captureDocuments(t)) })
+}
+
+func corpusDocuments() (documents []document) {
 	for kind := corpus.OK; kind <= corpus.Unique; kind++ {
-		documents = append(documents, document{kind.String(), corpus.Message{Kind: kind, Size: 20_000}.Bytes(), &yang.Options{FS: corpus.YANG()}})
+		text := corpus.Message{Kind: kind, Size: 20_000}.Bytes()
+		documents = append(documents, document{name: kind.String(), xml: text, modules: &yang.Options{FS: corpus.YANG()}})
 	}
 	return documents
 }
@@ -78,7 +90,8 @@ func byModules(documents []document) (groups [][]document) {
 		}
 		key := strings.Join(slices.Concat(d.modules.Paths, d.modules.Modules), " ")
 		if _, ok := index[key]; !ok {
-			index[key], groups = len(groups), append(groups, nil)
+			index[key] = len(groups)
+			groups = append(groups, nil)
 		}
 		groups[index[key]] = append(groups[index[key]], d)
 	}
@@ -114,22 +127,27 @@ func exchangeAll(t *testing.T, x *peercodec.EXIficient, s peercodec.Settings, do
 				events[i].Value = ncwire.Value{} // the indentation of an empty container, which a schema drops
 			}
 		}
+		xml := []byte(codectest.XML(t, events))
 		for name, alignment := range alignments {
 			s.Alignment = alignment
-			t.Run(d.name+"/"+name, func(t *testing.T) { exchange(t, x, s, events, types, ignore|codectest.Comments) })
+			t.Run(d.name+"/"+name, func(t *testing.T) {
+				exchange(t, x, s, xml, events, types, ignore|codectest.Comments)
+			})
 		}
 	}
 }
 
 // exchange sends a document each way. The reader learns the options from the header.
-func exchange(t *testing.T, x *peercodec.EXIficient, s peercodec.Settings, events []ncwire.Event, types codectest.Types, ignore codectest.Ignore) {
+func exchange(t *testing.T, x *peercodec.EXIficient, s peercodec.Settings,
+	xml []byte, events []ncwire.Event, types codectest.Types, ignore codectest.Ignore,
+) {
 	reader := peercodec.Settings{Options: exi.Options{Schema: s.Schema}, XSD: s.XSD}
 	text, err := x.Decode(reader, codectest.Encode(t, newEXI(t, s.Options), events))
 	peercodec.Require(t, err)
 	if diff := types.Diff(events, codectest.Parse(t, text), ignore); diff != "" {
 		t.Errorf("EXIficient misreads our stream: %s", diff)
 	}
-	stream, err := x.Encode(s, []byte(codectest.XML(t, events)))
+	stream, err := x.Encode(s, xml)
 	peercodec.Require(t, err)
 	if diff := types.Diff(events, codectest.Decode(t, newEXI(t, reader.Options), stream), ignore); diff != "" {
 		t.Errorf("we misread EXIficient's stream: %s", diff)

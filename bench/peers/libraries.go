@@ -13,17 +13,13 @@ import (
 func (s *session) addStandardXML() error {
 	return s.addRow(baseline, func(m *subject) (cell, error) {
 		tokens, err := rawTokens(m.xml())
+		if err != nil {
+			return cell{}, err
+		}
 		var out bytes.Buffer
 		enc := stdxml.NewEncoder(&out)
-		return localCell(len(m.xml()), func() error {
-			for dec := stdxml.NewDecoder(bytes.NewReader(m.xml())); ; {
-				if _, err := dec.Token(); err == io.EOF { //nolint:errorlint // Token returns it bare, and errors.Is would slow the baseline
-					return nil
-				} else if err != nil {
-					return err
-				}
-			}
-		}, func() error {
+		read := func() error { return readTokens(m.xml()) }
+		write := func() error {
 			out.Reset()
 			for _, token := range tokens {
 				if err := enc.EncodeToken(token); err != nil {
@@ -31,8 +27,22 @@ func (s *session) addStandardXML() error {
 				}
 			}
 			return enc.Flush()
-		}), err
+		}
+		return localCell(len(m.xml()), read, write), nil
 	})
+}
+
+func readTokens(text []byte) error {
+	dec := stdxml.NewDecoder(bytes.NewReader(text))
+	for {
+		_, err := dec.Token()
+		if err == io.EOF { //nolint:errorlint // Token returns it bare, and errors.Is would slow the baseline
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+	}
 }
 
 // rawTokens keeps each prefix in its local name, the one way in which
@@ -43,11 +53,13 @@ func rawTokens(text []byte) (tokens []stdxml.Token, _ error) {
 			*name = stdxml.Name{Local: name.Space + ":" + name.Local}
 		}
 	}
-	for dec := stdxml.NewDecoder(bytes.NewReader(text)); ; {
+	dec := stdxml.NewDecoder(bytes.NewReader(text))
+	for {
 		token, err := dec.RawToken()
 		if errors.Is(err, io.EOF) {
 			return tokens, nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 		switch t := token.(type) {
@@ -74,14 +86,19 @@ func (s *session) addCBOR() error {
 	}
 	return s.addRow("fxamacker/cbor", func(m *subject) (cell, error) {
 		data, err := m.as("cbor+sid")
+		if err != nil {
+			return cell{}, err
+		}
 		var tree any
-		err = errors.Join(err, dec.Unmarshal(data, &tree))
+		if err := dec.Unmarshal(data, &tree); err != nil {
+			return cell{}, err
+		}
 		var out bytes.Buffer
-		return localCell(len(data), func() error {
-			return dec.Unmarshal(data, new(any))
-		}, func() error {
+		read := func() error { return dec.Unmarshal(data, new(any)) }
+		write := func() error {
 			out.Reset()
 			return cbor.MarshalToBuffer(tree, &out)
-		}), err
+		}
+		return localCell(len(data), read, write), nil
 	})
 }

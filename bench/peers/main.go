@@ -60,33 +60,55 @@ func (s *session) run() (err error) {
 	if err != nil {
 		return err
 	}
-	defer func() {
-		for _, p := range s.processes {
-			err = errors.Join(err, p.Close())
-		}
-		err = errors.Join(err, os.RemoveAll(s.work))
-	}()
+	defer func() { err = errors.Join(err, s.close()) }()
+
 	if err := s.loadSubjects(); err != nil {
 		return err
 	}
-	for _, step := range []struct {
-		name string
-		add  func() error
-	}{
-		{"encoding/xml", s.addStandardXML}, {"ncwire", s.addOurs}, {"expat", s.addExpat}, {"libyang", s.addLibyang},
-		{"fxamacker/cbor", s.addCBOR}, {"protobuf", s.addProtobuf}, {"apache/thrift", s.addThrift}, {"EXIficient", s.addEXIficient},
-	} {
-		if err := step.add(); errors.Is(err, peercodec.ErrAbsent) {
-			fmt.Fprintf(s.out, "skipped %s: %v\n", step.name, err)
-		} else if err != nil {
-			return fmt.Errorf("%s: %w", step.name, err)
-		}
+	if err := s.addRows(); err != nil {
+		return err
 	}
-	fmt.Fprintln(s.out, "skipped OpenEXI: no package of it could be installed, so there is no driver for it")
 	if err := s.sample(); err != nil {
 		return err
 	}
 	s.printSpeeds()
 	s.printGoals()
 	return s.wholeCommand()
+}
+
+// addRows readies each implementation that is installed.
+func (s *session) addRows() error {
+	implementations := []struct {
+		name string
+		add  func() error
+	}{
+		{"encoding/xml", s.addStandardXML},
+		{"ncwire", s.addOurs},
+		{"expat", s.addExpat},
+		{"libyang", s.addLibyang},
+		{"fxamacker/cbor", s.addCBOR},
+		{"protobuf", s.addProtobuf},
+		{"apache/thrift", s.addThrift},
+		{"EXIficient", s.addEXIficient},
+	}
+	for _, implementation := range implementations {
+		err := implementation.add()
+		switch {
+		case errors.Is(err, peercodec.ErrAbsent):
+			fmt.Fprintf(s.out, "skipped %s: %v\n", implementation.name, err)
+		case err != nil:
+			return fmt.Errorf("%s: %w", implementation.name, err)
+		}
+	}
+	fmt.Fprintln(s.out, "skipped OpenEXI: no package of it could be installed, so there is no driver for it")
+	return nil
+}
+
+// close ends the peers' processes, and removes the temporary folder.
+func (s *session) close() error {
+	var err error
+	for _, p := range s.processes {
+		err = errors.Join(err, p.Close())
+	}
+	return errors.Join(err, os.RemoveAll(s.work))
 }

@@ -10,6 +10,7 @@ import (
 
 // TestCommand takes one sample of everything, which also has each peer read our output.
 func TestCommand(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("-short compiles no peers")
 	}

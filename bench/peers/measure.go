@@ -11,6 +11,9 @@ import (
 	"github.com/ncwire/ncwire/internal/tool/compare"
 )
 
+// The results are a table, with a row for each implementation and a column for
+// each subject. A cell has a timer for each operation that the implementation has.
+
 // The operations, as the peers' programs name them.
 const (
 	decode  = "decode"
@@ -61,7 +64,10 @@ func (s *session) row(name string) *row {
 
 // localCell times functions in this process.
 func localCell(size int, decoder, encoder func() error) cell {
-	return cell{size, map[string]timer{decode: &compare.Timer{Work: decoder}, encode: &compare.Timer{Work: encoder}}}
+	return cell{size: size, timers: map[string]timer{
+		decode: &compare.Timer{Work: decoder},
+		encode: &compare.Timer{Work: encoder},
+	}}
 }
 
 // A remoteTimer asks another process to time itself.
@@ -72,13 +78,16 @@ type remoteTimer struct {
 }
 
 // remoteCell loads a message into a process, which replies with its encoding.
-func remoteCell(p *peercodec.Process, message []byte, name string, args []string, ops ...string) (_ cell, encoded []byte, _ error) {
+func remoteCell(p *peercodec.Process, message []byte, name string, args []string, ops ...string) (cell, []byte, error) {
 	encoded, err := p.Call(message, "load", append([]string{name}, args...)...)
-	c := cell{len(encoded), map[string]timer{}}
-	for _, op := range ops {
-		c.timers[op] = &remoteTimer{p, name, op, math.Inf(1)}
+	if err != nil {
+		return cell{}, nil, err
 	}
-	return c, encoded, err
+	c := cell{size: len(encoded), timers: map[string]timer{}}
+	for _, op := range ops {
+		c.timers[op] = &remoteTimer{process: p, name: name, operation: op, best: math.Inf(1)}
+	}
+	return c, encoded, nil
 }
 
 func (t *remoteTimer) Sample() error { return t.sampleFor(400 * time.Microsecond) }
@@ -99,20 +108,31 @@ func callForNumber(p *peercodec.Process, verb string, args ...string) (float64, 
 	return strconv.ParseFloat(string(reply), 64)
 }
 
+// sample takes rounds of samples for the session's duration, and at least one.
 func (s *session) sample() error {
+	start := time.Now()
 	rounds := 0
-	for start := time.Now(); rounds == 0 || time.Since(start) < s.duration; rounds++ {
-		for i, m := range s.subjects {
-			for _, r := range s.rows {
-				for op, t := range r.cells[i].timers {
-					if err := t.Sample(); err != nil {
-						return fmt.Errorf("%s, %s of %s: %w", r.name, op, m.Name, err)
-					}
+	for rounds == 0 || time.Since(start) < s.duration {
+		if err := s.sampleRound(); err != nil {
+			return err
+		}
+		rounds++
+	}
+	fmt.Fprintf(s.out, "\nThe best of %d rounds on %d messages.\n", rounds, len(s.subjects))
+	return nil
+}
+
+// sampleRound goes by subject, so that the figures which are compared are taken close in time.
+func (s *session) sampleRound() error {
+	for i, m := range s.subjects {
+		for _, r := range s.rows {
+			for op, t := range r.cells[i].timers {
+				if err := t.Sample(); err != nil {
+					return fmt.Errorf("%s, %s of %s: %w", r.name, op, m.Name, err)
 				}
 			}
 		}
 	}
-	fmt.Fprintf(s.out, "\nThe best of %d rounds on %d messages.\n", rounds, len(s.subjects))
 	return nil
 }
 

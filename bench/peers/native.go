@@ -10,20 +10,28 @@ import (
 
 // startNative compiles and starts the program in c/ for a library.
 func (s *session) startNative(name, header, library string) (*peercodec.Process, error) {
-	dir, program := s.source("c"), filepath.Join(s.work, name)
-	if err := peercodec.Build(dir, "cc", "-fsyntax-only", "-include", header, "server.h"); errors.Is(err, peercodec.ErrAbsent) {
+	dir := s.source("c")
+
+	// Trying the header alone tells a library that is absent from a program that is broken.
+	err := peercodec.Build(dir, "cc", "-fsyntax-only", "-include", header, "server.h")
+	if errors.Is(err, peercodec.ErrAbsent) {
 		return nil, err
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, fmt.Errorf("%s is %w", header, peercodec.ErrAbsent)
 	}
-	if err := peercodec.Build(dir, "cc", "-O2", "-Wall", "-Wextra", "-o", program, "server.c", name+".c", "-l"+library); err != nil {
+
+	program := filepath.Join(s.work, name)
+	err = peercodec.Build(dir, "cc", "-O2", "-Wall", "-Wextra", "-o", program, "server.c", name+".c", "-l"+library)
+	if err != nil {
 		return nil, err
 	}
 	p, err := peercodec.Start(program)
-	if err == nil {
-		s.processes = append(s.processes, p)
+	if err != nil {
+		return nil, err
 	}
-	return p, err
+	s.processes = append(s.processes, p)
+	return p, nil
 }
 
 func (s *session) addExpat() (err error) {
@@ -40,18 +48,22 @@ func (s *session) addExpat() (err error) {
 // addLibyang gives it the data without the envelope, which it has no model of.
 func (s *session) addLibyang() error {
 	p, err := s.startNative("libyang", "libyang/libyang.h", "yang")
+	if err != nil {
+		return err
+	}
 	for _, format := range []string{"xml", "json", "lyb"} {
-		if err != nil {
-			break
-		}
-		err = s.addRow("libyang "+format, func(m *subject) (cell, error) {
+		err := s.addRow("libyang "+format, func(m *subject) (cell, error) {
 			data, err := m.payload()
 			if err != nil {
 				return cell{}, err
 			}
-			c, _, err := remoteCell(p, data, m.Name+"."+format, append([]string{format, m.folder}, m.modules...), operations...)
+			args := append([]string{format, m.folder}, m.modules...)
+			c, _, err := remoteCell(p, data, m.Name+"."+format, args, operations...)
 			return c, err
 		})
+		if err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -29,41 +28,65 @@ const generatedProtobuf = "generated protobuf"
 // generated for the fields that the messages use. Its structs are then smaller,
 // and so faster, than a user's would be.
 func (s *session) addProtobuf() error {
-	used, roots := usedSchema{index: map[protoreflect.MessageDescriptor]int{}}, map[*subject]proto.Message{}
+	used := usedSchema{index: map[protoreflect.MessageDescriptor]int{}}
+	messages := map[*subject]*dynamicpb.Message{}
 	err := s.addRow("dynamicpb", func(m *subject) (cell, error) {
-		descriptor, err := s.describe(m.encoding("gpb").Codec.(*gpb.Codec))
+		c, message, err := s.dynamicCell(m)
 		if err != nil {
 			return cell{}, err
 		}
-		data, err := m.as("gpb")
-		message := dynamicpb.NewMessage(descriptor)
-		err = errors.Join(err, proto.Unmarshal(data, message))
 		used.add(message)
-		roots[m] = message
-		var out []byte
-		return localCell(len(data), func() error {
-			return proto.Unmarshal(data, dynamicpb.NewMessage(descriptor))
-		}, func() (err error) {
-			out, err = proto.MarshalOptions{}.MarshalAppend(out[:0], message)
-			return err
-		}), err
+		messages[m] = message
+		return c, nil
 	})
 	if err != nil {
 		return err
 	}
+
 	p, err := s.startGenerated(used.text())
 	if err != nil {
 		return err
 	}
 	s.processes = append(s.processes, p)
 	return s.addRow(generatedProtobuf, func(m *subject) (cell, error) {
-		data, ourErr := m.as("gpb")
-		c, again, err := remoteCell(p, data, used.name(roots[m].ProtoReflect().Descriptor()), nil, decode, encode)
-		if err = errors.Join(ourErr, err); err == nil && len(again) != proto.Size(roots[m]) {
-			err = fmt.Errorf("it writes back %d bytes, and dynamicpb %d", len(again), proto.Size(roots[m]))
+		data, err := m.as("gpb")
+		if err != nil {
+			return cell{}, err
 		}
-		return c, err
+		c, rewritten, err := remoteCell(p, data, used.name(messages[m].Descriptor()), nil, decode, encode)
+		if err != nil {
+			return cell{}, err
+		}
+		// A field that the generated code lacked would make it faster, and its output shorter.
+		if want := proto.Size(messages[m]); len(rewritten) != want {
+			return cell{}, fmt.Errorf("it writes back %d bytes, and dynamicpb %d", len(rewritten), want)
+		}
+		return c, nil
 	})
+}
+
+// dynamicCell also returns what dynamicpb makes of the subject.
+func (s *session) dynamicCell(m *subject) (cell, *dynamicpb.Message, error) {
+	descriptor, err := s.describe(m.encoding("gpb").Codec.(*gpb.Codec))
+	if err != nil {
+		return cell{}, nil, err
+	}
+	data, err := m.as("gpb")
+	if err != nil {
+		return cell{}, nil, err
+	}
+	message := dynamicpb.NewMessage(descriptor)
+	if err := proto.Unmarshal(data, message); err != nil {
+		return cell{}, nil, err
+	}
+
+	var out []byte
+	read := func() error { return proto.Unmarshal(data, dynamicpb.NewMessage(descriptor)) }
+	write := func() (err error) {
+		out, err = proto.MarshalOptions{}.MarshalAppend(out[:0], message)
+		return err
+	}
+	return localCell(len(data), read, write), message, nil
 }
 
 // describe has protoc compile the exported schema, and returns its outermost message.
@@ -76,9 +99,12 @@ func (s *session) describe(codec *gpb.Codec) (protoreflect.MessageDescriptor, er
 	if err := peercodec.Build(s.work, "protoc", "--include_imports", "--descriptor_set_out=ncwire.pb", "ncwire.proto"); err != nil {
 		return nil, err
 	}
-	var set descriptorpb.FileDescriptorSet
 	data, err := os.ReadFile(filepath.Join(s.work, "ncwire.pb"))
-	if err = errors.Join(err, proto.Unmarshal(data, &set)); err != nil {
+	if err != nil {
+		return nil, err
+	}
+	var set descriptorpb.FileDescriptorSet
+	if err := proto.Unmarshal(data, &set); err != nil {
 		return nil, err
 	}
 	files, err := protodesc.NewFiles(&set)
@@ -98,21 +124,33 @@ func (s *session) startGenerated(schema string) (*peercodec.Process, error) {
 	if err != nil {
 		return nil, err
 	}
-	in := func(name string) string { return filepath.Join(s.work, name) }
-	overlay, err := json.Marshal(map[string]map[string]string{"Replace": {filepath.Join(dir, "used.pb.go"): in("used.pb.go")}})
-	if err = errors.Join(err, os.WriteFile(in("overlay.json"), overlay, 0o600), os.WriteFile(in("used.proto"), []byte(schema), 0o600)); err != nil {
+	inWork := func(name string) string { return filepath.Join(s.work, name) }
+
+	if err := os.WriteFile(inWork("used.proto"), []byte(schema), 0o600); err != nil {
 		return nil, err
 	}
-	for _, step := range [][]string{
-		{dir, "go", "build", "-o", in("protoc-gen-go"), "google.golang.org/protobuf/cmd/protoc-gen-go"},
-		{s.work, "protoc", "--plugin=" + in("protoc-gen-go"), "--go_out=.", "used.proto"},
-		{dir, "go", "build", "-overlay", in("overlay.json"), "-o", in("generated")},
-	} {
-		if err := peercodec.Build(step[0], step[1], step[2:]...); err != nil {
-			return nil, err
-		}
+	plugin := inWork("protoc-gen-go")
+	if err := peercodec.Build(dir, "go", "build", "-o", plugin, "google.golang.org/protobuf/cmd/protoc-gen-go"); err != nil {
+		return nil, err
 	}
-	return peercodec.Start(in("generated"))
+	if err := peercodec.Build(s.work, "protoc", "--plugin="+plugin, "--go_out=.", "used.proto"); err != nil {
+		return nil, err
+	}
+
+	// An overlay adds the code to the package without writing to the repository.
+	replace := map[string]string{filepath.Join(dir, "used.pb.go"): inWork("used.pb.go")}
+	overlay, err := json.Marshal(struct{ Replace map[string]string }{replace})
+	if err != nil {
+		return nil, err
+	}
+	if err := os.WriteFile(inWork("overlay.json"), overlay, 0o600); err != nil {
+		return nil, err
+	}
+	program := inWork("generated")
+	if err := peercodec.Build(dir, "go", "build", "-overlay", inWork("overlay.json"), "-o", program); err != nil {
+		return nil, err
+	}
+	return peercodec.Start(program)
 }
 
 // A usedSchema holds the fields that some messages have set.
@@ -121,27 +159,36 @@ type usedSchema struct {
 	messages []map[protoreflect.FieldNumber]string // the declaration of each field
 }
 
-func (u *usedSchema) name(d protoreflect.MessageDescriptor) string {
+// indexOf returns the index of a message's type, and adds the type on first use.
+func (u *usedSchema) indexOf(d protoreflect.MessageDescriptor) int {
 	if _, ok := u.index[d]; !ok {
-		u.index[d], u.messages = len(u.messages), append(u.messages, map[protoreflect.FieldNumber]string{})
+		u.index[d] = len(u.messages)
+		u.messages = append(u.messages, map[protoreflect.FieldNumber]string{})
 	}
-	return fmt.Sprint("M", u.index[d])
+	return u.index[d]
 }
 
+func (u *usedSchema) name(d protoreflect.MessageDescriptor) string {
+	return fmt.Sprint("M", u.indexOf(d))
+}
+
+// add declares the fields that a message has set, and those of the messages within it.
 func (u *usedSchema) add(message protoreflect.Message) {
-	u.name(message.Descriptor())
-	fields := u.messages[u.index[message.Descriptor()]]
+	index := u.indexOf(message.Descriptor())
+	fields := u.messages[index]
 	for field, value := range message.Range {
-		label, kind := "", field.Kind().String()
+		var label string
 		if field.IsList() {
 			label = "repeated"
 		} else if field.HasPresence() {
 			label = "optional"
 		}
+		kind := field.Kind().String()
 		switch {
 		case field.Enum() != nil:
-			kind = "int32"
+			kind = "int32" // the same on the wire, and needs no declaration
 		case field.Message() == nil:
+			// A scalar keeps its own type.
 		case field.IsList():
 			kind = u.name(field.Message())
 			for i := range value.List().Len() {

@@ -21,13 +21,16 @@ func (r *row) best(subject int, op string) float64 { return r.cells[subject].tim
 
 func (s *session) printSpeeds() {
 	s.printTable("geometric mean", 0, len(s.subjects))
+	if !s.verbose {
+		return
+	}
 	for i, m := range s.subjects {
-		if s.verbose {
-			s.printTable(fmt.Sprintf("%s, %d bytes, T = %.1f µs", m.Name, m.Size(), s.row(baseline).best(i, decode)/1e3), i, i+1)
-		}
+		microseconds := s.row(baseline).best(i, decode) / 1e3
+		s.printTable(fmt.Sprintf("%s, %d bytes, T = %.1f µs", m.Name, m.Size(), microseconds), i, i+1)
 	}
 }
 
+// printTable prints each row's means over the subjects from one index to another.
 func (s *session) printTable(title string, from, to int) {
 	fmt.Fprintf(s.out, "\nTimes faster than T: %s\n%-28s%10s%10s%10s%10s\n", title, "", decode, encode, fromXML, "% of XML")
 	t := s.row(baseline)
@@ -36,11 +39,13 @@ func (s *session) printTable(title string, from, to int) {
 		for _, op := range operations {
 			if r.cells[0].timers[op] == nil {
 				fmt.Fprintf(s.out, "%10s", "-")
-			} else {
-				fmt.Fprintf(s.out, "%10.2f", mean(from, to, func(i int) float64 { return t.best(i, decode) / r.best(i, op) }))
+				continue
 			}
+			speed := func(i int) float64 { return t.best(i, decode) / r.best(i, op) }
+			fmt.Fprintf(s.out, "%10.2f", mean(from, to, speed))
 		}
-		fmt.Fprintf(s.out, "%10.1f\n", mean(from, to, func(i int) float64 { return 100 * float64(r.cells[i].size) / float64(s.subjects[i].Size()) }))
+		percent := func(i int) float64 { return 100 * float64(r.cells[i].size) / float64(s.subjects[i].Size()) }
+		fmt.Fprintf(s.out, "%10.1f\n", mean(from, to, percent))
 	}
 }
 
@@ -49,16 +54,24 @@ var goals = [...]struct {
 	ours, op, peer string
 	times          float64
 }{
-	{bareEXI, encode, exificient, 6}, {bareEXI, decode, exificient, 4}, {bareEXI, fromXML, exificient, 6},
-	{bareEXI, encode, baseline, 18}, {bareEXI, decode, baseline, 25}, {bareEXI, fromXML, baseline, 12},
-	{"cbor+sid", fromXML, "libyang lyb", 5}, {"gpb", decode, generatedProtobuf, 1},
+	{ours: bareEXI, op: encode, peer: exificient, times: 6},
+	{ours: bareEXI, op: decode, peer: exificient, times: 4},
+	{ours: bareEXI, op: fromXML, peer: exificient, times: 6},
+	{ours: bareEXI, op: encode, peer: baseline, times: 18},
+	{ours: bareEXI, op: decode, peer: baseline, times: 25},
+	{ours: bareEXI, op: fromXML, peer: baseline, times: 12},
+	{ours: "cbor+sid", op: fromXML, peer: "libyang lyb", times: 5},
+	{ours: "gpb", op: decode, peer: generatedProtobuf, times: 1},
 }
 
 func (s *session) printGoals() {
 	fmt.Fprintln(s.out, "\nTimes faster than a peer: geometric mean")
 	for _, g := range goals {
-		ours, theirs, theirOp, against := s.row("ncwire "+g.ours), s.row(g.peer), g.op, g.peer
-		if g.peer == baseline {
+		ours := s.row("ncwire " + g.ours)
+		theirs := s.row(g.peer)
+		theirOp := g.op
+		against := g.peer
+		if g.peer == baseline { // every operation is measured against its decoding
 			theirOp = decode
 			against = "T"
 		}
@@ -67,7 +80,8 @@ func (s *session) printGoals() {
 			fmt.Fprintf(s.out, "%-48s skipped\n", label)
 			continue
 		}
-		s.printGoal(label, mean(0, len(s.subjects), func(i int) float64 { return theirs.best(i, theirOp) / ours.best(i, g.op) }), g.times)
+		speed := func(i int) float64 { return theirs.best(i, theirOp) / ours.best(i, g.op) }
+		s.printGoal(label, mean(0, len(s.subjects), speed), g.times)
 	}
 }
 

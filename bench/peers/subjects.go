@@ -50,13 +50,15 @@ func (s *session) loadSubjects() error {
 		index, err := os.ReadFile(filepath.Join(data, "captures", "index.jsonl"))
 		if err == nil {
 			return s.loadCaptures(data, index)
-		} else if !errors.Is(err, fs.ErrNotExist) {
+		}
+		if !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 		fmt.Fprintf(s.out, "skipped the captures, and took the corpus: %v\n", err)
 	}
 	for _, kind := range []corpus.Kind{corpus.Interfaces, corpus.Routes, corpus.ACLs} {
-		if err := s.addSubject(kind.String(), corpus.Message{Kind: kind, Size: 100_000}.Bytes(), s.corpusFolder(), nil); err != nil {
+		text := corpus.Message{Kind: kind, Size: 100_000}.Bytes()
+		if err := s.addSubject(kind.String(), text, s.corpusFolder(), nil); err != nil {
 			return err
 		}
 	}
@@ -72,15 +74,20 @@ func (s *session) loadCaptures(data string, index []byte) error {
 		if !c.Bench {
 			continue
 		}
-		text, err := os.ReadFile(filepath.Join(data, "captures", c.File))
-		if err == nil {
-			err = s.addSubject(strings.TrimSuffix(path.Base(c.File), ".xml"), text, filepath.Join(data, "yang", c.YANG), c.Modules)
-		}
-		if err != nil {
+		if err := s.addCapture(data, c); err != nil {
 			return fmt.Errorf("%s: %w", c.File, err)
 		}
 	}
 	return nil
+}
+
+func (s *session) addCapture(data string, c sharedtest.Capture) error {
+	text, err := os.ReadFile(filepath.Join(data, "captures", c.File))
+	if err != nil {
+		return err
+	}
+	name := strings.TrimSuffix(path.Base(c.File), ".xml")
+	return s.addSubject(name, text, filepath.Join(data, "yang", c.YANG), c.Modules)
 }
 
 // addSubject takes every module in the folder if none is named.
@@ -95,11 +102,20 @@ func (s *session) addSubject(name string, text []byte, folder string, modules []
 			m.modules = append(m.modules, module.Name)
 		}
 	}
-	bare, bareErr := exi.NewCodec(exi.Options{})
+
 	m.encodings, err = compare.Encodings(transcode.Config{Schema: schema}, false)
-	m.encodings = append(m.encodings, compare.Encoding{Name: bareEXI, Format: transcode.EXI, Codec: bare, Fidelity: compare.SameTextUnbound})
+	if err != nil {
+		return err
+	}
+	bare, err := exi.NewCodec(exi.Options{})
+	if err != nil {
+		return err
+	}
+	m.encodings = append(m.encodings, compare.Encoding{
+		Name: bareEXI, Format: transcode.EXI, Codec: bare, Fidelity: compare.SameTextUnbound,
+	})
 	s.subjects = append(s.subjects, m)
-	return errors.Join(err, bareErr, m.Add(bytes.NewReader(text), ncwire.Limits{}))
+	return m.Add(bytes.NewReader(text), ncwire.Limits{})
 }
 
 func (m *subject) xml() []byte { return m.Messages[0].XML }
@@ -111,7 +127,8 @@ func (m *subject) encoding(name string) compare.Encoding {
 // as returns the message in one of our encodings.
 func (m *subject) as(encoding string) ([]byte, error) {
 	var out bytes.Buffer
-	err := transcode.Copy(m.encoding(encoding).Codec.NewEncoder(&out), m.encoding("xml").Codec.NewDecoder(bytes.NewReader(m.xml())))
+	dec := m.encoding("xml").Codec.NewDecoder(bytes.NewReader(m.xml()))
+	err := transcode.Copy(m.encoding(encoding).Codec.NewEncoder(&out), dec)
 	return out.Bytes(), err
 }
 

@@ -28,11 +28,19 @@ func (s *session) addThrift() error {
 			buffer.Reset()
 			return w.write()
 		}
-		if err = errors.Join(read(), write()); err == nil && !bytes.Equal(buffer.Bytes(), data) {
-			err = errors.New("it does not write back what it read")
+
+		// The first read records the items that every write replays.
+		if err := read(); err != nil {
+			return cell{}, err
+		}
+		if err := write(); err != nil {
+			return cell{}, err
+		}
+		if !bytes.Equal(buffer.Bytes(), data) {
+			return cell{}, errors.New("it does not write back what it read")
 		}
 		w.recording = false
-		return localCell(len(data), read, write), err
+		return localCell(len(data), read, write), nil
 	})
 }
 
@@ -44,6 +52,7 @@ type thriftItem struct {
 	text   []byte
 }
 
+// A thriftWalker reads a message with no schema, and writes the items that it has recorded.
 type thriftWalker struct {
 	ctx       context.Context
 	protocol  *thrift.TCompactProtocol
@@ -58,16 +67,13 @@ func (w *thriftWalker) record(item thriftItem) {
 }
 
 func (w *thriftWalker) read(kind thrift.TType) (err error) {
-	p, item := w.protocol, thriftItem{kind: kind}
+	p := w.protocol
+	item := thriftItem{kind: kind}
 	switch kind {
 	case thrift.STRUCT:
 		return w.readStruct()
 	case thrift.LIST:
-		of, n, err := p.ReadListBegin(w.ctx)
-		for w.record(thriftItem{kind: kind, of: of, number: int64(n)}); n > 0 && err == nil; n-- {
-			err = w.read(of)
-		}
-		return err
+		return w.readList()
 	case thrift.STRING:
 		item.text, err = p.ReadBinary(w.ctx)
 	case thrift.BOOL:
@@ -85,21 +91,39 @@ func (w *thriftWalker) read(kind thrift.TType) (err error) {
 	return err
 }
 
+func (w *thriftWalker) readList() error {
+	of, size, err := w.protocol.ReadListBegin(w.ctx)
+	if err != nil {
+		return err
+	}
+	w.record(thriftItem{kind: thrift.LIST, of: of, number: int64(size)})
+	for range size {
+		if err := w.read(of); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (w *thriftWalker) readStruct() error {
-	_, err := w.protocol.ReadStructBegin(w.ctx)
-	for w.record(thriftItem{kind: thrift.STRUCT}); err == nil; {
-		_, of, id, fieldErr := w.protocol.ReadFieldBegin(w.ctx)
-		if fieldErr != nil {
-			return fieldErr
+	if _, err := w.protocol.ReadStructBegin(w.ctx); err != nil {
+		return err
+	}
+	w.record(thriftItem{kind: thrift.STRUCT})
+	for {
+		_, of, id, err := w.protocol.ReadFieldBegin(w.ctx)
+		if err != nil {
+			return err
 		}
 		if of == thrift.STOP {
 			w.record(thriftItem{kind: of})
 			return w.protocol.ReadStructEnd(w.ctx)
 		}
 		w.record(thriftItem{kind: thrift.VOID, of: of, number: int64(id)})
-		err = w.read(of)
+		if err := w.read(of); err != nil {
+			return err
+		}
 	}
-	return err
 }
 
 func (w *thriftWalker) write() (err error) {
@@ -111,7 +135,8 @@ func (w *thriftWalker) write() (err error) {
 		case thrift.STRUCT:
 			err = p.WriteStructBegin(w.ctx, "")
 		case thrift.STOP:
-			if err = p.WriteFieldStop(w.ctx); err == nil {
+			err = p.WriteFieldStop(w.ctx)
+			if err == nil {
 				err = p.WriteStructEnd(w.ctx)
 			}
 		case thrift.LIST:

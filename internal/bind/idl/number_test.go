@@ -74,6 +74,7 @@ var (
 
 // The keys here were worked out apart from this package, from docs/wire-formats.md.
 func TestDerivedNumbers(t *testing.T) {
+	t.Parallel()
 	for name, want := range map[string]map[string]string{
 		"protobuf": {
 			"/base:c": "[462487005 127369218]", "/base:c/y": "[2]", "/base:c/link/to": "[3]",
@@ -89,6 +90,7 @@ func TestDerivedNumbers(t *testing.T) {
 }
 
 func TestNumbersIgnoreLoadOrderAndOtherModules(t *testing.T) {
+	t.Parallel()
 	other := module("another", `import base { prefix base; } augment /base:c { leaf a { type int8; } } container c;`)
 	for _, d := range dialects {
 		for _, opts := range []sid.Options{{}, {Files: []*sid.File{baseFile(nil)}}} {
@@ -111,6 +113,7 @@ func baseFile(more map[string]uint64) *sid.File {
 }
 
 func TestNumbersHoldWhenAFileIsExtended(t *testing.T) {
+	t.Parallel()
 	added := `leaf gap { type int8; } leaf low { type int8; } leaf high { type int8; } leaf vast { type int8; } leaf unlisted { type int8; }`
 	later := strings.Replace(base, "container c { leaf y { type string; }", "leaf a { type int8; } container c { "+added, 1)
 	extended := baseFile(map[string]uint64{"/a": 501, "/c/gap": 503, "/c/low": 7, "/c/high": 20_000, "/c/vast": math.MaxInt64})
@@ -125,6 +128,7 @@ func TestNumbersHoldWhenAFileIsExtended(t *testing.T) {
 }
 
 func TestNumbersHoldUnderOurOwnUpdate(t *testing.T) {
+	t.Parallel()
 	later := strings.Replace(base, "container c {", "revision 2030-01-01; container c { container a { leaf b { type int8; } }", 1)
 	first, err := sid.Generate(yangtest.Load(t, base), "base", sid.AssignOptions{Ranges: []sid.Range{{First: 60_000, Size: 50}}})
 	idltest.Must(t, err)
@@ -137,6 +141,7 @@ func TestNumbersHoldUnderOurOwnUpdate(t *testing.T) {
 }
 
 func TestManyModulesAndChildrenNeverCollide(t *testing.T) {
+	t.Parallel()
 	var texts []string
 	for i := range 1500 {
 		texts = append(texts, module(fmt.Sprint("m", i), "container c;"))
@@ -154,6 +159,7 @@ func TestManyModulesAndChildrenNeverCollide(t *testing.T) {
 }
 
 func TestRoutesAreValidAndDistinct(t *testing.T) {
+	t.Parallel()
 	for name, most := range map[string]int32{"protobuf": 1<<29 - 1, "thrift": math.MaxInt16} {
 		d, seen := dialects[name], map[string]place{}
 		for bit := range 65 {
@@ -174,6 +180,7 @@ func TestRoutesAreValidAndDistinct(t *testing.T) {
 }
 
 func TestEqualGroupingsShareAType(t *testing.T) {
+	t.Parallel()
 	l := newTestLayout(t, Protobuf, sid.Options{},
 		module("a", `grouping g { leaf n { type int8; } container inner { leaf s { type string; } } }
 			container one { uses g; } list two { config false; uses g; } container wider { uses g; leaf x { type int8; } }`),

@@ -58,10 +58,11 @@ func File(module string, sids map[string]uint64) *sid.File {
 	file := &sid.File{Module: module}
 	for name, n := range sids {
 		item := sid.Item{Namespace: sid.Identity, Identifier: name, SID: n}
-		if path, ok := strings.CutPrefix(name, "/"); ok {
+		switch {
+		case strings.HasPrefix(name, "/"):
 			item.Namespace = sid.Data
-			item.Identifier = "/" + module + ":" + path
-		} else if name == "" {
+			item.Identifier = "/" + module + ":" + name[1:]
+		case name == "":
 			item.Namespace = sid.Module
 			item.Identifier = module
 		}
@@ -101,7 +102,8 @@ func Decode(t *testing.T, codec ncwire.Codec, cases []Case) {
 	for _, c := range cases {
 		t.Run(c.Name, func(t *testing.T) {
 			events, err := property.Check(t, c.Input)
-			if !errors.Is(err, c.Cause) || err != nil && !strings.Contains(err.Error(), c.Want) {
+			wrongText := err != nil && !strings.Contains(err.Error(), c.Want)
+			if !errors.Is(err, c.Cause) || wrongText {
 				t.Fatalf("got the error %v, want %v with %q", err, c.Cause, c.Want)
 			}
 			if err == nil {
@@ -143,7 +145,9 @@ func Run(tb testing.TB, folder string, input []byte, program string, args ...str
 	tb.Helper()
 	var stderr bytes.Buffer
 	cmd := exec.Command(peers.Tool(tb, program), args...)
-	cmd.Dir, cmd.Stdin, cmd.Stderr = folder, bytes.NewReader(input), &stderr
+	cmd.Dir = folder
+	cmd.Stdin = bytes.NewReader(input)
+	cmd.Stderr = &stderr
 	output, err := cmd.Output()
 	if err != nil || stderr.Len() > 0 {
 		tb.Fatalf("%v: %v\n%.2000s%.2000s", cmd, err, &stderr, output)

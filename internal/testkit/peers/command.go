@@ -15,10 +15,12 @@ import (
 // It admits any user, and the result names "admin".
 func Listen(tb testing.TB, ncwire *exec.Cmd) Server {
 	tb.Helper()
-	hostKey, identity := NewKey(tb), NewKey(tb)
-	ncwire.Args = append(ncwire.Args, "--listen", "127.0.0.1:0", "--host-key", hostKey.PrivateFile, "--authorized-keys", identity.PublicFile)
+	hostKey := NewKey(tb)
+	identity := NewKey(tb)
+	ncwire.Args = append(ncwire.Args, "--listen", "127.0.0.1:0",
+		"--host-key", hostKey.PrivateFile, "--authorized-keys", identity.PublicFile)
 	address := Start(tb, ncwire)
-	return Server{address, "admin", identity, hostKey.KnownHosts(tb, address)}
+	return Server{Address: address, User: "admin", Identity: identity, KnownHosts: hostKey.KnownHosts(tb, address)}
 }
 
 // Start starts an ncwire command that listens, and returns its address. When
@@ -28,6 +30,8 @@ func Start(tb testing.TB, ncwire *exec.Cmd) (address string) {
 	pipe, err := ncwire.StderrPipe()
 	check(tb, err)
 	check(tb, ncwire.Start())
+
+	// The command says on stderr where it listens. All that it says is kept for a failure.
 	var log strings.Builder
 	stderr := bufio.NewScanner(io.TeeReader(pipe, &log))
 	for address == "" && stderr.Scan() {
@@ -35,6 +39,7 @@ func Start(tb testing.TB, ncwire *exec.Cmd) (address string) {
 			_, address, _ = strings.Cut(target, "://")
 		}
 	}
+
 	exited := make(chan error, 1)
 	go func() {
 		_, _ = io.Copy(&log, pipe)
@@ -42,13 +47,14 @@ func Start(tb testing.TB, ncwire *exec.Cmd) (address string) {
 	}()
 	tb.Cleanup(func() {
 		_ = ncwire.Process.Signal(os.Interrupt)
-		defer time.AfterFunc(time.Minute, func() { _ = ncwire.Process.Kill() }).Stop()
+		watchdog := time.AfterFunc(time.Minute, func() { _ = ncwire.Process.Kill() })
+		defer watchdog.Stop()
 		if err := <-exited; err != nil || tb.Failed() {
 			tb.Errorf("%s: exit: %v\n%s", ncwire, err, &log)
 		}
 	})
 	if address == "" {
-		tb.FailNow()
+		tb.FailNow() // the cleanup prints why
 	}
 	return address
 }

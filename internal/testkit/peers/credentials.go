@@ -49,7 +49,11 @@ func NewKey(tb testing.TB) Key {
 	check(tb, err)
 	block, err := ssh.MarshalPrivateKey(private, "")
 	check(tb, err)
-	return Key{signer, File(tb, string(pem.EncodeToMemory(block))), File(tb, string(ssh.MarshalAuthorizedKey(signer.PublicKey())))}
+	return Key{
+		Signer:      signer,
+		PrivateFile: File(tb, string(pem.EncodeToMemory(block))),
+		PublicFile:  File(tb, string(ssh.MarshalAuthorizedKey(signer.PublicKey()))),
+	}
 }
 
 // KnownHosts returns a known_hosts file that lists the key for an address.
@@ -67,7 +71,8 @@ type Certificate struct {
 // NewAuthority returns a self-signed certificate that can issue others.
 func NewAuthority(tb testing.TB) Certificate {
 	tb.Helper()
-	return Certificate{}.Issue(tb, &x509.Certificate{Subject: pkix.Name{CommonName: rand.Text()}, IsCA: true, BasicConstraintsValid: true})
+	template := &x509.Certificate{Subject: pkix.Name{CommonName: rand.Text()}, IsCA: true, BasicConstraintsValid: true}
+	return Certificate{}.Issue(tb, template)
 }
 
 // Issue returns a certificate that c has signed, or that is self-signed if c
@@ -77,7 +82,8 @@ func (c Certificate) Issue(tb testing.TB, template *x509.Certificate) Certificat
 	public, private, err := ed25519.GenerateKey(nil)
 	check(tb, err)
 	if template.NotAfter.IsZero() {
-		template.NotBefore, template.NotAfter = time.Now().Add(-time.Hour), time.Now().Add(time.Hour)
+		template.NotBefore = time.Now().Add(-time.Hour)
+		template.NotAfter = time.Now().Add(time.Hour)
 	}
 	if c.Leaf == nil {
 		c.Leaf = template
@@ -87,10 +93,11 @@ func (c Certificate) Issue(tb testing.TB, template *x509.Certificate) Certificat
 	check(tb, err)
 	keyDER, err := x509.MarshalPKCS8PrivateKey(private)
 	check(tb, err)
-	text := append(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der}), pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: keyDER})...)
+	text := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der})
+	text = append(text, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: keyDER})...)
 	issued, err := tls.X509KeyPair(text, text)
 	check(tb, err)
-	return Certificate{issued, File(tb, string(text))}
+	return Certificate{Certificate: issued, File: File(tb, string(text))}
 }
 
 // IssueLoopback returns a certificate for a server on 127.0.0.1.

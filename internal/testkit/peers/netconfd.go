@@ -43,20 +43,26 @@ func (s Server) Target() string { return "ssh://" + s.User + "@" + s.Address }
 // the path of a .yang file. They are plain data, and never act on the host.
 func Netconfd(tb testing.TB, modules ...string) Server {
 	tb.Helper()
-	netconfd, subsystem, sshd := Tool(tb, "netconfd"), Tool(tb, "netconf-subsystem"), Tool(tb, "sshd")
+	netconfd := Tool(tb, "netconfd")
+	subsystem := Tool(tb, "netconf-subsystem")
+	sshd := Tool(tb, "sshd")
+
 	me, err := user.Current()
 	check(tb, err)
 	listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	check(tb, err)
 	tb.Cleanup(func() { _ = listener.Close() })
-	address, hostKey := listener.Addr().String(), NewKey(tb)
-	server := Server{address, me.Username, NewKey(tb), hostKey.KnownHosts(tb, address)}
+	address := listener.Addr().String()
+	hostKey := NewKey(tb)
+	server := Server{Address: address, User: me.Username, Identity: NewKey(tb), KnownHosts: hostKey.KnownHosts(tb, address)}
 
+	// netconfd listens on a Unix socket, to which sshd's subsystem relays each session.
 	dir, err := os.MkdirTemp("", "nc") //nolint:usetesting // the path of a socket must be short
 	check(tb, err)
 	tb.Cleanup(func() { _ = os.RemoveAll(dir) })
 	_, port, _ := net.SplitHostPort(address)
-	socket, startup := filepath.Join(dir, "socket"), filepath.Join(dir, "startup.xml")
+	socket := filepath.Join(dir, "socket")
+	startup := filepath.Join(dir, "startup.xml")
 	check(tb, os.WriteFile(startup, []byte(`<config xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"/>`), 0o600))
 	daemon := exec.Command(netconfd, "--runpath="+dir, "--home="+dir, "--target=running", "--startup="+startup,
 		"--superuser="+server.User, "--port="+port, "--ncxserver-sockname="+socket)
@@ -66,12 +72,13 @@ func Netconfd(tb testing.TB, modules ...string) Server {
 	daemon.Dir = dir
 	startDaemon(tb, daemon, socket)
 
-	spawnPerClient(tb, listener, sshd, "-i", "-e", "-f", File(tb, strings.Join([]string{
+	config := []string{
 		"HostKey " + hostKey.PrivateFile, "AuthorizedKeysFile " + server.Identity.PublicFile,
 		"StrictModes no", "UsePAM no", "PasswordAuthentication no", "KbdInteractiveAuthentication no",
 		"PermitRootLogin prohibit-password", "DisableForwarding yes", "PermitTTY no", "PermitUserRC no",
 		fmt.Sprintf("Subsystem netconf %s --ncxserver-sockname=%s@%s", subsystem, port, socket),
-	}, "\n")))
+	}
+	spawnPerClient(tb, listener, sshd, "-i", "-e", "-f", File(tb, strings.Join(config, "\n")))
 	return server
 }
 
@@ -94,7 +101,9 @@ func startDaemon(tb testing.TB, daemon *exec.Cmd, socket string) {
 			tb.Logf("%s:\n%s", daemon.Path, &output)
 		}
 	})
-	for deadline := time.After(time.Minute); ; {
+
+	deadline := time.After(time.Minute)
+	for {
 		if _, err := os.Stat(socket); err == nil {
 			return
 		}
@@ -113,9 +122,14 @@ func startDaemon(tb testing.TB, daemon *exec.Cmd, socket string) {
 func spawnPerClient(tb testing.TB, listener *net.TCPListener, program string, args ...string) {
 	var running sync.WaitGroup
 	running.Go(func() {
-		for conn, err := listener.AcceptTCP(); err == nil; conn, err = listener.AcceptTCP() {
-			socket, err := conn.File()
-			if _ = conn.Close(); err != nil {
+		for {
+			conn, err := listener.AcceptTCP()
+			if err != nil {
+				return // the test has ended
+			}
+			socket, err := conn.File() // a duplicate, which outlives conn
+			_ = conn.Close()
+			if err != nil {
 				tb.Error(err)
 				return
 			}

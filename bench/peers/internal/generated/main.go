@@ -1,5 +1,6 @@
 // Generated times protobuf's generated code on request. The peers command adds
-// that code when it builds this. Package internal/testkit/peers/peercodec describes the protocol.
+// that code when it builds this. Package internal/testkit/peers/peercodec
+// describes the protocol.
 package main
 
 import (
@@ -19,8 +20,10 @@ import (
 	"github.com/ncwire/ncwire/internal/tool/compare"
 )
 
-// timers holds one for each message and operation.
-var timers = map[[2]string]*compare.Timer{}
+// A task is an operation on a message, which is named by its type.
+type task struct{ message, operation string }
+
+var timers = map[task]*compare.Timer{}
 
 func main() {
 	if err := serve(bufio.NewReader(os.Stdin)); !errors.Is(err, io.EOF) {
@@ -40,22 +43,27 @@ func serve(requests *bufio.Reader) error {
 			return err
 		}
 		body := make([]byte, length)
-		if _, err = io.ReadFull(requests, body); err != nil {
+		if _, err := io.ReadFull(requests, body); err != nil {
 			return err
 		}
-		if fields[1] == "load" {
-			body, err = load(fields[2], body)
-		} else {
-			timer := timers[[2]string(fields[2:4])]
-			if err = timer.Sample(); err == nil {
-				body = fmt.Append(nil, timer.Best())
-			}
-		}
+		reply, err := answer(fields[1], fields[2:], body)
 		if err != nil {
 			return err
 		}
-		fmt.Printf("ok %d\n%s", len(body), body)
+		fmt.Printf("ok %d\n%s", len(reply), reply)
 	}
+}
+
+// answer serves "load MESSAGE", and "time MESSAGE OPERATION".
+func answer(verb string, args []string, body []byte) ([]byte, error) {
+	if verb == "load" {
+		return load(args[0], body)
+	}
+	timer := timers[task{message: args[0], operation: args[1]}]
+	if err := timer.Sample(); err != nil {
+		return nil, err
+	}
+	return fmt.Append(nil, timer.Best()), nil
 }
 
 // load prepares a message of a type, and returns it as the generated code writes it.
@@ -64,15 +72,20 @@ func load(name string, data []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	message, scratch := typ.New().Interface(), typ.New().Interface()
+	message := typ.New().Interface()
+	scratch := typ.New().Interface()
 	var out []byte
 	marshal := func() (err error) {
 		out, err = proto.MarshalOptions{}.MarshalAppend(out[:0], message)
 		return err
 	}
-	timers[[2]string{name, "decode"}] = &compare.Timer{Work: func() error { return proto.Unmarshal(data, scratch) }}
-	timers[[2]string{name, "encode"}] = &compare.Timer{Work: marshal}
+	timers[task{name, "decode"}] = &compare.Timer{Work: func() error { return proto.Unmarshal(data, scratch) }}
+	timers[task{name, "encode"}] = &compare.Timer{Work: marshal}
 	// A field that the code lacks is then missing from the reply.
-	err = errors.Join(proto.UnmarshalOptions{DiscardUnknown: true}.Unmarshal(data, message), marshal())
+	lossy := proto.UnmarshalOptions{DiscardUnknown: true}
+	if err := lossy.Unmarshal(data, message); err != nil {
+		return nil, err
+	}
+	err = marshal()
 	return out, err
 }

@@ -37,7 +37,8 @@ func StartEXIficient(sources, work string, jvmFlags ...string) (*Process, error)
 		paths = append(paths, path)
 	}
 	classPath := strings.Join(paths, string(filepath.ListSeparator))
-	if err := Build(sources, "javac", "-J-XX:TieredStopAtLevel=1", "-cp", classPath, "-sourcepath", ".", "-d", work, "Server.java"); err != nil {
+	err = Build(sources, "javac", "-J-XX:TieredStopAtLevel=1", "-cp", classPath, "-sourcepath", ".", "-d", work, "Server.java")
+	if err != nil {
 		return nil, err
 	}
 	return Start("java", append(jvmFlags, "-cp", classPath, "Server")...)
@@ -81,9 +82,13 @@ func (x *EXIficient) Decode(s Settings, stream []byte) ([]byte, error) {
 	return x.process.Call(stream, "decode", s.args()...)
 }
 
+// args returns the settings as Options.java reads them.
 func (s *Settings) args() []string {
 	modes := [...]string{
-		exi.BitPacked: "BIT_PACKED", exi.ByteAligned: "BYTE_PACKED", exi.PreCompression: "PRE_COMPRESSION", exi.Compressed: "COMPRESSION",
+		exi.BitPacked:      "BIT_PACKED",
+		exi.ByteAligned:    "BYTE_PACKED",
+		exi.PreCompression: "PRE_COMPRESSION",
+		exi.Compressed:     "COMPRESSION",
 	}
 	args := append([]string{"mode=" + modes[s.Alignment]}, s.Profile...)
 	add := func(when bool, arg string) {

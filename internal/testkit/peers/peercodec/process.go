@@ -55,17 +55,11 @@ func Start(program string, args ...string) (*Process, error) {
 
 // Call sends a request, and returns the body of the reply.
 func (p *Process) Call(body []byte, verb string, args ...string) ([]byte, error) {
-	defer time.AfterFunc(patience, func() { _ = p.cmd.Process.Kill() }).Stop() // the read then fails
-	var status string
-	var length int
-	_, err := fmt.Fprintf(p.requests, "%d\t%s\n%s", len(body), strings.Join(append([]string{verb}, args...), "\t"), body)
-	if err == nil {
-		_, err = fmt.Fscanln(p.replies, &status, &length)
-	}
-	reply := make([]byte, length)
-	if err == nil {
-		_, err = io.ReadFull(p.replies, reply)
-	}
+	// Killing a peer that hangs makes the exchange fail.
+	watchdog := time.AfterFunc(patience, func() { _ = p.cmd.Process.Kill() })
+	defer watchdog.Stop()
+
+	status, reply, err := p.exchange(append([]string{verb}, args...), body)
 	switch {
 	case err != nil:
 		return nil, errors.Join(fmt.Errorf("no reply to %s: %w", verb, err), p.Close())
@@ -73,6 +67,19 @@ func (p *Process) Call(body []byte, verb string, args ...string) ([]byte, error)
 		return nil, Refusal(reply)
 	}
 	return reply, nil
+}
+
+func (p *Process) exchange(fields []string, body []byte) (status string, reply []byte, err error) {
+	if _, err := fmt.Fprintf(p.requests, "%d\t%s\n%s", len(body), strings.Join(fields, "\t"), body); err != nil {
+		return "", nil, err
+	}
+	var length int
+	if _, err := fmt.Fscanln(p.replies, &status, &length); err != nil {
+		return "", nil, err
+	}
+	reply = make([]byte, length)
+	_, err = io.ReadFull(p.replies, reply)
+	return status, reply, err
 }
 
 // Close waits for the process to end.

@@ -287,7 +287,8 @@ func (w *writer) deferLeafMetadata(in *bind.Span, n *bind.Node, meta []bind.Anno
 		buf = binary.AppendVarint(buf, int64(in.Count))
 	}
 	buf = w.appendMetadata(buf, &state, &fields[idl.EntryMetadata], meta)
-	w.Deferred = append(buf, typeStop)
+	buf = append(buf, typeStop)
+	w.Deferred = buf
 	w.DeferredCount++
 	w.Held = len(w.Deferred)
 }

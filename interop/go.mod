@@ -15,9 +15,7 @@ require (
 
 require (
 	github.com/creack/pty v1.1.23 // indirect
-	github.com/google/go-cmp v0.7.0 // indirect
 	github.com/klauspost/compress v1.21.0 // indirect
-	github.com/openconfig/goyang v1.6.3 // indirect
 	github.com/scrapli/scrapligo v1.4.5
 	github.com/sirikothe/gotextfsm v1.0.1-0.20200816110946-6aa2cfd355e4 // indirect
 	golang.org/x/sys v0.51.0 // indirect

@@ -88,8 +88,9 @@ func (c *compiler) expand(at site, s *statement, keyword string) {
 	if !definesNode || c.err != nil {
 		return
 	}
-	// The name of a yang-data statement is any string (RFC 8040, section 8).
-	wellNamed := kind == kindYANGData || yangsyntax.IsIdentifier(s.Argument)
+	// The parser checks the names in YANG's own statements, and that of a
+	// yang-data statement is any string (RFC 8040, section 8).
+	wellNamed := keyword != extStructure || yangsyntax.IsIdentifier(s.Argument)
 	if !wellNamed || !at.parent.holds(kind) {
 		c.fail(s, "%s %q is not allowed here", s.Keyword, s.Argument)
 	}

@@ -102,11 +102,10 @@ func (p *parser) statements() error {
 // statement reads a keyword, its argument, and the ";" or "{" after them.
 func (p *parser) statement() error {
 	line := p.line
-	keyword := p.word()
+	keyword, class := lookUp(p.word())
 	if keyword == "" {
 		return fmt.Errorf("expected a statement, found %q", p.text[p.pos:p.pos+1])
 	}
-	class := classOf(keyword)
 	if class == unknown {
 		return fmt.Errorf("unknown statement %.100q", keyword)
 	}

@@ -61,27 +61,41 @@ const (
 	other
 )
 
-func classOf(keyword string) class {
-	switch keyword {
-	case "action", "anydata", "anyxml", "belongs-to", "bit", "case", "choice", "container", "feature", "grouping",
-		"identity", "import", "include", "leaf", "leaf-list", "list", "module", "notification", "prefix", "rpc",
-		"submodule", "typedef":
-		return naming
-	case "contact", "default", "description", "if-feature", "mandatory", "must", "organization", "reference",
-		"status", "units", "when":
-		return ignored
-	case "argument", "augment", "base", "config", "deviate", "deviation", "enum", "error-app-tag", "error-message",
-		"extension", "fraction-digits", "input", "key", "length", "max-elements", "min-elements", "modifier",
-		"namespace", "ordered-by", "output", "path", "pattern", "position", "presence", "range", "refine",
-		"require-instance", "revision", "revision-date", "type", "unique", "uses", "value", "yang-version",
-		"yin-element":
-		return other
+// A keyword's name is the same string in every statement that has it. Comparing
+// that is faster than reaching into the text of each module.
+type keyword struct {
+	name  string
+	class class
+}
+
+var keywords = func() map[string]keyword {
+	table := map[string]keyword{}
+	for class, names := range map[class]string{
+		naming: `action anydata anyxml belongs-to bit case choice container feature grouping identity
+			import include leaf leaf-list list module notification prefix rpc submodule typedef`,
+		ignored: `contact default description if-feature mandatory must organization reference status units when`,
+		other: `argument augment base config deviate deviation enum error-app-tag error-message
+			extension fraction-digits input key length max-elements min-elements modifier namespace ordered-by
+			output path pattern position presence range refine require-instance revision revision-date type
+			unique uses value yang-version yin-element`,
+	} {
+		for name := range strings.FieldsSeq(names) {
+			table[name] = keyword{name, class}
+		}
 	}
-	prefix, extension, _ := strings.Cut(keyword, ":")
+	return table
+}()
+
+// lookUp returns the keyword that a word spells, which may be an extension's, and its class.
+func lookUp(word string) (string, class) {
+	if k, ok := keywords[word]; ok {
+		return k.name, k.class
+	}
+	prefix, extension, _ := strings.Cut(word, ":")
 	if IsIdentifier(prefix) && IsIdentifier(extension) {
-		return other
+		return word, other
 	}
-	return unknown
+	return word, unknown
 }
 
 // IsIdentifier reports whether s is an identifier (RFC 7950, section 6.2).

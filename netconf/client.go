@@ -267,7 +267,7 @@ func (c *Client) write(ctx context.Context, f func(*link.Outgoing) error) error 
 	}
 	defer m.Release()
 	// The link does not keep a cancelled sender waiting, but the operation's own
-	// reader may. The turn must not stay taken for ever.
+	// reader may. The session then ends, or other calls would wait for the turn for ever.
 	if ctx.Done() != nil {
 		written := make(chan struct{})
 		defer close(written)

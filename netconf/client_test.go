@@ -36,6 +36,7 @@ func echoNumber(ctx context.Context, client *netconf.Client, n int) error {
 }
 
 func TestConcurrentCalls(t *testing.T) {
+	t.Parallel()
 	inEveryEncoding(t, func(t *testing.T, e encoding) {
 		client := connect(t, newServer(echo), e.config)
 		var callers sync.WaitGroup
@@ -53,6 +54,7 @@ func TestConcurrentCalls(t *testing.T) {
 }
 
 func TestPipelinedRepliesCanBeTakenInAnyOrder(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		large := corpus.Message{Kind: corpus.Routes, Size: 600_000}
 		client := connect(t, &netconf.Server{Handler: netconf.HandlerFunc(func(w netconf.ReplyWriter, _ *netconf.Request) error {
@@ -76,6 +78,7 @@ func TestPipelinedRepliesCanBeTakenInAnyOrder(t *testing.T) {
 }
 
 func TestASlowReaderHoldsTheServerBack(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		var written atomic.Int64
 		client := connect(t, &netconf.Server{Handler: netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {
@@ -103,6 +106,7 @@ func TestASlowReaderHoldsTheServerBack(t *testing.T) {
 }
 
 func TestRepliesAsDevicesWriteThem(t *testing.T) {
+	t.Parallel()
 	for _, test := range []struct {
 		reply, want string
 		err         error
@@ -132,6 +136,7 @@ func TestRepliesAsDevicesWriteThem(t *testing.T) {
 }
 
 func TestAConnectionCutAtAnyByteFailsTheCall(t *testing.T) {
+	t.Parallel()
 	for _, version := range []string{base10, base11} {
 		whole := (&peer{chunked: version == base11}).frame(reply(1, "<data><a>1</a></data>"))
 		for cut := range len(whole) + 1 {
@@ -149,6 +154,7 @@ func TestAConnectionCutAtAnyByteFailsTheCall(t *testing.T) {
 }
 
 func TestARequestThatFailsIsNeverTakenForWhole(t *testing.T) {
+	t.Parallel()
 	broken := errors.New("broken")
 	var whole atomic.Int32
 	server := &netconf.Server{Handler: netconf.HandlerFunc(func(_ netconf.ReplyWriter, r *netconf.Request) error {
@@ -177,6 +183,7 @@ func TestARequestThatFailsIsNeverTakenForWhole(t *testing.T) {
 }
 
 func TestAnAbandonedCallLeavesTheSessionUsable(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		client := connect(t, &netconf.Server{Handler: netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {
 			if r.Operation.Local() == "slow" {
@@ -195,6 +202,7 @@ func TestAnAbandonedCallLeavesTheSessionUsable(t *testing.T) {
 }
 
 func TestSilentServers(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		near, _ := net.Pipe()
 		_, err := netconf.NewClient(t.Context(), near, nil)
@@ -221,6 +229,7 @@ func TestSilentServers(t *testing.T) {
 }
 
 func TestUnreadNotificationsAreBounded(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		client, server := rawServer(t, &netconf.ClientConfig{Limits: ncwire.Limits{Memory: 1 << 20}}, base11)
 		go func() {
@@ -234,6 +243,7 @@ func TestUnreadNotificationsAreBounded(t *testing.T) {
 }
 
 func TestNotifications(t *testing.T) {
+	t.Parallel()
 	const root = `<notification xmlns="` + netconf.NotificationNamespace + `">`
 	client, server := rawServer(t, nil, base11)
 	for content, at := range map[string]time.Time{
@@ -257,6 +267,7 @@ func TestNotifications(t *testing.T) {
 }
 
 func TestLinkedReplies(t *testing.T) {
+	t.Parallel()
 	client, server := rawServer(t, nil, base11)
 	link := ncwire.Attr{Name: ncwire.NewName("", "link-id"), Value: ncwire.StringValue("L")}
 	server.answer(
@@ -275,6 +286,7 @@ func TestLinkedReplies(t *testing.T) {
 }
 
 func TestALinkedCallThatIsDroppedBeforeItsFirstReplyIsForgotten(t *testing.T) {
+	t.Parallel()
 	client, server := rawServer(t, nil, base11)
 	last := make(chan string)
 	go func() {
@@ -295,6 +307,7 @@ func TestALinkedCallThatIsDroppedBeforeItsFirstReplyIsForgotten(t *testing.T) {
 }
 
 func TestClientProbesAServerThatLosesRequests(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		near, far := net.Pipe()
 		go func() {
@@ -311,6 +324,7 @@ func TestClientProbesAServerThatLosesRequests(t *testing.T) {
 }
 
 func TestErrorTextIsSafeToPrint(t *testing.T) {
+	t.Parallel()
 	e := &netconf.Error{Tag: netconf.InUse, AppTag: "a", Path: "/b", Message: "c\n\x1b[2J\u202e"}
 	if got, want := e.Error(), `rpc-error: in-use (a) at /b: c \x1b[2J\u202e`; got != want {
 		t.Errorf("got %q, want %q", got, want)

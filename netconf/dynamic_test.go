@@ -48,6 +48,7 @@ func measure(t *testing.T, client *netconf.Client, wire *tap, data netconf.Reade
 }
 
 func TestDynamicModeFromAClientWithoutYANG(t *testing.T) {
+	t.Parallel()
 	data := corpus.Message{Kind: corpus.Interfaces, Size: 20_000}
 	device, err := netconftest.NewDevice(netconftest.Options{Data: generated(data)})
 	check(t, err)
@@ -80,6 +81,7 @@ func TestDynamicModeFromAClientWithoutYANG(t *testing.T) {
 }
 
 func TestDynamicModeShrinksTheBGPCapture(t *testing.T) {
+	t.Parallel()
 	schema, err := yang.Load(yang.Options{Paths: []string{sharedtest.Path(t, "yang", "cisco-xr")}, Modules: []string{"Cisco-IOS-XR-ipv4-bgp-oper"}})
 	check(t, err)
 	capture := string(sharedtest.Read(t, "captures", "cisco-xr", "ipv4-bgp-oper_bgp.xml"))
@@ -95,6 +97,7 @@ func TestDynamicModeShrinksTheBGPCapture(t *testing.T) {
 }
 
 func TestSchemaOperations(t *testing.T) {
+	t.Parallel()
 	schema := loadYANG(t, []string{"a", "b", "c"},
 		module("a", `import types { prefix t; revision-date 2020-01-01; } description "<&>"; leaf a { type t:n; }`),
 		module("b", `import types { prefix t; revision-date 2021-01-01; } revision 2024-01-01;`), module("c", ""),
@@ -150,6 +153,7 @@ func TestSchemaOperations(t *testing.T) {
 }
 
 func TestClientStopsAtTheServersCap(t *testing.T) {
+	t.Parallel()
 	server := newServer(echo)
 	server.EXI.MaxSchemas = 2
 	client := connect(t, server, &netconf.ClientConfig{EXI: &netconf.EXIOptions{Schemas: netconf.SchemasDynamic}})
@@ -161,6 +165,7 @@ func TestClientStopsAtTheServersCap(t *testing.T) {
 }
 
 func TestTheSchemaListJoinsTheHandlers(t *testing.T) {
+	t.Parallel()
 	device := newDevice(t, `<netconf-state `+monitoring+`><statistics><in-rpcs>5</in-rpcs></statistics><schemas>
 		<schema><identifier>theirs</identifier><format>yang</format><exi-useable `+exiSpace+`>true</exi-useable></schema>
 		<schema><identifier>a</identifier><format>yang</format></schema></schemas></netconf-state><other xmlns="urn:x"/>`)
@@ -179,6 +184,7 @@ func TestTheSchemaListJoinsTheHandlers(t *testing.T) {
 
 // A client compiles what a server sends it.
 func TestModulesThatDoNotCompileArePassedOver(t *testing.T) {
+	t.Parallel()
 	texts := map[string]string{
 		"good": module("good", "leaf a { type string; }"), "loop": module("loop", "grouping g { container c { uses g; } } uses g;"),
 		"noise": "}{", "needy": module("needy", "import absent { prefix x; }"), "fine": module("fine", "import good { prefix g; }"),
@@ -214,6 +220,7 @@ func TestModulesThatDoNotCompileArePassedOver(t *testing.T) {
 }
 
 func TestTheEmbeddedModuleEqualsTheDrafts(t *testing.T) {
+	t.Parallel()
 	draft := string(sharedtest.Read(t, "specs", "draft-varga-netconf-exi-capability-02.txt"))
 	draft = regexp.MustCompile(`(?m)^(Varga|Internet-Draft|\f).*$`).ReplaceAllString(draft, "")
 	draft = regexp.MustCompile(`(?s)module ietf-netconf-exi \{.*\}`).FindString(draft)

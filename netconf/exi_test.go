@@ -43,6 +43,7 @@ func lastMessage(wire string) string {
 }
 
 func TestTheDraftsStartAndStop(t *testing.T) {
+	t.Parallel()
 	agreed := exiCodec(t, exi.Options{Alignment: exi.PreCompression, Preserve: exi.PreserveDTD | exi.PreserveLexicalValues})
 	const ok = `<rpc-reply ` + base + ` message-id="101"><ok/></rpc-reply>`
 	for _, start := range []string{
@@ -63,6 +64,7 @@ func TestTheDraftsStartAndStop(t *testing.T) {
 }
 
 func TestTheDraftsCapabilities(t *testing.T) {
+	t.Parallel()
 	for params, want := range map[string]struct {
 		blockSize int
 		richest   netconf.EXISchemas
@@ -100,6 +102,7 @@ func TestTheDraftsCapabilities(t *testing.T) {
 }
 
 func TestEveryEXIOption(t *testing.T) {
+	t.Parallel()
 	conn, _ := serve(t, newServer(echo))
 	wire := &tap{ReadWriteCloser: conn}
 	client := newClient(t, wire, nil)
@@ -124,6 +127,7 @@ func TestEveryEXIOption(t *testing.T) {
 }
 
 func TestAFailedSwitchChangesNothing(t *testing.T) {
+	t.Parallel()
 	for _, test := range []struct {
 		server       *netconf.Server
 		capabilities []string
@@ -156,6 +160,7 @@ func TestAFailedSwitchChangesNothing(t *testing.T) {
 }
 
 func TestBlockSizeIsTheSmallerOfThePeers(t *testing.T) {
+	t.Parallel()
 	for _, sizes := range [][2]int{{50, 70}, {70, 50}} {
 		conn, _ := serve(t, &netconf.Server{Handler: echo, EXI: &netconf.EXIOffer{MaxBlockSize: sizes[0]}})
 		wire := &tap{ReadWriteCloser: conn}
@@ -168,6 +173,7 @@ func TestBlockSizeIsTheSmallerOfThePeers(t *testing.T) {
 }
 
 func TestAHeaderCannotExceedTheOffer(t *testing.T) {
+	t.Parallel()
 	for _, offer := range []netconf.EXIOffer{{NoCompression: true}, {MaxBlockSize: 10}} {
 		client := rawClient(t, &netconf.Server{Handler: echo, EXI: &offer}, base11)
 		wantText(t, client.call("<start-exi/>"), "<ok/>")
@@ -177,6 +183,7 @@ func TestAHeaderCannotExceedTheOffer(t *testing.T) {
 }
 
 func TestAValueIsNeverSentWithoutItsPrefix(t *testing.T) {
+	t.Parallel()
 	const identity = `<t xmlns="urn:x" xmlns:p="urn:p">p:eth</t>`
 	client := connect(t, newServer(newDevice(t, identity)), &netconf.ClientConfig{EXI: &netconf.EXIOptions{DropPrefixes: true}})
 	wantError(t, client.Call(t.Context(), netconf.XML(identity), nil), ncwire.ErrEvent)
@@ -196,6 +203,7 @@ func (e eager) Write(p []byte) (int, error) {
 }
 
 func TestASwitchIsAnsweredBeforeItsWriteReturns(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		device := newDevice(t, "")
 		conn, _ := serve(t, newServer(device))
@@ -208,6 +216,7 @@ func TestASwitchIsAnsweredBeforeItsWriteReturns(t *testing.T) {
 }
 
 func TestASwitchThatTheCallerGaveUpOnStillHappens(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		client, server := rawServer(t, nil, base11, netconf.CapabilityEXI)
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
@@ -241,6 +250,7 @@ func wantNumbers(tb testing.TB, client *netconf.Client, first, last int) {
 }
 
 func TestSwitchingLosesNoNotification(t *testing.T) {
+	t.Parallel()
 	count := scale(3000, 200)
 	var session *netconf.Session
 	conn, ended := serve(t, newServer(hooks{echo, func(s *netconf.Session) error { session = s; return nil }}))
@@ -271,6 +281,7 @@ func TestSwitchingLosesNoNotification(t *testing.T) {
 }
 
 func TestUnreadNotificationsKeepTheirOwnEncoding(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		device := newDevice(t, "")
 		client := connect(t, newServer(device), nil)

@@ -10,6 +10,7 @@ import (
 
 // A proxy writes a refusal as content, where other handlers return it.
 func TestOnlyAnAcceptedSubscriptionLiftsTheIdleTimeout(t *testing.T) {
+	t.Parallel()
 	for content, lifted := range map[string]bool{
 		"<ok/>": true,
 		"<rpc-error><error-severity>warning</error-severity></rpc-error><ok/>": true,

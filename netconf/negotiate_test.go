@@ -15,6 +15,7 @@ import (
 )
 
 func TestEveryEncodingCarriesTheCorpus(t *testing.T) {
+	t.Parallel()
 	inEveryEncoding(t, func(t *testing.T, e encoding) {
 		for _, kind := range []corpus.Kind{corpus.Interfaces, corpus.Routes, corpus.ACLs} {
 			message := corpus.Message{Kind: kind, Size: int64(scale(100_000, 5_000))}
@@ -61,6 +62,7 @@ var mediaTypeOfSession = netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netc
 })
 
 func TestServerChoosesEncoding(t *testing.T) {
+	t.Parallel()
 	const encoding = netconf.CapabilityEncoding
 	for _, test := range []struct {
 		name         string
@@ -92,6 +94,7 @@ func TestServerChoosesEncoding(t *testing.T) {
 }
 
 func TestClientTakesTheDraftsServerHello(t *testing.T) {
+	t.Parallel()
 	client, server := rawServer(t, &netconf.ClientConfig{Codecs: namedCodecs("cbor+sid", "gpb", "thrift"), RefuseXML: true},
 		base10, base11, "\n  "+netconf.CapabilityEncoding+"?\n  format=application/cbor+sid,application/gpb\n",
 		"\n urn:ietf:params:netconf:capability:config-id?id=2130\n")
@@ -103,6 +106,7 @@ func TestClientTakesTheDraftsServerHello(t *testing.T) {
 }
 
 func TestClientFallsBackToXMLUnlessToldNotTo(t *testing.T) {
+	t.Parallel()
 	for name, config := range map[string]netconf.ClientConfig{
 		"another format":  {Codecs: namedCodecs("gpb")},
 		"EXI":             {EXI: &netconf.EXIOptions{Schemas: netconf.SchemasBase}},
@@ -124,6 +128,7 @@ func TestClientFallsBackToXMLUnlessToldNotTo(t *testing.T) {
 }
 
 func TestHellos(t *testing.T) {
+	t.Parallel()
 	plain := hello("1", base11)
 	for text, want := range map[string]error{
 		plain:                               nil,
@@ -155,12 +160,14 @@ func TestHellos(t *testing.T) {
 }
 
 func TestServerRefusesAClientHelloWithASessionID(t *testing.T) {
+	t.Parallel()
 	conn, ended := serve(t, &netconf.Server{})
 	newPeer(t, conn).greet(hello("4", base11))
 	wantError(t, <-ended, netconf.ErrNegotiation)
 }
 
 func TestRequestInTheSameWriteAsTheHello(t *testing.T) {
+	t.Parallel()
 	conn, _ := serve(t, &netconf.Server{Handler: echo})
 	client := newPeer(t, conn)
 	client.receive()
@@ -177,6 +184,7 @@ type unhashable struct {
 }
 
 func TestAnyTypeCanBeACodec(t *testing.T) {
+	t.Parallel()
 	custom := []ncwire.Codec{unhashable{Codec: namedCodecs("custom")[0]}}
 	client := connect(t, &netconf.Server{Handler: mediaTypeOfSession, Codecs: custom}, &netconf.ClientConfig{Codecs: custom})
 	wantText(t, call(t, client, "<get/>"), "application/custom")

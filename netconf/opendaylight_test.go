@@ -15,6 +15,7 @@ import (
 // OpenDaylight writes each declaration a second time, as an attribute. These
 // are the bytes of its client, release 7.0.7.
 func TestOpenDaylightsDeclarations(t *testing.T) {
+	t.Parallel()
 	const request = "$EXI\xa0\x00@\x02\xc0\x00\x00'urn:ietf:params:xml:ns:netconf:base:1.0\x04rpc\x02\x04\x00\x01\x01\x00" +
 		"\x1dhttp://www.w3.org/2000/xmlns/\x06xmlns)urn:ietf:params:xml:ns:netconf:base:1.0\x01\x01\x01\x0bmessage-id\x05m-1" +
 		"\x02\x03\x04\x0cedit-config\x03\x04\x07target\x03\x04\x08running\x00\x00\x01\x00\x04\x07config\x03\x00\x05urn:x\x02i" +
@@ -29,12 +30,14 @@ func TestOpenDaylightsDeclarations(t *testing.T) {
 const openDaylightStart = `<start-exi ` + exiSpace + `><alignment>byte-aligned</alignment><fidelity><dtd/><lexical-values/><prefixes/></fidelity></start-exi>`
 
 func TestOpenDaylightsStartEXI(t *testing.T) {
+	t.Parallel()
 	client := rawClient(t, newServer(echo), base11, netconf.CapabilityEXI)
 	wantText(t, client.exchange(string(sharedtest.Read(t, "captures", "opendaylight", "start-exi.xml"))), `a="64"`, `message-id="a"`, "<ok/>")
 }
 
 // Every request among the captures reaches the handler as EXIficient encodes it.
 func TestEXIficientsStreams(t *testing.T) {
+	t.Parallel()
 	type stream struct {
 		Capture, Profile, Alignment, Schema string
 		Preserve                            []string

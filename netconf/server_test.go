@@ -20,6 +20,7 @@ import (
 )
 
 func TestReplyEchoesTheRequestsAttributes(t *testing.T) {
+	t.Parallel()
 	client := rawClient(t, &netconf.Server{Handler: netconf.HandlerFunc(func(netconf.ReplyWriter, *netconf.Request) error { return nil })}, base10)
 	const attrs = ` xmlns:n="` + netconf.Namespace + `" xmlns:ex="urn:ex" message-id="a&amp;b" ex:user-id="fred"`
 	if got, want := client.exchange(`<n:rpc`+attrs+`><n:commit/></n:rpc>`), `<n:rpc-reply`+attrs+`><n:ok/></n:rpc-reply>`; got != want {
@@ -28,6 +29,7 @@ func TestReplyEchoesTheRequestsAttributes(t *testing.T) {
 }
 
 func TestBadRequestsAreRefusedAndTheSessionGoesOn(t *testing.T) {
+	t.Parallel()
 	client := rawClient(t, &netconf.Server{Handler: echo, Limits: ncwire.Limits{Depth: 8}}, base11)
 	const op = `<a xmlns="urn:x"/>`
 	for _, test := range []struct{ message, tag string }{
@@ -56,6 +58,7 @@ func TestBadRequestsAreRefusedAndTheSessionGoesOn(t *testing.T) {
 }
 
 func TestAMalformedMessageHarmsOnlyItsOwnSession(t *testing.T) {
+	t.Parallel()
 	inEveryEncoding(t, func(t *testing.T, e encoding) {
 		server := newServer(echo)
 		bystander := connect(t, server, e.config)
@@ -71,6 +74,7 @@ func TestAMalformedMessageHarmsOnlyItsOwnSession(t *testing.T) {
 }
 
 func TestSessionsThatCannotGoOnAreClosed(t *testing.T) {
+	t.Parallel()
 	for _, test := range []struct {
 		version, bytes string
 		want           error
@@ -90,6 +94,7 @@ func TestSessionsThatCannotGoOnAreClosed(t *testing.T) {
 }
 
 func TestHandlerErrors(t *testing.T) {
+	t.Parallel()
 	locked := (&netconf.Error{
 		Type: netconf.TypeProtocol, Tag: netconf.LockDenied, AppTag: "busy", Message: "tenu <par> 4", Lang: "fr",
 		Path: "/t:top", Namespaces: []ncwire.Namespace{{Prefix: "t", URI: "urn:top"}},
@@ -140,6 +145,7 @@ func TestHandlerErrors(t *testing.T) {
 }
 
 func TestAnErrorLateInAReplyIsNotMissed(t *testing.T) {
+	t.Parallel()
 	server := newServer(netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {
 		if r.Operation.Local() != "dump" {
 			return echo(w, r)
@@ -154,6 +160,7 @@ func TestAnErrorLateInAReplyIsNotMissed(t *testing.T) {
 }
 
 func TestHandlersThatWriteNonsense(t *testing.T) {
+	t.Parallel()
 	for name, events := range map[string][]ncwire.Event{
 		"left an element open": {{Kind: ncwire.Start, Name: netconf.Name("data")}},
 		"did not start":        {{Kind: ncwire.End}},
@@ -170,6 +177,7 @@ func TestHandlersThatWriteNonsense(t *testing.T) {
 }
 
 func TestAnErrorThatCannotBeEncodedKeepsItsTag(t *testing.T) {
+	t.Parallel()
 	client := connect(t, &netconf.Server{Handler: netconf.HandlerFunc(func(netconf.ReplyWriter, *netconf.Request) error {
 		return netconf.InUse.Errorf("busy").WithInfo("bad-element", "\x00")
 	})}, nil)
@@ -177,6 +185,7 @@ func TestAnErrorThatCannotBeEncodedKeepsItsTag(t *testing.T) {
 }
 
 func TestAPanicEndsOnlyItsOwnSession(t *testing.T) {
+	t.Parallel()
 	server := &netconf.Server{Handler: netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {
 		if r.Operation.Local() == "crash" {
 			panic("boom")
@@ -199,6 +208,7 @@ type hooks struct {
 func (h hooks) OpenSession(s *netconf.Session) error { return h.open(s) }
 
 func TestSessionLifeCycle(t *testing.T) {
+	t.Parallel()
 	var log []string
 	var session *netconf.Session
 	conn, ended := serve(t, &netconf.Server{Handler: hooks{echo, func(s *netconf.Session) error {
@@ -229,6 +239,7 @@ func TestSessionLifeCycle(t *testing.T) {
 }
 
 func TestHooksCanRefuseASession(t *testing.T) {
+	t.Parallel()
 	for _, open := range []func(*netconf.Session) error{
 		func(*netconf.Session) error { return netconf.AccessDenied },
 		func(s *netconf.Session) error {
@@ -245,6 +256,7 @@ func TestHooksCanRefuseASession(t *testing.T) {
 }
 
 func TestCall(t *testing.T) {
+	t.Parallel()
 	inner := netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {
 		if r.Operation.Local() == "written" {
 			return netconf.Copy(w, netconf.XML("<rpc-error><error-tag>in-use</error-tag></rpc-error>"))
@@ -264,6 +276,7 @@ func TestCall(t *testing.T) {
 }
 
 func TestSlowClientsTimeOut(t *testing.T) {
+	t.Parallel()
 	for name, test := range map[string]struct {
 		behave func(*peer)
 		after  time.Duration
@@ -295,6 +308,7 @@ func TestSlowClientsTimeOut(t *testing.T) {
 }
 
 func TestSubscribersAndSlowHandlersDoNotTimeOut(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		device := newDevice(t, "")
 		client := rawClient(t, &netconf.Server{Handler: hooks{func(w netconf.ReplyWriter, r *netconf.Request) error {
@@ -308,6 +322,7 @@ func TestSubscribersAndSlowHandlersDoNotTimeOut(t *testing.T) {
 }
 
 func TestANotificationCountsAsASubscription(t *testing.T) {
+	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		client := rawClient(t, &netconf.Server{Handler: netconf.HandlerFunc(func(_ netconf.ReplyWriter, r *netconf.Request) error {
 			context.AfterFunc(r.Context(), func() { _ = r.Session.Notify(r.Session.Context(), time.Now(), netconf.XML("<event/>")) })
@@ -359,6 +374,7 @@ func (l *pipeListener) Close() error {
 func (*pipeListener) Addr() net.Addr { return nil }
 
 func TestShutdown(t *testing.T) {
+	t.Parallel()
 	for patience, want := range map[time.Duration]error{time.Minute: nil, time.Second: context.DeadlineExceeded} {
 		synctest.Test(t, func(t *testing.T) {
 			server := &netconf.Server{Logger: slog.New(slog.DiscardHandler), Handler: netconf.HandlerFunc(func(_ netconf.ReplyWriter, r *netconf.Request) error {

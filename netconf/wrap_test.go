@@ -127,6 +127,7 @@ func (s stack) greet(t *testing.T, version string) (serverHello string) {
 }
 
 func TestWrappers(t *testing.T) {
+	t.Parallel()
 	large := `<large xmlns="urn:x">` + strings.Repeat("<a>"+strings.Repeat("x", 400)+"é</a>", 100) + "</large>"
 	for name, wrap := range wrappers {
 		for _, version := range []string{base10, base11} {
@@ -162,6 +163,7 @@ func TestWrappers(t *testing.T) {
 }
 
 func TestWrappersReportFailures(t *testing.T) {
+	t.Parallel()
 	for name, wrap := range wrappers {
 		t.Run(name, func(t *testing.T) {
 			failure := func(config *netconf.ClientConfig, messages ...string) error {
@@ -187,6 +189,7 @@ func TestWrappersReportFailures(t *testing.T) {
 }
 
 func TestATransportThatCannotUpgradeStaysInXML(t *testing.T) {
+	t.Parallel()
 	conn, _ := serve(t, newServer(echo))
 	transport := netconf.WrapTransport(newFramed(conn), &netconf.ClientConfig{Codecs: codecs(), EXI: &netconf.EXIOptions{}})
 	s := streaming(transport, nil)
@@ -195,6 +198,7 @@ func TestATransportThatCannotUpgradeStaysInXML(t *testing.T) {
 }
 
 func TestAWrappedMessageCanBeClosedEarly(t *testing.T) {
+	t.Parallel()
 	conn, _ := serve(t, newServer(newDevice(t, strings.Repeat(`<a xmlns="urn:x">1</a>`, 50_000))))
 	transport := netconf.NewTransport(conn, nil)
 	s := streaming(transport, transport.Upgrade)
@@ -209,6 +213,7 @@ func TestAWrappedMessageCanBeClosedEarly(t *testing.T) {
 }
 
 func TestClosingAWrappedConnSendsTheLastRequest(t *testing.T) {
+	t.Parallel()
 	got := make(chan string, 1)
 	conn, _ := serve(t, newServer(netconf.HandlerFunc(func(_ netconf.ReplyWriter, r *netconf.Request) error {
 		got <- r.Operation.Local()

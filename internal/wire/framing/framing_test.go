@@ -28,6 +28,7 @@ func readAll(in io.Reader, chunked bool) (messages []string, err error) {
 }
 
 func TestReader(t *testing.T) {
+	t.Parallel()
 	long := strings.Repeat("]]>]]", 5000)
 	for _, test := range []struct {
 		name, in string
@@ -68,6 +69,7 @@ func TestReader(t *testing.T) {
 }
 
 func TestACutMessageIsNeverWhole(t *testing.T) {
+	t.Parallel()
 	broken := errors.New("broken")
 	for chunked, in := range map[bool]string{true: "\n#2\n<a\n#2\n/>\n##\n", false: " <a/>]]>]]>"} {
 		for cut := 2; cut < len(in); cut++ {
@@ -85,6 +87,7 @@ func TestACutMessageIsNeverWhole(t *testing.T) {
 }
 
 func TestNextSkipsTheRestAndReadsNoFurther(t *testing.T) {
+	t.Parallel()
 	r := NewReader(io.MultiReader(strings.NewReader("<hello/>]]>]]>\n#4\n<a/>\n##\n\n#4\n<b/>\n##\n"), iotest.ErrReader(errors.New("read too far"))))
 	for i, want := range []string{"<", "<", "<b/>"} {
 		got := make([]byte, len(want))
@@ -111,6 +114,7 @@ func write(w *Writer, pieces ...string) error {
 }
 
 func TestWriter(t *testing.T) {
+	t.Parallel()
 	var out bytes.Buffer
 	w, full := NewWriter(&out), strings.Repeat("x", chunkSize)
 	err := write(w, "<hello", "/>")
@@ -126,6 +130,7 @@ func TestWriter(t *testing.T) {
 }
 
 func TestWriterRefusesAMarkInTheContent(t *testing.T) {
+	t.Parallel()
 	contents := []string{"a]]>]]>b", "a]]>"}
 	for n := chunkSize - len(endOfMessage); n <= chunkSize; n++ {
 		contents = append(contents, strings.Repeat("x", n)+endOfMessage+"x")
@@ -139,6 +144,7 @@ func TestWriterRefusesAMarkInTheContent(t *testing.T) {
 }
 
 func TestRetract(t *testing.T) {
+	t.Parallel()
 	var out bytes.Buffer
 	w := NewWriter(&out)
 	_, _ = io.WriteString(w, "dropped")
@@ -151,6 +157,7 @@ func TestRetract(t *testing.T) {
 }
 
 func TestWriteErrorsAreFinal(t *testing.T) {
+	t.Parallel()
 	r, out := io.Pipe()
 	_ = r.Close()
 	w := NewWriter(out)

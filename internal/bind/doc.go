@@ -33,6 +33,12 @@
 // parameters of operations in order, and turns the generic form and annotations
 // back into elements and attributes.
 //
+// # The window
+//
+// Regrouping entries and putting keys first both mean holding data back. The
+// window, Model.Window, is how many bytes of a message either may reach across.
+// See window.go for the encoder and order.go for the decoder.
+//
 // # Fast and slow paths
 //
 // Each coder has a slow path, which can handle anything and is the only source

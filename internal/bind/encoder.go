@@ -14,8 +14,18 @@ package bind
 //     keep the entries of each list together (regroup.go) and call the Writer.
 //  4. Bytes leave Buf only on the slow path, once they are settled, and in Close.
 //
-// A new encoder has no guesses, so the first element at each place in a message
-// takes the slow path. The guesses outlive Reset.
+// A guess says which element follows a given sibling, or comes first in a given
+// parent. A new encoder has none, so each such pair takes the slow path once: in
+// a list, the first entry with all its children, and the Start of the second. An
+// End needs no guess. The guesses outlive Reset, unless trim finds them too large.
+//
+// Some events take the slow path however often they come:
+//
+//   - a leaf given as Start, Text and End, which are held and written as one Leaf;
+//   - Text, even blank, and the event after it, which finds the text held;
+//   - an element that has attributes;
+//   - a generic element, and the sibling after it, for which there is no guess;
+//   - the entry that resumes a list after other elements, though not its children.
 
 import (
 	"io"

@@ -33,9 +33,10 @@ func (e *Encoder) openFastPath() {
 	e.fastLimit = min(cap(e.Buf)-spareRoom, e.fullAt, e.checkAt, e.memoryForBuf())
 }
 
-// shutFastPath sends the next event down the slow path. Besides held events, the
-// reasons are a failure, Close, and a change in how much is set aside, which
-// outdates the limit.
+// shutFastPath sends events down the slow path until openFastPath is called. After
+// a failure or Close, only Reset does that. A change in how much is set aside just
+// outdates the limit: writeSlow works out a new one when it ends, so that costs a
+// slow event only if the change came about on the fast path.
 func (e *Encoder) shutFastPath() { e.fastLimit = 0 }
 
 // Write implements [ncwire.Encoder]. It is one function because calls would

@@ -4,10 +4,22 @@ package bind
 // and an operation's parameters in schema order (RFC 7950, sections 7.8.5 and
 // 7.14.4). Each member has a rank, and the decoder gives them in that order.
 //
+// In a list keyed by "a b", a has rank 0, b has 1, all other members share 2, and
+// the generic list has the highest (see Model.rank). A frame's nextRank moves past
+// a rank that one member owns, and stays on one that is shared or a list's.
+//
 // Members stream for as long as they come by rank. At the first that may have
 // overtaken another, the decoder records the rest of the node on the tape, or as
 // much as the window allows, and replays those members by a plan. The nodes within
 // them get plans of their own on the same tape, so nothing is copied twice.
+//
+// The recording goes on after a late key has come, to the node's Close or to a
+// member that is in order and [Item.Last]. All that it has read is replayed on the
+// slow path, and then the fast path resumes.
+//
+// If the window fills first, the decoder gives what it has, as if the missing
+// member were absent. Should that come after all it is an error, except in the few
+// nodes of the envelope that have Members.takesLate.
 
 import (
 	"cmp"
@@ -144,8 +156,8 @@ func (d *Decoder) fetch() (*Item, error) {
 func (d *Decoder) makePlan(first *Item) error {
 	f := d.top
 	t := &d.tape
-	if first == &d.item {
-		// It comes from the reader, so all that was on the tape has been replayed.
+	if isFromReader := first == &d.item; isFromReader {
+		// The reader is asked only once all on the tape has been replayed.
 		t.reset()
 		t.add(first)
 		t.pos = 1
@@ -185,7 +197,8 @@ func (d *Decoder) makePlan(first *Item) error {
 		isWhole := t.items[at].end != unclosed
 		isFull := t.size()-windowStart > d.model.Window
 		if !isWhole || (isFull && inOrder) {
-			// This member will follow all that are planned.
+			// The window is used up, so this member streams after all that are planned.
+			// One that is whole but out of order is still planned, since that saves it.
 			if f.isTooLate(n, highest) {
 				return d.tooLate(n)
 			}

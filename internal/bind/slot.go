@@ -19,7 +19,7 @@ import (
 type slot struct {
 	name ncwire.Name // for a generic entry, that of the open element
 	node *Node
-	base schema.Base // the node's, except that an XPath expression is no plain string
+	base schema.Base // the node's, but InstanceIdentifier for XPath, to keep it off the fast path
 	next guess       // of the sibling that follows
 	// The parent's last visit in which the element came, and the last in which it
 	// did not fit the node.

@@ -21,12 +21,17 @@
 // the server down. But messages come one after another, and a receiver that has
 // stopped must not keep another from a reply that lies further on. Then the
 // reader goes past the bound and bytes pile up, to Limits.Memory, beyond which
-// the session ends. See Inbox.awaitRoom.
+// the session ends. A receiver has stopped once it has taken nothing for
+// stoppedAfter, counted from its last take and not from when the other began to
+// wait. See Inbox.awaitRoom.
 //
 // A receiver's context can end at any moment, and a decoder whose input has
 // failed cannot go on. So until a message is taken, an ended context leaves it
-// in its mailbox, unharmed. After that it fails the message, but only if some
-// bytes have yet to arrive, and never harms the session. See Message.readQueue.
+// in its mailbox, unharmed, for another Take or for Mailbox.Abandon. After that
+// it fails the message, but only if some bytes have yet to reach its queue, and
+// never harms the session. A message whose unread part is well over bytesAhead
+// thus fails even if the server has sent it all, unless the reader has gone past
+// its bound. See Message.readQueue.
 //
 // One mutex, Inbox.mu, guards the inbox with its mailboxes and messages. Nobody
 // waits while holding it: a goroutine looks under the lock, unlocks, waits for a

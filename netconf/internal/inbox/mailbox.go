@@ -17,7 +17,7 @@ type Mailbox struct {
 
 	// Guarded by Inbox.mu.
 	messages  []*Message
-	takenAt   time.Time
+	takenAt   time.Time // when the receiver last asked for a message that was there, or first could have
 	abandoned bool
 }
 
@@ -62,7 +62,8 @@ func (box *Mailbox) post(m *Message) error {
 
 // Take waits for the next message, which the caller must read to its end or
 // close. ctx goes on to bound that reading. If ctx or timeout, which may be
-// nil, ends the wait, the message stays for the next call.
+// nil, ends the wait, the message stays for the next call. A ctx that has already
+// ended takes nothing, not even a message that is complete.
 func (box *Mailbox) Take(ctx context.Context, timeout <-chan time.Time) (*Message, error) {
 	l := box.inbox.link
 	for {

@@ -14,7 +14,6 @@ package exi
 // of an element stands, and the slow path goes on from the production that it stopped at.
 
 import (
-	"errors"
 	"io"
 	"math"
 
@@ -23,6 +22,7 @@ import (
 	"github.com/ncwire/ncwire/exi/internal/datatype"
 	"github.com/ncwire/ncwire/exi/internal/qualify"
 	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/base/names"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
@@ -341,7 +341,7 @@ func (d *decoder) endDocument() error {
 	switch {
 	case err == nil:
 		d.r.Fail(fault.Malformed("more data follows the end of the document"))
-	case errors.Is(err, io.EOF):
+	case events.AtEnd(err):
 		d.err = io.EOF
 	default:
 		d.r.Fail(err)

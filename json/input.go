@@ -2,7 +2,6 @@ package json
 
 import (
 	"bytes"
-	"errors"
 	"io"
 	"unicode/utf8"
 
@@ -167,7 +166,7 @@ func (in *input) cutShort() error {
 // end checks that only white space is left.
 func (in *input) end() error {
 	in.peek()
-	if in.Pos == len(in.Buf) && errors.Is(in.Err, io.EOF) {
+	if in.Pos == len(in.Buf) && in.Ended() {
 		return nil
 	}
 	return in.unexpected("the end of the message")

@@ -30,8 +30,8 @@ type Window struct {
 	Buf  []byte // Buf[Pos:] is yet to be read
 	Pos  int
 	Base int64 // the offset of Buf[0] in the input
-	// Err is why no more input will come: io.EOF, or a failure. It concerns the
-	// decoder only once Buf is used up.
+	// Err is why no more input will come: io.EOF, or a failure, which never
+	// matches io.EOF. It concerns the decoder only once Buf is used up.
 	Err error
 
 	source io.Reader
@@ -77,6 +77,9 @@ func (w *Window) Fill() bool {
 		}
 		var n int
 		n, w.Err = w.source.Read(w.Buf[len(w.Buf):w.Size()])
+		if w.Err != nil && !w.Ended() && errors.Is(w.Err, io.EOF) {
+			w.Err = &brokenOffError{w.Err}
+		}
 		if n > 0 {
 			w.Buf = w.Buf[:len(w.Buf)+n]
 			w.peak = max(w.peak, len(w.Buf))
@@ -144,7 +147,7 @@ func (w *Window) Ended() bool {
 
 // CutShort returns the error for a message that needs more than the source gave.
 func (w *Window) CutShort() error {
-	if errors.Is(w.Err, io.EOF) {
+	if w.Ended() {
 		return io.ErrUnexpectedEOF
 	}
 	return w.Err

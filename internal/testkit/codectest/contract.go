@@ -3,6 +3,7 @@ package codectest
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"sync"
@@ -62,6 +63,7 @@ func (c Contract) Run(t *testing.T) {
 	t.Run("Truncation", s.each(s.truncation))
 	t.Run("Damaged", s.each(s.damaged))
 	t.Run("FailingReader", s.each(s.failingReader))
+	t.Run("FailureThatWrapsEOF", s.each(s.failureThatWrapsEOF))
 	t.Run("FailingWriter", s.each(s.failingWriter))
 	t.Run("Abandoned", s.each(s.abandoned))
 	t.Run("Allocations", s.each(s.allocations))
@@ -199,6 +201,21 @@ func (s *suite) failingReader(t *testing.T, c coders, m sample) {
 		c.dec.Reset(io.MultiReader(bytes.NewReader(m.encoded[:n]), iotest.ErrReader(errBroken)))
 		_, err := ReadAll(c.dec)
 		if !errors.Is(err, errBroken) {
+			t.Fatalf("a reader that fails after %d of %d bytes gave %v", n, len(m.encoded), err)
+		}
+		checkError(t, err, c.dec.Next(new(ncwire.Event)))
+	}
+	s.checkDecodesAsFresh(t, c.dec, m)
+}
+
+// Only io.EOF itself ends an input. A failure that wraps it is reported wherever
+// it comes, even after the last byte, and by an error that cannot pass for the end.
+func (s *suite) failureThatWrapsEOF(t *testing.T, c coders, m sample) {
+	failure := fmt.Errorf("the tunnel closed: %w", io.EOF)
+	for n := range len(m.encoded) + 1 {
+		c.dec.Reset(io.MultiReader(bytes.NewReader(m.encoded[:n]), iotest.ErrReader(failure)))
+		_, err := ReadAll(c.dec)
+		if !errors.Is(err, failure) || !errors.Is(err, io.ErrUnexpectedEOF) {
 			t.Fatalf("a reader that fails after %d of %d bytes gave %v", n, len(m.encoded), err)
 		}
 		checkError(t, err, c.dec.Next(new(ncwire.Event)))

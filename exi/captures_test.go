@@ -13,6 +13,7 @@ import (
 const preserveAll = exi.PreserveComments | exi.PreservePIs | exi.PreserveDTD | exi.PreservePrefixes
 
 func TestCapturesSurvive(t *testing.T) {
+	t.Parallel()
 	for _, c := range sharedtest.Captures(t) {
 		t.Run(c.File, func(t *testing.T) {
 			events := mustDecode(t, xmlCodec, c.XML)
@@ -27,6 +28,7 @@ func TestCapturesSurvive(t *testing.T) {
 }
 
 func TestStreamsOfEXIficientDecode(t *testing.T) {
+	t.Parallel()
 	type stream struct {
 		Capture, Profile, Schema string
 		Preserve                 []string
@@ -52,6 +54,7 @@ func TestStreamsOfEXIficientDecode(t *testing.T) {
 }
 
 func TestCompressionIsAsSmallAsEXIficient(t *testing.T) {
+	t.Parallel()
 	const exificient = 7063
 	events := mustDecode(t, xmlCodec, sharedtest.Read(t, "captures", "cisco-xr/ipv4-bgp-oper_bgp.xml"))
 	if size := len(mustEncode(t, newCodec(t, exi.Options{Alignment: exi.Compressed}), events)); size > exificient*102/100 {

@@ -20,6 +20,7 @@ import (
 )
 
 func TestWhitespace(t *testing.T) {
+	t.Parallel()
 	const document = "<a> <b> </b>\n<c xml:space=\"preserve\"> <d> <e/></d><f xml:space=\"default\"> <e/></f></c> x <!--c--> </a>"
 	for _, c := range []struct {
 		options exi.Options
@@ -37,6 +38,7 @@ func TestWhitespace(t *testing.T) {
 }
 
 func TestDocumentTypeAndEntities(t *testing.T) {
+	t.Parallel()
 	const document = `<?p q?><!DOCTYPE a PUBLIC "id" "a.dtd" [<!ENTITY e SYSTEM "e.txt">]><a>&e;x&e;</a><!--z-->`
 	for _, alignment := range alignments {
 		codec, events := newCodec(t, exi.Options{Preserve: preserveAll, Alignment: alignment}), parse(t, document)
@@ -46,6 +48,7 @@ func TestDocumentTypeAndEntities(t *testing.T) {
 
 // With prefixes preserved, a stream must declare each one that it uses.
 func TestMissingPrefixesAreDeclared(t *testing.T) {
+	t.Parallel()
 	x, y := ncwire.NewName("urn:x", "a"), ncwire.NewName("urn:y", "b")
 	events := []ncwire.Event{
 		{Kind: ncwire.Start, Name: x, Namespaces: []ncwire.Namespace{{URI: "urn:x"}}, Attrs: []ncwire.Attr{{Name: x}}},
@@ -63,6 +66,7 @@ func TestMissingPrefixesAreDeclared(t *testing.T) {
 
 // OpenDaylight writes a declaration as NS, and again as an attribute.
 func TestDeclarationsAsAttributes(t *testing.T) {
+	t.Parallel()
 	const (
 		start      = "80 00 01 'u' 02 'a'   02 04 00 01 "
 		attributes = "01 00 1d 'http://www.w3.org/2000/xmlns/' 06 'xmlns' %s  01 01 05 02 'p' %s  02 00 %s"
@@ -79,6 +83,7 @@ func TestDeclarationsAsAttributes(t *testing.T) {
 }
 
 func TestUnboundPrefixesAreReported(t *testing.T) {
+	t.Parallel()
 	const document = `<a xmlns:p="urn:p"><t>p:eth</t><u>http://p/ 12:30 ap:x p: xml:lang</u><f select="/q:x[p:y]"/><v xmlns:r="urn:r">r:*<w/></v></a>`
 	var got []string
 	codec := newCodec(t, exi.Options{OnUnboundPrefix: func(path, prefix string) error {
@@ -92,6 +97,7 @@ func TestUnboundPrefixesAreReported(t *testing.T) {
 }
 
 func TestBitOffsetEndsWithEachEvent(t *testing.T) {
+	t.Parallel()
 	// SE(a) | SE(b) CH "x" EE | SE(b) CH hit EE | EE, a byte for each part of a code.
 	stream := octets(t, "80 01 02 'a'   02 01 02 'b' 03 03 'x' 00   01 00 01 00 01 00 00 00   01")
 	dec := newCodec(t, exi.Options{Alignment: exi.ByteAligned}).NewDecoder(bytes.NewReader(stream))
@@ -212,6 +218,7 @@ func skipLarge(t *testing.T) {
 
 // With a bounded table and small blocks, a stream of any length fits in little memory.
 func TestBoundsKeepMemoryFlat(t *testing.T) {
+	t.Parallel()
 	skipLarge(t)
 	events := codectest.Parse(t, corpus.Message{Kind: corpus.Unique, Size: 3 << 20}.Bytes())
 	for _, alignment := range alignments {
@@ -227,6 +234,7 @@ func TestBoundsKeepMemoryFlat(t *testing.T) {
 }
 
 func TestLargeOccurrenceBoundsAreCounted(t *testing.T) {
+	t.Parallel()
 	const most = 3000 // past the states that are kept
 	codec := newCodec(t, exi.Options{Strict: true, Schema: schemaOf(t, fmt.Sprintf(
 		`<element name="a"><complexType><sequence><element name="b" maxOccurs="%d" type="int"/></sequence></complexType></element>`, most))})

@@ -40,6 +40,7 @@ func octets(tb testing.TB, text string) (data []byte) {
 }
 
 func TestMalformedStreams(t *testing.T) {
+	t.Parallel()
 	aligned := exi.Options{Alignment: exi.ByteAligned}
 	prefixes := exi.Options{Alignment: exi.ByteAligned, Preserve: exi.PreservePrefixes}
 	contained := exi.Options{Alignment: exi.ByteAligned, SelfContained: []ncwire.Name{ncwire.NewName("", "a")}}
@@ -85,6 +86,7 @@ func TestMalformedStreams(t *testing.T) {
 }
 
 func TestErrorHasOffsetAndPath(t *testing.T) {
+	t.Parallel()
 	_, err := decode(newCodec(t, exi.Options{Alignment: exi.ByteAligned}), octets(t, "80 01 02 'a' 02 01 02 'b' 03 07 'xy'"))
 	if got, want := err.Error(), "exi: offset 12, in /a/b: unexpected EOF"; got != want || !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("got %q, want %q", got, want)
@@ -92,6 +94,7 @@ func TestErrorHasOffsetAndPath(t *testing.T) {
 }
 
 func TestInvalidOptions(t *testing.T) {
+	t.Parallel()
 	name, integer := ncwire.NewName("", "a"), ncwire.NewName(xmlns.XSD, "int")
 	as := func(representation string) ncwire.Name {
 		return ncwire.NewName("http://www.w3.org/2009/exi", representation)
@@ -115,6 +118,7 @@ func TestInvalidOptions(t *testing.T) {
 }
 
 func TestStrictRefusesDepartures(t *testing.T) {
+	t.Parallel()
 	codec := newCodec(t, exi.Options{Strict: true, Schema: schemaOf(t, `<element name="a"><complexType>
 		<sequence><element name="n" type="boolean"/></sequence><attribute name="x" type="int"/></complexType></element>`)})
 	const xsi = ` xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"`
@@ -134,6 +138,7 @@ func TestStrictRefusesDepartures(t *testing.T) {
 }
 
 func TestEventsThatCannotBeEncoded(t *testing.T) {
+	t.Parallel()
 	a, identity := ncwire.NewName("urn:a", "a"), ncwire.QNameValue(ncwire.NewName("urn:i", "i"))
 	start, leaf := ncwire.Event{Kind: ncwire.Start, Name: a}, ncwire.Event{Kind: ncwire.Leaf, Name: a}
 	for words, events := range map[string][]ncwire.Event{
@@ -175,6 +180,7 @@ func discard(d ncwire.Decoder) error {
 }
 
 func TestHostileStreamsMeetALimit(t *testing.T) {
+	t.Parallel()
 	aligned, small := exi.Options{Alignment: exi.ByteAligned}, ncwire.Limits{Memory: 1 << 20}
 	strictly := func(alignment exi.Alignment, content string) exi.Options {
 		return exi.Options{Strict: true, Alignment: alignment, Limits: small, Schema: schemaOf(t, content)}
@@ -216,6 +222,7 @@ func TestHostileStreamsMeetALimit(t *testing.T) {
 }
 
 func TestSchemaIDs(t *testing.T) {
+	t.Parallel()
 	own := schemaOf(t, `<element name="a" type="int"/>`)
 	events := parse(t, `<a xmlns="urn:t">5</a>`)
 	resolve := func(id string) (*grammar.Schema, error) {
@@ -251,6 +258,7 @@ func TestSchemaIDs(t *testing.T) {
 }
 
 func TestAcceptHeader(t *testing.T) {
+	t.Parallel()
 	errLarge := errors.New("the blocks are too large")
 	dec := newCodec(t, exi.Options{AcceptHeader: func(o exi.Options) error {
 		if o.Alignment == exi.Compressed && o.BlockSize > 100 {

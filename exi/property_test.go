@@ -111,14 +111,25 @@ func (g *generator) options(schema *grammar.Schema) exi.Options {
 }
 
 func TestRandomDocumentsSurviveRandomOptions(t *testing.T) {
+	t.Parallel()
 	schema := schemaOf(t, propertySchema)
-	// One decoder meets every stream that describes itself, in whatever format.
-	versatile := newCodec(t, exi.Options{Schema: schema}).NewDecoder(nil)
+	const batchSize = 60
 	seeds := uint64(1200)
 	if testing.Short() {
-		seeds = 60
+		seeds = batchSize
 	}
-	for seed := range seeds {
+	for first := uint64(0); first < seeds; first += batchSize {
+		t.Run(fmt.Sprint("from seed ", first), func(t *testing.T) {
+			t.Parallel()
+			checkSeeds(t, schema, first, first+batchSize)
+		})
+	}
+}
+
+func checkSeeds(t *testing.T, schema *grammar.Schema, first, end uint64) {
+	// One decoder meets every stream that describes itself, in whatever format.
+	versatile := newCodec(t, exi.Options{Schema: schema}).NewDecoder(nil)
+	for seed := first; seed < end; seed++ {
 		g := &generator{Rand: rand.New(rand.NewPCG(seed, 0))}
 		options := g.options(schema)
 		options.DeclareSchemaless = true

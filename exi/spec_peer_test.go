@@ -24,6 +24,7 @@ const specNamespaces = ` xmlns="urn:t" xmlns:t="urn:t" xmlns:o="urn:o" xmlns:xs=
 type specChecker struct{ peer *peercodec.EXIficient }
 
 func TestSpec(t *testing.T) {
+	t.Parallel()
 	t.Run("alone", func(t *testing.T) { specChecker{}.run(t) })
 	t.Run("EXIficient", func(t *testing.T) {
 		c := specChecker{peercodec.NewEXIficient(t)}

@@ -58,6 +58,7 @@ func TestSpecCostlySchemas(t *testing.T) {
 }
 
 func TestSpecSchemaBombs(t *testing.T) {
+	t.Parallel()
 	doubling := `<group name="g0"><sequence><element ref="t:head"/></sequence></group><element name="head"/>`
 	for i := range 15 {
 		doubling += fmt.Sprintf(`<group name="g%d"><sequence><group ref="t:g%d"/><group ref="t:g%[2]d"/></sequence></group>`, i+1, i)
@@ -78,6 +79,7 @@ func TestSpecSchemaBombs(t *testing.T) {
 }
 
 func TestSpecSchemaFilesAsPeopleHaveThem(t *testing.T) {
+	t.Parallel()
 	clean := schemaDocument(`targetNamespace="urn:t"`, "\n"+`<element name="é"><simpleType>`+restriction("string", "enumeration=a", "enumeration=ü")+"\n</simpleType></element>\n")
 	declared := func(name string) string { return `<?xml version="1.0" encoding="` + name + `"?>` + "\n" + clean }
 	recode := func(e encoding.Encoding, text string) string {

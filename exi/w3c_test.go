@@ -82,6 +82,7 @@ func (w *w3cOptions) options(schema *grammar.Schema) exi.Options {
 }
 
 func TestW3CSuite(t *testing.T) {
+	t.Parallel()
 	schemas := map[string]*grammar.Schema{"": nil}
 	for _, c := range sharedtest.Lines[w3cCase](t, "w3c-exi", "cases.jsonl") {
 		if _, ok := schemas[c.Schema]; !ok {

@@ -51,6 +51,7 @@ var unqualifiable = []string{
 }
 
 func TestCapturesUnderYANG(t *testing.T) {
+	t.Parallel()
 	type grammars struct {
 		direct, exported *grammar.Schema
 		types            codectest.Types

@@ -91,6 +91,7 @@ var yangDocuments = map[string]string{
 }
 
 func TestYANGKeepsData(t *testing.T) {
+	t.Parallel()
 	schema := grammar.FromYANG(testModules(t))
 	for name, document := range yangDocuments {
 		t.Run(name, func(t *testing.T) {
@@ -118,6 +119,7 @@ func TestYANGKeepsData(t *testing.T) {
 }
 
 func TestExportedXSDGivesTheSameBytes(t *testing.T) {
+	t.Parallel()
 	modules := testModules(t)
 	direct, exported := grammar.FromYANG(modules), throughXSD(t, modules)
 	for name, document := range yangDocuments {
@@ -136,6 +138,7 @@ func TestExportedXSDGivesTheSameBytes(t *testing.T) {
 }
 
 func TestYANGValuesStayTyped(t *testing.T) {
+	t.Parallel()
 	codec := newCodec(t, exi.Options{Schema: grammar.FromYANG(testModules(t))})
 	document := inPort(`<medium>y:fibre</medium><level>-3</level><up>true</up><gain>1.50</gain><key>AAEC</key><rx><in>+7</in></rx>`)
 	want := []ncwire.Value{
@@ -156,6 +159,7 @@ func TestYANGValuesStayTyped(t *testing.T) {
 }
 
 func TestOtherModulesAreAnError(t *testing.T) {
+	t.Parallel()
 	withModules := func(texts ...string) *exi.Codec {
 		return newCodec(t, exi.Options{Schema: grammar.FromYANG(loadModules(t, texts...)), HeaderOptions: true})
 	}
@@ -179,6 +183,7 @@ func TestOtherModulesAreAnError(t *testing.T) {
 // Stored streams depend on these bytes: the header has the modules' digest, and
 // the body has event codes that follow from the names and order of components.
 func TestYANGStreamsDoNotChange(t *testing.T) {
+	t.Parallel()
 	codec := newCodec(t, exi.Options{Schema: grammar.FromYANG(testModules(t)), HeaderOptions: true})
 	for name, want := range map[string]string{
 		"every type":     "a0303de585b99ce95945b1dd855511538000a60606e1006ffffffffffffffffbf888a809a0c030001021c200af240f0498bfffffffffffffffffc040014d",

@@ -152,8 +152,8 @@ func (d *decoder) top() *frame { return &d.frames[len(d.frames)-1] }
 // Next is one long function because a call for each step would cost as much as the step.
 func (d *decoder) Next(ev *ncwire.Event) error {
 	p := d.ahead
-	if p.terminal != termSE && p.terminal != termEE {
-		return d.nextSlow(ev)
+	if p.terminal > termEE {
+		return d.nextSlow(ev) // it is neither SE nor EE
 	}
 	// A code that was read past a fault is only zeros. It stands for no element,
 	// not even in the error's path.
@@ -161,9 +161,15 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 		return d.stop(nil)
 	}
 	if p.terminal == termEE {
+		depth := len(d.frames) - 1
+		f := &d.frames[depth]
 		ev.Kind = ncwire.End
-		ev.Name = d.top().qname.name
-		d.closeElement()
+		ev.Name = f.qname.name
+		if f.selfContained || d.scope.Declares(depth) {
+			d.closeElement() // more than its frame ends with it
+		} else {
+			d.frames = d.frames[:depth]
+		}
 		d.ahead = d.readCode(d.top().state)
 		return nil
 	}
@@ -380,12 +386,7 @@ func (d *decoder) checkExpansion() {
 	}
 }
 
-// checkMemory fails if the string table and the grammars have outgrown the quota.
-func (d *decoder) checkMemory() {
-	if d.memory.Exceeded() {
-		d.r.Fail(d.memory.Err())
-	}
-}
+func (d *decoder) failMemory() { d.r.Fail(d.memory.Err()) }
 
 // stop ends the message with the reader's fault, unless it has ended already.
 func (d *decoder) stop(leaf *qname) error {

@@ -131,7 +131,7 @@ func (d *decoder) holdInBlock(n int) {
 	if d.memory.Take(n) {
 		d.block.taken += n
 	} else {
-		d.r.Fail(d.memory.Err())
+		d.failMemory()
 	}
 }
 

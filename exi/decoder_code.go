@@ -41,24 +41,28 @@ func (d *decoder) readLongCode(st *state, first uint64) *production {
 		// The code is not a bit-packed one of two parts.
 		return d.parseCode(st, first)
 	}
-	tail, width, ok := d.packedTail(p)
-	if !ok || d.r.Next(width) != tail {
-		// The URI is new, or the guess is wrong.
-		return d.parseCode(st, first)
-	}
-
-	if q := p.qname; q == nil || q.id != absent {
-		d.r.Skip(width)
-	} else {
-		if !d.r.MatchAfter(width, &q.literal) {
-			// The new local name is another, or is not all buffered.
-			return d.parseCode(st, first)
+	if p.qname == nil {
+		// CH and EE have nothing after their second part.
+		if d.r.Next(st.second.width) != uint64(p.secondCode) {
+			return d.parseCode(st, first) // the guess is wrong
 		}
-		d.addLocal(q)
+		d.r.Skip(st.second.width)
+	} else {
+		tail, width, ok := d.packedTail(p)
+		switch q := p.qname; {
+		case !ok || d.r.Next(width) != tail:
+			return d.parseCode(st, first) // the URI is new, or the guess is wrong
+		case q.id != absent:
+			d.r.Skip(width)
+		case d.r.MatchAfter(width, &q.literal):
+			d.addLocal(q)
+		default:
+			return d.parseCode(st, first) // the new local name is another, or is not all buffered
+		}
 	}
 	d.learn(st, p)
 	d.longCode.to = d.r.Position()
-	if d.memory.Exceeded() || !d.r.Filled() {
+	if !d.memory.Settle() || !d.r.Filled() {
 		return d.endLongCode(p)
 	}
 	return p
@@ -89,7 +93,9 @@ func (d *decoder) parseCode(st *state, first uint64) *production {
 // endLongCode returns p, unless reading its code has failed.
 func (d *decoder) endLongCode(p *production) *production {
 	d.longCode.to = d.r.Position()
-	d.checkMemory()
+	if !d.memory.Settle() {
+		d.failMemory()
+	}
 	if !d.r.OK() {
 		return &bareProductions[atStop]
 	}

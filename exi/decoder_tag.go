@@ -99,7 +99,9 @@ func (d *decoder) readNS(ev *ncwire.Event) {
 	if !isUsual {
 		d.refuse(d.bindings.check(&d.scope, depth, declared))
 	}
-	d.checkMemory()
+	if !d.memory.Settle() {
+		d.failMemory()
+	}
 	d.scope.Declare(depth, declared)
 	d.namespaces = append(d.namespaces, declared)
 	d.budget -= int64(len(declared.Prefix) + len(declared.URI))
@@ -209,7 +211,9 @@ func (d *decoder) readXSIType(attribute *qname) (_ ncwire.Value, typeName ncwire
 
 	q := d.readLocalName(d.readURI())
 	d.refuse(q.space.flaw)
-	d.checkMemory()
+	if !d.memory.Settle() {
+		d.failMemory()
+	}
 	d.budget -= int64(q.decodedSize)
 	if d.keepsPrefixes {
 		start := len(d.typed.Buf)

@@ -287,13 +287,12 @@ func (e *encoder) writeSlow(ev *ncwire.Event) error {
 	}
 
 	switch ev.Kind {
-	case ncwire.Start:
-		e.release(beforeContent)
+	case ncwire.Start, ncwire.Leaf:
+		if e.holdsBack() {
+			e.release(beforeContent)
+		}
 		e.startElement(ev)
-	case ncwire.Leaf:
-		e.release(beforeContent)
-		e.startElement(ev)
-		if e.err == nil {
+		if ev.Kind == ncwire.Leaf && e.mode != failed {
 			// The value needs no copy, since it is released at once.
 			e.held.value = ev.Value
 			e.closeElement()
@@ -327,7 +326,9 @@ func (e *encoder) closeElement() {
 		e.fail(nil, fault.Event("End has no open element to close"))
 		return
 	}
-	e.release(beforeEnd)
+	if e.holdsBack() {
+		e.release(beforeEnd)
+	}
 	f := *e.top()
 	e.frames = e.frames[:depth]
 	e.writeEE(f.state, f.qname)

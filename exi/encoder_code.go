@@ -92,7 +92,7 @@ func (e *encoder) writeLongCode(p *production) {
 		e.w.Literal(&q.literal)
 	}
 	e.learn(st, p)
-	if e.memory.Exceeded() {
+	if !e.memory.Settle() {
 		e.failMemory()
 	}
 }
@@ -154,14 +154,14 @@ func (e *encoder) writeAndLearn(p *production) {
 	e.w.NBit(st.escapeCode(), st.width)
 	e.w.Bits(uint64(p.secondCode), st.second.width)
 	e.learn(st, p)
-	if e.memory.Exceeded() {
+	if !e.memory.Settle() {
 		e.failMemory()
 	}
 }
 
 func (e *encoder) learnChecked(st *state, p *production) {
 	e.learn(st, p)
-	if e.memory.Exceeded() {
+	if !e.memory.Settle() {
 		e.failMemory()
 	}
 }
@@ -211,7 +211,7 @@ func (e *encoder) writeAdded(l *bitio.Literal) {
 	switch {
 	case l.IsZero():
 		e.fail(nil, valuetable.ErrUTF8)
-	case e.memory.Exceeded():
+	case !e.memory.Settle():
 		e.failMemory()
 	}
 }
@@ -245,7 +245,7 @@ func (e *encoder) writeLiteral(s string) {
 	switch {
 	case chars < 0:
 		e.fail(nil, valuetable.ErrUTF8)
-	case e.memory.Exceeded():
+	case !e.memory.Settle():
 		e.failMemory()
 	}
 }

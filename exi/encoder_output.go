@@ -18,7 +18,9 @@ func (e *encoder) Close() error {
 		e.fail(nil, fault.Event("the message ends inside an element"))
 		return e.err
 	}
-	e.release(beforeContent)
+	if e.holdsBack() {
+		e.release(beforeContent)
+	}
 	st := e.top().state
 	if !st.ee.hasOnePartCode() {
 		e.fail(nil, fault.Event("a document needs an element, and only a fragment may be empty (Options.Fragment, --fragment)"))

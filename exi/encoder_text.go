@@ -83,11 +83,8 @@ const (
 	beforeEnd                  // of their element
 )
 
-// release writes what is held back.
+// release writes what is held back. Callers ask holdsBack first, which spares most events a call.
 func (e *encoder) release(cause releaseCause) {
-	if !e.holdsBack() {
-		return
-	}
 	// This may write an NS, which must precede the attributes.
 	v := e.withPrefix(e.held.value)
 	e.held.value = ncwire.Value{}
@@ -187,7 +184,9 @@ func (e *encoder) writeMarkup(ev *ncwire.Event) {
 		}
 		return
 	}
-	e.release(beforeContent)
+	if e.holdsBack() {
+		e.release(beforeContent)
+	}
 	f := e.top()
 	isEmpty := term == termDT && ev.DocType == nil
 	if isEmpty || !f.state.second.has(term) {

@@ -118,7 +118,6 @@ func (e *encoder) writeString(q *qname, text []byte, charset *datatype.Charset) 
 func (e *encoder) checkValueSize(q *qname, size int) bool {
 	if size > e.typed.ValueSize {
 		e.failValueSize(q)
-		return false
 	}
-	return true
+	return size <= e.typed.ValueSize
 }

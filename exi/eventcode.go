@@ -9,6 +9,7 @@ package exi
 // that EXI 4 gives it.
 type terminal uint8
 
+// SE and EE, which the fast paths take, come first.
 // The terminals from termEE to termCMOrPI are in the order of the second parts
 // of their event codes (EXI 8.4.3 and 8.5.4.4).
 const (

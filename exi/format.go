@@ -52,10 +52,11 @@ func (l *layout) preserves(p Preserve) bool { return l.preserve&p != 0 }
 // width returns the bits in the stream of an n-bit unsigned integer that has n values.
 // Unless the stream is bit-packed, that is whole bytes (EXI 7.1.9).
 func (l *layout) width(n int) uint {
+	bits := bitio.Width(n)
 	if l.alignment == BitPacked {
-		return bitio.Width(n)
+		return bits
 	}
-	return (bitio.Width(n) + 7) &^ 7
+	return (bits + 7) &^ 7
 }
 
 // inBlocks reports whether values are set apart from the structure (EXI 9).

@@ -36,13 +36,14 @@ func (m *model) startWith(st *state, productions ...*production) {
 	m.seal(st)
 }
 
-// learn gives a production of a built-in state the code 0. The caller checks the quota.
+// learn gives a production of a built-in state the code 0. The caller settles the quota.
 func (m *model) learn(st *state, p *production) {
 	m.learned = append(m.learned, p)
 	st.productions = append(st.productions, p)
 	p.position = int32(len(st.productions))
-	st.firstPart = firstPart{width: m.width(len(st.productions) + st.escapes), zero: p.terminal}
-	m.quota.Take(buffer.Overhead * productionCost)
+	st.width = m.width(len(st.productions) + st.escapes)
+	st.zero = p.terminal
+	m.quota.Owe(buffer.Overhead * productionCost)
 }
 
 // forget takes a learned production's state back to how it started. The state's
@@ -59,19 +60,14 @@ func (p *production) forget() {
 const maxTailWidth = 31
 
 // packedTail returns, as one number of so many bits, what follows the escape when a
-// state with packsCodes is to learn p. That is the second part of the event code,
-// and for SE and AT the name (EXI 7.1.7) but for a local name that is new to the
+// state with packsCodes is to learn an SE or an AT. That is the second part of the
+// event code, and the name (EXI 7.1.7) but for a local name that is new to the
 // string table. It reports false if the URI is new too, or the bits are too many.
 func (m *model) packedTail(p *production) (tail uint64, width uint, ok bool) {
-	tail = uint64(p.secondCode)
-	width = p.from.second.width
 	q := p.qname
-	if q == nil {
-		return tail, width, true
-	}
 	// The masks spare the compiler's tests for shifts past 63.
-	tail = tail<<(m.uriWidth&63) | uint64(q.space.id+1)
-	width += m.uriWidth
+	tail = uint64(p.secondCode)<<(m.uriWidth&63) | uint64(q.space.id+1)
+	width = p.from.second.width + m.uriWidth
 	if q.id != absent {
 		// An octet of zero announces a compact identifier (EXI 7.3.3).
 		idWidth := 8 + bitio.Width(q.space.localCount())

@@ -56,7 +56,7 @@ type model struct {
 	nextURI   **namespace   // holds the guess at the next URI to be added
 
 	// What is added or learned counts against the quota, whether or not its record
-	// was kept, so that a reused coder fails where a new one would. Coders check it.
+	// was kept, so that a reused coder fails where a new one would. Coders settle it.
 	quota *buffer.Quota
 	mark  buffer.Mark // at the start of the body
 

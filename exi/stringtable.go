@@ -128,13 +128,13 @@ func (m *model) uriAt(id int) *namespace {
 	return m.namespace(m.schema.Partitions()[id].URI)
 }
 
-// addURI gives a namespace the next identifier. The caller checks the quota.
+// addURI gives a namespace the next identifier. The caller settles the quota.
 func (m *model) addURI(ns *namespace) {
 	if ns.id == absent {
 		ns.id = m.uriCount()
 	}
 	m.addedURIs = append(m.addedURIs, ns)
-	m.quota.Take(buffer.Overhead * (namespaceCost + 2*len(ns.uri)))
+	m.quota.Owe(buffer.Overhead * (namespaceCost + 2*len(ns.uri)))
 	// One more value stands for a URI that is not in the table (EXI 7.3.2).
 	m.uriWidth = m.width(m.uriCount() + 1)
 
@@ -204,7 +204,7 @@ func (m *model) localAt(ns *namespace, id int) *qname {
 	return m.qnameIn(ns, ns.initialLocals[id])
 }
 
-// addLocal gives a local name the next identifier. The caller checks the quota.
+// addLocal gives a local name the next identifier. The caller settles the quota.
 func (m *model) addLocal(q *qname) {
 	ns := q.space
 	if q.id == absent {
@@ -212,7 +212,7 @@ func (m *model) addLocal(q *qname) {
 	}
 	ns.addedLocals = append(ns.addedLocals, q)
 	m.markGrown(ns)
-	m.quota.Take(q.cost)
+	m.quota.Owe(q.cost)
 }
 
 // fewPrefixes is how many prefixes of a namespace are searched in turn. The rest
@@ -231,7 +231,7 @@ func (ns *namespace) prefixID(prefix string) int {
 	return absent
 }
 
-// addPrefix gives a prefix the next identifier. The caller checks the quota.
+// addPrefix gives a prefix the next identifier. The caller settles the quota.
 func (m *model) addPrefix(ns *namespace, prefix string) {
 	if len(ns.prefixes) >= fewPrefixes {
 		if ns.prefixIDs == nil {
@@ -242,7 +242,7 @@ func (m *model) addPrefix(ns *namespace, prefix string) {
 	ns.prefixes = append(ns.prefixes, prefix)
 	ns.hasPrefix = prefix != "" || len(ns.prefixes) > 1
 	m.markGrown(ns)
-	m.quota.Take(buffer.Overhead * (prefixCost + len(prefix)))
+	m.quota.Owe(buffer.Overhead * (prefixCost + len(prefix)))
 }
 
 // markGrown makes sure that the model's reset will reset ns.

@@ -244,7 +244,7 @@ func (m *model) particle(t *modelType, kind string, depth int, repeats bool) (*m
 		}
 		child, text := m.particle(t, pick(m, kinds), max(depth-1, 0), repeats || p.max != 1 || kind == "all")
 		p.children = append(p.children, child)
-		body = body + text
+		body += text
 	}
 	if kind != "all" && m.oneIn(4) {
 		name := m.fresh()

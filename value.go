@@ -208,8 +208,8 @@ func appendDecimal(dst []byte, mantissa int64, scale int) []byte {
 		magnitude = -magnitude
 	}
 	for scale > 0 && magnitude%10 == 0 {
-		magnitude = magnitude / 10
-		scale = scale - 1
+		magnitude /= 10
+		scale--
 	}
 	var buf [20]byte
 	digits := strconv.AppendUint(buf[:0], magnitude, 10)

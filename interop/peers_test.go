@@ -80,7 +80,7 @@ type coalescer struct {
 }
 
 func (c *coalescer) Write(p []byte) (_ int, err error) {
-	c.writes = c.writes + 1
+	c.writes++
 	c.held = append(c.held, p...)
 	if c.writes > 1 {
 		_, err = c.ReadWriteCloser.Write(c.held)

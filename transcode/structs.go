@@ -64,9 +64,10 @@ func newXMLText(src structs.Source) *xmlText {
 func (t *xmlText) Read(p []byte) (int, error) {
 	for t.ready.Len() == 0 && t.err == nil {
 		t.err = t.src.Next(&t.ev)
-		if t.err == nil {
+		switch t.err {
+		case nil:
 			t.err = t.encoder.Write(&t.ev)
-		} else if t.err == io.EOF { //nolint:errorlint // only io.EOF itself ends a message
+		case io.EOF: //nolint:errorlint // only io.EOF itself ends a message
 			t.err = cmp.Or(t.encoder.Close(), io.EOF)
 		}
 	}

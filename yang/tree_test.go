@@ -234,7 +234,8 @@ func TestEqualGroupingsShareAShape(t *testing.T) {
 		container x { uses g; } container y { uses g; } container z { uses g; }`),
 		module("b", `import a { prefix a; } container w { uses a:g; } augment /a:z/a:l { anyxml more; }
 			container v { list l { key k; leaf k { type int16; } } }`))
-	same := func(path string) bool { return s.Find(path).Shape == s.Find("/a:x").Shape }
+	shapes := schema.NewShapes()
+	same := func(path string) bool { return shapes.Of(s.Find(path)) == shapes.Of(s.Find("/a:x")) }
 	equal(t, []bool{true, true, false, false}, []bool{same("/a:y"), same("/b:w"), same("/a:z"), same("/b:v")})
 }
 

@@ -175,7 +175,8 @@ func (m *Model) addOutputs(t *Members) {
 	}
 
 	t.outputs = map[ncwire.Name]*Node{}
-	shapes := map[ncwire.Name]int32{}
+	shapes := schema.NewShapes()
+	first := map[ncwire.Name]*schema.Node{}
 	for _, s := range operations {
 		// An action that shares its name could not be told from the other on the wire.
 		var operation *Node
@@ -185,12 +186,12 @@ func (m *Model) addOutputs(t *Members) {
 		}
 		// Operations that agree on a parameter type it alike, so the first will do.
 		for _, parameter := range s.Output().Children {
-			shape, isKnown := shapes[parameter.Name]
+			earlier, isKnown := first[parameter.Name]
 			switch {
 			case !isKnown:
 				t.outputs[parameter.Name] = operation
-				shapes[parameter.Name] = parameter.Shape
-			case shape != parameter.Shape:
+				first[parameter.Name] = parameter
+			case shapes.Of(earlier) != shapes.Of(parameter):
 				t.outputs[parameter.Name] = nil
 			}
 		}

@@ -110,7 +110,7 @@ func negotiate(accept []string, sent string) (answer string, ok bool) {
 		}
 		if mediaType == "*/*" || mediaType == "application/*" {
 			mediaType = usual
-			quality = quality * 0.999 // what is named beats what is not
+			quality *= 0.999 // what is named beats what is not
 		}
 		if mediaTypes[mediaType] && quality > best {
 			answer = mediaType

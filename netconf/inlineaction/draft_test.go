@@ -102,7 +102,7 @@ func TestRandomActionsAgreeWithABitset(t *testing.T) {
 				bits |= mask
 				if random.IntN(2) == 0 {
 					request = test.list.Split
-					bits = bits &^ mask
+					bits &^= mask
 				}
 				c.Must(request("running", test.keys, ranges...))
 				if got, want := storedRanges(c, test.list), runs(bits, test.first); !slices.Equal(got, want) {

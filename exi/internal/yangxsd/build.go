@@ -52,6 +52,7 @@ type builder struct {
 	Model
 	builtins    map[string]*xsd.Type
 	byNamespace map[string]*document
+	numbering   *schema.Shapes
 	shapes      map[shapeKey]*xsd.Type
 	named       map[string]*xsd.Type // by definition
 	uses        map[ncwire.Name]int  // of a name for a type or a group
@@ -78,6 +79,7 @@ func newBuilder() *builder {
 		},
 		builtins:    map[string]*xsd.Type{},
 		byNamespace: map[string]*document{},
+		numbering:   schema.NewShapes(),
 		shapes:      map[shapeKey]*xsd.Type{},
 		named:       map[string]*xsd.Type{},
 		uses:        map[ncwire.Name]int{},
@@ -210,7 +212,7 @@ func (b *builder) typeOf(n *schema.Node) *xsd.Type {
 	case schema.RPC, schema.Action:
 		children = n.Input().Children
 	}
-	key := shapeKey{n.Module, n.Shape}
+	key := shapeKey{n.Module, b.numbering.Of(n)}
 	if b.shapes[key] == nil {
 		elements := make([]*xsd.Element, len(children))
 		for i, child := range children {

@@ -50,11 +50,6 @@ type Node struct {
 
 	Index    int32 // in [Schema.Nodes], for tables that codecs keep per node
 	Position int32 // in Parent.Children
-	// Shape is equal for two nodes of one schema exactly when they differ only
-	// in their own name and place, as two uses of a grouping do: they have the
-	// same kind, type and keys, and children of the same local names and shapes
-	// in the same order, each in its parent's module or else in the same module.
-	Shape int32
 
 	Kind        Kind
 	IsKey       bool

@@ -116,7 +116,7 @@ func New(modules []*Module, root *Node, origin Origin) *Schema {
 		s.addModule(m)
 	}
 	s.nodes = make([]*Node, 0, countNodes(root))
-	s.addNode(root, newShapes())
+	s.addNode(root)
 	s.outputsByName = sync.OnceValue(s.indexOutputs)
 	return s
 }
@@ -145,17 +145,16 @@ func countNodes(n *Node) int {
 	return count
 }
 
-// addNode indexes a subtree. A node gets its Index before its children, and its Shape after.
-func (s *Schema) addNode(n *Node, shapes *shapes) {
+// addNode indexes a subtree. A node gets its Index before its children.
+func (s *Schema) addNode(n *Node) {
 	n.Index = int32(len(s.nodes))
 	s.nodes = append(s.nodes, n)
 	for _, c := range n.Children {
 		if c.Module != n.Module {
 			c.Module.Nodes = append(c.Module.Nodes, c)
 		}
-		s.addNode(c, shapes)
+		s.addNode(c)
 	}
-	n.Shape = shapes.of(n)
 }
 
 // Root returns the node whose children are the top-level data nodes, RPCs and

@@ -193,7 +193,7 @@ func (p *parser) concatenation(wanted bool) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		value += part
+		value += part //nolint:modernize // there is mostly one part, which a builder would copy
 
 		if err := p.skipSeparators(); err != nil {
 			return "", err

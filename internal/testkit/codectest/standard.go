@@ -24,7 +24,7 @@ func ReadStandard(document []byte) (events []ncwire.Event, err error) {
 			events, depth = append(events, standardStart(t)), depth+1
 		case xml.EndElement:
 			events = append(events, ncwire.Event{Kind: ncwire.End})
-			depth = depth - 1
+			depth--
 		case xml.CharData:
 			if depth > 0 {
 				events = append(events, ncwire.Event{Kind: ncwire.Text, Value: ncwire.TextValue(t)})

@@ -34,7 +34,7 @@ func sample(inputs []*Input, budget int64, limits ncwire.Limits) (kept []*Input,
 				}
 			}
 			part.Messages = append(part.Messages, m)
-			credit = credit - take
+			credit -= take
 		}
 		if len(part.Messages) > 0 {
 			kept = append(kept, part)

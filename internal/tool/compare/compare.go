@@ -87,7 +87,7 @@ func (c Comparison) measure(inputs []*Input) (tables []Table, err error) {
 			return nil, fmt.Errorf("%s: %w", in.Name, err)
 		}
 		tables = append(tables, m.table)
-		done = done + share
+		done += share
 	}
 	return tables, nil
 }

@@ -126,8 +126,8 @@ func (t Table) derive() {
 func sum(tables []Table) Table {
 	total := Table{Name: "total", Rows: make([]Row, len(tables[0].Rows))}
 	for _, t := range tables {
-		total.Messages = total.Messages + t.Messages
-		total.XMLBytes = total.XMLBytes + t.XMLBytes
+		total.Messages += t.Messages
+		total.XMLBytes += t.XMLBytes
 		for i, r := range t.Rows {
 			so := total.Rows[i]
 			if so.Error != "" {

@@ -119,8 +119,8 @@ func percent(share float64) string { return fmt.Sprintf("%.6g%%", 100*share) }
 func (a axis) apply(to *plot.Axis, labels vg.Length) {
 	// A range of five or more holds two ticks, even around a single point.
 	room := max(1.25, math.Sqrt(5*to.Min/to.Max))
-	to.Min = to.Min / room
-	to.Max = to.Max * room
+	to.Min /= room
+	to.Max *= room
 	to.Scale = plot.LogScale{}
 	to.Padding = 0
 	to.Tick.Marker = plot.ConstantTicks(a.ticks(to.Min, to.Max, int(labels)))

@@ -10,7 +10,7 @@ import (
 // unit is a thousand of the one before.
 func scaled(n float64, units ...string) string {
 	for n >= 999.5 && len(units) > 1 {
-		n = n / 1000
+		n /= 1000
 		units = units[1:]
 	}
 	decimals := 0

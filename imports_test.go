@@ -25,7 +25,7 @@ var floors = [][]string{
 	{"yang"},
 	{"sid"},
 	{"internal/bind"},
-	{"exi", "json", "cbor", "gpb", "thrift"},
+	{"exi", "json", "cbor", "gpb", "thrift", "structs"},
 	{"transcode", "netconf"},
 	{"internal/tool"},
 	{"cmd", "internal/testkit"},

@@ -9,7 +9,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/events"
-	"github.com/ncwire/ncwire/internal/bind/structs"
+	"github.com/ncwire/ncwire/internal/bind/gotype"
 	"github.com/ncwire/ncwire/netconf/internal/coders"
 	"github.com/ncwire/ncwire/xml"
 )
@@ -87,7 +87,7 @@ func Marshal(v any) Reader {
 // field for anything in the first element, its fields take the elements of r
 // themselves. If those hold values and no field takes any, that is an error.
 func Unmarshal(r Reader, v any) error {
-	filler := structs.NewFiller(r, v)
+	filler := gotype.NewFiller(r, v)
 	text := ToXML(filler)
 	err := filler.Fill(text)
 	if err == nil {

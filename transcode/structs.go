@@ -8,7 +8,7 @@ import (
 	"math"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/bind/structs"
+	"github.com/ncwire/ncwire/internal/bind/gotype"
 	"github.com/ncwire/ncwire/xml"
 )
 
@@ -32,7 +32,7 @@ func NewXMLDecoder(src ncwire.Decoder) *stdxml.Decoder {
 // field for anything in the first, its fields take those elements themselves.
 // If they hold values and no field takes any, that is an error.
 func Unmarshal(src ncwire.Decoder, v any) error {
-	filler := structs.NewFiller(src, v)
+	filler := gotype.NewFiller(src, v)
 	filler.Document = true
 	return filler.Fill(newXMLText(filler))
 }
@@ -48,14 +48,14 @@ func Marshal(dst ncwire.Encoder, v any) error {
 
 // xmlText reads a message as XML.
 type xmlText struct {
-	src     structs.Source
+	src     gotype.Source
 	encoder ncwire.Encoder
 	ev      ncwire.Event
 	ready   bytes.Buffer
 	err     error
 }
 
-func newXMLText(src structs.Source) *xmlText {
+func newXMLText(src gotype.Source) *xmlText {
 	t := &xmlText{src: src}
 	t.encoder = bridge.NewEncoder(&t.ready)
 	return t

@@ -1,10 +1,10 @@
-// Package structs stores a sequence of elements in a Go value, with encoding/xml.
+// Package gotype stores a sequence of elements in a Go value, with encoding/xml.
 //
 // That package expects one element, whose children are a struct's fields. But
 // an operation's output and bare data have no element around them, so their
 // outermost elements may be the fields themselves. The first element stands for
 // the struct if anything in it has a field; otherwise the sequence does.
-package structs
+package gotype
 
 import (
 	"bufio"

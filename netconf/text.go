@@ -2,7 +2,6 @@ package netconf
 
 import (
 	"bytes"
-	stdxml "encoding/xml"
 	"io"
 	"slices"
 	"strings"
@@ -69,16 +68,6 @@ func (b *baseDefault) Next(ev *ncwire.Event) error {
 }
 
 func isDefault(ns ncwire.Namespace) bool { return ns.Prefix == "" }
-
-// Marshal returns a reader of v as [encoding/xml] writes it and [XML] reads
-// that. A failure to marshal shows when the reader is read.
-func Marshal(v any) Reader {
-	text, err := stdxml.Marshal(v)
-	if err != nil {
-		return events.ReaderFunc(func(*ncwire.Event) error { return err })
-	}
-	return FromXML(bytes.NewReader(text), ncwire.Limits{})
-}
 
 // Unmarshal stores the first element of r in v, as [encoding/xml] does, and
 // reads r to its end.

@@ -37,15 +37,6 @@ func Unmarshal(src ncwire.Decoder, v any) error {
 	return filler.Fill(newXMLText(filler))
 }
 
-// Marshal writes v as one message, by the rules of [stdxml.Marshal], and closes dst.
-func Marshal(dst ncwire.Encoder, v any) error {
-	text, err := stdxml.Marshal(v)
-	if err != nil {
-		return err
-	}
-	return Copy(dst, bridge.NewDecoder(bytes.NewReader(text)))
-}
-
 // xmlText reads a message as XML.
 type xmlText struct {
 	src     gotype.Source

@@ -14,6 +14,10 @@ import "io"
 
 // A Codec is one encoding with its options and schema. It is immutable and
 // safe to share between goroutines; the coders that it makes are not.
+//
+// Keep a codec, and make a coder for each message. In this module that is nearly
+// as cheap as Reset: a new coder takes over the buffers of one that has reached
+// [io.EOF] or been closed.
 type Codec interface {
 	// MediaType names the encoding, such as "application/exi".
 	MediaType() string
@@ -28,7 +32,8 @@ type Codec interface {
 type Decoder interface {
 	// Next stores the next event in ev, or returns [io.EOF] after the last.
 	// The event's Value, Attrs, Namespaces and DocType are borrowed: they must
-	// not be changed, and are valid until the next call to Next or Reset.
+	// not be changed, and are valid until the next call to Next or Reset,
+	// even one that returns io.EOF.
 	// Any other error is an [*Error], and later calls return it again.
 	Next(ev *Event) error
 	// Reset starts the next message on the same buffers. The decoder then

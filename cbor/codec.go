@@ -15,6 +15,7 @@ import (
 	"io"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/lease"
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/sid"
@@ -49,6 +50,9 @@ type Options struct {
 type Codec struct {
 	model *bind.Model
 	names bool
+
+	decoders *lease.Pool[*decoder]
+	encoders bind.Encoders
 }
 
 // NewCodec returns a codec with the given options.
@@ -67,6 +71,8 @@ func NewCodec(options Options) (*Codec, error) {
 	if err != nil {
 		return nil, err
 	}
+	c.decoders = lease.NewPool(func() *decoder { return newDecoder(c.model) })
+	c.encoders = bind.NewEncoders(c.model, c.newWriter)
 	return c, nil
 }
 
@@ -99,7 +105,11 @@ func (c *Codec) MediaType() string {
 }
 
 // NewEncoder returns an encoder that writes one message to w.
-func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder { return newEncoder(c, w) }
+func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder { return c.encoders.New(w) }
 
 // NewDecoder returns a decoder that reads one message from r.
-func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder { return newDecoder(c.model, r) }
+func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
+	h := new(decoderHandle)
+	h.Open(c.decoders, r)
+	return h
+}

@@ -18,21 +18,26 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/lease"
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
-// A decoder is the binder on a reader, with the fast path in front of both.
+// A decoderHandle is the decoder that a caller holds, as package lease describes.
+// It has the fast path.
+type decoderHandle struct{ lease.Decoder[*decoder] }
+
+// A decoder is the binder on a reader.
 type decoder struct {
 	bind.Decoder
 	reader reader
 }
 
-func newDecoder(model *bind.Model, source io.Reader) *decoder {
+// newDecoder returns a decoder that has yet to be reset.
+func newDecoder(model *bind.Model) *decoder {
 	d := new(decoder)
 	d.reader.init(model)
 	d.Init(model, &d.reader)
-	d.Reset(source)
 	return d
 }
 
@@ -41,6 +46,9 @@ func (d *decoder) Reset(source io.Reader) {
 	d.reader.reset(source)
 	d.Restart()
 }
+
+// Redirect implements [lease.DecoderState].
+func (d *decoder) Redirect(source io.Reader) { d.reader.Redirect(source) }
 
 // BitOffset returns how much of the input has been consumed.
 func (d *decoder) BitOffset() int64 { return 8 * d.reader.Offset() }
@@ -88,11 +96,15 @@ func (in *input) holds(pos int, size uint64) bool {
 
 // Next implements [ncwire.Decoder]. It is one function because a call for each
 // of its paragraphs would cost as much as the work in them.
-func (d *decoder) Next(ev *ncwire.Event) error {
+func (h *decoderHandle) Next(ev *ncwire.Event) error {
+	d := h.State
+	if d == nil {
+		return io.EOF
+	}
 	r := &d.reader
 	l := r.level
 	if !d.Ready() || l.kind != plainMap || r.breakDue {
-		return d.Decoder.Next(ev) // the binder is busy, or there is more to read than members
+		return h.Settle(d.Decoder.Next(ev)) // the binder is busy, or there is more to read than members
 	}
 	if l.array != nil && l.entries == 0 {
 		l.array = nil
@@ -110,20 +122,20 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	if n == nil {
 		if pairs == 0 {
 			if !d.Leave(ev) {
-				return d.Decoder.Next(ev) // the map is no element, so it has no End
+				return h.Settle(d.Decoder.Next(ev)) // the map is no element, so it has no End
 			}
 			r.level = l.outer
 			return nil
 		}
 		initial, arg, end := headAt(v, 0)
 		if !hasArgument(initial) || !fitsInt64(arg) || start+end > len(r.Buf) {
-			return d.Decoder.Next(ev) // a break, a fault, or the buffer needs filling
+			return h.Settle(d.Decoder.Next(ev)) // a break, a fault, or the buffer needs filling
 		}
 		switch {
 		case initial < majorBytes: // the delta of a SID
 			n = l.members.ByNumber(signed(initial, arg) + l.deltaToNumber)
 			if n == nil {
-				return d.Decoder.Next(ev) // the SID is unknown
+				return h.Settle(d.Decoder.Next(ev)) // the SID is unknown
 			}
 			reference = n.SID
 			valueAt = end
@@ -132,19 +144,19 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 			start = nameAt + int(arg)
 			n = l.members.ByMemberName(r.Buf[nameAt:start], l.previous)
 			if n == nil {
-				return d.Decoder.Next(ev) // the name is unknown
+				return h.Settle(d.Decoder.Next(ev)) // the name is unknown
 			}
 			l.previous = n
 			reference = 0
 			v = r.viewAt(start)
 		default:
-			return d.Decoder.Next(ev) // an absolute SID, a name that is not all here, or a fault
+			return h.Settle(d.Decoder.Next(ev)) // an absolute SID, a name that is not all here, or a fault
 		}
 		if pairs > 0 { // or else it is untilBreak
 			pairs--
 		}
 		if n.Repeated {
-			return d.startArray(ev, n, start+valueAt, pairs, reference)
+			return h.startArray(ev, n, start+valueAt, pairs, reference)
 		}
 	}
 
@@ -152,7 +164,7 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	initial, arg, end := headAt(v, valueAt)
 	pos := start + end
 	if !hasArgument(initial) || pos > len(r.Buf) {
-		return d.Decoder.Next(ev) // an indefinite length, a break, or the buffer needs filling
+		return h.Settle(d.Decoder.Next(ev)) // an indefinite length, a break, or the buffer needs filling
 	}
 	var plain bool
 	switch m := initial & majorMask; n.Base {
@@ -192,10 +204,10 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 		plain = m == majorMap && fitsInt64(arg)
 	}
 	if !plain {
-		return d.Decoder.Next(ev) // another type, a tag, a string that is not all here, or a fault
+		return h.Settle(d.Decoder.Next(ev)) // another type, a tag, a string that is not all here, or a fault
 	}
 	if !d.Take(ev, n, pairs == 0) {
-		return d.Decoder.Next(ev) // the member is out of order, or needs the binder
+		return h.Settle(d.Decoder.Next(ev)) // the member is out of order, or needs the binder
 	}
 
 	// The binder has taken the event, so the reader moves past it.
@@ -213,18 +225,19 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 
 // startArray enters the array of n, whose key ends at pos, and goes on to its
 // first entry. pairs is what the map has left after it.
-func (d *decoder) startArray(ev *ncwire.Event, n *bind.Node, pos int, pairs int64, reference schema.SID) error {
+func (h *decoderHandle) startArray(ev *ncwire.Event, n *bind.Node, pos int, pairs int64, reference schema.SID) error {
+	d := h.State
 	r := &d.reader
 	initial, entries, end := headAt(r.viewAt(pos), 0)
 	isCountedArray := initial >= majorArray && initial <= majorArray|fourBytes
 	if !isCountedArray || pos+end > len(r.Buf) {
-		return d.Decoder.Next(ev) // an indefinite length, a fault, or the buffer needs filling
+		return h.Settle(d.Decoder.Next(ev)) // an indefinite length, a fault, or the buffer needs filling
 	}
 	if entries == 0 {
-		return d.Decoder.Next(ev) // a run of empty arrays would recurse without bound
+		return h.Settle(d.Decoder.Next(ev)) // a run of empty arrays would recurse without bound
 	}
 	r.Pos = pos + end
 	r.pairs = pairs
 	r.enterArray(n, int64(entries), reference)
-	return d.Next(ev)
+	return h.Next(ev)
 }

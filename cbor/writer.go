@@ -9,8 +9,6 @@ package cbor
 // until it extends Buf it has changed nothing that counts.
 
 import (
-	"io"
-
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/bind"
@@ -20,33 +18,22 @@ import (
 // shortKey is the capacity of every key that fits it, so that one move copies it.
 const shortKey = 32
 
-// An encoder is the binder on a writer.
-type encoder struct {
-	bind.Encoder
-	writer writer
-}
-
-func newEncoder(c *Codec, w io.Writer) *encoder {
-	e := new(encoder)
-	e.writer = writer{Output: &e.Output, Codec: c, parser: schema.Parser{Schema: c.model.Schema}}
-	e.Init(c.model, &e.writer)
-	e.Reset(w)
-	return e
-}
-
-// Reset implements [ncwire.Encoder].
-func (e *encoder) Reset(w io.Writer) {
-	e.writer.parser.Trim()
-	e.writer.scratch = buffer.Trim(e.writer.scratch, w == nil)
-	e.Encoder.Reset(w)
-}
-
 // A writer implements [bind.Writer].
 type writer struct {
 	*bind.Output
 	*Codec
 	parser  schema.Parser
 	scratch []byte
+}
+
+func (c *Codec) newWriter(e *bind.Encoder) bind.Writer {
+	return &writer{Output: &e.Output, Codec: c, parser: schema.Parser{Schema: c.model.Schema}}
+}
+
+// Reset implements [bind.Writer].
+func (w *writer) Reset(idle bool) {
+	w.parser.Trim()
+	w.scratch = buffer.Trim(w.scratch, idle)
 }
 
 // start appends all that comes before a node's value.

@@ -28,6 +28,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/bitio"
+	"github.com/ncwire/ncwire/internal/base/lease"
 )
 
 // formatName is what errors call this format.
@@ -40,6 +41,9 @@ type Codec struct {
 	freeOutput int64 // what a message may decode to, however small
 	format     format
 	header     bitio.Writer // the bits that start every stream
+
+	decoders *lease.Pool[*decoder]
+	encoders *lease.Pool[*encoder]
 }
 
 // NewCodec returns a codec, or an error if the options contradict each other.
@@ -50,6 +54,8 @@ func NewCodec(options Options) (*Codec, error) {
 	if err := c.applyOptions(); err != nil {
 		return nil, fmt.Errorf("exi: invalid options: %w", err)
 	}
+	c.decoders = lease.NewPool(c.newDecoder)
+	c.encoders = lease.NewPool(func() *encoder { return &encoder{codec: c} })
 	return c, nil
 }
 
@@ -67,15 +73,15 @@ func (*Codec) MediaType() string { return "application/exi" }
 
 // NewEncoder returns an encoder that writes one stream to w.
 func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
-	e := &encoder{codec: c}
-	e.Reset(w)
-	return e
+	h := new(encoderHandle)
+	h.Open(c.encoders, w)
+	return h
 }
 
 // NewDecoder returns a decoder that reads one stream from r. Where the schema
 // types a value, the event holds it as a number, a boolean or octets.
 func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
-	d := &decoder{codec: c}
-	d.Reset(r)
-	return d
+	h := new(decoderHandle)
+	h.Open(c.decoders, r)
+	return h
 }

@@ -198,7 +198,7 @@ func TestCompressingCodersAreSmall(t *testing.T) {
 	codec, events := newCodec(t, exi.Options{Alignment: exi.Compressed}), parse(t, "<a>1</a>")
 	before, encoders := heapInUse(), make([]ncwire.Encoder, 500)
 	for i := range encoders {
-		encoders[i] = codec.NewEncoder(io.Discard)
+		encoders[i] = codectest.FreshEncoder(codec, io.Discard)
 		if err := feed(encoders[i], events); err != nil {
 			t.Fatal(err)
 		}

@@ -24,9 +24,13 @@ import (
 	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/lease"
 	"github.com/ncwire/ncwire/internal/base/names"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
+
+// A decoderHandle is the decoder that a caller holds, as package lease describes.
+type decoderHandle struct{ lease.Decoder[*decoder] }
 
 // A decoder is always one event code ahead: that is how it knows where a start
 // tag ends, and whether an element is a leaf. Its state is the terminal of ahead:
@@ -64,6 +68,10 @@ type decoder struct {
 	rewriter   qualify.Rewriter
 	header     headerReader
 	block      blockReader
+
+	// own is a handle that never gives the decoder back. It is the way to the fast
+	// path from within, where an io.EOF may end only a header or a block.
+	own decoderHandle
 }
 
 // decoderMessage is the part of a decoder that starts afresh with each message.
@@ -96,6 +104,13 @@ var bareProductions = func() (productions [atStop + 1]production) {
 	return productions
 }()
 
+// newDecoder returns a decoder that has yet to be reset.
+func (c *Codec) newDecoder() *decoder {
+	d := &decoder{codec: c}
+	d.own.State = d
+	return d
+}
+
 func (d *decoder) Reset(r io.Reader) {
 	idle := r == nil
 	d.block.reset(&d.r, idle)
@@ -113,6 +128,9 @@ func (d *decoder) Reset(r io.Reader) {
 	d.r.Reset(r)
 	d.ahead = &bareProductions[atHeader]
 }
+
+// Redirect implements [lease.DecoderState].
+func (d *decoder) Redirect(r io.Reader) { d.r.Redirect(r) }
 
 // trimBuffers lets go of what the last message pointed to, and of outsized buffers.
 func (d *decoder) trimBuffers(idle bool) {
@@ -149,11 +167,18 @@ func (d *decoder) startBody() {
 
 func (d *decoder) top() *frame { return &d.frames[len(d.frames)-1] }
 
+// Next reads an event for the slow path.
+func (d *decoder) Next(ev *ncwire.Event) error { return d.own.Next(ev) }
+
 // Next is one long function because a call for each step would cost as much as the step.
-func (d *decoder) Next(ev *ncwire.Event) error {
+func (h *decoderHandle) Next(ev *ncwire.Event) error {
+	d := h.State
+	if d == nil {
+		return io.EOF
+	}
 	p := d.ahead
 	if p.terminal > termEE {
-		return d.nextSlow(ev) // it is neither SE nor EE
+		return h.Settle(d.nextSlow(ev)) // it is neither SE nor EE, and may be ED
 	}
 	// A code that was read past a fault is only zeros. It stands for no element,
 	// not even in the error's path.

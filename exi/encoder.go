@@ -126,6 +126,13 @@ func (e *encoder) Reset(w io.Writer) {
 	e.makeRoom()
 }
 
+// Redirect implements [lease.EncoderState].
+func (e *encoder) Redirect(w io.Writer) { e.dst = w }
+
+// MeasureAgainst implements [expansion.Sink]. It has nothing to measure, since EXI
+// spells a long name only once.
+func (*encoder) MeasureAgainst(events.Locator) {}
+
 // trimBuffers lets go of what the last message pointed to, and of outsized buffers.
 func (e *encoder) trimBuffers(idle bool) {
 	// Each buffer holds a value or a block at most, so the message's size before
@@ -154,7 +161,11 @@ func (e *encoder) MemoryMeter() *buffer.Meter { return &e.memory.Meter }
 
 func (e *encoder) top() *frame { return &e.frames[len(e.frames)-1] }
 
-func (e *encoder) Write(ev *ncwire.Event) error {
+func (h *encoderHandle) Write(ev *ncwire.Event) error {
+	e := h.State
+	if e == nil {
+		return h.refuse(ev)
+	}
 	if e.mode != ready && !e.releaseBeforeChild(ev) {
 		return e.writeSlow(ev)
 	}
@@ -280,7 +291,7 @@ func (e *encoder) writeLeafContent(st *state, q *qname, v ncwire.Value) {
 // writeSlow takes any event in any mode.
 func (e *encoder) writeSlow(ev *ncwire.Event) error {
 	if e.mode == closed {
-		e.fail(nil, fault.Event("%v follows Close", ev.Kind))
+		e.fail(nil, errFollowsClose(ev))
 	}
 	if e.mode == failed {
 		return e.err

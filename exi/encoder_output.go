@@ -77,11 +77,14 @@ func (e *encoder) send(b []byte) {
 	}
 }
 
+// offset returns the length of the output so far.
+func (e *encoder) offset() int64 { return e.flushed + int64(e.w.Len()) }
+
 // fail stops the encoder, unless it has stopped already. leaf is the element at
 // fault, or nil for the innermost one that is open.
 func (e *encoder) fail(leaf *qname, cause error) {
 	if e.mode != failed {
-		e.failAt(e.flushed+int64(e.w.Len()), leaf, cause)
+		e.failAt(e.offset(), leaf, cause)
 	}
 }
 

@@ -87,8 +87,10 @@ func (c *Codec) appendOptions() error {
 	e := &encoder{codec: &Codec{format: *optionsFormat(), limits: ncwire.Limits{}.WithDefaults()}}
 	e.Reset(nil)
 	e.spillAt = e.codec.limits.Memory
+	var h encoderHandle
+	h.State = e
 	for _, ev := range c.optionsDocument() {
-		if err := e.Write(&ev); err != nil {
+		if err := h.Write(&ev); err != nil {
 			return err
 		}
 	}

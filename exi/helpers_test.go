@@ -11,6 +11,7 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi"
 	"github.com/ncwire/ncwire/exi/grammar"
+	"github.com/ncwire/ncwire/internal/testkit/codectest"
 	"github.com/ncwire/ncwire/xml"
 )
 
@@ -51,7 +52,7 @@ func drain(d ncwire.Decoder) (events []ncwire.Event, err error) {
 }
 
 func decode(c ncwire.Codec, data []byte) ([]ncwire.Event, error) {
-	return drain(c.NewDecoder(bytes.NewReader(data)))
+	return drain(codectest.FreshDecoder(c, bytes.NewReader(data)))
 }
 
 func feed(e ncwire.Encoder, events []ncwire.Event) error {
@@ -65,7 +66,7 @@ func feed(e ncwire.Encoder, events []ncwire.Event) error {
 
 func encode(c ncwire.Codec, events []ncwire.Event) ([]byte, error) {
 	var out bytes.Buffer
-	err := feed(c.NewEncoder(&out), events)
+	err := feed(codectest.FreshEncoder(c, &out), events)
 	return out.Bytes(), err
 }
 

@@ -47,7 +47,8 @@ type Options struct {
 // Codec is the protobuf encoding. It implements [ncwire.Codec].
 type Codec struct {
 	layout   *idl.Layout
-	unknowns idl.Unknowns
+	decoders idl.Decoders
+	encoders bind.Encoders
 }
 
 // NewCodec returns a codec with the given options.
@@ -62,25 +63,23 @@ func NewCodec(options Options) (*Codec, error) {
 		return nil, err
 	}
 	unknowns := idl.Unknowns{Skip: options.SkipUnknown, Reporter: options.SkipReporter}
-	return &Codec{layout: layout, unknowns: unknowns}, nil
+	c := &Codec{layout: layout}
+	c.decoders = idl.NewDecoders(layout, unknowns, newScanner)
+	c.encoders = bind.NewEncoders(layout.Model, c.newWriter)
+	return c, nil
+}
+
+func newScanner(in *idl.Input) idl.Scanner { return scanner{in} }
+
+func (c *Codec) newWriter(e *bind.Encoder) bind.Writer {
+	return &writer{Output: &e.Output, Stack: idl.Stack{Layout: c.layout}}
 }
 
 // MediaType returns "application/gpb".
 func (*Codec) MediaType() string { return "application/gpb" }
 
 // NewDecoder returns a decoder that reads one message from r.
-func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
-	d := new(idl.Decoder)
-	d.Init(c.layout, scanner{d.Input()}, c.unknowns)
-	d.Reset(r)
-	return d
-}
+func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder { return c.decoders.New(r) }
 
 // NewEncoder returns an encoder that writes one message to w.
-func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
-	e := new(idl.Encoder)
-	fields := &writer{Output: &e.Output}
-	e.Init(c.layout, fields, &fields.Stack)
-	e.Reset(w)
-	return e
-}
+func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder { return c.encoders.New(w) }

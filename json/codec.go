@@ -13,6 +13,7 @@ import (
 	"io"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/lease"
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/yang"
 )
@@ -42,6 +43,9 @@ type Options struct {
 type Codec struct {
 	model          *bind.Model
 	strict, indent bool
+
+	decoders *lease.Pool[*decoder]
+	encoders bind.Encoders
 }
 
 // NewCodec returns a codec with the given options.
@@ -57,7 +61,10 @@ func NewCodec(options Options) (*Codec, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Codec{model: model, strict: options.StrictSchema, indent: options.Indent}, nil
+	c := &Codec{model: model, strict: options.StrictSchema, indent: options.Indent}
+	c.decoders = lease.NewPool(func() *decoder { return newDecoder(c) })
+	c.encoders = bind.NewEncoders(model, c.newWriter)
+	return c, nil
 }
 
 // A preparer counts the nodes of a model.
@@ -77,7 +84,11 @@ func (p *preparer) prepare(members *bind.Members) {
 func (*Codec) MediaType() string { return "application/yang-data+json" }
 
 // NewEncoder returns an encoder that writes one message to w.
-func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder { return newEncoder(c, w) }
+func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder { return c.encoders.New(w) }
 
 // NewDecoder returns a decoder that reads one message from r.
-func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder { return newDecoder(c, r) }
+func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
+	h := new(decoderHandle)
+	h.Open(c.decoders, r)
+	return h
+}

@@ -16,21 +16,26 @@ import (
 	"io"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/lease"
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
-// A decoder is the binder on a reader, with the fast path in front of both.
+// A decoderHandle is the decoder that a caller holds, as package lease describes.
+// It has the fast path.
+type decoderHandle struct{ lease.Decoder[*decoder] }
+
+// A decoder is the binder on a reader.
 type decoder struct {
 	bind.Decoder
 	reader reader
 }
 
-func newDecoder(c *Codec, source io.Reader) *decoder {
+// newDecoder returns a decoder that has yet to be reset.
+func newDecoder(c *Codec) *decoder {
 	d := new(decoder)
 	d.reader.init(c.model, c.strict)
 	d.Init(c.model, &d.reader)
-	d.Reset(source)
 	return d
 }
 
@@ -40,21 +45,28 @@ func (d *decoder) Reset(source io.Reader) {
 	d.Restart()
 }
 
+// Redirect implements [lease.DecoderState].
+func (d *decoder) Redirect(source io.Reader) { d.reader.Redirect(source) }
+
 // BitOffset returns how far into the message the decoder has come.
 func (d *decoder) BitOffset() int64 { return 8 * d.reader.Offset() }
 
 // Next implements [ncwire.Decoder]. It is one function because a call for each
 // of its paragraphs would cost as much as the work in them.
-func (d *decoder) Next(ev *ncwire.Event) error {
+func (h *decoderHandle) Next(ev *ncwire.Event) error {
+	d := h.State
+	if d == nil {
+		return io.EOF
+	}
 	r := &d.reader
 	if !d.Ready() || len(r.objects) == 0 {
-		return d.Decoder.Next(ev) // the binder is busy, or the message is not open
+		return h.Settle(d.Decoder.Next(ev)) // the binder is busy, or the message is not open
 	}
 	o := r.innermost()
 	buf := r.Buf
 	i := skipBlanks(buf, r.Pos)
 	if i >= len(buf) || r.mayHaveMetadata(o) {
-		return d.Decoder.Next(ev) // the buffer needs filling, or searching for annotations
+		return h.Settle(d.Decoder.Next(ev)) // the buffer needs filling, or searching for annotations
 	}
 
 	// Punctuation: an end, or the comma before a member or an entry.
@@ -64,7 +76,7 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 		i = skipBlanks(buf, i+1)
 	case c == '}' && !inArray:
 		if !d.Leave(ev) {
-			return d.Decoder.Next(ev) // the object is no element, so it has no End
+			return h.Settle(d.Decoder.Next(ev)) // the object is no element, so it has no End
 		}
 		r.Pos = i + 1
 		r.pop(o)
@@ -72,9 +84,9 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	case c == ']' && inArray:
 		r.Pos = i + 1
 		o.state = afterMember
-		return d.Next(ev)
+		return h.Next(ev)
 	case o.state.needsComma():
-		return d.Decoder.Next(ev) // a fault, or unusual white space
+		return h.Settle(d.Decoder.Next(ev)) // a fault, or unusual white space
 	}
 
 	// The name. An entry has that of its array.
@@ -82,11 +94,11 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 	if !inArray {
 		n = r.guess(o, buf[i:])
 		if n == nil {
-			return d.Decoder.Next(ev) // the slow path looks it up, and mends the guess
+			return h.Settle(d.Decoder.Next(ev)) // the slow path looks it up, and mends the guess
 		}
 		i = skipBlanks(buf, i+len(n.Key)-len(","))
 		if n.Repeated {
-			return d.startArray(ev, o, n, i)
+			return h.startArray(ev, o, n, i)
 		}
 	}
 
@@ -100,13 +112,13 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 		size, hasMembers = plainObject(buf[i:])
 	}
 	if size == 0 || size > r.valueBound.max {
-		return d.Decoder.Next(ev) // the value is not plain, or may be too long
+		return h.Settle(d.Decoder.Next(ev)) // the value is not plain, or may be too long
 	}
 	if i+size >= r.refillAt {
-		return d.Decoder.Next(ev) // its annotations may lie beyond the buffer
+		return h.Settle(d.Decoder.Next(ev)) // its annotations may lie beyond the buffer
 	}
 	if !d.Take(ev, n, false) {
-		return d.Decoder.Next(ev) // the member is out of order, or needs the binder
+		return h.Settle(d.Decoder.Next(ev)) // the member is out of order, or needs the binder
 	}
 
 	// The binder has taken the event, so the reader moves past it.
@@ -122,18 +134,19 @@ func (d *decoder) Next(ev *ncwire.Event) error {
 
 // startArray enters the array of n, which should be at Buf[i], and goes on to
 // the next event.
-func (d *decoder) startArray(ev *ncwire.Event, o *object, n *bind.Node, i int) error {
+func (h *decoderHandle) startArray(ev *ncwire.Event, o *object, n *bind.Node, i int) error {
+	d := h.State
 	r := &d.reader
 	if i+1 >= min(len(r.Buf), r.refillAt) {
-		return d.Decoder.Next(ev) // the buffer needs filling
+		return h.Settle(d.Decoder.Next(ev)) // the buffer needs filling
 	}
 	if r.Buf[i] != '[' || r.hasHadArray(o, n) {
-		return d.Decoder.Next(ev) // a fault, or unusual white space
+		return h.Settle(d.Decoder.Next(ev)) // a fault, or unusual white space
 	}
 	r.Pos = i + 1
 	o.setMember(n)
 	r.enterArray(o, n)
-	return d.Next(ev)
+	return h.Next(ev)
 }
 
 // skipBlanks passes the white space that indentation is usually made of.

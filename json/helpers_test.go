@@ -33,7 +33,7 @@ func topXML(content string) string {
 func topJSON(members string) string { return `{"shop:top":{` + members + `}}` }
 
 func decode(codec ncwire.Codec, text string) ([]ncwire.Event, error) {
-	return codectest.ReadAll(codec.NewDecoder(strings.NewReader(text)))
+	return codectest.ReadAll(codectest.FreshDecoder(codec, strings.NewReader(text)))
 }
 
 // wantEvents checks that JSON decodes to XML, element for element, however it is read.

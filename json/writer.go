@@ -13,7 +13,6 @@ package json
 
 import (
 	"bytes"
-	"io"
 	"slices"
 	"strconv"
 
@@ -25,26 +24,6 @@ import (
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
-
-// An encoder is the binder on a writer.
-type encoder struct {
-	bind.Encoder
-	writer writer
-}
-
-func newEncoder(c *Codec, w io.Writer) *encoder {
-	e := new(encoder)
-	e.writer = writer{Output: &e.Output, model: c.model, indent: c.indent}
-	e.Init(c.model, &e.writer)
-	e.Reset(w)
-	return e
-}
-
-// Reset implements [ncwire.Encoder].
-func (e *encoder) Reset(w io.Writer) {
-	e.writer.reset(w == nil)
-	e.Encoder.Reset(w)
-}
 
 // A writer implements [bind.Writer].
 type writer struct {
@@ -72,14 +51,17 @@ const (
 	withComma = 1
 )
 
-func (w *writer) reset(idle bool) {
+func (c *Codec) newWriter(e *bind.Encoder) bind.Writer {
+	return &writer{Output: &e.Output, model: c.model, indent: c.indent}
+}
+
+// Reset implements [bind.Writer].
+func (w *writer) Reset(idle bool) {
 	all := w.gathered[:cap(w.gathered)]
 	for i := range all {
 		all[i].text = buffer.Trim(all[i].text, idle)
 	}
 	w.gathered = all[:0]
-	w.Held = 0
-	w.Refusal = nil
 }
 
 // Open implements [bind.Writer].

@@ -8,28 +8,13 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/fault"
-	"github.com/ncwire/ncwire/internal/bind/idl"
 )
 
 // The two protocols have the same types and fields, so the binary one is served
 // by the code for the compact one, and a [copier] between that and the user.
 
-// A binaryEncoder writes in the binary protocol what its Encoder makes.
-type binaryEncoder struct {
-	*idl.Encoder
-	out binaryWriter
-}
-
-func (e *binaryEncoder) Reset(w io.Writer) {
-	e.out.w = w
-	if w == nil {
-		e.Encoder.Reset(nil) // which tells it that no message follows
-		return
-	}
-	e.Encoder.Reset(&e.out)
-}
-
-// A binaryWriter takes a whole compact message in one call.
+// A binaryWriter is the [bind.Filter] of the binary protocol. It takes a whole
+// compact message in one call.
 type binaryWriter struct {
 	w      io.Writer
 	copier *copier // nil until it is needed
@@ -41,6 +26,8 @@ const (
 	// keptOutput is a size that only a long string makes its buffer outgrow.
 	keptOutput = 4 * chunk
 )
+
+func (b *binaryWriter) Redirect(w io.Writer) { b.w = w }
 
 func (b *binaryWriter) Write(message []byte) (int, error) {
 	if b.copier == nil {

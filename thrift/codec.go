@@ -49,9 +49,11 @@ type Options struct {
 
 // Codec is the Thrift encoding. It implements [ncwire.Codec].
 type Codec struct {
-	layout   *idl.Layout
-	unknowns idl.Unknowns
-	binary   bool
+	layout *idl.Layout
+	binary bool
+
+	decoders idl.Decoders
+	encoders bind.Encoders
 }
 
 // NewCodec returns a codec with the given options.
@@ -66,34 +68,32 @@ func NewCodec(options Options) (*Codec, error) {
 		return nil, err
 	}
 	unknowns := idl.Unknowns{Skip: options.SkipUnknown, Reporter: options.SkipReporter}
-	return &Codec{layout: layout, unknowns: unknowns, binary: options.Binary}, nil
+	c := &Codec{layout: layout, binary: options.Binary}
+	c.decoders = idl.NewDecoders(layout, unknowns, c.newScanner)
+	c.encoders = bind.NewEncoders(layout.Model, c.newWriter)
+	return c, nil
+}
+
+func (c *Codec) newScanner(in *idl.Input) idl.Scanner {
+	compact := &scanner{in: in}
+	if c.binary {
+		return &binaryScanner{scanner: compact}
+	}
+	return compact
+}
+
+func (c *Codec) newWriter(e *bind.Encoder) bind.Writer {
+	if c.binary {
+		e.Filter = new(binaryWriter)
+	}
+	return &writer{Output: &e.Output, Stack: idl.Stack{Layout: c.layout}}
 }
 
 // MediaType returns "application/thrift", whichever the protocol.
 func (*Codec) MediaType() string { return "application/thrift" }
 
 // NewDecoder returns a decoder that reads one message from r.
-func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
-	d := new(idl.Decoder)
-	compact := &scanner{in: d.Input()}
-	if c.binary {
-		d.Init(c.layout, &binaryScanner{scanner: compact}, c.unknowns)
-	} else {
-		d.Init(c.layout, compact, c.unknowns)
-	}
-	d.Reset(r)
-	return d
-}
+func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder { return c.decoders.New(r) }
 
 // NewEncoder returns an encoder that writes one message to w.
-func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
-	compact := new(idl.Encoder)
-	fields := &writer{Output: &compact.Output}
-	compact.Init(c.layout, fields, &fields.Stack)
-	var e ncwire.Encoder = compact
-	if c.binary {
-		e = &binaryEncoder{Encoder: compact}
-	}
-	e.Reset(w)
-	return e
-}
+func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder { return c.encoders.New(w) }

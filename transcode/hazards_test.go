@@ -49,12 +49,12 @@ func TestDeclarationsAreNeitherDoubledNorLost(t *testing.T) {
 func TestAReusedEncoderForgetsPrefixes(t *testing.T) {
 	t.Parallel()
 	eachFormat(t, transcode.Config{}, func(t *testing.T, _ transcode.Format, codec ncwire.Codec) {
-		enc := codec.NewEncoder(io.Discard)
+		enc := codectest.FreshEncoder(codec, io.Discard)
 		check(t, codectest.WriteAll(enc, codectest.Parse(t, `<p:a xmlns:p="urn:p"/>`)))
 		var reused bytes.Buffer
 		enc.Reset(&reused)
 		check(t, codectest.WriteAll(enc, codectest.Parse(t, "<b/>")))
-		if fresh := convert(t, codec, text, []byte("<b/>")); !bytes.Equal(reused.Bytes(), fresh) {
+		if fresh := codectest.Encode(t, codec, codectest.Parse(t, "<b/>")); !bytes.Equal(reused.Bytes(), fresh) {
 			t.Errorf("a reused encoder wrote %x, and a new one %x", reused.Bytes(), fresh)
 		}
 	})

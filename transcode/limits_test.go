@@ -79,8 +79,9 @@ func TestEveryFormatAllocatesInProportion(t *testing.T) {
 			cost := func(n int) uint64 {
 				document := []byte(shape(n))
 				return allocated(func() {
-					wire := convert(t, codec, source, document)
-					check(t, transcode.Copy(source.NewEncoder(io.Discard), codec.NewDecoder(bytes.NewReader(wire))))
+					var wire bytes.Buffer
+					check(t, transcode.Copy(codectest.FreshEncoder(codec, &wire), codectest.FreshDecoder(source, bytes.NewReader(document))))
+					check(t, transcode.Copy(codectest.FreshEncoder(source, io.Discard), codectest.FreshDecoder(codec, &wire)))
 				})
 			}
 			if small, large := cost(200), cost(2000); large > 25*small {

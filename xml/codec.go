@@ -11,13 +11,15 @@
 // comes out as one of NETCONF's framing marks.
 //
 // Both remember the tags that they have met and the order in which they came,
-// so a coder that is reused for similar messages is much faster than a new one.
+// and a new coder takes over what an earlier one of its [Codec] has learned. So
+// keep a codec, rather than make one for each message.
 package xml
 
 import (
 	"io"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/lease"
 )
 
 // Options configures a [Codec]. The zero value reads and writes one document
@@ -47,22 +49,34 @@ type Options struct {
 
 // Codec is the XML encoding. It implements [ncwire.Codec].
 type Codec struct {
-	options Options
+	decoders *lease.Pool[*decoder]
+	encoders *lease.Pool[*encoder]
 }
 
 // NewCodec returns a codec with the given options.
 func NewCodec(options Options) *Codec {
 	options.Limits = options.Limits.WithDefaults()
-	return &Codec{options: options}
+	return &Codec{
+		decoders: lease.NewPool(func() *decoder { return newDecoder(options) }),
+		encoders: lease.NewPool(func() *encoder { return &encoder{Options: options} }),
+	}
 }
 
 // MediaType returns "application/xml".
 func (*Codec) MediaType() string { return "application/xml" }
 
 // NewDecoder returns a decoder that reads one message from r.
-func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder { return newDecoder(c.options, r) }
+func (c *Codec) NewDecoder(r io.Reader) ncwire.Decoder {
+	h := new(decoderHandle)
+	h.Open(c.decoders, r)
+	return h
+}
 
 // NewEncoder returns an encoder that writes one message to w.
-func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder { return newEncoder(c.options, w) }
+func (c *Codec) NewEncoder(w io.Writer) ncwire.Encoder {
+	h := new(encoderHandle)
+	h.Open(c.encoders, w)
+	return h
+}
 
 const formatName = "xml"

@@ -28,8 +28,12 @@ import (
 	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/lease"
 	"github.com/ncwire/ncwire/internal/base/names"
 )
+
+// A decoderHandle is the decoder that a caller holds, as package lease describes.
+type decoderHandle struct{ lease.Decoder[*decoder] }
 
 type decoder struct {
 	// The window is on the document, or on the text of the innermost open entity.
@@ -45,6 +49,10 @@ type decoder struct {
 	lexed   lexedTag
 	names   names.Cache
 	quota   buffer.Quota // counts the declarations of the DTD
+
+	// own is a handle that never gives the decoder back. It is the way to the fast
+	// path from within.
+	own decoderHandle
 }
 
 // reading is the decoder's state within one message. Reset zeroes it whole.
@@ -80,10 +88,11 @@ const (
 	phaseOver                     // returns the outcome again
 )
 
-func newDecoder(options Options, r io.Reader) *decoder {
+// newDecoder returns a decoder that has yet to be reset.
+func newDecoder(options Options) *decoder {
 	d := &decoder{Options: options}
 	d.root.shortClose = notShort // no end tag closes the document
-	d.Reset(r)
+	d.own.State = d
 	return d
 }
 
@@ -105,6 +114,9 @@ func (d *decoder) BitOffset() int64 {
 	}
 	return 8 * d.document().Offset()
 }
+
+// Next reads an event for the package itself, by either path.
+func (d *decoder) Next(ev *ncwire.Event) error { return d.own.Next(ev) }
 
 // nextSlow reads an event by the slow path.
 func (d *decoder) nextSlow(ev *ncwire.Event) error {

@@ -22,7 +22,7 @@ var plain = xml.NewCodec(xml.Options{})
 func decode(t *testing.T, options xml.Options, text string) (string, error) {
 	t.Helper()
 	codec := xml.NewCodec(options)
-	events, err := codectest.ReadAll(codec.NewDecoder(strings.NewReader(text)))
+	events, err := codectest.ReadAll(codectest.FreshDecoder(codec, strings.NewReader(text)))
 	// By its third reading a decoder guesses the tags, and takes the fast path.
 	dec := codec.NewDecoder(nil)
 	for _, r := range []io.Reader{

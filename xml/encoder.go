@@ -20,9 +20,13 @@ import (
 	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/expansion"
 	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/lease"
 )
 
 const declaration = `<?xml version="1.0" encoding="UTF-8"?>`
+
+// An encoderHandle is the encoder that a caller holds, as package lease describes.
+type encoderHandle struct{ lease.Encoder[*encoder] }
 
 type encoder struct {
 	// buf is the output that has not been written. A flush leaves the last byte
@@ -39,6 +43,7 @@ type encoder struct {
 
 	key    []byte // of the tag being looked up
 	indent indenter
+	meter  buffer.Meter // never charged, since output is flushed as it goes
 }
 
 // noTagEnd says that the last start tag can no longer be changed.
@@ -52,12 +57,6 @@ type writing struct {
 	peak    int // the longest that buf has been at a flush
 	dtd     *dtd
 	repeats expansion.Meter
-}
-
-func newEncoder(options Options, w io.Writer) *encoder {
-	e := &encoder{Options: options}
-	e.Reset(w)
-	return e
 }
 
 // Reset implements [ncwire.Encoder].
@@ -79,6 +78,12 @@ func (e *encoder) Reset(w io.Writer) {
 	}
 	e.allowFast()
 }
+
+// Redirect implements [lease.EncoderState].
+func (e *encoder) Redirect(w io.Writer) { e.w = w }
+
+// MemoryMeter implements [buffer.Metered].
+func (e *encoder) MemoryMeter() *buffer.Meter { return &e.meter }
 
 // MeasureAgainst implements [expansion.Sink].
 func (e *encoder) MeasureAgainst(src events.Locator) { e.repeats.Source = src }

@@ -175,7 +175,7 @@ var shapes = map[string]func(n int) string{
 var roomy = xml.NewCodec(xml.Options{SkipBlank: true, Limits: ncwire.Limits{Depth: 1 << 20, Attributes: 1 << 20}})
 
 func rewrite(tb testing.TB, document string) {
-	if err := pump(roomy.NewEncoder(io.Discard), roomy.NewDecoder(strings.NewReader(document))); err != nil {
+	if err := pump(codectest.FreshEncoder(roomy, io.Discard), codectest.FreshDecoder(roomy, strings.NewReader(document))); err != nil {
 		tb.Fatal(err)
 	}
 }
@@ -233,7 +233,7 @@ func TestMemoryStaysFlat(t *testing.T) {
 		{"endless new names", strings.NewReader(shapes["names"](100_000)), false, 32 << 20},
 	} {
 		before := liveHeap()
-		dec, enc := plain.NewDecoder(test.r), plain.NewEncoder(io.Discard)
+		dec, enc := codectest.FreshDecoder(plain, test.r), codectest.FreshEncoder(plain, io.Discard)
 		if err := pump(enc, dec); err != nil {
 			t.Fatal(err)
 		}

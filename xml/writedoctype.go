@@ -19,7 +19,8 @@ func (e *encoder) writeDoctype(doctype *ncwire.DocType) error {
 		return fault.Event("a Doctype needs a DocType, and may come only once, before the first element")
 	}
 	text := doctypeText(doctype)
-	d := newDecoder(Options{Limits: e.Limits}, strings.NewReader(text))
+	d := newDecoder(Options{Limits: e.Limits})
+	d.Reset(strings.NewReader(text))
 	var ev ncwire.Event
 	if err := d.Next(&ev); err != nil {
 		return refusal("the DOCTYPE", err)
@@ -99,7 +100,8 @@ func (e *encoder) checkEntityRef(name []byte) error {
 	}
 
 	document := "<_>&" + declared.name + ";</_>"
-	d := newDecoder(Options{EntityRefs: true, Limits: e.Limits}, strings.NewReader(document))
+	d := newDecoder(Options{EntityRefs: true, Limits: e.Limits})
+	d.Reset(strings.NewReader(document))
 	d.dtd = e.dtd
 	var ev ncwire.Event
 	for err == nil {

@@ -33,13 +33,12 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/events"
-	"github.com/ncwire/ncwire/internal/base/expansion"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
-// An Encoder implements [ncwire.Encoder] on a [Writer]. It must not be copied.
+// An Encoder is the state of an [ncwire.Encoder] on a [Writer]. It must not be copied.
 type Encoder struct {
 	// What the fast path uses comes first, to share cache lines.
 	Output
@@ -68,6 +67,9 @@ type Encoder struct {
 	valueScratch
 	tagBuilder
 	meter buffer.Meter
+
+	// Filter takes the output in place of the caller's writer, unless it is nil.
+	Filter Filter
 }
 
 // An encoding is the state of one message.
@@ -88,27 +90,20 @@ type encoding struct {
 	asideBytes      int // in entries that are set aside
 }
 
-// Init prepares a new encoder. Reset must follow.
-func (e *Encoder) Init(model *Model, writer Writer) {
-	e.model = model
-	e.writer = writer
-	e.valueSize = model.Limits.ValueSize
-	e.entry = findEntryNodes(model)
-}
-
-// Reset implements [ncwire.Encoder]. It opens the message, so the writer must
-// be ready for it.
+// Reset implements [ncwire.Encoder]. It opens the message.
 func (e *Encoder) Reset(w io.Writer) {
-	e.trim(w == nil)
+	idle := w == nil
+	e.writer.Reset(idle)
+	e.trim(idle)
 
 	window := e.model.Window
-	e.encoding = encoding{w: w, fullAt: window, checkAt: window}
+	e.encoding = encoding{fullAt: window, checkAt: window}
+	e.Redirect(w)
 	if !e.model.format.Whole {
 		e.fullAt += window
 		e.checkAt += flushStep
 	}
-	e.Buf = e.Buf[:0]
-	e.Repeats = expansion.Meter{}
+	e.Output = Output{Buf: e.Buf[:0]}
 	e.held.state = holdsNothing
 	e.typed = schema.Typed{} // it may borrow from the last message's events
 	e.scope.Reset()
@@ -119,6 +114,15 @@ func (e *Encoder) Reset(w io.Writer) {
 	e.writer.Open(nil, &e.root.span, nil)
 	e.beginVisit(e.root)
 	e.openFastPath()
+}
+
+// Redirect implements [lease.EncoderState].
+func (e *Encoder) Redirect(w io.Writer) {
+	e.w = w
+	if e.Filter != nil {
+		e.Filter.Redirect(w)
+		e.w = e.Filter
+	}
 }
 
 // trim lets go of what is too large to keep. idle says that no message follows.

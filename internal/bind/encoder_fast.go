@@ -41,7 +41,11 @@ func (e *Encoder) shutFastPath() { e.fastLimit = 0 }
 
 // Write implements [ncwire.Encoder]. It is one function because calls would
 // cost as much as the work.
-func (e *Encoder) Write(ev *ncwire.Event) error {
+func (h *encoderHandle) Write(ev *ncwire.Event) error {
+	e := h.State
+	if e == nil {
+		return h.model.closed
+	}
 	if len(e.Buf) >= e.fastLimit {
 		return e.writeSlow(ev) // the path is shut, or Buf needs attention
 	}

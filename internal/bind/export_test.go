@@ -3,7 +3,7 @@ package bind
 import "github.com/ncwire/ncwire"
 
 // WriteSlow is Write without the fast path.
-func (e *Encoder) WriteSlow(ev *ncwire.Event) error { return e.writeSlow(ev) }
+func (h *encoderHandle) WriteSlow(ev *ncwire.Event) error { return h.State.writeSlow(ev) }
 
 // NextSlow is Next without the fast path.
 func (d *Decoder) NextSlow(ev *ncwire.Event) error { return d.nextSlow(ev, nil) }

@@ -135,8 +135,8 @@ func TestMemoryIsFlat(t *testing.T) {
 			text := corpus.Message{Kind: corpus.Routes, Size: size}.Bytes()
 			wire := bytes.NewBuffer(make([]byte, 0, 2*size))
 			return allocated(func() {
-				check(t, transcode.Copy(codec.NewEncoder(wire), xml.NewCodec(xml.Options{}).NewDecoder(bytes.NewReader(text))))
-				check(t, transcode.Copy(codec.NewEncoder(io.Discard), codec.NewDecoder(wire)))
+				check(t, transcode.Copy(codectest.FreshEncoder(codec, wire), xml.NewCodec(xml.Options{}).NewDecoder(bytes.NewReader(text))))
+				check(t, transcode.Copy(codectest.FreshEncoder(codec, io.Discard), codectest.FreshDecoder(codec, wire)))
 			})
 		}
 		if small, large := cost(2e6), cost(20e6); large > small+small/4 {
@@ -156,7 +156,7 @@ func TestResetGivesBackAnOutsizedMessage(t *testing.T) {
 	events := codectest.SplitLeaves(parse(t, `<top EV a="`+long+`"><port><name>`+long+`</name><id>1</id></port><x>`+long+`</x></top>`))
 	codec := newCodec(t, cbor.Options{})
 	wire := codectest.Encode(t, codec, events)
-	enc, dec := codec.NewEncoder(io.Discard), codec.NewDecoder(bytes.NewReader(wire))
+	enc, dec := codectest.FreshEncoder(codec, io.Discard), codectest.FreshDecoder(codec, bytes.NewReader(wire))
 	before := heap()
 	check(t, codectest.WriteAll(enc, events))
 	enc.Reset(io.Discard)

@@ -2,6 +2,7 @@ package bind_test
 
 import (
 	"bytes"
+	"reflect"
 	"testing"
 
 	"github.com/ncwire/ncwire"
@@ -19,9 +20,14 @@ type slowEncoder struct{ twoPathEncoder }
 
 func (e slowEncoder) Write(ev *ncwire.Event) error { return e.WriteSlow(ev) }
 
+// A twoPathDecoder is the state behind a codec's handle.
 type twoPathDecoder interface {
 	ncwire.Decoder
 	NextSlow(*ncwire.Event) error
+}
+
+func stateOf(handle ncwire.Decoder) twoPathDecoder {
+	return reflect.ValueOf(handle).Elem().FieldByName("State").Interface().(twoPathDecoder)
 }
 
 type slowDecoder struct{ twoPathDecoder }
@@ -45,7 +51,7 @@ func TestFastPathsDoWhatSlowPathsWould(t *testing.T) {
 		fast := codec.NewEncoder(nil)
 		for _, events := range messages {
 			var want, got bytes.Buffer
-			check(t, codectest.WriteAll(slowEncoder{codec.NewEncoder(&want).(twoPathEncoder)}, events))
+			check(t, codectest.WriteAll(slowEncoder{codectest.FreshEncoder(codec, &want).(twoPathEncoder)}, events))
 			for range 2 { // with the guesses of other messages, and then with this one's
 				got.Reset()
 				fast.Reset(&got)
@@ -55,7 +61,7 @@ func TestFastPathsDoWhatSlowPathsWould(t *testing.T) {
 				}
 			}
 
-			decoded, err := codectest.ReadAll(slowDecoder{codec.NewDecoder(&want).(twoPathDecoder)})
+			decoded, err := codectest.ReadAll(slowDecoder{stateOf(codectest.FreshDecoder(codec, &want))})
 			check(t, err)
 			codectest.Same(t, decoded, codectest.Decode(t, codec, got.Bytes()), 0)
 		}

@@ -14,6 +14,8 @@ import (
 // otherwise a member, which needs its key. An instance-identifier comes in the
 // form of RFC 7951. Nothing that a call is given outlives it.
 type Writer interface {
+	// Reset readies the writer for the next message. idle says that none follows.
+	Reset(idle bool)
 	// Open starts a list, or a node that has members. For the message itself,
 	// in is nil. It must set s.Head and s.Body; [Output.Reserve] does.
 	Open(in, s *Span, meta []Annotation)

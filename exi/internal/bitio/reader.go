@@ -47,6 +47,9 @@ func (r *Reader) Reset(src io.Reader) {
 	*r = Reader{in: r.in}
 }
 
+// Redirect replaces the source that Reset has just been given.
+func (r *Reader) Redirect(src io.Reader) { r.in.Redirect(src) }
+
 // SetAligned says whether later n-bit integers are whole bytes.
 func (r *Reader) SetAligned(aligned bool) { r.aligned = aligned }
 

@@ -50,6 +50,9 @@ func (w *Window) Reset(source io.Reader) {
 	*w = Window{Buf: buf, source: source}
 }
 
+// Redirect replaces the source that Reset has just been given.
+func (w *Window) Redirect(source io.Reader) { w.source = source }
+
 // Source returns the reader of what has not yet come into Buf.
 func (w *Window) Source() io.Reader { return w.source }
 

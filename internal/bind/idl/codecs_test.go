@@ -158,6 +158,7 @@ func TestIdleCodersGiveBackMemory(t *testing.T) {
 	heap := func() int64 {
 		var stats runtime.MemStats
 		runtime.GC()
+		runtime.GC() // a state that Reset has not taken back from its pool goes in the second cycle
 		runtime.ReadMemStats(&stats)
 		return int64(stats.HeapAlloc)
 	}

@@ -4,30 +4,50 @@ import (
 	"io"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/lease"
 	"github.com/ncwire/ncwire/internal/bind"
 )
 
-// A Decoder is the [ncwire.Decoder] of both formats.
-type Decoder struct {
+// Decoders makes the decoders of one codec. It is safe for concurrent use.
+type Decoders struct{ pool *lease.Pool[*decoder] }
+
+// NewDecoders returns the decoders of a layout. newScanner returns the format's
+// scanner for the input of a new state.
+func NewDecoders(layout *Layout, unknowns Unknowns, newScanner func(*Input) Scanner) Decoders {
+	newState := func() *decoder {
+		d := new(decoder)
+		d.reader.init(layout, newScanner(&d.reader.Input), unknowns)
+		d.Init(layout.Model, &d.reader)
+		d.reader.meter = d.MemoryMeter()
+		return d
+	}
+	return Decoders{pool: lease.NewPool(newState)}
+}
+
+// New returns a decoder that reads one message from r.
+func (ds Decoders) New(r io.Reader) ncwire.Decoder {
+	h := new(decoderHandle)
+	h.Open(ds.pool, r)
+	return h
+}
+
+// A decoderHandle is the decoder that a caller holds, as package lease describes.
+type decoderHandle struct{ lease.Decoder[*decoder] }
+
+// A decoder is the binder on the reader of both formats.
+type decoder struct {
 	bind.Decoder
 	reader Reader
 }
 
-// Input returns what the format's scanner is to fill.
-func (d *Decoder) Input() *Input { return &d.reader.Input }
-
-// Init readies a decoder for its first Reset.
-func (d *Decoder) Init(layout *Layout, scanner Scanner, unknowns Unknowns) {
-	d.reader.init(layout, scanner, unknowns)
-	d.Decoder.Init(layout.Model, &d.reader)
-	d.reader.meter = d.MemoryMeter()
-}
-
 // Reset implements [ncwire.Decoder].
-func (d *Decoder) Reset(r io.Reader) {
+func (d *decoder) Reset(r io.Reader) {
 	d.Restart()
 	d.reader.reset(r)
 }
+
+// Redirect implements [lease.DecoderState].
+func (d *decoder) Redirect(r io.Reader) { d.reader.window.Redirect(r) }
 
 // Next implements [ncwire.Decoder].
 //
@@ -35,17 +55,21 @@ func (d *Decoder) Reset(r io.Reader) {
 // from the records. The slow path is the binder's Next, which calls
 // [Reader.Read]. Before it leaves an event to the slow path, the fast path has
 // changed nothing but ev.Value, which is the slow path's to set.
-func (d *Decoder) Next(ev *ncwire.Event) error {
+func (h *decoderHandle) Next(ev *ncwire.Event) error {
+	d := h.State
+	if d == nil {
+		return io.EOF
+	}
 	r := &d.reader
 	if !d.Ready() || r.unmatched > 0 {
 		// The binder has failed or read ahead, or a leaf may have annotations.
-		return d.Decoder.Next(ev)
+		return h.Settle(d.Decoder.Next(ev))
 	}
 
 	if r.next >= len(r.Records) {
 		if r.top.fault != nil || !d.Leave(ev) {
 			// The node ends in an error, or has no element that could end.
-			return d.Decoder.Next(ev)
+			return h.Settle(d.Decoder.Next(ev))
 		}
 		r.pop()
 		return nil
@@ -57,7 +81,7 @@ func (d *Decoder) Next(ev *ncwire.Event) error {
 	switch {
 	case f.Repeated || !f.Kind.isPlain():
 		// The value has entries or fields, or is text that must be parsed.
-		return d.Decoder.Next(ev)
+		return h.Settle(d.Decoder.Next(ev))
 	case f.Kind == Unsigned:
 		// The two commonest kinds are spared the call of plainValue.
 		n := record.number()
@@ -72,7 +96,7 @@ func (d *Decoder) Next(ev *ncwire.Event) error {
 	}
 	if !valid || !d.Take(ev, f.Node, r.isLast(f)) {
 		// The slow path words the error, or puts the member in its order.
-		return d.Decoder.Next(ev)
+		return h.Settle(d.Decoder.Next(ev))
 	}
 	r.next++
 	r.Offset = record.End
@@ -80,7 +104,7 @@ func (d *Decoder) Next(ev *ncwire.Event) error {
 }
 
 // BitOffset returns where the bytes of the last event end.
-func (d *Decoder) BitOffset() int64 {
+func (d *decoder) BitOffset() int64 {
 	offset, _, _ := d.reader.Locate()
 	return 8 * offset
 }

@@ -2,32 +2,11 @@ package idl
 
 import (
 	"encoding/binary"
-	"io"
 
 	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/bind"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
-
-// An Encoder is the [ncwire.Encoder] of both formats.
-type Encoder struct {
-	bind.Encoder
-	stack *Stack
-}
-
-// Init readies an encoder, and the stack of its writer, for the first Reset.
-func (e *Encoder) Init(layout *Layout, w bind.Writer, stack *Stack) {
-	stack.Layout = layout
-	e.stack = stack
-	e.Encoder.Init(layout.Model, w)
-}
-
-// Reset implements [ncwire.Encoder].
-func (e *Encoder) Reset(w io.Writer) {
-	e.stack.Deferred = buffer.Trim(e.stack.Deferred, w == nil)
-	e.Held = 0
-	e.Encoder.Reset(w)
-}
 
 // A Stack follows a [bind.Writer] through the messages that are open.
 type Stack struct {
@@ -50,6 +29,9 @@ type frame struct {
 	deferredEnd   int // where its entries end in Deferred
 	deferredCount int
 }
+
+// Reset implements [bind.Writer].
+func (s *Stack) Reset(idle bool) { s.Deferred = buffer.Trim(s.Deferred, idle) }
 
 // Begin opens the root message.
 func (s *Stack) Begin() {

@@ -36,21 +36,36 @@ func WriteAll(enc ncwire.Encoder, events []ncwire.Event) error {
 	return enc.Close()
 }
 
-// Decode returns the events of a message that must be valid.
+// FreshDecoder returns a decoder of r that has met no message. One that is made
+// for a reader may take over the state of an earlier one, with all its guesses.
+func FreshDecoder(codec ncwire.Codec, r io.Reader) ncwire.Decoder {
+	dec := codec.NewDecoder(nil)
+	dec.Reset(r)
+	return dec
+}
+
+// FreshEncoder is the like of [FreshDecoder] for an encoder to w.
+func FreshEncoder(codec ncwire.Codec, w io.Writer) ncwire.Encoder {
+	enc := codec.NewEncoder(nil)
+	enc.Reset(w)
+	return enc
+}
+
+// Decode returns the events of a message that must be valid, by a fresh decoder.
 func Decode(tb testing.TB, codec ncwire.Codec, data []byte) []ncwire.Event {
 	tb.Helper()
-	events, err := ReadAll(codec.NewDecoder(bytes.NewReader(data)))
+	events, err := ReadAll(FreshDecoder(codec, bytes.NewReader(data)))
 	if err != nil {
 		tb.Fatalf("decoding %.200q: %v", data, err)
 	}
 	return events
 }
 
-// Encode returns the encoding of events that must be valid.
+// Encode returns the encoding of events that must be valid, by a fresh encoder.
 func Encode(tb testing.TB, codec ncwire.Codec, events []ncwire.Event) []byte {
 	tb.Helper()
 	var out bytes.Buffer
-	if err := WriteAll(codec.NewEncoder(&out), events); err != nil {
+	if err := WriteAll(FreshEncoder(codec, &out), events); err != nil {
 		tb.Fatalf("encoding %.200s: %v", Format(events), err)
 	}
 	return out.Bytes()

@@ -46,7 +46,7 @@ func (p *Property) Check(tb testing.TB, data []byte) ([]ncwire.Event, error) {
 
 func (p *Property) checkDecoders(tb testing.TB, data []byte) ([]ncwire.Event, error) {
 	tb.Helper()
-	fresh := p.codec.NewDecoder(bytes.NewReader(data))
+	fresh := FreshDecoder(p.codec, bytes.NewReader(data))
 	events, err := ReadAll(fresh)
 	if err != nil {
 		checkError(tb, err, fresh.Next(new(ncwire.Event)))
@@ -70,7 +70,7 @@ func (p *Property) checkDecoders(tb testing.TB, data []byte) ([]ncwire.Event, er
 func (p *Property) checkRoundTrip(tb testing.TB, events []ncwire.Event) {
 	tb.Helper()
 	var fresh, reused bytes.Buffer
-	err := WriteAll(p.codec.NewEncoder(&fresh), events)
+	err := WriteAll(FreshEncoder(p.codec, &fresh), events)
 	p.enc.Reset(&reused)
 	if again := WriteAll(p.enc, events); outcome(nil, again) != outcome(nil, err) || (err == nil && !bytes.Equal(fresh.Bytes(), reused.Bytes())) {
 		tb.Fatalf("a reused encoder gave %.500q, %v, but a fresh one %.500q, %v", &reused, again, &fresh, err)

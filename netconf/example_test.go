@@ -53,11 +53,11 @@ func ExampleHandlerFunc() {
 		if r.Operation != netconf.Name("get") {
 			return netconf.OperationNotSupported
 		}
-		return netconf.Copy(w, netconf.Events(
-			ncwire.Event{Kind: ncwire.Start, Name: netconf.Name("data")},
-			ncwire.Event{Kind: ncwire.Leaf, Name: uptime, Value: ncwire.UintValue(86400)},
-			ncwire.Event{Kind: ncwire.End},
-		))
+		out := ncwire.NewWriter(w)
+		out.Start(netconf.Name("data"))
+		out.Uint(uptime, 86400)
+		out.End()
+		return out.Err()
 	})}
 
 	ctx := context.Background()

@@ -67,11 +67,8 @@ func Example_counters() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	events := []ncwire.Event{
-		{Kind: ncwire.Start, Name: ncwire.NewName("urn:box", "port")},
-		{Kind: ncwire.Leaf, Name: ncwire.NewName("urn:box", "octets"), Value: ncwire.UintValue(1500)},
-		{Kind: ncwire.End},
-	}
+	port := ncwire.NewName("urn:box", "port")
+	octets := ncwire.NewName("urn:box", "octets")
 	config := transcode.Config{Schema: schema}
 	for _, format := range []transcode.Format{transcode.XML, transcode.JSON, transcode.CBOR} {
 		codec, err := config.Codec(format)
@@ -80,10 +77,11 @@ func Example_counters() {
 		}
 		var wire bytes.Buffer
 		enc := codec.NewEncoder(&wire)
-		for i := range events {
-			_ = enc.Write(&events[i]) // Close returns the first error again
-		}
-		if err := enc.Close(); err != nil {
+		w := ncwire.NewWriter(enc)
+		w.Start(port)
+		w.Uint(octets, 1500)
+		w.End()
+		if err := enc.Close(); err != nil { // which repeats any error of w
 			log.Fatal(err)
 		}
 		fmt.Printf("%#q\n", wire.Bytes())

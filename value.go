@@ -41,14 +41,14 @@ func (k ValueKind) String() string {
 //
 // The kind that a decoder yields depends on the encoding: XML has only text, and
 // so has whatever no schema describes. Accessors such as [Value.Uint] do not
-// convert, so check [Value.Kind] first, or use [Value.String].
+// convert. Those such as [Value.AsUint] do, and read alike from every encoding.
 //
 // The zero Value is empty text. Compare values with [Value.Equal].
 type Value struct {
 	// The layout is three words, so that a Value travels in registers.
 	_    [0]func()      // forbids ==, which would compare addresses
-	ptr  unsafe.Pointer // text and binary: the bytes; a name: its handle
-	num  uint64         // text and binary: the length; otherwise the number
+	ptr  unsafe.Pointer // text and binary: the bytes; a name: its handle, or a *prefixedName
+	num  uint64         // text and binary: the length; a name: 0 or hasPrefix; otherwise the number
 	meta uint32         // kind | scale<<8 | member<<16
 }
 
@@ -93,6 +93,21 @@ func QNameValue(n Name) Value {
 	return Value{ptr: *(*unsafe.Pointer)(unsafe.Pointer(&n)), meta: uint32(KindQName)}
 }
 
+// hasPrefix, in the num of a name, says that ptr is a *prefixedName.
+const hasPrefix = 1
+
+type prefixedName struct {
+	name   Name
+	prefix string
+}
+
+// PrefixedQNameValue is [QNameValue] with a prefix for the XML encoder to prefer.
+// Unlike the other constructors it allocates, so keep the values that you use often.
+func PrefixedQNameValue(n Name, prefix string) Value {
+	// The kind and hasPrefix tell every reader of ptr what it points to.
+	return Value{ptr: unsafe.Pointer(&prefixedName{n, prefix}), num: hasPrefix, meta: uint32(KindQName)}
+}
+
 // Kind returns what the value holds.
 func (v Value) Kind() ValueKind { return ValueKind(v.meta) }
 
@@ -134,8 +149,21 @@ func (v Value) QName() Name {
 	if v.Kind() != KindQName {
 		return Name{}
 	}
+	if v.num == hasPrefix {
+		return (*prefixedName)(v.ptr).name
+	}
 	p := v.ptr
 	return *(*Name)(unsafe.Pointer(&p))
+}
+
+// Prefix returns the prefix that a value of KindQName prefers, or "". A decoder
+// gives an identity that of its module. Like [Event.Prefix] it is only a hint,
+// which need not be declared, and [Value.Equal] ignores it.
+func (v Value) Prefix() string {
+	if v.Kind() != KindQName || v.num != hasPrefix {
+		return ""
+	}
+	return (*prefixedName)(v.ptr).prefix
 }
 
 // Member returns which member of a YANG union the value was read as, counted
@@ -163,10 +191,13 @@ func (v Value) Clone() Value {
 
 // Equal reports whether the values have the same kind and content.
 func (v Value) Equal(w Value) bool {
-	if v.meta != w.meta || v.num != w.num {
+	if v.meta != w.meta {
 		return false
 	}
-	return v.QName() == w.QName() && bytes.Equal(v.Bytes(), w.Bytes())
+	if v.Kind() == KindQName {
+		return v.QName() == w.QName()
+	}
+	return v.num == w.num && bytes.Equal(v.Bytes(), w.Bytes())
 }
 
 // Append appends the value's text to dst: the canonical form of YANG and XML

@@ -189,7 +189,7 @@ func (r *reader) identity(h head) (ncwire.Value, error) {
 		return ncwire.Value{}, errNotOfType
 	}
 	if id := r.model.SIDs.Item(h.arg).Identity; id != nil {
-		return ncwire.QNameValue(id.Name), nil
+		return id.Value, nil
 	}
 	return ncwire.Value{}, r.unknown(key{sid: h.arg}, "identity")
 }

@@ -31,10 +31,10 @@ func (id Identity) String() string {
 // IsZero reports whether the identity is absent.
 func (id Identity) IsZero() bool { return id == Identity{} }
 
-// MarshalValue implements [ValueMarshaler]. The encoder chooses a prefix, if it needs one.
+// MarshalValue implements [ValueMarshaler]. An encoder that needs a prefix declares one.
 func (id Identity) MarshalValue() (ncwire.Value, []ncwire.Namespace, error) {
-	name, err := identityName(id)
-	return ncwire.QNameValue(name), nil, err
+	v, err := identityValue(id)
+	return v, nil, err
 }
 
 // check says why an identity cannot be written, if it cannot.

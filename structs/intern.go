@@ -20,7 +20,7 @@ const (
 var (
 	internSeed    = maphash.MakeSeed()
 	internedWords [internSlots]atomic.Pointer[string]
-	internedNames [internSlots]atomic.Pointer[ncwire.Name]
+	internedNames [internSlots]atomic.Pointer[ncwire.Value]
 )
 
 // intern returns text as a string, which it allocates only if it is not a recent one.
@@ -40,22 +40,22 @@ func intern(text []byte) string {
 	return word
 }
 
-// identityName returns an identity as a name, or says why it is none.
-func identityName(id Identity) (ncwire.Name, error) {
+// identityValue returns an identity as a value, or says why it is none.
+func identityValue(id Identity) (ncwire.Value, error) {
 	slots := slotsOf(&internedNames, maphash.String(internSeed, id.Name))
 	for i := range slots {
-		if name := slots[i].Load(); name != nil && name.Local() == id.Name && name.Space() == id.Namespace {
-			return *name, nil
+		if v := slots[i].Load(); v != nil && v.QName().Local() == id.Name && v.QName().Space() == id.Namespace {
+			return *v, nil
 		}
 	}
 	if err := id.check(); err != nil {
-		return ncwire.Name{}, err
+		return ncwire.Value{}, err
 	}
-	name := ncwire.NewName(id.Namespace, id.Name)
+	v := ncwire.PrefixedQNameValue(ncwire.NewName(id.Namespace, id.Name), prefixFor(id.Namespace))
 	if len(id.Namespace)+len(id.Name) <= maxInterned {
-		remember(slots, &name)
+		remember(slots, &v)
 	}
-	return name, nil
+	return v, nil
 }
 
 // slotsOf returns the slots for a hash. There are several, so that a prefix and

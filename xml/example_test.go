@@ -36,22 +36,17 @@ func ExampleCodec_NewDecoder() {
 func ExampleCodec_NewEncoder() {
 	const ports = "urn:example:ports"
 	enc := xml.NewCodec(xml.Options{Indent: true}).NewEncoder(os.Stdout)
-	for _, ev := range []ncwire.Event{
-		{Kind: ncwire.Start, Name: ncwire.NewName(ports, "port")},
-		{Kind: ncwire.Leaf, Name: ncwire.NewName(ports, "mtu"), Value: ncwire.UintValue(1500)},
-		{Kind: ncwire.Leaf, Name: ncwire.NewName(ports, "type"), Value: ncwire.QNameValue(ncwire.NewName("urn:example:kinds", "fibre"))},
-		{Kind: ncwire.End},
-	} {
-		if err := enc.Write(&ev); err != nil {
-			log.Fatal(err)
-		}
-	}
-	if err := enc.Close(); err != nil {
+	w := ncwire.NewWriter(enc)
+	w.Start(ncwire.NewName(ports, "port"))
+	w.Uint(ncwire.NewName(ports, "mtu"), 1500)
+	w.Leaf(ncwire.NewName(ports, "type"), ncwire.PrefixedQNameValue(ncwire.NewName("urn:example:kinds", "fibre"), "kind"))
+	w.End()
+	if err := enc.Close(); err != nil { // which repeats any error of w
 		log.Fatal(err)
 	}
 	// Output:
 	// <port xmlns="urn:example:ports">
 	//   <mtu>1500</mtu>
-	//   <type xmlns:ns1="urn:example:kinds">ns1:fibre</type>
+	//   <type xmlns:kind="urn:example:kinds">kind:fibre</type>
 	// </port>
 }

@@ -159,7 +159,7 @@ func sameScope(v, w ncwire.Value) bool {
 	if v.Kind() != ncwire.KindQName && w.Kind() != ncwire.KindQName {
 		return true
 	}
-	return needsScope(v) == needsScope(w) && v.QName().Space() == w.QName().Space()
+	return needsScope(v) == needsScope(w) && v.QName().Space() == w.QName().Space() && v.Prefix() == w.Prefix()
 }
 
 // contentOf returns the value of a Leaf. That of a Start is left over from an earlier event.

@@ -45,6 +45,7 @@ const (
 	keyDeclaredURI    = 'u'
 	keyAttribute      = 'a'
 	keyValueSpace     = 'q'
+	keyValuePrefix    = 'h'
 	keyLateURI        = 'w' // see redeclare
 )
 
@@ -72,7 +73,8 @@ func appendValueKey(key []byte, v ncwire.Value) []byte {
 	if !needsScope(v) {
 		return key
 	}
-	return appendField(key, keyValueSpace, v.QName().Space())
+	key = appendField(key, keyValueSpace, v.QName().Space())
+	return appendField(key, keyValuePrefix, v.Prefix())
 }
 
 func appendField(key []byte, mark byte, s string) []byte {
@@ -157,16 +159,32 @@ func (c *composer) bind(prefix, uri string) {
 	c.check(c.declare(c.tag, ncwire.Namespace{Prefix: prefix, URI: uri}, &c.Limits, fault.Event))
 }
 
-func (c *composer) isBoundTo(prefix, uri string) bool {
-	bound, ok := c.scope.URI(prefix)
+func (e *encoder) isBoundTo(prefix, uri string) bool {
+	bound, ok := e.scope.URI(prefix)
 	return ok && bound == uri
 }
 
 // isFree reports whether a hinted prefix can be declared. One that is bound is
 // never declared again, since text further in may depend on it.
-func (c *composer) isFree(prefix string) bool {
-	_, bound := c.scope.URI(prefix)
-	return !bound && prefix != "xmlns" && len(prefix) <= c.Limits.NameSize && xmlns.IsName(prefix)
+func (e *encoder) isFree(prefix string) bool {
+	_, bound := e.scope.URI(prefix)
+	return !bound && prefix != "xmlns" && len(prefix) <= e.Limits.NameSize && xmlns.IsName(prefix)
+}
+
+// boundPrefix returns a non-empty prefix that is bound to a namespace, the hint if that is.
+func (e *encoder) boundPrefix(space, hint string) (prefix string, ok bool) {
+	if hint != "" && e.isBoundTo(hint, space) {
+		return hint, true
+	}
+	return e.scope.Prefix(space)
+}
+
+// newPrefix returns a prefix that can be declared, the hint if that can.
+func (e *encoder) newPrefix(hint string) string {
+	if e.isFree(hint) {
+		return hint
+	}
+	return e.scope.Unused()
 }
 
 // bindGiven makes an event's own declarations, and undeclares the default namespace if need be.
@@ -208,23 +226,17 @@ func (c *composer) prefixFor(space, hint string) string {
 	if space == "" {
 		return ""
 	}
-	if hint != "" && c.isBoundTo(hint, space) {
-		return hint
-	}
-	if prefix, ok := c.scope.Prefix(space); ok {
+	if prefix, ok := c.boundPrefix(space, hint); ok {
 		return prefix
 	}
-	prefix := hint
-	if !c.isFree(hint) {
-		prefix = c.scope.Unused()
-	}
+	prefix := c.newPrefix(hint)
 	c.bind(prefix, space)
 	return prefix
 }
 
 // valuePrefix returns the prefix for a value, which is empty for all but a QName.
 func (c *composer) valuePrefix(v ncwire.Value) string {
-	prefix := c.prefixFor(v.QName().Space(), "")
+	prefix := c.prefixFor(v.QName().Space(), v.Prefix())
 	c.tag.repeats += expansion.Excess(len(prefix))
 	return prefix
 }
@@ -315,11 +327,11 @@ func (e *encoder) latePrefix(v ncwire.Value) (string, error) {
 	}
 	e.syncScope()
 	space := v.QName().Space()
-	if prefix, ok := e.scope.Prefix(space); ok {
+	if prefix, ok := e.boundPrefix(space, v.Prefix()); ok {
 		return prefix, nil
 	}
 	if space != "" && e.endsWithStartTag() {
-		return e.declareLate(space)
+		return e.declareLate(ncwire.Namespace{Prefix: e.newPrefix(v.Prefix()), URI: space})
 	}
 	if defaultSpace, _ := e.scope.URI(""); defaultSpace == space {
 		return "", nil
@@ -328,12 +340,11 @@ func (e *encoder) latePrefix(v ncwire.Value) (string, error) {
 }
 
 // declareLate adds a declaration to the start tag that ends the buffer, and returns its prefix.
-func (e *encoder) declareLate(space string) (string, error) {
-	ns := ncwire.Namespace{Prefix: e.scope.Unused(), URI: space}
+func (e *encoder) declareLate(ns ncwire.Namespace) (string, error) {
 	if err := e.redeclare(ns); err != nil {
 		return "", err
 	}
-	if err := e.repeat(expansion.Excess(len(space))); err != nil {
+	if err := e.repeat(expansion.Excess(len(ns.URI))); err != nil {
 		return "", err
 	}
 	var err error
@@ -349,6 +360,7 @@ func (e *encoder) redeclare(ns ncwire.Namespace) error {
 	old := e.current
 	e.key = append(e.key[:0], old.key...)
 	e.key = appendField(e.key, keyLateURI, ns.URI)
+	e.key = appendField(e.key, keyValuePrefix, ns.Prefix)
 	twin := e.known[tagKey{parent: old.parent, name: old.name, key: string(e.key)}]
 	if twin == nil {
 		e.leave(old) // the twin is its sibling

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/internal/model/yangsyntax"
 )
@@ -25,6 +26,7 @@ func (c *compiler) resolveIdentities() {
 					c.fail(s, "identity %s is defined twice", s.Argument)
 				}
 				out := &schema.Identity{Name: c.qualify(s, m, s.Argument), Module: m.out}
+				out.Value = ncwire.PrefixedQNameValue(out.Name, m.out.Prefix)
 				m.identities[s.Argument] = &identity{definition: definition{s, u.scope}, out: out}
 			}
 		}

@@ -223,6 +223,6 @@ func (e *Encoder) typeKnownIdentity(t *schema.Type, v ncwire.Value, own ncwire.N
 	if !isCached || !id.DerivedFrom(t.Bases) {
 		return false
 	}
-	e.typed = schema.Typed{Value: ncwire.QNameValue(id.Name), Type: t, Identity: id}
+	e.typed = schema.Typed{Value: id.Value, Type: t, Identity: id}
 	return true
 }

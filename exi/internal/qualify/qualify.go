@@ -91,7 +91,7 @@ func (r *Rewriter) Restore(text []byte) ncwire.Value {
 	if m := r.parser.Schema.Module(string(prefix)); m != nil {
 		if id := m.Identity(local); id != nil {
 			r.declare(m)
-			return ncwire.QNameValue(id.Name)
+			return id.Value
 		}
 	}
 	return ncwire.TextValue(text)

@@ -36,7 +36,7 @@ func (r *Reader) plainValue(record *Record) (_ ncwire.Value, valid bool) {
 		}
 	case Identity:
 		if id := r.layout.numbers.identity(n); id != nil {
-			return ncwire.QNameValue(id.Name), id.DerivedFrom(f.Type.Bases)
+			return id.Value, id.DerivedFrom(f.Type.Bases)
 		}
 	case Bool:
 		return ncwire.BoolValue(n != 0), true

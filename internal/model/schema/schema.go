@@ -78,6 +78,7 @@ func (m *Module) Identity(local []byte) *Identity { return m.identityByName[stri
 // An Identity is a YANG identity.
 type Identity struct {
 	Name      ncwire.Name
+	Value     ncwire.Value // Name, with the module's own prefix as its hint
 	Module    *Module
 	Index     int         // in [Schema.Identities]
 	Ancestors []*Identity // its bases, their bases, and so on

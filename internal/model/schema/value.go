@@ -271,7 +271,7 @@ func typedIdentity(t *Type, id *Identity) (Typed, bool) {
 	if id == nil || !id.DerivedFrom(t.Bases) {
 		return Typed{}, false
 	}
-	return Typed{Value: ncwire.QNameValue(id.Name), Type: t, Identity: id}, true
+	return Typed{Value: id.Value, Type: t, Identity: id}, true
 }
 
 // identity returns the identity that a text names, or nil.

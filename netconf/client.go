@@ -39,6 +39,9 @@ type ClientConfig struct {
 	// the next few kilobytes of a message, and to begin a reply if the call's
 	// context has no deadline. Zero means two minutes, and a negative value no limit.
 	Timeout time.Duration
+	// DisallowUnknown makes [Client.Call] refuse a reply with an element for which
+	// its result has no field. The error has the path, and matches [ncwire.ErrSchema].
+	DisallowUnknown bool
 }
 
 // A Client is the client's end of a session. It is safe for concurrent use,
@@ -190,7 +193,7 @@ func (c *Client) Call(ctx context.Context, operation Reader, result any) error {
 	if result == nil {
 		return Copy(discard, reply)
 	}
-	return Unmarshal(reply, result)
+	return unmarshal(reply, result, c.config.DisallowUnknown)
 }
 
 // Do sends an operation in an <rpc> with the given attributes, and returns the

@@ -70,26 +70,23 @@ func (b *baseDefault) Next(ev *ncwire.Event) error {
 func isDefault(ns ncwire.Namespace) bool { return ns.Prefix == "" }
 
 // Unmarshal stores the first element of r in v, as [encoding/xml] does, and
-// reads r to its end.
+// reads r to its end. The types of package structs serve as fields.
 //
 // An operation's output has no element around it. So if v is a struct with no
 // field for anything in the first element, its fields take the elements of r
 // themselves. If those hold values and no field takes any, that is an error.
-func Unmarshal(r Reader, v any) error {
-	filler := gotype.NewFiller(r, v)
-	text := ToXML(filler)
-	err := filler.Fill(text)
-	if err == nil {
-		return nil
-	}
+func Unmarshal(r Reader, v any) error { return unmarshal(r, v, false) }
+
+func unmarshal(r Reader, v any, disallowUnknown bool) error {
+	err := gotype.Decode(r, v, gotype.DecodeOptions{
+		DisallowUnknown: disallowUnknown,
+		BareErrors:      true,
+		// The content of a reply that reports a failure need not fit v, and the
+		// failure is what the caller must hear of.
+		Overrules: isRPCError,
+	})
 	if events.AtEnd(err) {
 		return io.ErrUnexpectedEOF
-	}
-	// The content of a reply that reports a failure need not fit v, and the
-	// failure is what the caller must hear of.
-	_, rest := io.Copy(io.Discard, text)
-	if isRPCError(rest) {
-		return rest
 	}
 	return err
 }

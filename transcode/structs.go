@@ -32,21 +32,19 @@ func NewXMLDecoder(src ncwire.Decoder) *stdxml.Decoder {
 // field for anything in the first, its fields take those elements themselves.
 // If they hold values and no field takes any, that is an error.
 func Unmarshal(src ncwire.Decoder, v any) error {
-	filler := gotype.NewFiller(src, v)
-	filler.Document = true
-	return filler.Fill(newXMLText(filler))
+	return gotype.Decode(src, v, gotype.DecodeOptions{Document: true, BareErrors: true})
 }
 
 // xmlText reads a message as XML.
 type xmlText struct {
-	src     gotype.Source
+	src     ncwire.Decoder
 	encoder ncwire.Encoder
 	ev      ncwire.Event
 	ready   bytes.Buffer
 	err     error
 }
 
-func newXMLText(src gotype.Source) *xmlText {
+func newXMLText(src ncwire.Decoder) *xmlText {
 	t := &xmlText{src: src}
 	t.encoder = bridge.NewEncoder(&t.ready)
 	return t

@@ -72,11 +72,11 @@ func (c *cursor) resolveTag() {
 	}
 	c.resolveName(element, noDefault)
 
-	c.valuePrefix = c.prefixFor(content.QName().Space(), "")
+	c.valuePrefix = c.prefixFor(content.QName().Space(), content.Prefix())
 	c.attrPrefixes = c.attrPrefixes[:0]
 	for _, a := range c.ev.Attrs {
 		name := c.prefixFor(a.Name.Space(), a.Prefix)
-		value := c.prefixFor(a.Value.QName().Space(), "")
+		value := c.prefixFor(a.Value.QName().Space(), a.Value.Prefix())
 		c.attrPrefixes = append(c.attrPrefixes, attrPrefix{name: name, value: value})
 	}
 }
@@ -120,10 +120,7 @@ func (c *cursor) prefixFor(space, hint string) string {
 	if space == "" {
 		return ""
 	}
-	if hint != "" && c.isBoundTo(hint, space) {
-		return hint
-	}
-	if prefix, ok := c.scope.Prefix(space); ok {
+	if prefix, ok := c.boundPrefix(space, hint); ok {
 		return prefix
 	}
 	prefix := hint
@@ -132,6 +129,14 @@ func (c *cursor) prefixFor(space, hint string) string {
 	}
 	c.bind(prefix, space)
 	return prefix
+}
+
+// boundPrefix returns a non-empty prefix that is bound to a namespace already, the hint if it can.
+func (c *cursor) boundPrefix(space, hint string) (prefix string, ok bool) {
+	if hint != "" && c.isBoundTo(hint, space) {
+		return hint, true
+	}
+	return c.scope.Prefix(space)
 }
 
 // contentPrefix returns the prefix for the value of a Leaf or Text event.
@@ -143,7 +148,7 @@ func (c *cursor) contentPrefix() string {
 	if c.ev.Kind == ncwire.Leaf || c.recorders > 0 {
 		return c.valuePrefix // chosen with the tag, or by printText
 	}
-	return c.prefixFor(c.ev.Value.QName().Space(), "")
+	return c.prefixFor(c.ev.Value.QName().Space(), c.ev.Value.Prefix())
 }
 
 // bind adds a declaration to the element that was resolved last.

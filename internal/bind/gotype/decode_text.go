@@ -92,11 +92,12 @@ func (c *cursor) printEnd() {
 // printText prints a Text event. A QName in one may still need a declaration.
 func (c *cursor) printText() error {
 	space := c.ev.Value.QName().Space()
-	prefix, isBound := c.scope.Prefix(space)
+	hint := c.ev.Value.Prefix()
+	prefix, isBound := c.boundPrefix(space, hint)
 	switch {
 	case isBound || space == "":
 	case c.endsWithStartTag():
-		prefix = c.prefixFor(space, "")
+		prefix = c.prefixFor(space, hint)
 		c.printed = appendDeclaration(c.printed[:len(c.printed)-len(">")], ncwire.Namespace{Prefix: prefix, URI: space})
 		c.printed = append(c.printed, '>')
 		c.innermost().contentStart = len(c.printed)

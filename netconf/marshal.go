@@ -1,19 +1,29 @@
 package netconf
 
 import (
-	"bytes"
-	stdxml "encoding/xml"
-
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/base/events"
+	"github.com/ncwire/ncwire/internal/bind/gotype"
 )
 
 // Marshal returns a reader of v as [encoding/xml] writes it and [XML] reads
-// that. A failure to marshal shows when the reader is read.
+// that. The field types and marshalers of package structs work here too. The
+// reader does not see later changes to v, and a failure to marshal shows when it
+// is read.
 func Marshal(v any) Reader {
-	text, err := stdxml.Marshal(v)
-	if err != nil {
-		return events.ReaderFunc(func(*ncwire.Event) error { return err })
+	m := new(marshaled)
+	m.snapshot.Take(v)
+	return m
+}
+
+type marshaled struct {
+	snapshot gotype.Snapshot
+	scope    baseScope
+}
+
+func (m *marshaled) Next(ev *ncwire.Event) error {
+	if err := m.snapshot.Next(ev); err != nil {
+		return err
 	}
-	return FromXML(bytes.NewReader(text), ncwire.Limits{})
+	m.scope.place(ev)
+	return nil
 }

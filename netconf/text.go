@@ -29,13 +29,12 @@ func FromXML(text io.Reader, limits ncwire.Limits) Reader {
 	return &baseDefault{coders: pool, dec: pool.Decoder(text)}
 }
 
-// A baseDefault puts elements in the base namespace where no default is declared.
+// A baseDefault reads XML under a [baseScope].
 type baseDefault struct {
-	coders   *coders.Pool
-	dec      ncwire.Decoder // given back once err is set
-	err      error
-	depth    int
-	declared int // the depth of the outermost element that declares a default, or 0
+	coders *coders.Pool
+	dec    ncwire.Decoder // given back once err is set
+	err    error
+	scope  baseScope
 }
 
 func (b *baseDefault) Next(ev *ncwire.Event) error {
@@ -47,6 +46,18 @@ func (b *baseDefault) Next(ev *ncwire.Event) error {
 		b.coders.PutDecoder(b.dec)
 		return b.err
 	}
+	b.scope.place(ev)
+	return nil
+}
+
+// A baseScope puts elements in the base namespace where no default is declared.
+type baseScope struct {
+	depth    int
+	declared int // the depth of the outermost element that declares a default, or 0
+}
+
+// place must be given each event in turn.
+func (b *baseScope) place(ev *ncwire.Event) {
 	if events.IsTag(ev) {
 		b.depth++
 		if b.declared == 0 && slices.ContainsFunc(ev.Namespaces, isDefault) {
@@ -64,7 +75,6 @@ func (b *baseDefault) Next(ev *ncwire.Event) error {
 		}
 		b.depth--
 	}
-	return nil
 }
 
 func isDefault(ns ncwire.Namespace) bool { return ns.Prefix == "" }

@@ -1,17 +1,10 @@
 package transcode
 
 import (
-	"bytes"
-	stdxml "encoding/xml"
-
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/bind/gotype"
 )
 
-// Marshal writes v as one message, by the rules of [stdxml.Marshal], and closes dst.
-func Marshal(dst ncwire.Encoder, v any) error {
-	text, err := stdxml.Marshal(v)
-	if err != nil {
-		return err
-	}
-	return Copy(dst, bridge.NewDecoder(bytes.NewReader(text)))
-}
+// Marshal writes v as one message, by the rules of [encoding/xml.Marshal], and
+// closes dst. The field types and marshalers of package structs work here too.
+func Marshal(dst ncwire.Encoder, v any) error { return gotype.EncodeChecked(dst, v) }

@@ -71,7 +71,7 @@ func NewCodec(options Options) (*Codec, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.decoders = lease.NewPool(func() *decoder { return newDecoder(c.model) })
+	c.decoders = lease.NewPool(func() *decoder { return newDecoder(c.model) }, endedDecoder)
 	c.encoders = bind.NewEncoders(c.model, c.newWriter)
 	return c, nil
 }

@@ -41,6 +41,9 @@ func newDecoder(model *bind.Model) *decoder {
 	return d
 }
 
+// endedDecoder is the state of every handle that has given its own back.
+var endedDecoder = &decoder{Decoder: bind.EndedDecoder()}
+
 // Reset implements [ncwire.Decoder].
 func (d *decoder) Reset(source io.Reader) {
 	d.reader.reset(source)
@@ -98,13 +101,10 @@ func (in *input) holds(pos int, size uint64) bool {
 // of its paragraphs would cost as much as the work in them.
 func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	d := h.State
-	if d == nil {
-		return io.EOF
-	}
 	r := &d.reader
 	l := r.level
 	if !d.Ready() || l.kind != plainMap || r.breakDue {
-		return h.Settle(d.Decoder.Next(ev)) // the binder is busy, or there is more to read than members
+		return d.Decoder.Next(ev) // the binder is busy, or there is more to read than members
 	}
 	if l.array != nil && l.entries == 0 {
 		l.array = nil
@@ -122,20 +122,20 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	if n == nil {
 		if pairs == 0 {
 			if !d.Leave(ev) {
-				return h.Settle(d.Decoder.Next(ev)) // the map is no element, so it has no End
+				return d.Decoder.Next(ev) // the map is no element, so it has no End
 			}
 			r.level = l.outer
 			return nil
 		}
 		initial, arg, end := headAt(v, 0)
 		if !hasArgument(initial) || !fitsInt64(arg) || start+end > len(r.Buf) {
-			return h.Settle(d.Decoder.Next(ev)) // a break, a fault, or the buffer needs filling
+			return d.Decoder.Next(ev) // a break, a fault, or the buffer needs filling
 		}
 		switch {
 		case initial < majorBytes: // the delta of a SID
 			n = l.members.ByNumber(signed(initial, arg) + l.deltaToNumber)
 			if n == nil {
-				return h.Settle(d.Decoder.Next(ev)) // the SID is unknown
+				return d.Decoder.Next(ev) // the SID is unknown
 			}
 			reference = n.SID
 			valueAt = end
@@ -144,19 +144,19 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 			start = nameAt + int(arg)
 			n = l.members.ByMemberName(r.Buf[nameAt:start], l.previous)
 			if n == nil {
-				return h.Settle(d.Decoder.Next(ev)) // the name is unknown
+				return d.Decoder.Next(ev) // the name is unknown
 			}
 			l.previous = n
 			reference = 0
 			v = r.viewAt(start)
 		default:
-			return h.Settle(d.Decoder.Next(ev)) // an absolute SID, a name that is not all here, or a fault
+			return d.Decoder.Next(ev) // an absolute SID, a name that is not all here, or a fault
 		}
 		if pairs > 0 { // or else it is untilBreak
 			pairs--
 		}
 		if n.Repeated {
-			return h.startArray(ev, n, start+valueAt, pairs, reference)
+			return d.startArray(ev, n, start+valueAt, pairs, reference)
 		}
 	}
 
@@ -164,7 +164,7 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	initial, arg, end := headAt(v, valueAt)
 	pos := start + end
 	if !hasArgument(initial) || pos > len(r.Buf) {
-		return h.Settle(d.Decoder.Next(ev)) // an indefinite length, a break, or the buffer needs filling
+		return d.Decoder.Next(ev) // an indefinite length, a break, or the buffer needs filling
 	}
 	var plain bool
 	switch m := initial & majorMask; n.Base {
@@ -204,10 +204,10 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 		plain = m == majorMap && fitsInt64(arg)
 	}
 	if !plain {
-		return h.Settle(d.Decoder.Next(ev)) // another type, a tag, a string that is not all here, or a fault
+		return d.Decoder.Next(ev) // another type, a tag, a string that is not all here, or a fault
 	}
 	if !d.Take(ev, n, pairs == 0) {
-		return h.Settle(d.Decoder.Next(ev)) // the member is out of order, or needs the binder
+		return d.Decoder.Next(ev) // the member is out of order, or needs the binder
 	}
 
 	// The binder has taken the event, so the reader moves past it.
@@ -223,21 +223,27 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	return nil
 }
 
+// Next is the way to the fast path from within.
+func (d *decoder) Next(ev *ncwire.Event) error {
+	var h decoderHandle
+	h.State = d
+	return h.Next(ev)
+}
+
 // startArray enters the array of n, whose key ends at pos, and goes on to its
 // first entry. pairs is what the map has left after it.
-func (h *decoderHandle) startArray(ev *ncwire.Event, n *bind.Node, pos int, pairs int64, reference schema.SID) error {
-	d := h.State
+func (d *decoder) startArray(ev *ncwire.Event, n *bind.Node, pos int, pairs int64, reference schema.SID) error {
 	r := &d.reader
 	initial, entries, end := headAt(r.viewAt(pos), 0)
 	isCountedArray := initial >= majorArray && initial <= majorArray|fourBytes
 	if !isCountedArray || pos+end > len(r.Buf) {
-		return h.Settle(d.Decoder.Next(ev)) // an indefinite length, a fault, or the buffer needs filling
+		return d.Decoder.Next(ev) // an indefinite length, a fault, or the buffer needs filling
 	}
 	if entries == 0 {
-		return h.Settle(d.Decoder.Next(ev)) // a run of empty arrays would recurse without bound
+		return d.Decoder.Next(ev) // a run of empty arrays would recurse without bound
 	}
 	r.Pos = pos + end
 	r.pairs = pairs
 	r.enterArray(n, int64(entries), reference)
-	return h.Next(ev)
+	return d.Next(ev)
 }

@@ -54,8 +54,8 @@ func NewCodec(options Options) (*Codec, error) {
 	if err := c.applyOptions(); err != nil {
 		return nil, fmt.Errorf("exi: invalid options: %w", err)
 	}
-	c.decoders = lease.NewPool(c.newDecoder)
-	c.encoders = lease.NewPool(func() *encoder { return &encoder{codec: c} })
+	c.decoders = lease.NewPool(func() *decoder { return &decoder{codec: c} }, endedDecoder)
+	c.encoders = lease.NewPool(func() *encoder { return &encoder{codec: c} }, endedEncoder)
 	return c, nil
 }
 

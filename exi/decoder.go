@@ -68,10 +68,7 @@ type decoder struct {
 	rewriter   qualify.Rewriter
 	header     headerReader
 	block      blockReader
-
-	// own is a handle that never gives the decoder back. It is the way to the fast
-	// path from within, where an io.EOF may end only a header or a block.
-	own decoderHandle
+	lease.Ticket
 }
 
 // decoderMessage is the part of a decoder that starts afresh with each message.
@@ -104,12 +101,8 @@ var bareProductions = func() (productions [atStop + 1]production) {
 	return productions
 }()
 
-// newDecoder returns a decoder that has yet to be reset.
-func (c *Codec) newDecoder() *decoder {
-	d := &decoder{codec: c}
-	d.own.State = d
-	return d
-}
+// endedDecoder is the state of every handle that has given its own back.
+var endedDecoder = &decoder{ahead: &bareProductions[atStop], decoderMessage: decoderMessage{err: io.EOF}}
 
 func (d *decoder) Reset(r io.Reader) {
 	idle := r == nil
@@ -167,18 +160,19 @@ func (d *decoder) startBody() {
 
 func (d *decoder) top() *frame { return &d.frames[len(d.frames)-1] }
 
-// Next reads an event for the slow path.
-func (d *decoder) Next(ev *ncwire.Event) error { return d.own.Next(ev) }
+// Next is the way to the fast path from within.
+func (d *decoder) Next(ev *ncwire.Event) error {
+	var h decoderHandle
+	h.State = d
+	return h.Next(ev)
+}
 
 // Next is one long function because a call for each step would cost as much as the step.
 func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	d := h.State
-	if d == nil {
-		return io.EOF
-	}
 	p := d.ahead
 	if p.terminal > termEE {
-		return h.Settle(d.nextSlow(ev)) // it is neither SE nor EE, and may be ED
+		return d.nextSlow(ev) // it is neither SE nor EE
 	}
 	// A code that was read past a fault is only zeros. It stands for no element,
 	// not even in the error's path.
@@ -326,6 +320,9 @@ func (d *decoder) nextSlow(ev *ncwire.Event) error {
 	case atReplay:
 		return d.replay(ev)
 	case atStop:
+		if d.err != nil {
+			return d.err // with nothing written, as endedDecoder needs
+		}
 		return d.stop(nil)
 	case termED:
 		return d.endDocument()
@@ -377,7 +374,20 @@ func (d *decoder) endDocument() error {
 	default:
 		d.r.Fail(err)
 	}
-	return d.stop(nil)
+	if d.inBlocks() {
+		return d.stop(nil) // the events of the last block have yet to be replayed
+	}
+	return d.finish()
+}
+
+// finish is stop for a message of which the caller has had every event. Callers
+// return its result at once, since it may have given the decoder back.
+func (d *decoder) finish() error {
+	err := d.stop(nil)
+	if events.AtEnd(err) {
+		d.GiveBack()
+	}
+	return err
 }
 
 // check returns the error that the event in hand ran into, if any. leaf is its

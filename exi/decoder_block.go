@@ -198,7 +198,7 @@ func (d *decoder) replay(ev *ncwire.Event) error {
 	b := &d.block
 	for b.replayed == b.complete {
 		if b.ending != nil {
-			return d.stop(nil)
+			return d.finish()
 		}
 		d.recordBlock()
 	}

@@ -163,11 +163,13 @@ func (e *encoder) top() *frame { return &e.frames[len(e.frames)-1] }
 
 func (h *encoderHandle) Write(ev *ncwire.Event) error {
 	e := h.State
-	if e == nil {
-		return h.refuse(ev)
-	}
-	if e.mode != ready && !e.releaseBeforeChild(ev) {
-		return e.writeSlow(ev)
+	if e.mode != ready {
+		if e == endedEncoder {
+			return h.refuse(ev)
+		}
+		if !e.releaseBeforeChild(ev) {
+			return e.writeSlow(ev)
+		}
 	}
 	f := e.top()
 	switch ev.Kind {

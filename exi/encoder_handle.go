@@ -17,6 +17,9 @@ type encoderHandle struct {
 	lateErr  error // for the first event since then
 }
 
+// endedEncoder is the state of every handle that has given its own back.
+var endedEncoder = &encoder{encoderMessage: encoderMessage{mode: closed}}
+
 func (h *encoderHandle) Reset(w io.Writer) {
 	h.lateErr = nil
 	h.Encoder.Reset(w)
@@ -24,14 +27,14 @@ func (h *encoderHandle) Reset(w io.Writer) {
 
 func (h *encoderHandle) Close() error {
 	e := h.State
-	if e == nil {
+	if e == endedEncoder {
 		return h.lateErr
 	}
 	if err := e.Close(); err != nil {
 		return err
 	}
 	h.closedAt = e.offset()
-	h.Settle()
+	h.GiveBack()
 	return nil
 }
 

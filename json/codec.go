@@ -62,7 +62,7 @@ func NewCodec(options Options) (*Codec, error) {
 		return nil, err
 	}
 	c := &Codec{model: model, strict: options.StrictSchema, indent: options.Indent}
-	c.decoders = lease.NewPool(func() *decoder { return newDecoder(c) })
+	c.decoders = lease.NewPool(func() *decoder { return newDecoder(c) }, endedDecoder)
 	c.encoders = bind.NewEncoders(model, c.newWriter)
 	return c, nil
 }

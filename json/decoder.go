@@ -39,6 +39,9 @@ func newDecoder(c *Codec) *decoder {
 	return d
 }
 
+// endedDecoder is the state of every handle that has given its own back.
+var endedDecoder = &decoder{Decoder: bind.EndedDecoder()}
+
 // Reset implements [ncwire.Decoder].
 func (d *decoder) Reset(source io.Reader) {
 	d.reader.reset(source)
@@ -55,18 +58,15 @@ func (d *decoder) BitOffset() int64 { return 8 * d.reader.Offset() }
 // of its paragraphs would cost as much as the work in them.
 func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	d := h.State
-	if d == nil {
-		return io.EOF
-	}
 	r := &d.reader
 	if !d.Ready() || len(r.objects) == 0 {
-		return h.Settle(d.Decoder.Next(ev)) // the binder is busy, or the message is not open
+		return d.Decoder.Next(ev) // the binder is busy, or the message is not open
 	}
 	o := r.innermost()
 	buf := r.Buf
 	i := skipBlanks(buf, r.Pos)
 	if i >= len(buf) || r.mayHaveMetadata(o) {
-		return h.Settle(d.Decoder.Next(ev)) // the buffer needs filling, or searching for annotations
+		return d.Decoder.Next(ev) // the buffer needs filling, or searching for annotations
 	}
 
 	// Punctuation: an end, or the comma before a member or an entry.
@@ -76,7 +76,7 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 		i = skipBlanks(buf, i+1)
 	case c == '}' && !inArray:
 		if !d.Leave(ev) {
-			return h.Settle(d.Decoder.Next(ev)) // the object is no element, so it has no End
+			return d.Decoder.Next(ev) // the object is no element, so it has no End
 		}
 		r.Pos = i + 1
 		r.pop(o)
@@ -84,9 +84,9 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	case c == ']' && inArray:
 		r.Pos = i + 1
 		o.state = afterMember
-		return h.Next(ev)
+		return d.Next(ev)
 	case o.state.needsComma():
-		return h.Settle(d.Decoder.Next(ev)) // a fault, or unusual white space
+		return d.Decoder.Next(ev) // a fault, or unusual white space
 	}
 
 	// The name. An entry has that of its array.
@@ -94,11 +94,11 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	if !inArray {
 		n = r.guess(o, buf[i:])
 		if n == nil {
-			return h.Settle(d.Decoder.Next(ev)) // the slow path looks it up, and mends the guess
+			return d.Decoder.Next(ev) // the slow path looks it up, and mends the guess
 		}
 		i = skipBlanks(buf, i+len(n.Key)-len(","))
 		if n.Repeated {
-			return h.startArray(ev, o, n, i)
+			return d.startArray(ev, o, n, i)
 		}
 	}
 
@@ -112,13 +112,13 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 		size, hasMembers = plainObject(buf[i:])
 	}
 	if size == 0 || size > r.valueBound.max {
-		return h.Settle(d.Decoder.Next(ev)) // the value is not plain, or may be too long
+		return d.Decoder.Next(ev) // the value is not plain, or may be too long
 	}
 	if i+size >= r.refillAt {
-		return h.Settle(d.Decoder.Next(ev)) // its annotations may lie beyond the buffer
+		return d.Decoder.Next(ev) // its annotations may lie beyond the buffer
 	}
 	if !d.Take(ev, n, false) {
-		return h.Settle(d.Decoder.Next(ev)) // the member is out of order, or needs the binder
+		return d.Decoder.Next(ev) // the member is out of order, or needs the binder
 	}
 
 	// The binder has taken the event, so the reader moves past it.
@@ -132,21 +132,27 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	return nil
 }
 
+// Next is the way to the fast path from within.
+func (d *decoder) Next(ev *ncwire.Event) error {
+	var h decoderHandle
+	h.State = d
+	return h.Next(ev)
+}
+
 // startArray enters the array of n, which should be at Buf[i], and goes on to
 // the next event.
-func (h *decoderHandle) startArray(ev *ncwire.Event, o *object, n *bind.Node, i int) error {
-	d := h.State
+func (d *decoder) startArray(ev *ncwire.Event, o *object, n *bind.Node, i int) error {
 	r := &d.reader
 	if i+1 >= min(len(r.Buf), r.refillAt) {
-		return h.Settle(d.Decoder.Next(ev)) // the buffer needs filling
+		return d.Decoder.Next(ev) // the buffer needs filling
 	}
 	if r.Buf[i] != '[' || r.hasHadArray(o, n) {
-		return h.Settle(d.Decoder.Next(ev)) // a fault, or unusual white space
+		return d.Decoder.Next(ev) // a fault, or unusual white space
 	}
 	r.Pos = i + 1
 	o.setMember(n)
 	r.enterArray(o, n)
-	return h.Next(ev)
+	return d.Next(ev)
 }
 
 // skipBlanks passes the white space that indentation is usually made of.

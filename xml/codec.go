@@ -57,8 +57,8 @@ type Codec struct {
 func NewCodec(options Options) *Codec {
 	options.Limits = options.Limits.WithDefaults()
 	return &Codec{
-		decoders: lease.NewPool(func() *decoder { return newDecoder(options) }),
-		encoders: lease.NewPool(func() *encoder { return &encoder{Options: options} }),
+		decoders: lease.NewPool(func() *decoder { return newDecoder(options) }, endedDecoder),
+		encoders: lease.NewPool(func() *encoder { return &encoder{Options: options} }, endedEncoder),
 	}
 }
 

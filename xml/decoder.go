@@ -32,9 +32,6 @@ import (
 	"github.com/ncwire/ncwire/internal/base/names"
 )
 
-// A decoderHandle is the decoder that a caller holds, as package lease describes.
-type decoderHandle struct{ lease.Decoder[*decoder] }
-
 type decoder struct {
 	// The window is on the document, or on the text of the innermost open entity.
 	buffer.Window
@@ -49,10 +46,7 @@ type decoder struct {
 	lexed   lexedTag
 	names   names.Cache
 	quota   buffer.Quota // counts the declarations of the DTD
-
-	// own is a handle that never gives the decoder back. It is the way to the fast
-	// path from within.
-	own decoderHandle
+	lease.Ticket
 }
 
 // reading is the decoder's state within one message. Reset zeroes it whole.
@@ -92,7 +86,6 @@ const (
 func newDecoder(options Options) *decoder {
 	d := &decoder{Options: options}
 	d.root.shortClose = notShort // no end tag closes the document
-	d.own.State = d
 	return d
 }
 
@@ -115,8 +108,12 @@ func (d *decoder) BitOffset() int64 {
 	return 8 * d.document().Offset()
 }
 
-// Next reads an event for the package itself, by either path.
-func (d *decoder) Next(ev *ncwire.Event) error { return d.own.Next(ev) }
+// Next is the way to the fast path from within.
+func (d *decoder) Next(ev *ncwire.Event) error {
+	var h decoderHandle
+	h.State = d
+	return h.Next(ev)
+}
 
 // nextSlow reads an event by the slow path.
 func (d *decoder) nextSlow(ev *ncwire.Event) error {
@@ -176,12 +173,14 @@ func (d *decoder) finish(err error) error {
 	return nil
 }
 
-// stop ends the message, and gives an error its place.
+// stop ends the message, and gives an error its place. Callers return its result
+// at once, since it may have given the decoder back.
 func (d *decoder) stop(cause error) error {
 	d.phase = phaseOver
 	switch {
 	case events.AtEnd(cause):
 		d.outcome = cause
+		d.GiveBack()
 		return cause
 	case d.starved && !errors.Is(cause, ncwire.ErrLimit):
 		// What looked malformed was only cut short.

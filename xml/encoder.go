@@ -20,13 +20,9 @@ import (
 	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/expansion"
 	"github.com/ncwire/ncwire/internal/base/fault"
-	"github.com/ncwire/ncwire/internal/base/lease"
 )
 
 const declaration = `<?xml version="1.0" encoding="UTF-8"?>`
-
-// An encoderHandle is the encoder that a caller holds, as package lease describes.
-type encoderHandle struct{ lease.Encoder[*encoder] }
 
 type encoder struct {
 	// buf is the output that has not been written. A flush leaves the last byte

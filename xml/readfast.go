@@ -16,27 +16,22 @@ package xml
 
 import (
 	"bytes"
-	"io"
 
 	"github.com/ncwire/ncwire"
 )
 
-// Next implements [ncwire.Decoder]. A message cannot end where a tag begins, so only
-// the first two exits can give io.EOF.
+// Next implements [ncwire.Decoder].
 func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	d := h.State
-	if d == nil {
-		return io.EOF
-	}
 	pos := d.Pos
 	if pos >= d.fastBelow {
-		return h.Settle(d.nextSlow(ev)) // the window is used up, or the fast path is off
+		return d.nextSlow(ev) // the window is used up, or the fast path is off
 	}
 	// The span may reach past the input, into what an earlier message left there.
 	// So no match counts until its end is checked against len(d.Buf).
 	span := (*[leafSpan]byte)(d.Buf[pos : pos+leafSpan])
 	if span[0] != '<' {
-		return h.Settle(d.nextBlank(ev)) // text between tags
+		return d.nextBlank(ev) // text between tags
 	}
 
 	if span[1] == '/' {

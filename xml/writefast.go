@@ -22,9 +22,6 @@ import (
 // Write implements [ncwire.Encoder].
 func (h *encoderHandle) Write(ev *ncwire.Event) error {
 	e := h.State
-	if e == nil {
-		return errClosed
-	}
 	n := len(e.buf)
 	if n >= e.fastBelow {
 		return e.writeSlow(ev) // the buffer is full, or the fast path is off

@@ -26,6 +26,7 @@ import (
 	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
+	"github.com/ncwire/ncwire/internal/base/lease"
 )
 
 // A mode says where the decoder's next item comes from, and whether the fast
@@ -68,6 +69,7 @@ type Decoder struct {
 	entry   entry
 	tagScratch
 	meter buffer.Meter
+	lease.Ticket
 }
 
 // A frame is an open node. The frames form a chain, which is kept for reuse.
@@ -87,6 +89,9 @@ type frame struct {
 	seenWide  []uint64 // as seen, for the members past the 64th
 	plan      plan     // while order is byPlan
 }
+
+// EndedDecoder returns a decoder whose Next gives [io.EOF] and changes nothing.
+func EndedDecoder() Decoder { return Decoder{mode: stopped, err: io.EOF} }
 
 // Init prepares a new decoder. Restart must follow.
 func (d *Decoder) Init(model *Model, reader Reader) {
@@ -136,11 +141,13 @@ func (d *Decoder) chooseMode() {
 }
 
 // stop ends the message, with [io.EOF] or with a cause, which gets its place.
+// Callers return its result at once, since it may have given the decoder back.
 func (d *Decoder) stop(cause error) error {
 	d.mode = stopped
 	if events.AtEnd(cause) {
 		d.err = io.EOF
-		return d.err
+		d.GiveBack()
+		return io.EOF
 	}
 	offset, line, column := d.reader.Locate()
 	d.err = &ncwire.Error{Format: d.model.format.Name, Offset: offset, Line: line, Column: column, Path: d.path(), Err: cause}

@@ -43,9 +43,6 @@ func (e *Encoder) shutFastPath() { e.fastLimit = 0 }
 // cost as much as the work.
 func (h *encoderHandle) Write(ev *ncwire.Event) error {
 	e := h.State
-	if e == nil {
-		return h.model.closed
-	}
 	if len(e.Buf) >= e.fastLimit {
 		return e.writeSlow(ev) // the path is shut, or Buf needs attention
 	}

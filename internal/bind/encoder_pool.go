@@ -8,10 +8,7 @@ import (
 )
 
 // Encoders makes the encoders of one codec. It is safe for concurrent use.
-type Encoders struct {
-	model *Model
-	pool  *lease.Pool[*Encoder]
-}
+type Encoders struct{ pool *lease.Pool[*Encoder] }
 
 // NewEncoders returns the encoders of a model. equip returns the writer of a new
 // state, and may set its Filter.
@@ -21,21 +18,19 @@ func NewEncoders(model *Model, equip func(*Encoder) Writer) Encoders {
 		e.writer = equip(e)
 		return e
 	}
-	return Encoders{model: model, pool: lease.NewPool(newState)}
+	ended := &Encoder{encoding: encoding{err: model.closed}}
+	return Encoders{pool: lease.NewPool(newState, ended)}
 }
 
 // New returns an encoder that writes one message to w.
 func (es Encoders) New(w io.Writer) ncwire.Encoder {
-	h := &encoderHandle{model: es.model}
+	h := new(encoderHandle)
 	h.Open(es.pool, w)
 	return h
 }
 
 // An encoderHandle is the encoder that a caller holds, as package lease describes.
-type encoderHandle struct {
-	lease.Encoder[*Encoder]
-	model *Model
-}
+type encoderHandle struct{ lease.Encoder[*Encoder] }
 
 // A Filter rewrites an encoder's output on its way to the caller's writer.
 type Filter interface {

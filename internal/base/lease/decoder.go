@@ -3,6 +3,7 @@ package lease
 import (
 	"io"
 
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/events"
 )
 
@@ -15,11 +16,27 @@ type DecoderState interface {
 	// Redirect replaces the reader that Reset has just been given. A second Reset
 	// would cost twice, and would take the buffers for unused.
 	Redirect(r io.Reader)
+	ticket() *Ticket
 }
 
-// A Decoder is all of a decoder's handle but Next. That must return [io.EOF] if
-// State is nil, and pass through [Decoder.Settle] any result that may be io.EOF.
-// A Decoder that is just given a State owns it.
+// A Ticket lets the state of a decoder, which embeds it, end its own loan. Otherwise
+// the fast path would have to keep its handle at hand, and look at every result.
+type Ticket struct {
+	borrower interface{ end() } // nil unless the state is borrowed
+}
+
+func (t *Ticket) ticket() *Ticket { return t }
+
+// GiveBack ends the loan, if there is one, as the caller's Next is about to return
+// [io.EOF]. Nothing may touch the state after it, since another goroutine may have it.
+func (t *Ticket) GiveBack() {
+	if borrower := t.borrower; borrower != nil {
+		t.borrower = nil
+		borrower.end()
+	}
+}
+
+// A Decoder is all of a decoder's handle but Next.
 type Decoder[S DecoderState] struct {
 	loan[S]
 	endOffset int64 // in bits, once ended
@@ -35,6 +52,7 @@ func (h *Decoder[S]) Open(pool *Pool[S], r io.Reader) {
 	}
 	h.pool = pool
 	h.borrowFor(r)
+	h.State.ticket().borrower = h
 }
 
 func (h *Decoder[S]) borrowFor(r io.Reader) {
@@ -48,30 +66,36 @@ func (h *Decoder[S]) borrowFor(r io.Reader) {
 
 // Reset implements [ncwire.Decoder].
 func (h *Decoder[S]) Reset(r io.Reader) {
-	if h.ended() {
+	switch {
+	case h.Owns():
+		h.State.Reset(r)
+	case h.ended():
 		h.borrowFor(r)
-	} else {
+		h.keep()
+	default:
+		h.keep()
 		h.State.Reset(r)
 	}
-	h.keep()
 }
 
-// Settle returns err, which is the result of Next. If that ends the message, the
-// state may be another goroutine's from then on. Settle is small enough to inline.
-func (h *Decoder[S]) Settle(err error) error {
-	if err != nil {
-		h.stop(err)
-	}
-	return err
+func (h *Decoder[S]) keep() {
+	h.State.ticket().borrower = nil
+	h.loan.keep()
 }
 
-func (h *Decoder[S]) stop(err error) {
-	if h.owns() || !events.AtEnd(err) {
-		return
-	}
+func (h *Decoder[S]) end() {
 	h.endOffset = h.State.BitOffset()
 	h.State.Reset(parked{})
 	h.giveBack()
+}
+
+// MemoryMeter implements [buffer.Metered]. An account is charged for the state
+// until it is detached, so the handle keeps the state from here on.
+func (h *Decoder[S]) MemoryMeter() *buffer.Meter {
+	if !h.ended() {
+		h.keep()
+	}
+	return h.meter()
 }
 
 // BitOffset implements [events.Locator].

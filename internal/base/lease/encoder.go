@@ -3,6 +3,7 @@ package lease
 import (
 	"io"
 
+	"github.com/ncwire/ncwire/internal/base/buffer"
 	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/expansion"
 )
@@ -18,9 +19,7 @@ type EncoderState interface {
 	Redirect(w io.Writer)
 }
 
-// An Encoder is all of an encoder's handle but Write. That must refuse an event
-// if State is nil, as a state that is closed would. An Encoder that is just given
-// a State owns it.
+// An Encoder is all of an encoder's handle but Write.
 type Encoder[S EncoderState] struct {
 	loan[S]
 }
@@ -48,12 +47,16 @@ func (h *Encoder[S]) borrowFor(w io.Writer) {
 
 // Reset implements [ncwire.Encoder].
 func (h *Encoder[S]) Reset(w io.Writer) {
-	if h.ended() {
+	switch {
+	case h.Owns():
+		h.State.Reset(w)
+	case h.ended():
 		h.borrowFor(w)
-	} else {
+		h.keep()
+	default:
+		h.keep()
 		h.State.Reset(w)
 	}
-	h.keep()
 }
 
 // Close implements [ncwire.Encoder].
@@ -64,18 +67,27 @@ func (h *Encoder[S]) Close() error {
 	if err := h.State.Close(); err != nil {
 		return err
 	}
-	h.Settle()
+	h.GiveBack()
 	return nil
 }
 
-// Settle follows a successful Close of the state, which may be another goroutine's
-// from then on. It is for a handle that has a Close of its own.
-func (h *Encoder[S]) Settle() {
-	if h.owns() {
+// GiveBack ends the loan, if there is one, after a successful Close of the state.
+// It is for a handle that has a Close of its own.
+func (h *Encoder[S]) GiveBack() {
+	if h.Owns() || h.ended() {
 		return
 	}
 	h.State.Reset(parked{})
 	h.giveBack()
+}
+
+// MemoryMeter implements [buffer.Metered]. An account is charged for the state
+// until it is detached, so the handle keeps the state from here on.
+func (h *Encoder[S]) MemoryMeter() *buffer.Meter {
+	if !h.ended() {
+		h.keep()
+	}
+	return h.meter()
 }
 
 // MeasureAgainst implements [expansion.Sink].

@@ -12,10 +12,10 @@
 //	borrowing  Reset or MemoryMeter            owning
 //	ended      Reset                           owning, with a state from the pool
 //
-// An ended handle has no state, and answers for the message by itself, so it
-// cannot disturb the next borrower. An owning one keeps its state for good: its
-// caller reuses it, and is promised its guesses and no allocation. The state of a
-// message that fails or is abandoned stays with its handle too.
+// All ended handles of a pool share one state that has stopped and is only read,
+// so they cannot disturb the next borrower. An owning one keeps its state for good:
+// its caller reuses it, and is promised its guesses and no allocation. The state of
+// a message that fails or is abandoned stays with its handle too.
 //
 // A state is reset as it is given back, so a pool holds no stream, account or error.
 // That reset keeps the large buffers that the message has used, as any other does,
@@ -24,7 +24,8 @@
 //
 // A codec embeds [Decoder] or [Encoder] in a handle of its own, and writes its
 // fast path as that handle's Next or Write. A method here that passed each event
-// on would cost a tenth of the speed.
+// on would cost a tenth of the speed. The ended state fails the fast path's own
+// guard, so all that a handle adds to an event is one load.
 package lease
 
 import (
@@ -43,15 +44,18 @@ type state interface {
 // is safe for concurrent use.
 type Pool[S state] struct {
 	newState func() S
+	ended    S
 	idle     sync.Pool
 }
 
 // NewPool returns an empty pool. newState makes a state that has yet to be reset.
-func NewPool[S state](newState func() S) *Pool[S] { return &Pool[S]{newState: newState} }
+// ended must answer Next or Write as a state does after its message, without changing.
+func NewPool[S state](newState func() S, ended S) *Pool[S] {
+	return &Pool[S]{newState: newState, ended: ended}
+}
 
 // A loan is what the handles of decoders and encoders have in common.
 type loan[S state] struct {
-	// State is nil once the handle has ended.
 	State S
 
 	pool *Pool[S] // nil once the handle owns its state
@@ -59,12 +63,10 @@ type loan[S state] struct {
 	lateMeter *buffer.Meter
 }
 
-func (l *loan[S]) ended() bool {
-	var none S
-	return l.State == none
-}
+func (l *loan[S]) ended() bool { return !l.Owns() && l.State == l.pool.ended }
 
-func (l *loan[S]) owns() bool { return l.pool == nil }
+// Owns reports whether the handle keeps its state for good.
+func (l *loan[S]) Owns() bool { return l.pool == nil }
 
 // borrow takes a state, and reports whether it is a used one, which has been reset.
 func (l *loan[S]) borrow() (used bool) {
@@ -77,9 +79,8 @@ func (l *loan[S]) borrow() (used bool) {
 
 // giveBack ends the handle. Its state must have been reset.
 func (l *loan[S]) giveBack() {
-	var none S
 	l.pool.idle.Put(l.State)
-	l.State = none
+	l.State = l.pool.ended
 }
 
 // keep makes the handle the owner of the state that it has.
@@ -91,11 +92,9 @@ func (l *loan[S]) keep() {
 	}
 }
 
-// MemoryMeter implements [buffer.Metered]. An account is charged for the state
-// until it is detached, so the handle keeps the state from here on.
-func (l *loan[S]) MemoryMeter() *buffer.Meter {
-	if !l.ended() {
-		l.keep()
+// meter is the MemoryMeter of a handle that has ended, or owns its state.
+func (l *loan[S]) meter() *buffer.Meter {
+	if l.Owns() {
 		return l.State.MemoryMeter()
 	}
 	if l.lateMeter == nil {

@@ -14,6 +14,7 @@ var errBroken = errors.New("broken")
 
 // A fake is a state that counts its resets.
 type fake[Stream any] struct {
+	Ticket
 	stream   Stream
 	resets   int
 	closeErr error
@@ -37,7 +38,7 @@ type (
 )
 
 func newPool[Stream any]() *Pool[*fake[Stream]] {
-	return NewPool(func() *fake[Stream] { return new(fake[Stream]) })
+	return NewPool(func() *fake[Stream] { return new(fake[Stream]) }, new(fake[Stream]))
 }
 
 func TestOnlyABorrowerOfAWholeMessageGivesBack(t *testing.T) {
@@ -65,14 +66,13 @@ func TestOnlyABorrowerOfAWholeMessageGivesBack(t *testing.T) {
 			dec.MemoryMeter()
 			enc.MemoryMeter()
 		}
-		outcome := io.EOF
-		if test.err != nil {
-			outcome = test.err
+		if test.err == nil {
+			dec.State.GiveBack()
 		}
 		enc.State.closeErr = test.err
 
-		if !errors.Is(dec.Settle(outcome), outcome) || !errors.Is(enc.Close(), test.err) {
-			t.Errorf("%s: a handle has changed its state's result", name)
+		if err := enc.Close(); !errors.Is(err, test.err) {
+			t.Errorf("%s: Close gave %v", name, err)
 		}
 		if dec.ended() != test.givesBack || enc.ended() != test.givesBack {
 			t.Errorf("%s: the decoder has ended: %t, and the encoder: %t", name, dec.ended(), enc.ended())

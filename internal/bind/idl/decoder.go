@@ -21,7 +21,7 @@ func NewDecoders(layout *Layout, unknowns Unknowns, newScanner func(*Input) Scan
 		d.reader.meter = d.MemoryMeter()
 		return d
 	}
-	return Decoders{pool: lease.NewPool(newState)}
+	return Decoders{pool: lease.NewPool(newState, endedDecoder)}
 }
 
 // New returns a decoder that reads one message from r.
@@ -40,6 +40,9 @@ type decoder struct {
 	reader Reader
 }
 
+// endedDecoder is the state of every handle that has given its own back.
+var endedDecoder = &decoder{Decoder: bind.EndedDecoder()}
+
 // Reset implements [ncwire.Decoder].
 func (d *decoder) Reset(r io.Reader) {
 	d.Restart()
@@ -57,19 +60,16 @@ func (d *decoder) Redirect(r io.Reader) { d.reader.window.Redirect(r) }
 // changed nothing but ev.Value, which is the slow path's to set.
 func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	d := h.State
-	if d == nil {
-		return io.EOF
-	}
 	r := &d.reader
 	if !d.Ready() || r.unmatched > 0 {
 		// The binder has failed or read ahead, or a leaf may have annotations.
-		return h.Settle(d.Decoder.Next(ev))
+		return d.Decoder.Next(ev)
 	}
 
 	if r.next >= len(r.Records) {
 		if r.top.fault != nil || !d.Leave(ev) {
 			// The node ends in an error, or has no element that could end.
-			return h.Settle(d.Decoder.Next(ev))
+			return d.Decoder.Next(ev)
 		}
 		r.pop()
 		return nil
@@ -81,7 +81,7 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	switch {
 	case f.Repeated || !f.Kind.isPlain():
 		// The value has entries or fields, or is text that must be parsed.
-		return h.Settle(d.Decoder.Next(ev))
+		return d.Decoder.Next(ev)
 	case f.Kind == Unsigned:
 		// The two commonest kinds are spared the call of plainValue.
 		n := record.number()
@@ -96,7 +96,7 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	}
 	if !valid || !d.Take(ev, f.Node, r.isLast(f)) {
 		// The slow path words the error, or puts the member in its order.
-		return h.Settle(d.Decoder.Next(ev))
+		return d.Decoder.Next(ev)
 	}
 	r.next++
 	r.Offset = record.End

@@ -14,6 +14,7 @@ import (
 	"github.com/ncwire/ncwire/internal/testkit/codectest"
 	"github.com/ncwire/ncwire/internal/testkit/yangtest"
 	"github.com/ncwire/ncwire/netconf"
+	"github.com/ncwire/ncwire/structs"
 	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/xml"
 )
@@ -91,8 +92,13 @@ func encodedMessage(f format, data []byte) message {
 	return message{name: f.name, open: open, codec: f.codec, data: data}
 }
 
-func replayedMessage(name string, events []ncwire.Event) message {
-	return message{name: name, open: func() ncwire.Decoder { return &replay{events: events} }}
+// appendReplayed adds events as a message, unless they have no XML and so no
+// reference: a qualified name can come too late to declare its namespace.
+func appendReplayed(all []message, name string, events []ncwire.Event) []message {
+	if codectest.WriteAll(fragments.NewEncoder(io.Discard), events) != nil {
+		return all
+	}
+	return append(all, message{name: name, open: func() ncwire.Decoder { return &replay{events: events} }})
 }
 
 func (k *Checker) messagesOf(c Case) []message {
@@ -102,9 +108,8 @@ func (k *Checker) messagesOf(c Case) []message {
 	if err != nil {
 		return all
 	}
-	all = append(all,
-		replayedMessage("typed events", typed(events)),
-		replayedMessage("split, typed and undeclared events", undeclared(typed(codectest.SplitLeaves(events)))))
+	all = appendReplayed(all, "typed events", typed(events))
+	all = appendReplayed(all, "split, typed and undeclared events", undeclared(typed(codectest.SplitLeaves(events))))
 	// Not every format can carry every document.
 	var data bytes.Buffer
 	if codectest.WriteAll(formats[1].codec.NewEncoder(&data), events) == nil {
@@ -115,8 +120,8 @@ func (k *Checker) messagesOf(c Case) []message {
 
 // A reader is a public way to store a message in a value.
 type reader struct {
-	name           string
-	ours, standard func(m message, v any) error
+	name string
+	read func(m message, v any) error
 }
 
 func documentReference(m message, v any) error { return referenceUnmarshal(m.open(), v, true) }
@@ -129,18 +134,35 @@ func contentReference(m message, v any) error {
 	return err
 }
 
-var readers = []reader{
-	{"transcode.Unmarshal", func(m message, v any) error { return transcode.Unmarshal(m.open(), v) }, documentReference},
-	{"netconf.Unmarshal", func(m message, v any) error { return netconf.Unmarshal(m.open(), v) }, contentReference},
+func structsUnmarshal(m message, v any) error {
+	if m.codec == nil {
+		return structs.Decode(m.open(), v)
+	}
+	return structs.Unmarshal(m.codec, m.data, v)
+}
+
+// readers are grouped by the reference that they follow.
+var readers = []struct {
+	reference func(m message, v any) error
+	all       []reader
+}{
+	{documentReference, []reader{
+		{"transcode.Unmarshal", func(m message, v any) error { return transcode.Unmarshal(m.open(), v) }},
+		{"structs.Unmarshal", structsUnmarshal},
+	}},
+	{contentReference, []reader{
+		{"netconf.Unmarshal", func(m message, v any) error { return netconf.Unmarshal(m.open(), v) }},
+	}},
 }
 
 func (k *Checker) read(c Case) *difference {
 	for _, m := range k.messagesOf(c) {
-		for _, r := range readers {
-			want, value := c.readWith(r.standard, m)
-			got, _ := c.readWith(r.ours, m)
-			if !want.agrees(got) {
-				return &difference{r.name + " of " + m.name, c.readInput(), want, got}
+		for _, group := range readers {
+			want, value := c.readWith(group.reference, m)
+			for _, r := range group.all {
+				if got, _ := c.readWith(r.read, m); !want.agrees(got) {
+					return &difference{r.name + " of " + m.name, c.readInput(), want, got}
+				}
 			}
 			k.Read.countRead(c, m, want, value)
 		}

@@ -172,6 +172,8 @@ func (m documentMaker) addFields(p *parts, t reflect.Type, in *scope) {
 		item := itemOf(field.Type)
 		switch {
 		case field.Name == "XMLName" || m.oneIn(7):
+		case item == t && m.IntN(maxDocumentDepth) <= in.depth:
+			// A type that contains itself thins out, or its documents would be most of the work.
 		case field.Anonymous && item.Kind() == reflect.Struct:
 			m.addFields(p, item, in)
 		case tag.has("attr") && tag.has("any"):

@@ -12,6 +12,7 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/testkit/structtest"
 	"github.com/ncwire/ncwire/internal/testkit/yangtest"
+	"github.com/ncwire/ncwire/structs"
 	"github.com/ncwire/ncwire/transcode"
 )
 
@@ -74,20 +75,16 @@ func ourBinding(name string, codec ncwire.Codec) binding {
 	enc := codec.NewEncoder(&out)
 	return binding{
 		name:      name,
-		unmarshal: func(data []byte, v any) error { return transcode.Unmarshal(codec.NewDecoder(bytes.NewReader(data)), v) },
-		marshal: func(v any) ([]byte, error) {
-			var b bytes.Buffer
-			err := transcode.Marshal(codec.NewEncoder(&b), v)
-			return b.Bytes(), err
-		},
+		unmarshal: func(data []byte, v any) error { return structs.Unmarshal(codec, data, v) },
+		marshal:   func(v any) ([]byte, error) { return structs.Marshal(codec, v) },
 		decode: func(r *bytes.Reader, v any) error {
 			dec.Reset(r)
-			return transcode.Unmarshal(dec, v)
+			return structs.Decode(dec, v)
 		},
 		encode: func(v any) ([]byte, error) {
 			out.Reset()
 			enc.Reset(&out)
-			err := transcode.Marshal(enc, v)
+			err := structs.Encode(enc, v)
 			return out.Bytes(), err
 		},
 	}

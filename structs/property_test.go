@@ -3,6 +3,7 @@ package structs_test
 import (
 	"flag"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/ncwire/ncwire/internal/testkit/tagtest"
@@ -72,4 +73,22 @@ func TestPropertyWritesAsEncodingXML(t *testing.T) {
 	checkSeeds(t, checker.CheckWrite)
 	checkMet(t, checker.Written, "interface", "array", "an UnsupportedTypeError",
 		"transcode.Marshal to exi", "transcode.Marshal to cbor+sid", "transcode.Marshal to gpb", "transcode.Marshal to json")
+}
+
+// Goroutines share a type's plans, and what those learn from the first messages.
+func TestPropertyHoldsWhileTypesAreShared(t *testing.T) {
+	t.Parallel()
+	const unusedSeeds, count = 1 << 32, 40
+	var checkers sync.WaitGroup
+	for range 4 {
+		checker := tagtest.NewChecker(t)
+		checkers.Go(func() {
+			for i := range uint64(count) {
+				c := tagtest.NewCase(unusedSeeds + i)
+				checker.CheckRead(t, c)
+				checker.CheckWrite(t, c)
+			}
+		})
+	}
+	checkers.Wait()
 }

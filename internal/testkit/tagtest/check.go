@@ -206,6 +206,13 @@ func toBytes(codec ncwire.Codec, marshal marshalFunc) func(any) (string, error) 
 	}
 }
 
+func structsMarshal(codec ncwire.Codec) func(any) (string, error) {
+	return func(v any) (string, error) {
+		data, err := structs.Marshal(codec, v)
+		return fmt.Sprintf("%q", data), err
+	}
+}
+
 func netconfMarshal(dst ncwire.Encoder, v any) error { return netconf.Copy(dst, netconf.Marshal(v)) }
 
 func netconfReference(dst ncwire.Encoder, v any) error {
@@ -220,6 +227,8 @@ func netconfReference(dst ncwire.Encoder, v any) error {
 }
 
 func (k *Checker) writersOf(c Case) []writer {
+	// Package structs alone refuses this, where encoding/xml lets it through.
+	breaksOut := strings.Contains(dump(c.source()), breakout)
 	all := []writer{
 		{"transcode.Marshal to events", toEvents(transcode.Marshal), toEvents(referenceMarshal)},
 		{"netconf.Marshal", toEvents(netconfMarshal), toEvents(netconfReference)},
@@ -227,6 +236,9 @@ func (k *Checker) writersOf(c Case) []writer {
 	for _, f := range k.formatsOf(c) {
 		standard := toBytes(f.codec, referenceMarshal)
 		all = append(all, writer{"transcode.Marshal to " + f.name, toBytes(f.codec, transcode.Marshal), standard})
+		if !breaksOut {
+			all = append(all, writer{"structs.Marshal to " + f.name, structsMarshal(f.codec), standard})
+		}
 	}
 	return all
 }

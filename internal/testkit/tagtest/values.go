@@ -10,6 +10,9 @@ import (
 	"time"
 )
 
+// breakout is inner XML that ends its own element.
+const breakout = "</a><a>"
+
 var (
 	plainTexts = []string{
 		"", "x", "up", "7", "true", "-3", "1.50", "AQID", "007", "one", "m:one", "p:one", " padded ", " ", "\n", "é世😀",
@@ -20,7 +23,7 @@ var (
 		"", "text", "<s>x</s>", "<u>5</u><u>6</u>", `<id xmlns:p="urn:a">p:one</id>`, "<!--c--> <a/>", "<![CDATA[<]]>&amp;&#x41;",
 		`<b xmlns=""><i>1</i></b>`, "<?pi x?>", "\r\n",
 	}
-	awkwardInnerTexts = []string{"<open>", "</a><a>", "&unknown;", "<b:s/>", "<", "]]>"}
+	awkwardInnerTexts = []string{"<open>", breakout, "&unknown;", "<b:s/>", "<", "]]>"}
 )
 
 // maxValueDepth bounds the values of recursive types.

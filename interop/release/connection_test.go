@@ -57,7 +57,7 @@ func checkConversation(t *testing.T, client, server version, encoding string, sc
 	if err != nil {
 		return err
 	}
-	return difference("the session", got, want)
+	return difference("the session", got, withPrefixesOf(got, want))
 }
 
 func TestVersionsTalkToEachOther(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,6 +38,36 @@ var corrected = map[string]string{
 	yangtest.Expand(`<top EV xmlns:p="urn:p">p:eth<u8>1</u8></top>`): `xmlns:p="urn:p"`,
 }
 
+var (
+	// A prefix is followed by "=" where it is declared, and by ":" where it is used.
+	prefixPattern   = regexp.MustCompile(`xmlns:[\w.-]+=|[\w.-]+:`)
+	inventedPattern = regexp.MustCompile(`^xmlns:ns\d+=$`)
+)
+
+// withPrefixesOf returns the release's XML with each prefix that it invents, such as
+// ns1, renamed to what the current XML declares in the same place, which for an
+// identity is its module's own. Nothing else changes, so every use must follow suit.
+func withPrefixesOf(current, released []byte) []byte {
+	prefixOf := func(declaration []byte) string { return string(declaration[len("xmlns:"):len(declaration)-1]) + ":" }
+	counterparts := prefixPattern.FindAll(current, -1)
+	renamed := map[string]string{}
+	return prefixPattern.ReplaceAllFunc(released, func(word []byte) []byte {
+		if len(counterparts) == 0 {
+			return word
+		}
+		counterpart := counterparts[0]
+		counterparts = counterparts[1:]
+		if inventedPattern.Match(word) && bytes.HasSuffix(counterpart, []byte("=")) {
+			renamed[prefixOf(word)] = prefixOf(counterpart)
+			return counterpart
+		}
+		if prefix, ok := renamed[string(word)]; ok {
+			return []byte(prefix)
+		}
+		return word
+	})
+}
+
 // checkStored has the release store an XML message in a format. The current
 // command must read from it all that the release does, and write the same bytes.
 // If the release lost a part, it must instead find that in the current bytes.
@@ -56,7 +87,7 @@ func checkStored(released, current version, message []byte, format string, flags
 	}
 	got, readErr := current.run(stored, read...)
 	again, writeErr := current.run(message, write...)
-	faults := errors.Join(readErr, writeErr, difference("what is read", got, want))
+	faults := errors.Join(readErr, writeErr, difference("what is read", got, withPrefixesOf(got, want)))
 
 	lost := []byte(corrected[string(message)])
 	if bytes.Contains(want, lost) {

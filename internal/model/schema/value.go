@@ -13,6 +13,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/buffer"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/names"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
@@ -76,9 +77,9 @@ func (p *Parser) Trim() {
 // prefix is in when Scope is nil.
 //
 // Ranges, lengths and patterns count only in a union, where the member that v
-// is marked with wins if it fits, then the first of v's own kind if v is not
-// text, and then the first that fits. White space around the value is
-// ignored, unless the type is a string.
+// is marked with wins if it fits, then the first of v's own kind if v is neither
+// text nor marked [events.MemberByText], and then the first that fits. White
+// space around the value is ignored, unless the type is a string.
 func (p *Parser) Parse(t *Type, home *Module, v ncwire.Value) (Typed, bool) {
 	if t.Base == Union {
 		return p.union(t, home, v)
@@ -110,7 +111,7 @@ func (p *Parser) union(t *Type, home *Module, v ncwire.Value) (Typed, bool) {
 			return typed, true
 		}
 	}
-	if v.Kind() != ncwire.KindText {
+	if v.Kind() != ncwire.KindText && v.Member() != events.MemberByText {
 		for i, m := range t.Members {
 			if !m.Base.holds(v.Kind()) {
 				continue

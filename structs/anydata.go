@@ -5,6 +5,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/events"
+	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
 // AnyData holds whole elements of any kind, with their attributes, their typed
@@ -53,11 +54,14 @@ func (a AnyData) MarshalEvents(w Writer, name ncwire.Name) error {
 	return nil
 }
 
-// renamed returns a tag under another name. A name without a namespace matches
-// an element in any, which therefore keeps its own.
+// matches reports whether a field takes an element. One that names no namespace takes any.
+func matches(field, element ncwire.Name) bool {
+	return field == element || (field.Space() == "" && field.Local() == element.Local())
+}
+
+// renamed returns a tag under the name of a field.
 func renamed(tag *ncwire.Event, name ncwire.Name) *ncwire.Event {
-	matches := name == tag.Name || (name.Space() == "" && name.Local() == tag.Name.Local())
-	if matches {
+	if matches(name, tag.Name) {
 		return tag
 	}
 	other := *tag
@@ -76,10 +80,16 @@ func (a *AnyData) UnmarshalEvents(r Reader) error {
 			all = append(all, ev.Clone())
 		}
 		depth += events.Nesting(ev)
+		if depth < 0 {
+			return fault.Malformed("an End has no Start")
+		}
 		return nil
 	}), r)
 	if err != nil {
 		return err
+	}
+	if depth > 0 {
+		return io.ErrUnexpectedEOF
 	}
 	a.events = all
 	return nil

@@ -1,6 +1,8 @@
 package structs
 
 import (
+	"bytes"
+	"encoding/json"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -60,6 +62,10 @@ func (id *Identity) UnmarshalValue(v ncwire.Value, scope Scope) error {
 		*id = Identity{}
 		return nil
 	}
+	if expanded, ok := parseExpanded(text); ok {
+		*id = expanded
+		return nil
+	}
 	prefix, local, ok := cutQName(text)
 	if !ok {
 		return fmt.Errorf("%.100q is not an identity", text)
@@ -74,6 +80,20 @@ func (id *Identity) UnmarshalValue(v ncwire.Value, scope Scope) error {
 	}
 	*id = Identity{Namespace: uri, Name: local}
 	return nil
+}
+
+// parseExpanded reads "{namespace}name", which is how EXI writes a name when it
+// has neither prefixes nor YANG.
+func parseExpanded(text []byte) (id Identity, ok bool) {
+	if text[0] != '{' {
+		return Identity{}, false
+	}
+	end := bytes.LastIndexByte(text, '}')
+	if end < 0 {
+		return Identity{}, false
+	}
+	id = Identity{Namespace: intern(text[1:end]), Name: intern(text[end+1:])}
+	return id, id.check() == nil
 }
 
 // MarshalXML implements [xml.Marshaler].
@@ -100,6 +120,13 @@ func (id Identity) MarshalText() ([]byte, error) {
 		return nil, nil
 	}
 	return nil, errors.New("the identity " + id.String() + needsDeclaration)
+}
+
+// MarshalJSON gives [encoding/json] the two fields, as if there were no MarshalText.
+// It has no part in the JSON of RFC 7951, which package json of this module writes.
+func (id Identity) MarshalJSON() ([]byte, error) {
+	type fields Identity
+	return json.Marshal(fields(id))
 }
 
 // MarshalXMLAttr implements [xml.MarshalerAttr], and fails as MarshalText does.

@@ -94,7 +94,8 @@ func sameText(a, b string, scopes [2]Scope) bool {
 
 // asIdentity reads text as an identity, if it is a name with a declared prefix.
 func asIdentity(text string, scope Scope) (id Identity, ok bool) {
-	if !strings.Contains(text, ":") {
+	// White space would count if the text were a string.
+	if !strings.Contains(text, ":") || strings.ContainsAny(text, whiteSpace) {
 		return Identity{}, false
 	}
 	err := id.UnmarshalValue(ncwire.StringValue(text), scope)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
+	"github.com/ncwire/ncwire/internal/bind/gotype"
 )
 
 // An Operation is the attribute that says what <edit-config> does with an
@@ -41,6 +42,9 @@ const (
 )
 
 var operationName = xml.Name{Space: xmlns.NETCONF, Local: "operation"}
+
+// Left to itself, the engine would make up a prefix as encoding/xml does: "_".
+func init() { gotype.UsePrefix[Operation]("nc") }
 
 func (op Operation) check() error {
 	switch op {

@@ -6,8 +6,10 @@ package gotype
 //	filler.go, fields.go  whether the first element is the value, or one of its fields
 //	decode_entries.go     or else which elements are the entries of a list
 //	decode_element.go     stores one element, by the plan of its type
+//	decode_attrs.go       stores its attributes
 //	decode_value.go       stores text or a typed value
 //	decode_methods.go     calls the types that decode themselves
+//	decode_memory.go      allocates strings, pointers and slices
 //	decode_plan.go        the plan of a type, which is built once
 //	decode_routes.go      from a child's name to its field
 //	decode_cursor.go      reads the events, and knows the open elements
@@ -52,7 +54,8 @@ type decoder struct {
 	gathered []byte
 	scratch  []byte // the text of a typed value
 	chunks   chunks
-	bridge   *xmlBridge // nil until an xml.Unmarshaler needs it
+	lengths  map[*decodePlan]int // of the longest slice of each type, if that is long
+	bridge   *xmlBridge          // nil until an xml.Unmarshaler needs it
 	events   eventReader
 }
 
@@ -80,6 +83,7 @@ func (d *decoder) restart(src Reader) {
 func (d *decoder) release() {
 	d.restart(nil)
 	d.filler.reset()
+	d.publishLengths()
 	d.gathered = buffer.Trim(d.gathered, true)
 	d.scratch = buffer.Trim(d.scratch, true)
 	decoders.Put(d)

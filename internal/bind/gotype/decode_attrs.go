@@ -18,18 +18,26 @@ type attribute struct {
 // attributes stores a tag's declarations and attributes in the struct at base.
 func (d *decoder) attributes(p *decodePlan, base unsafe.Pointer) error {
 	d.resolve()
-	for i := d.innermost().inherited; i < d.scope.Len(); i++ {
+	if err := d.declarations(p, base, d.innermost().inherited); err != nil {
+		return err
+	}
+	for i, given := range d.ev.Attrs {
+		a := attribute{name: xmlNameOf(given.Name), value: given.Value, prefix: d.attrPrefixes[i].value}
+		if err := d.offerAttr(p, base, &a); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// declarations stores those of the scope from an index on, as attributes.
+func (d *decoder) declarations(p *decodePlan, base unsafe.Pointer, from int) error {
+	for i := from; i < d.scope.Len(); i++ {
 		ns := d.scope.At(i)
 		a := attribute{name: xml.Name{Space: "xmlns", Local: ns.Prefix}, value: ncwire.StringValue(ns.URI)}
 		if ns.Prefix == "" {
 			a.name = xml.Name{Local: "xmlns"}
 		}
-		if err := d.offerAttr(p, base, &a); err != nil {
-			return err
-		}
-	}
-	for i, given := range d.ev.Attrs {
-		a := attribute{name: xmlNameOf(given.Name), value: given.Value, prefix: d.attrPrefixes[i].value}
 		if err := d.offerAttr(p, base, &a); err != nil {
 			return err
 		}
@@ -84,7 +92,7 @@ func (d *decoder) attr(p *decodePlan, at unsafe.Pointer, a *attribute) error {
 	case methods != 0:
 		return d.valueByMethod(receiver, methods, a.value, a.prefix)
 	case p.form == formSlice:
-		err := d.attr(p.elem, extend(p, at), a)
+		err := d.attr(p.elem, d.extend(p, at), a)
 		if err != nil {
 			retract(at)
 		}

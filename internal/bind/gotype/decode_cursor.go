@@ -23,12 +23,13 @@ type cursor struct {
 
 	open    []openElement
 	closing bool // ev is the last event of the innermost open element
+	bare    bool // that element has had no content so far
 
 	// The declarations, which decode_scope.go works out.
 	scope        xmlns.Scope
 	resolved     int          // how many of the open elements have theirs in scope
 	leastScope   int          // the shortest that scope has been since the xmlBridge looked
-	valuePrefix  string       // for the Value of the last tag resolved
+	valuePrefix  string       // for the Value of the last tag or text resolved
 	attrPrefixes []attrPrefix // for its Attrs
 
 	// The XML, which decode_text.go prints while there are recorders.
@@ -54,6 +55,7 @@ func (c *cursor) reset(src Reader) {
 	c.err = nil
 	c.open = c.open[:0]
 	c.closing = false
+	c.bare = false
 	c.scope.Reset()
 	c.resolved = 0
 	c.recorders = 0
@@ -72,6 +74,7 @@ func (c *cursor) next() error {
 		return c.stop(err)
 	}
 	if c.ev.Kind == ncwire.Leaf && c.recorders == 0 {
+		c.bare = false
 		return nil
 	}
 	return c.follow()
@@ -79,6 +82,8 @@ func (c *cursor) next() error {
 
 // follow takes note of the event that has just been read.
 func (c *cursor) follow() error {
+	wasBare := c.bare
+	c.bare = c.ev.Kind == ncwire.Start
 	switch c.ev.Kind {
 	case ncwire.Start:
 		c.push()
@@ -94,6 +99,12 @@ func (c *cursor) follow() error {
 	case ncwire.Text:
 		if len(c.open) == 0 && !events.IsBlank(c.ev.Value) {
 			return c.stop(fault.Event("text outside any element"))
+		}
+		c.bare = wasBare && c.ev.Value.IsEmpty()
+		if c.ev.Value.Kind() == ncwire.KindQName {
+			if err := c.resolveText(wasBare); err != nil {
+				return c.stop(c.place(err))
+			}
 		}
 	case ncwire.EntityRef:
 		return c.stop(c.place(fault.Event("the text of the entity %.80q is not known", c.ev.Name.Local())))

@@ -45,7 +45,7 @@ func (d *decoder) pointee(p *decodePlan, at unsafe.Pointer) error {
 	case formStruct:
 		return d.structure(p, at)
 	case formSlice:
-		err := d.element(p.elem, extend(p, at))
+		err := d.element(p.elem, d.extend(p, at))
 		if err != nil {
 			retract(at)
 		}
@@ -96,7 +96,7 @@ func (d *decoder) content() (ncwire.Value, error) {
 }
 
 // gather adds a Text event to d.gathered.
-func (d *decoder) gather() { d.gathered = appendText(d.gathered, d.ev.Value, d.contentPrefix()) }
+func (d *decoder) gather() { d.gathered = appendText(d.gathered, d.ev.Value, d.valuePrefix) }
 
 // takeGathered pops the text that was gathered from an offset on.
 func (d *decoder) takeGathered(start int) ncwire.Value {
@@ -130,15 +130,26 @@ func (d *decoder) structure(p *decodePlan, at unsafe.Pointer) error {
 			return d.placeUnlessBare(err)
 		}
 	}
-	if len(p.attrs) > 0 || p.anyAttr != nil {
-		if err := d.attributes(p, at); err != nil {
-			return err
-		}
+	if len(p.attrs) == 0 && p.anyAttr == nil {
+		return d.structContent(p, at)
 	}
-	if !p.plain {
-		return d.mixedContent(p, at)
+
+	if err := d.attributes(p, at); err != nil {
+		return err
 	}
-	return d.children(p.children, at)
+	declared := d.scope.Len()
+	if err := d.structContent(p, at); err != nil {
+		return err
+	}
+	// A QName in the content may have added a declaration to the tag.
+	return d.declarations(p, at, declared)
+}
+
+func (d *decoder) structContent(p *decodePlan, at unsafe.Pointer) error {
+	if p.plain {
+		return d.children(p.children, at)
+	}
+	return d.mixedContent(p, at)
 }
 
 // storeName checks an element's name against a struct's XMLName, and stores it there.

@@ -68,13 +68,64 @@ type sliceHeader struct {
 }
 
 // extend makes a slice one element longer, and returns the address of that element.
-func extend(p *decodePlan, at unsafe.Pointer) unsafe.Pointer {
+func (d *decoder) extend(p *decodePlan, at unsafe.Pointer) unsafe.Pointer {
 	slice := (*sliceHeader)(at)
+	if slice.len >= longList && slice.len%lengthStep == 0 {
+		d.noteLength(p, slice.len+lengthStep)
+	}
 	if slice.len == slice.cap {
-		reflect.NewAt(p.typ, at).Elem().Grow(max(slice.len, 1))
+		grow(p, reflect.NewAt(p.typ, at).Elem())
 	}
 	slice.len++
 	return unsafe.Add(slice.data, uintptr(slice.len-1)*p.elem.size)
+}
+
+// The arrays that a long list outgrows are most of the garbage of decoding. A list
+// that is polled keeps about its length, so a plan guesses that it will be as long
+// as in the last message.
+const (
+	longList   = 256 // the length up to which append doubles, and nothing is guessed
+	lengthStep = 64  // how closely a length is followed
+	// mostGrowth bounds each step towards the guess, and so what a wrong one wastes.
+	mostGrowth = 4
+)
+
+// grow makes room in a full slice. It doubles, unless it is heading for the guess.
+func grow(p *decodePlan, slice reflect.Value) {
+	length := slice.Len()
+	if length < longList {
+		slice.Grow(1)
+		return
+	}
+	room := int(p.lastLength.Load())
+	if room <= length {
+		room = 2 * length
+	}
+	for room/mostGrowth > length {
+		room = (room + mostGrowth - 1) / mostGrowth
+	}
+	grown := reflect.MakeSlice(p.typ, length, room)
+	reflect.Copy(grown, slice)
+	slice.Set(grown)
+}
+
+// noteLength records a length that a slice may reach before it is noted again.
+func (d *decoder) noteLength(p *decodePlan, length int) {
+	if d.lengths == nil {
+		d.lengths = map[*decodePlan]int{}
+	}
+	d.lengths[p] = max(d.lengths[p], length)
+}
+
+// publishLengths makes the lengths of this message the guesses for the next.
+func (d *decoder) publishLengths() {
+	if len(d.lengths) == 0 {
+		return
+	}
+	for p, length := range d.lengths {
+		p.lastLength.Store(int64(length))
+	}
+	clear(d.lengths)
 }
 
 // retract undoes extend.

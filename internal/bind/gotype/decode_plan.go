@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"sync"
+	"sync/atomic"
 )
 
 // A form says how a type holds what is stored in it, its methods aside.
@@ -75,6 +76,8 @@ type decodePlan struct {
 	size    uintptr
 	typ     reflect.Type
 	elem    *decodePlan // of a slice or a pointer
+	// lastLength is about that of the longest such slice in the last message with a long one.
+	lastLength atomic.Int64
 
 	// The rest is for a struct.
 	layout *layout

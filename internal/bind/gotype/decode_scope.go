@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
@@ -139,16 +140,35 @@ func (c *cursor) boundPrefix(space, hint string) (prefix string, ok bool) {
 	return c.scope.Prefix(space)
 }
 
-// contentPrefix returns the prefix for the value of a Leaf or Text event.
-func (c *cursor) contentPrefix() string {
-	if c.ev.Value.Kind() != ncwire.KindQName {
+// resolveText chooses the prefix for a QName in a Text event. The element can
+// still declare one if it is bare.
+func (c *cursor) resolveText(bare bool) error {
+	c.resolve()
+	name := c.ev.Value.QName()
+	hint := c.ev.Value.Prefix()
+	prefix, isBound := c.boundPrefix(name.Space(), hint)
+	switch {
+	case isBound || name.Space() == "":
+	case bare:
+		prefix = c.prefixFor(name.Space(), hint)
+		if c.recorders > 0 {
+			c.printLate(ncwire.Namespace{Prefix: prefix, URI: name.Space()})
+		}
+	case !c.isBoundTo("", name.Space()):
+		return fault.Event("it is too late to declare the namespace of the value %s: give it in a Leaf event", name)
+	}
+	c.valuePrefix = prefix
+	return nil
+}
+
+// prefixOf returns the prefix for a value of the current element, which is empty
+// for all but a QName. Such a one is the event's, since pieces are gathered as text.
+func (c *cursor) prefixOf(v ncwire.Value) string {
+	if v.Kind() != ncwire.KindQName {
 		return ""
 	}
 	c.resolve()
-	if c.ev.Kind == ncwire.Leaf || c.recorders > 0 {
-		return c.valuePrefix // chosen with the tag, or by printText
-	}
-	return c.prefixFor(c.ev.Value.QName().Space(), c.ev.Value.Prefix())
+	return c.valuePrefix
 }
 
 // bind adds a declaration to the element that was resolved last.

@@ -33,7 +33,7 @@ func (c *cursor) print() error {
 	case ncwire.End:
 		c.printEnd()
 	case ncwire.Text:
-		return c.printText()
+		c.printed = appendMarkup(c.printed, c.ev.Value, c.valuePrefix, &contentEscapes)
 	case ncwire.Comment:
 		return c.printVerbatim("<!--", "--", ">")
 	case ncwire.ProcInst:
@@ -74,13 +74,10 @@ func (c *cursor) printTag() {
 	}
 }
 
-// endsWithStartTag reports whether the innermost element has no content so far.
-func (c *cursor) endsWithStartTag() bool { return c.innermost().contentStart == len(c.printed) }
-
 func (c *cursor) printEnd() {
 	element := c.innermost()
 	element.contentEnd = len(c.printed)
-	if c.endsWithStartTag() {
+	if element.contentEnd == element.contentStart {
 		c.printed = append(c.printed[:len(c.printed)-len(">")], "/>"...)
 		return
 	}
@@ -89,24 +86,11 @@ func (c *cursor) printEnd() {
 	c.printed = append(c.printed, '>')
 }
 
-// printText prints a Text event. A QName in one may still need a declaration.
-func (c *cursor) printText() error {
-	space := c.ev.Value.QName().Space()
-	hint := c.ev.Value.Prefix()
-	prefix, isBound := c.boundPrefix(space, hint)
-	switch {
-	case isBound || space == "":
-	case c.endsWithStartTag():
-		prefix = c.prefixFor(space, hint)
-		c.printed = appendDeclaration(c.printed[:len(c.printed)-len(">")], ncwire.Namespace{Prefix: prefix, URI: space})
-		c.printed = append(c.printed, '>')
-		c.innermost().contentStart = len(c.printed)
-	case !c.isBoundTo("", space):
-		return fault.Event("it is too late to declare the namespace of the value %s: give it in a Leaf event", c.ev.Value.QName())
-	}
-	c.valuePrefix = prefix
-	c.printed = appendMarkup(c.printed, c.ev.Value, prefix, &contentEscapes)
-	return nil
+// printLate adds a declaration to the start tag that ends the text.
+func (c *cursor) printLate(ns ncwire.Namespace) {
+	c.printed = appendDeclaration(c.printed[:len(c.printed)-len(">")], ns)
+	c.printed = append(c.printed, '>')
+	c.innermost().contentStart = len(c.printed)
 }
 
 // printVerbatim prints a comment or a processing instruction, which have no
@@ -252,8 +236,8 @@ func (b *xmlBridge) discardRead() {
 	if c.recorders > 1 || b.position == 0 {
 		return
 	}
-	// Of all the offsets into the text, only one at its very end is looked at again.
 	for i := b.depth; i < len(c.open); i++ {
+		// A start that has been discarded matters no more, so long as it looks like no end.
 		c.open[i].contentStart = max(c.open[i].contentStart-b.position, -1)
 	}
 	c.printed = append(c.printed[:0], c.printed[b.position:]...)

@@ -6,6 +6,7 @@ package gotype
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"math"
 	"strconv"
@@ -20,15 +21,6 @@ func (d *decoder) storeContent(p *decodePlan, at unsafe.Pointer, v ncwire.Value)
 		return nil
 	}
 	return d.place(d.storeText(p, at, d.textOf(v, d.prefixOf(v))))
-}
-
-// prefixOf returns the prefix for the value of the current element. Only that of
-// a Leaf can be a QName, since pieces are gathered as text.
-func (d *decoder) prefixOf(v ncwire.Value) string {
-	if v.Kind() != ncwire.KindQName {
-		return ""
-	}
-	return d.contentPrefix()
 }
 
 // storeThrough stores a value in a scalar, or in the one that a variable points to.
@@ -152,16 +144,10 @@ func storeInteger(p *decodePlan, at unsafe.Pointer, v ncwire.Value) bool {
 		sign = uint64(v.Int() >> 63)
 		n = uint64(v.Int()) ^ sign
 	case ncwire.KindText:
-		const alwaysFit = 19 // digits, in a uint64
-		digits := v.Bytes()
-		if len(digits) > alwaysFit {
-			return false
-		}
-		for _, digit := range digits {
-			if digit-'0' > 9 {
-				return false // a sign, white space, or no number
-			}
-			n = 10*n + uint64(digit-'0')
+		var ok bool
+		n, ok = parseDigits(v.Bytes())
+		if !ok {
+			return false // a sign, white space, or no number
 		}
 	default:
 		return false // its text decides
@@ -178,6 +164,35 @@ func storeInteger(p *decodePlan, at unsafe.Pointer, v ncwire.Value) bool {
 	}
 	storeBits(at, p.size, n^sign)
 	return true
+}
+
+// parseDigits returns the number that a few decimal digits spell, which for none is 0.
+func parseDigits(digits []byte) (n uint64, ok bool) {
+	const alwaysFit = 19 // in a uint64
+	if len(digits) > alwaysFit {
+		return 0, false
+	}
+	if len(digits) >= 8 {
+		// A counter's first eight digits are taken at once, the first in the lowest byte.
+		const eachByte = 0x0101010101010101
+		word := binary.LittleEndian.Uint64(digits) - '0'*eachByte
+		// A byte below '0' has wrapped around, and the addition takes one above '9' past 127.
+		if (word|(word+(127-9)*eachByte))&(0x80*eachByte) != 0 {
+			return 0, false
+		}
+		// Each step joins neighbours: into pairs of digits, then fours, then all eight.
+		word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
+		word = (word*100 + word>>16) & 0x0000ffff0000ffff
+		n = (word*10_000 + word>>32) & 0xffffffff
+		digits = digits[8:]
+	}
+	for _, digit := range digits {
+		if digit-'0' > 9 {
+			return 0, false
+		}
+		n = 10*n + uint64(digit-'0')
+	}
+	return n, true
 }
 
 func storeBool(at *bool, v ncwire.Value) bool {

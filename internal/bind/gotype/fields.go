@@ -2,6 +2,7 @@ package gotype
 
 import (
 	"encoding/xml"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -15,28 +16,56 @@ type fieldSet struct {
 	attrs      []xml.Name
 	anyElement bool
 	anyAttr    bool
+	// whole is set if the struct names its own element, or takes its text.
+	whole bool
 }
 
-// newFieldSet returns nil for a struct that can only stand for one element: it
-// decodes itself, names its element, takes that element's text, or takes no children.
+// newFieldSet returns nil for a struct that can only stand for one element.
 func newFieldSet(p *decodePlan) *fieldSet {
-	takesText := p.charData != nil || p.comment != nil || p.innerXML != nil
-	if p.methods.has(elementMethods) || p.layout.name.Local != "" || takesText {
-		return nil
-	}
-	set := &fieldSet{anyElement: p.anyElement != nil, anyAttr: p.anyAttr != nil}
-	for _, f := range p.layout.fields {
-		switch f.mode {
-		case modeElement:
-			set.elements = append(set.elements, xml.Name{Space: f.name.Space, Local: f.path()[0]})
-		case modeAttr:
-			set.attrs = append(set.attrs, f.name)
-		}
-	}
-	if len(set.elements) == 0 && !set.anyElement {
+	set := new(fieldSet)
+	set.addAll(p.typ, nil)
+	takesElements := len(set.elements) > 0 || set.anyElement
+	if set.whole || !takesElements || p.methods.has(elementMethods) {
 		return nil
 	}
 	return set
+}
+
+// addAll adds the fields of t, which is embedded in each of outer. Unlike a
+// layout, it counts those that others hide.
+func (s *fieldSet) addAll(t reflect.Type, outer []reflect.Type) {
+	if slices.Contains(outer, t) {
+		return
+	}
+	for field := range t.Fields() {
+		switch {
+		case field.Tag.Get("xml") == "-":
+		case embeddedStruct(field) != nil:
+			s.addAll(embeddedStruct(field), append(outer, t))
+		case field.IsExported() || field.Anonymous:
+			// A bad tag is for the layout to report.
+			if f, err := readField(t, field); err == nil {
+				s.add(f)
+			}
+		}
+	}
+}
+
+func (s *fieldSet) add(f *taggedField) {
+	switch {
+	case f.goName == "XMLName":
+		s.whole = s.whole || f.name.Local != ""
+	case f.mode == modeElement:
+		s.elements = append(s.elements, xml.Name{Space: f.name.Space, Local: f.path()[0]})
+	case f.mode == modeAttr:
+		s.attrs = append(s.attrs, f.name)
+	case f.mode == modeAnyElement:
+		s.anyElement = true
+	case f.mode == modeAnyAttr:
+		s.anyAttr = true
+	default:
+		s.whole = true
+	}
 }
 
 func anyCovers(tags []xml.Name, name ncwire.Name) bool {

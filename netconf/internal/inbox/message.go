@@ -1,7 +1,6 @@
 package inbox
 
 import (
-	"bytes"
 	"context"
 	"io"
 	"time"
@@ -61,9 +60,9 @@ type Message struct {
 	// Guarded by Inbox.mu.
 	state    state
 	box      *Mailbox
-	queue    [][]byte // bytes that have arrived, and that the decoder has not read
-	size     int      // of queue, in bytes; see park for the exception
-	complete bool     // the last byte has arrived
+	queue    queue // bytes that have arrived, and that the decoder has not read
+	size     int   // of queue, in bytes; see park for the exception
+	complete bool  // the last byte has arrived
 	takenAt  time.Time
 }
 
@@ -102,7 +101,7 @@ func (m *Message) closeLocked() {
 		m.inbox.held -= m.cost()
 	}
 	m.state = closed
-	m.queue = nil
+	m.queue = queue{}
 	m.size = 0
 	m.Stop(io.ErrClosedPipe)
 	m.putDecoder()
@@ -141,7 +140,7 @@ func (m *Message) park() {
 	}
 	m.putDecoder()
 	m.Reader = envelope.Reader{}
-	m.queue = [][]byte{m.head}
+	m.queue.adopt(m.head)
 	m.size = len(m.head)
 }
 
@@ -162,7 +161,7 @@ func (m *Message) full() bool {
 		bound = max(bound, m.box.gather)
 	}
 	// With an empty queue the receiver could not go on, whatever size says.
-	return len(m.queue) > 0 && m.size >= bound
+	return !m.queue.isEmpty() && m.size >= bound
 }
 
 func (m *Message) lastTaken() time.Time { return m.takenAt }
@@ -178,7 +177,7 @@ func (m *Message) enqueue(p []byte) error {
 	if m.state == closed {
 		return nil
 	}
-	m.queue = append(m.queue, bytes.Clone(p))
+	m.queue.write(p)
 	m.size += len(p)
 	in.held += int64(len(p))
 	m.wakeReceiverLocked()
@@ -263,18 +262,13 @@ func (m *Message) dequeue(p []byte) (int, error) {
 	in := m.inbox
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	if len(m.queue) == 0 {
+	if m.queue.isEmpty() {
 		if m.complete {
 			return 0, io.EOF
 		}
 		return 0, nil
 	}
-	n := copy(p, m.queue[0])
-	m.queue[0] = m.queue[0][n:]
-	if len(m.queue[0]) == 0 {
-		m.queue[0] = nil
-		m.queue = m.queue[1:]
-	}
+	n := m.queue.read(p)
 	m.size -= n
 	in.held -= int64(n)
 	m.takenAt = time.Now()

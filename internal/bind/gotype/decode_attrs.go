@@ -47,11 +47,11 @@ func (d *decoder) declarations(p *decodePlan, base unsafe.Pointer, from int) err
 
 // offerAttr stores an attribute in every field that names it, or else in the one for any.
 func (d *decoder) offerAttr(p *decodePlan, base unsafe.Pointer, a *attribute) error {
-	if err := d.reachAll(base, p.attrs...); err != nil {
-		return err
-	}
 	taken := false
 	for _, f := range p.attrs {
+		if err := d.reachAll(base, f); err != nil {
+			return err
+		}
 		if !covers(f.name, a.name) {
 			continue
 		}

@@ -2,7 +2,9 @@ package gogen_test
 
 import (
 	stdxml "encoding/xml"
+	"net"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -179,6 +181,40 @@ func TestUnknownAugmentIsNotMisread(t *testing.T) {
 	}
 }
 
+func TestBareData(t *testing.T) {
+	t.Parallel()
+	const content = `<top EV><i8>1</i8></top>`
+	for format, codec := range codecs(t) {
+		var data every.Data
+		must(t, structs.Unmarshal(codec, codectest.Encode(t, codec, codectest.Parse(t, yangtest.Expand(content))), &data))
+		if data.Top == nil {
+			t.Fatalf("%s: the only top-level node is lost", format)
+		}
+		wantXML(t, data, `<data NC>`+content+`</data>`)
+	}
+}
+
+func TestErrorsHaveTheirPath(t *testing.T) {
+	t.Parallel()
+	for content, want := range map[string]string{`<stray/>`: "/data/top/stray", `<u8>256</u8>`: "/data/top/u8"} {
+		text := yangtest.Expand(`<data NC><top EV>` + content + `</top></data>`)
+		err := structs.Decode(netconf.XML(text), new(every.Data), structs.DisallowUnknown())
+		if err == nil || strings.Count(err.Error(), want) != 1 {
+			t.Errorf("got %v, want an error at %s", err, want)
+		}
+	}
+}
+
+func TestNamespacesAreDeclaredOnce(t *testing.T) {
+	t.Parallel()
+	want := yangtest.Expand(`<data NC><top EV><port><id>1</id><power MORE><watts>5</watts></power></port></top></data>`)
+	got, err := structs.Marshal(codecs(t)[transcode.XML], read[every.Data](t, want))
+	must(t, err)
+	if string(got) != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
 func TestOutputHasNoElement(t *testing.T) {
 	t.Parallel()
 	const content = `<sent EV>2</sent><echo EV><sequence>1</sequence></echo><lost EV>0</lost>`
@@ -222,4 +258,32 @@ func TestEncodingXMLKeepsPrefixesOrFails(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "use package structs") {
 		t.Errorf("a prefix from an outer element gave %v", err)
 	}
+}
+
+func TestCall(t *testing.T) {
+	t.Parallel()
+	stored := every.Data{Hostname: new("r1"), User: []every.User{{Name: new("ann"), UID: new(uint32(0))}}}
+	server := netconf.Server{Handler: netconf.HandlerFunc(func(w netconf.ReplyWriter, r *netconf.Request) error {
+		var ping every.PingInput
+		if err := netconf.Unmarshal(r, &ping); err != nil {
+			return netconf.Copy(w, netconf.Marshal(stored))
+		}
+		return netconf.Copy(w, netconf.Marshal(every.PingOutput{Sent: new(uint32(*ping.Count)), Lost: new(uint32(0))}))
+	})}
+	near, far := net.Pipe()
+	var served sync.WaitGroup
+	defer served.Wait()
+	served.Go(func() { _ = server.ServeConn(t.Context(), far) }) // the calls show any failure
+	client, err := netconf.NewClient(t.Context(), near, nil)
+	must(t, err)
+	defer func() { must(t, client.Close()) }()
+
+	var data every.Data
+	must(t, client.Call(t.Context(), netconf.XML("<get/>"), &data))
+	if diff := cmp.Diff(stored, data); diff != "" {
+		t.Errorf("-want +got:\n%s", diff)
+	}
+	var output every.PingOutput
+	must(t, client.Call(t.Context(), netconf.Marshal(every.PingInput{Count: new(uint8(3))}), &output))
+	wantXML(t, output, `<sent EV>3</sent><lost EV>0</lost>`)
 }

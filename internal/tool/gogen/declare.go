@@ -31,8 +31,8 @@ const (
 	fieldOperation   = "EditOperation"
 )
 
-// typeAnyData is the type of anydata and anyxml.
-const typeAnyData = "structs.AnyData"
+// notificationNamespace is that of RFC 5277.
+const notificationNamespace = "urn:ietf:params:xml:ns:netconf:notification:1.0"
 
 // reservedFields holds the names of the fields and methods that a struct may be given.
 var reservedFields = []string{"XMLName", fieldOperation, "MarshalEvents", "UnmarshalEvents"}
@@ -140,7 +140,7 @@ func (b *builder) declareRoots() {
 		eventTime := &field{
 			claim:   claim{name: "EventTime"},
 			goType:  goType{modifier: "*", fixed: "string"},
-			element: ncwire.NewName("urn:ietf:params:xml:ns:netconf:notification:1.0", "eventTime"),
+			element: ncwire.NewName(notificationNamespace, "eventTime"),
 		}
 		b.declareRoot(typeNotification, slices.Insert(notifications, 0, eventTime))
 	}
@@ -173,7 +173,7 @@ func (b *builder) field(n *schema.Node) *field {
 	case schema.Leaf, schema.LeafList:
 		b.typeLeaf(f, n)
 	case schema.AnyData, schema.AnyXML:
-		f.fixed = typeAnyData
+		f.fixed = "structs.AnyData"
 	case schema.List:
 		f.goType = goType{modifier: "[]", declared: b.structOf(n)}
 	case schema.RPC, schema.Action:

@@ -3,10 +3,11 @@ package gogen
 import (
 	_ "embed"
 	"fmt"
-	"slices"
 	"strings"
 
+	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/printable"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
@@ -29,22 +30,17 @@ var (
 // rootStem names the file with the root types and the supporting code.
 const rootStem = "ncwire"
 
-// The elements around the content of a message, as Go expressions.
-const (
-	dataElement         = `ncwire.NewName("urn:ietf:params:xml:ns:netconf:base:1.0", "data")`
-	replyElement        = `ncwire.NewName("urn:ietf:params:xml:ns:netconf:base:1.0", "rpc-reply")`
-	actionElement       = `ncwire.NewName("urn:ietf:params:xml:ns:yang:1", "action")`
-	notificationElement = `ncwire.NewName("urn:ietf:params:xml:ns:netconf:notification:1.0", "notification")`
-)
-
 // roots describes each root type.
-var roots = map[string]struct{ element, doc string }{
-	typeData: {dataElement, `// Data is the content of a datastore. It is read from <data> or <config>, so it is
-// the result of a <get>. It is written as <data>, or as a field under that field's
-// name, such as the <config> of an edit. Do not embed it.`},
-	typeAction: {actionElement, `// Action is the operation <action> (RFC 7950, section 7.15.2). Fill in the nodes
+var roots = map[string]struct {
+	element ncwire.Name
+	doc     string
+}{
+	typeData: {ncwire.NewName(xmlns.NETCONF, "data"), `// Data is the content of a datastore. It is read from <data>, <config> or bare
+// data, so it is the result of a <get>. It is written as <data>, or as a field under
+// that field's name, such as the <config> of an edit. Do not embed it.`},
+	typeAction: {ncwire.NewName("urn:ietf:params:xml:ns:yang:1", "action"), `// Action is the operation <action> (RFC 7950, section 7.15.2). Fill in the nodes
 // and keys that lead to one action, and its input.`},
-	typeNotification: {notificationElement, `// Notification is a <notification>, or only its content. For one that is defined
+	typeNotification: {ncwire.NewName(notificationNamespace, "notification"), `// Notification is a <notification>, or only its content. For one that is defined
 // within a data node, it holds the nodes and keys that lead there.`},
 }
 
@@ -55,7 +51,7 @@ type printer struct {
 	root        *file
 	modules     map[*schema.Module]*file
 
-	needsDecode, needsIdentity, needsPrefixed bool // the supporting code in use
+	needsIdentity, needsPrefixed bool // the supporting code in use
 }
 
 func newPrinter(s *schema.Schema, packageName string) *printer {
@@ -87,7 +83,7 @@ func (p *printer) print(d *declaration) {
 		p.printStruct(f, d)
 	case kindOutput, kindRoot:
 		p.printStruct(f, d)
-		p.printSequenceMethods(f, d)
+		printSequenceMethods(f, d)
 	case kindEnum:
 		f.printf("type %s string\n", d.name)
 	case kindBits:
@@ -135,39 +131,19 @@ func (p *printer) printStruct(f *file, d *declaration) {
 
 // printSequenceMethods writes the methods of a struct whose element is not
 // fixed. An XMLName would fix it, and with none it would take the type's name.
-func (p *printer) printSequenceMethods(f *file, d *declaration) {
+func printSequenceMethods(f *file, d *declaration) {
 	f.use(importNCWire, importStructs)
-	element := replyElement
 	f.printf("\n// MarshalEvents implements [structs.EventMarshaler].\n")
 	f.printf("func (v %s) MarshalEvents(w structs.Writer, name ncwire.Name) error {\n", d.name)
 	if d.kind == kindRoot {
-		element = roots[d.name].element
-		f.printf("if name == (ncwire.Name{}) {\nname = %s\n}\n", element)
+		element := roots[d.name].element
+		f.printf("if name == (ncwire.Name{}) {\nname = ncwire.NewName(%q, %q)\n}\n", element.Space(), element.Local())
 	}
 	f.printf("type fields %s // has no methods\nreturn encodeAs(w, name, (*fields)(&v))\n}\n", d.name)
 
-	comesBare := d.kind == kindOutput || d.name == typeNotification
-	if comesBare && d.isAmbiguous() {
-		p.needsDecode = true
-		f.printf("\n// UnmarshalEvents implements [structs.EventUnmarshaler]. Without it, the first\n")
-		f.printf("// element could be taken for the whole, since it may hold the name of a field.\n")
-		f.printf("func (v *%s) UnmarshalEvents(r structs.Reader) error {\n", d.name)
-		f.printf("root := %s\ntype fields %s // has no methods\n", element, d.name)
-		f.printf("return structs.Decode(&enclosed{r: r, root: root}, (*fields)(v))\n}\n")
-	}
-}
-
-// isAmbiguous reports whether a field's element may have a child that a field of
-// the struct itself would take.
-func (d *declaration) isAmbiguous() bool {
-	own := map[string]bool{}
-	for _, f := range d.fields {
-		own[f.element.String()] = true
-	}
-	isOwn := func(f *field) bool { return own[f.element.String()] }
-	return slices.ContainsFunc(d.fields, func(f *field) bool {
-		return f.fixed == typeAnyData || (f.declared != nil && slices.ContainsFunc(f.declared.fields, isOwn))
-	})
+	f.printf("\n// UnmarshalEvents implements [structs.EventUnmarshaler].\n")
+	f.printf("func (v *%s) UnmarshalEvents(r structs.Reader) error {\n", d.name)
+	f.printf("type fields %s // has no methods\nreturn decodeFields(r, (*fields)(v))\n}\n", d.name)
 }
 
 // printConstants writes a block for each module, since any may add identities.
@@ -230,8 +206,6 @@ func (p *printer) printSupport() {
 	if p.needsIdentity {
 		add(identityCode, "encoding/xml", "strings")
 	}
-	add(encodeCode, "io")
-	if p.needsDecode {
-		add(decodeCode, "io")
-	}
+	add(encodeCode, "io", "slices")
+	add(decodeCode, "io", "reflect")
 }

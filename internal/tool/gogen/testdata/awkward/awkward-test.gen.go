@@ -176,12 +176,10 @@ func (v CheckOutput) MarshalEvents(w structs.Writer, name ncwire.Name) error {
 	return encodeAs(w, name, (*fields)(&v))
 }
 
-// UnmarshalEvents implements [structs.EventUnmarshaler]. Without it, the first
-// element could be taken for the whole, since it may hold the name of a field.
+// UnmarshalEvents implements [structs.EventUnmarshaler].
 func (v *CheckOutput) UnmarshalEvents(r structs.Reader) error {
-	root := ncwire.NewName("urn:ietf:params:xml:ns:netconf:base:1.0", "rpc-reply")
 	type fields CheckOutput // has no methods
-	return structs.Decode(&enclosed{r: r, root: root}, (*fields)(v))
+	return decodeFields(r, (*fields)(v))
 }
 
 // Result is the container /awkward_test:check/output/result.

@@ -195,6 +195,12 @@ func (v ResetOutput) MarshalEvents(w structs.Writer, name ncwire.Name) error {
 	return encodeAs(w, name, (*fields)(&v))
 }
 
+// UnmarshalEvents implements [structs.EventUnmarshaler].
+func (v *ResetOutput) UnmarshalEvents(r structs.Reader) error {
+	type fields ResetOutput // has no methods
+	return decodeFields(r, (*fields)(v))
+}
+
 // Flapped is the notification /every:top/port/flapped.
 type Flapped struct {
 	XMLName xml.Name `xml:"urn:example:every flapped"`
@@ -262,6 +268,12 @@ type PingOutput struct {
 func (v PingOutput) MarshalEvents(w structs.Writer, name ncwire.Name) error {
 	type fields PingOutput // has no methods
 	return encodeAs(w, name, (*fields)(&v))
+}
+
+// UnmarshalEvents implements [structs.EventUnmarshaler].
+func (v *PingOutput) UnmarshalEvents(r structs.Reader) error {
+	type fields PingOutput // has no methods
+	return decodeFields(r, (*fields)(v))
 }
 
 // Echo is an entry of the list /every:ping/output/echo.

@@ -27,6 +27,7 @@ import (
 	"encoding/xml"
 	"fmt"
 	"io"
+	"reflect"
 	"slices"
 	"strings"
 	"unicode"
@@ -35,9 +36,9 @@ import (
 	"github.com/ncwire/ncwire/structs"
 )
 
-// Data is the content of a datastore. It is read from <data> or <config>, so it is
-// the result of a <get>. It is written as <data>, or as a field under that field's
-// name, such as the <config> of an edit. Do not embed it.
+// Data is the content of a datastore. It is read from <data>, <config> or bare
+// data, so it is the result of a <get>. It is written as <data>, or as a field under
+// that field's name, such as the <config> of an edit. Do not embed it.
 type Data struct {
 	Top      *Top     `xml:"urn:example:every top"`
 	Hostname *string  `xml:"urn:example:every hostname"`
@@ -55,6 +56,12 @@ func (v Data) MarshalEvents(w structs.Writer, name ncwire.Name) error {
 	return encodeAs(w, name, (*fields)(&v))
 }
 
+// UnmarshalEvents implements [structs.EventUnmarshaler].
+func (v *Data) UnmarshalEvents(r structs.Reader) error {
+	type fields Data // has no methods
+	return decodeFields(r, (*fields)(v))
+}
+
 // Action is the operation <action> (RFC 7950, section 7.15.2). Fill in the nodes
 // and keys that lead to one action, and its input.
 type Action struct {
@@ -68,6 +75,12 @@ func (v Action) MarshalEvents(w structs.Writer, name ncwire.Name) error {
 	}
 	type fields Action // has no methods
 	return encodeAs(w, name, (*fields)(&v))
+}
+
+// UnmarshalEvents implements [structs.EventUnmarshaler].
+func (v *Action) UnmarshalEvents(r structs.Reader) error {
+	type fields Action // has no methods
+	return decodeFields(r, (*fields)(v))
 }
 
 // Notification is a <notification>, or only its content. For one that is defined
@@ -87,6 +100,12 @@ func (v Notification) MarshalEvents(w structs.Writer, name ncwire.Name) error {
 	return encodeAs(w, name, (*fields)(&v))
 }
 
+// UnmarshalEvents implements [structs.EventUnmarshaler].
+func (v *Notification) UnmarshalEvents(r structs.Reader) error {
+	type fields Notification // has no methods
+	return decodeFields(r, (*fields)(v))
+}
+
 // PrefixedText is text that may use prefixes: an XPath, or a union with an
 // identityref or an instance-identifier among its members. It keeps its spelling,
 // and the declarations that give it its meaning.
@@ -96,9 +115,14 @@ type PrefixedText struct {
 }
 
 // SetIdentity makes the text stand for an identity.
-func (t *PrefixedText) SetIdentity(id structs.Identity) {
-	t.Text = "id:" + id.Name
-	t.Namespaces = []ncwire.Namespace{{Prefix: "id", URI: id.Namespace}}
+func (t *PrefixedText) SetIdentity(id structs.Identity) { t.setName("", id.Namespace, id.Name) }
+
+func (t *PrefixedText) setName(prefix, namespace, local string) {
+	if prefix == "" {
+		prefix = "id"
+	}
+	t.Text = prefix + ":" + local
+	t.Namespaces = []ncwire.Namespace{{Prefix: prefix, URI: namespace}}
 }
 
 // Identity returns the identity that the text stands for, if it has the form of one.
@@ -115,7 +139,7 @@ func (t PrefixedText) MarshalValue() (ncwire.Value, []ncwire.Namespace, error) {
 // UnmarshalValue implements [structs.ValueUnmarshaler].
 func (t *PrefixedText) UnmarshalValue(v ncwire.Value, scope structs.Scope) error {
 	if v.Kind() == ncwire.KindQName {
-		t.SetIdentity(structs.Identity{Namespace: v.QName().Space(), Name: v.QName().Local()})
+		t.setName(v.Prefix(), v.QName().Space(), v.QName().Local())
 		return nil
 	}
 	*t = PrefixedText{Text: v.String()}
@@ -232,34 +256,112 @@ func unmarshalIdentityXML[T ~string](dst *T, d *xml.Decoder, start xml.StartElem
 // encodeAs writes the fields of a struct in an element of the given name, or for
 // the zero name in none.
 func encodeAs(w structs.Writer, name ncwire.Name, v any) error {
-	return structs.Encode(&renamer{w: w, root: name}, v)
+	return structs.Encode(&rootEncoder{w: w, root: name}, v)
 }
 
-// A renamer is an encoder that passes events on, and renames or drops the root.
-type renamer struct {
-	w     structs.Writer
-	root  ncwire.Name
-	depth int
+// A rootEncoder passes events on, and renames or drops the root. Since every tag
+// in this package has a namespace, it also drops the declarations that repeat one.
+type rootEncoder struct {
+	w    structs.Writer
+	root ncwire.Name
+	// defaults holds the namespace of each open element that has its own for the
+	// default, and "" for any other.
+	defaults []string
+	changed  ncwire.Event
 }
 
-func (r *renamer) Write(ev *ncwire.Event) error {
+func (e *rootEncoder) Write(ev *ncwire.Event) error {
 	if ev.Kind == ncwire.End {
-		r.depth--
+		e.defaults = e.defaults[:len(e.defaults)-1]
 	}
-	isRoot := r.depth == 0
+	depth := len(e.defaults)
+	own := ncwire.Namespace{URI: ev.Name.Space()}
 	if ev.Kind == ncwire.Start {
-		r.depth++
+		e.defaults = append(e.defaults, "")
+		if depth > 0 && slices.Contains(ev.Namespaces, own) {
+			e.defaults[depth] = own.URI
+		}
 	}
-	switch {
-	case !isRoot:
-		return r.w.Write(ev)
-	case r.root == ncwire.Name{}:
-		return nil
-	default:
-		return r.w.Write(&ncwire.Event{Kind: ev.Kind, Name: r.root})
+	if depth == 0 {
+		return e.writeRoot(ev.Kind)
 	}
+	isInForce := own.URI != "" && own.URI == e.defaults[depth-1]
+	if isInForce && len(ev.Namespaces) > 0 && ev.Namespaces[0] == own {
+		e.changed = *ev
+		e.changed.Namespaces = ev.Namespaces[1:]
+		ev = &e.changed
+	}
+	return e.w.Write(ev)
 }
 
-func (r *renamer) Close() error { return nil }
+func (e *rootEncoder) writeRoot(kind ncwire.Kind) error {
+	if e.root == (ncwire.Name{}) {
+		return nil
+	}
+	e.changed = ncwire.Event{Kind: kind, Name: e.root}
+	return e.w.Write(&e.changed)
+}
 
-func (r *renamer) Reset(io.Writer) { r.depth = 0 }
+func (e *rootEncoder) Close() error { return nil }
+
+func (e *rootEncoder) Reset(io.Writer) { e.defaults = nil }
+
+// MeasureAgainst marks an encoder to which package structs gives numbers as such, not as text.
+func (e *rootEncoder) MeasureAgainst(interface{ BitOffset() int64 }) {}
+
+// decodeFields fills a struct from the elements of its fields, with or without an
+// element around them. Left to itself, package structs could take the first of
+// them for that outer element.
+func decodeFields[T any](r structs.Reader, v *T) error {
+	var options []structs.Option
+	if strict, ok := r.(interface{ DisallowsUnknown() bool }); ok && strict.DisallowsUnknown() {
+		options = append(options, structs.DisallowUnknown())
+	}
+	return structs.Decode(&rootReader{r: r, fields: reflect.TypeFor[T]()}, v, options...)
+}
+
+// A rootReader passes events on, and puts a root around them if the first element is a field.
+type rootReader struct {
+	r      structs.Reader
+	fields reflect.Type
+	held   *ncwire.Event // the first tag, while the root goes before it
+	begun  bool
+	open   bool // whether the root's end is still owed
+}
+
+var addedRoot = ncwire.NewName("", "data")
+
+func (r *rootReader) Next(ev *ncwire.Event) error {
+	if r.held != nil {
+		*ev = *r.held
+		r.held = nil
+		return nil
+	}
+	err := r.r.Next(ev)
+	if err == io.EOF && r.open {
+		r.open = false
+		*ev = ncwire.Event{Kind: ncwire.End, Name: addedRoot}
+		return nil
+	}
+	isTag := ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf
+	if err != nil || r.begun || !isTag {
+		return err
+	}
+	r.begun = true
+	if r.isField(ev.Name) {
+		r.held = new(*ev)
+		r.open = true
+		*ev = ncwire.Event{Kind: ncwire.Start, Name: addedRoot}
+	}
+	return nil
+}
+
+func (r *rootReader) isField(name ncwire.Name) bool {
+	tag := name.Space() + " " + name.Local()
+	for field := range r.fields.Fields() {
+		if field.Tag.Get("xml") == tag {
+			return true
+		}
+	}
+	return false
+}

@@ -6,7 +6,8 @@ package gotype
 //     for each default namespace that they turn up in (encode_name.go).
 //  2. An emitter walks the value by that plan: elements in encode_element.go,
 //     attributes in encode_attr.go, and text and comments in encode_content.go.
-//     Memory is read in encode_value.go.
+//     Memory is read in encode_value.go. Plain leaves and containers, which are
+//     most of any message, have a fast path in encode_fast.go.
 //  3. Tags are put together, and held until it is known whether they are a Start
 //     or a Leaf, in encode_tag.go. Prefixes are settled in encode_prefix.go.
 //  4. What exists only as XML text is parsed, and what a type writes as events is
@@ -59,7 +60,7 @@ type emitter struct {
 	emitting
 
 	// Each kind of event has its own, so that few fields are set for each.
-	leaf, end ncwire.Event
+	start, leaf, end ncwire.Event
 
 	open  []outFrame  // the open elements, outermost first
 	scope xmlns.Scope // and their declarations
@@ -102,7 +103,11 @@ type emitting struct {
 }
 
 var emitters = sync.Pool{New: func() any {
-	return &emitter{leaf: ncwire.Event{Kind: ncwire.Leaf}, end: ncwire.Event{Kind: ncwire.End}}
+	return &emitter{
+		start: ncwire.Event{Kind: ncwire.Start},
+		leaf:  ncwire.Event{Kind: ncwire.Leaf},
+		end:   ncwire.Event{Kind: ncwire.End},
+	}
 }}
 
 func borrowEmitter(v any) *emitter {
@@ -127,6 +132,7 @@ func (e *emitter) emitTo(w Writer) error {
 func (e *emitter) release() {
 	e.emitting = emitting{}
 	e.leaf.Value = ncwire.Value{}
+	e.leaf.Namespaces = nil
 	e.tag.Value = ncwire.Value{}
 	e.open = e.open[:0]
 	e.made = e.made[:0]

@@ -1,23 +1,23 @@
 package gotype
 
-// This file writes values as elements. The loop in emitter.fields has a fast path
-// for scalars, which most fields are. It writes what emitter.field would.
+// This file is the slow path for elements, which takes any value and any field.
+// It hands the commonest to encode_fast.go.
 
 import (
 	"cmp"
 	"encoding/xml"
-	"reflect"
-	"strconv"
+	"slices"
 	"unsafe"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/base/events"
 )
 
 // element writes a value as any number of elements. name is that of its field,
 // or nil at the top.
 func (e *emitter) element(plan *outPlan, at unsafe.Pointer, name *outName) error {
 	switch {
+	case plan.isContainer && name != nil && name.isBare:
+		return e.container(plan, at, name)
 	case plan.has(marshalsElement) && !plan.isIndirect():
 		return e.marshaled(plan, at, name)
 	case plan.shape == outStruct:
@@ -118,77 +118,23 @@ func (e *emitter) nameOf(plan *outPlan, at unsafe.Pointer, fieldName *outName) *
 // fields writes the content of a struct's element.
 func (e *emitter) fields(plan *outPlan, base unsafe.Pointer) error {
 	var path []*outName // the parents that are open, from tags such as "a>b"
-	for i := range plan.content {
+	for i := 0; i < len(plan.content); i++ {
 		f := &plan.content[i]
-		if f.leafKind == reflect.Invalid || !isSamePath(path, f.parents) {
-			var err error
-			path, err = e.field(plan, f, base, path)
-			if err != nil {
-				return err
-			}
-			continue
-		}
-
-		at := unsafe.Add(base, f.offset)
-		scalar := f.plan
-		omitEmpty := f.omitEmpty
-		if f.isPointer {
-			at = *(*unsafe.Pointer)(at)
-			if at == nil {
-				continue
-			}
-			scalar = scalar.elem
-			omitEmpty = false // it speaks of the pointer
-		}
-
-		var v ncwire.Value
-		var isEmpty bool
-		switch kind := f.leafKind; {
-		case kind == reflect.String:
-			v = ncwire.StringValue(*(*string)(at))
-			isEmpty = v.IsEmpty()
-			if !isPrintableASCII(v.Bytes()) {
-				v = e.legal(v.Bytes())
-			}
-		case kind == reflect.Uint64 && e.typed:
-			v = ncwire.UintValue(*(*uint64)(at)).WithMember(events.MemberByText)
-			isEmpty = v.Uint() == 0
-		case kind == reflect.Bool:
-			v = ncwire.StringValue(strconv.FormatBool(*(*bool)(at)))
-			isEmpty = !*(*bool)(at)
+		var err error
+		switch {
+		case f.run != nil && slices.Equal(path, f.parents):
+			err = e.leaves(f.run, base)
+			i += len(f.run.leaves) - 1
+		case f.isInline && len(path) == 0:
+			err = e.element(f.plan, unsafe.Add(base, f.tagged.offset), f.name)
 		default:
-			v = e.scalar(scalar, at)
-			isEmpty = omitEmpty && scalar.isEmpty(at)
+			path, err = e.field(plan, f, base, path)
 		}
-		if omitEmpty && isEmpty {
-			continue
-		}
-
-		// This is writeLeaf for a bare name, spelled out to spare the call.
-		if e.holds {
-			if err := e.writeHeld(); err != nil {
-				return err
-			}
-		}
-		e.leaf.Name = f.name.in(e.space)
-		e.leaf.Value = v
-		if err := e.w.Write(&e.leaf); err != nil {
+		if err != nil {
 			return err
 		}
 	}
 	return e.closeElements(len(path))
-}
-
-func isSamePath(a, b []*outName) bool {
-	if len(a) != len(b) {
-		return false
-	}
-	for i, name := range a {
-		if name != b[i] {
-			return false
-		}
-	}
-	return true
 }
 
 // field writes any field of owner but an attribute. It is given the parents that

@@ -13,7 +13,7 @@ import (
 // An outName is the name of an element or an attribute, as a tag or an xml.Name
 // gives it. Its namespace may depend on where it is written.
 type outName struct {
-	known atomic.Pointer[outResolved] // never nil
+	known outBySpace[ncwire.Name]
 
 	// isBare is set for a valid name that inherits the default namespace.
 	isBare bool
@@ -31,17 +31,6 @@ type outName struct {
 	err         error  // why XML cannot hold the name
 }
 
-// An outResolved is what a name stands for under one default namespace. They
-// form a list, which never changes once it is published.
-type outResolved struct {
-	space, name ncwire.Name
-	older       *outResolved
-	length      int
-}
-
-// outResolvedMax bounds that list, since values can bring endless namespaces.
-const outResolvedMax = 64
-
 func newOutName(given xml.Name) *outName {
 	n := &outName{given: given, uri: string(replaceForbidden(nil, []byte(given.Space)))}
 	n.space = ncwire.NewName(n.uri, "")
@@ -54,7 +43,6 @@ func newOutName(given xml.Name) *outName {
 		n.prefix = prefix
 		n.local = local
 	}
-	n.known.Store(&outResolved{space: n.space, name: ncwire.NewName(n.uri, n.local)})
 
 	if !xmlns.IsName(n.local) || (hasPrefix && !xmlns.IsName(prefix)) {
 		n.err = fmt.Errorf("%.100q is not a valid qualified name", given.Local)
@@ -80,27 +68,45 @@ func newOutAttrName(given xml.Name) *outName {
 
 // in returns the name that the local part has in a namespace.
 func (n *outName) in(space ncwire.Name) ncwire.Name {
-	if newest := n.known.Load(); newest.space == space {
-		return newest.name
+	if known := n.known.find(space); known != nil {
+		return known.value
 	}
-	return n.resolve(space)
+	return n.known.add(space, ncwire.NewName(space.Space(), n.local)).value
 }
 
-func (n *outName) resolve(space ncwire.Name) ncwire.Name {
-	newest := n.known.Load()
-	for r := newest; r != nil; r = r.older {
-		if r.space == space {
-			return r.name
-		}
+// An outBySpace remembers a value for each of the last few default namespaces.
+// It is safe for concurrent use: its entries never change once they are published.
+type outBySpace[T any] struct {
+	newest atomic.Pointer[outSpaceEntry[T]]
+}
+
+type outSpaceEntry[T any] struct {
+	space  ncwire.Name
+	value  T
+	older  *outSpaceEntry[T]
+	length int // of the list that starts at older
+}
+
+// outSpacesMax bounds the entries, since values can bring endless namespaces.
+const outSpacesMax = 64
+
+func (m *outBySpace[T]) find(space ncwire.Name) *outSpaceEntry[T] {
+	entry := m.newest.Load()
+	for entry != nil && entry.space != space {
+		entry = entry.older
 	}
-	added := &outResolved{space: space, name: ncwire.NewName(space.Space(), n.local)}
-	if newest.length < outResolvedMax {
+	return entry
+}
+
+func (m *outBySpace[T]) add(space ncwire.Name, value T) *outSpaceEntry[T] {
+	added := &outSpaceEntry[T]{space: space, value: value}
+	if newest := m.newest.Load(); newest != nil && newest.length < outSpacesMax {
 		added.older = newest
 		added.length = newest.length + 1
 	}
 	// If two goroutines add at once, the loser's entry is only worked out again.
-	n.known.Store(added)
-	return added.name
+	m.newest.Store(added)
+	return added
 }
 
 type outNameKey struct {

@@ -40,6 +40,8 @@ type outPlan struct {
 	ownName  *outName // from the tag of XMLName
 	attrs    []outField
 	content  []outField
+	// isContainer is set for a struct that says nothing about its tag, and always has a child.
+	isContainer bool
 
 	mayBeRefused func() bool
 }
@@ -76,17 +78,17 @@ func (p *outPlan) has(anyOf outMethods) bool { return p.methods&anyOf != 0 }
 
 // An outField is a field of a struct, with its plan.
 type outField struct {
-	// What the fast path reads comes first.
-	offset    uintptr
-	leafKind  reflect.Kind // of a scalar that is a leaf with a bare name; otherwise Invalid
-	isPointer bool         // to that scalar
-	omitEmpty bool
-	mode      mode
+	// run holds this field and those that can be written along with it, if it is a plain leaf.
+	run *outRun
+	// isInline is set for an element that is in the struct itself, with no parents or options.
+	isInline bool
+
 	name      *outName
 	parents   []*outName // within one struct, equal names are the same pointer
-
-	plan   *outPlan
-	tagged *taggedField
+	mode      mode
+	omitEmpty bool
+	plan      *outPlan
+	tagged    *taggedField
 }
 
 // An outPlanKey includes whether the value has an address, since encoding/xml
@@ -229,7 +231,6 @@ func (s outPlanSet) addFields(p *outPlan, addressable bool) {
 	parents := map[string]*outName{}
 	for _, tagged := range p.layout.fields {
 		f := outField{
-			offset:    tagged.offset,
 			omitEmpty: tagged.omitEmpty,
 			mode:      tagged.mode,
 			plan:      s.plan(tagged.typ, addressable || len(tagged.hops) > 0),
@@ -249,22 +250,9 @@ func (s outPlanSet) addFields(p *outPlan, addressable bool) {
 			}
 			f.parents = append(f.parents, parents[local])
 		}
-		s.markLeaf(&f)
 		p.content = append(p.content, f)
 	}
-}
-
-// markLeaf opens the fast path to a field that is a scalar, or points to one.
-func (s outPlanSet) markLeaf(f *outField) {
-	value := f.plan
-	if value.shape == outPointer {
-		value = s.plan(value.typ.Elem(), true) // f.plan may not have its elem yet
-	}
-	isPlainScalar := value.shape == outScalar && value.kind != reflect.Array && !value.has(marshalsElement)
-	if isPlainScalar && f.mode.isElement() && f.name.isBare && len(f.tagged.hops) == 0 {
-		f.leafKind = value.kind
-		f.isPointer = value != f.plan
-	}
+	s.openFastPaths(p)
 }
 
 // mayBeRefused reports whether a value of v's type could fail in encoding/xml, or

@@ -6,6 +6,7 @@ package gotype
 import (
 	"cmp"
 	"encoding/xml"
+	"errors"
 	"slices"
 	"unsafe"
 
@@ -177,6 +178,9 @@ func (e *emitter) moveTo(path []*outName, f *outField, at unsafe.Pointer) ([]*ou
 		return path[:shared], nil
 	}
 	for _, parent := range f.parents[shared:] {
+		if parent.isEmpty() {
+			return nil, errors.New("xml: start tag with no name") // as encoding/xml words it
+		}
 		if err := e.openElement(parent); err != nil {
 			return nil, err
 		}

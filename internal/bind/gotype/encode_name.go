@@ -66,6 +66,8 @@ func newOutAttrName(given xml.Name) *outName {
 	return n
 }
 
+func (n *outName) isEmpty() bool { return n.given.Local == "" }
+
 // in returns the name that the local part has in a namespace.
 func (n *outName) in(space ncwire.Name) ncwire.Name {
 	if known := n.known.find(space); known != nil {

@@ -280,7 +280,8 @@ func (p *outPlan) reachesRefusal(isOpen map[*outPlan]bool) bool {
 	refused := (p.elem != nil && p.elem.reachesRefusal(isOpen)) ||
 		slices.ContainsFunc(p.attrs, func(f outField) bool { return !f.plan.isSafeAttr() }) ||
 		slices.ContainsFunc(p.content, func(f outField) bool {
-			return f.mode == modeComment || f.mode == modeInnerXML || f.plan.reachesRefusal(isOpen)
+			isRisky := f.mode == modeComment || f.mode == modeInnerXML || slices.ContainsFunc(f.parents, (*outName).isEmpty)
+			return isRisky || f.plan.reachesRefusal(isOpen)
 		})
 	isOpen[p] = false
 	return refused

@@ -20,8 +20,9 @@ func (e *encoder) annotate(v reflect.Value, index int) error {
 	if !hasAnnotations(v, index) {
 		return nil
 	}
-	for _, annotation := range v.Field(index).Seq2() {
-		if err := e.addAttributes(annotation); err != nil {
+	annotations := v.Field(index)
+	for i := range annotations.Len() {
+		if err := e.addAttributes(annotations.Index(i)); err != nil {
 			return e.fail(err)
 		}
 	}

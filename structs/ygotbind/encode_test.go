@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/structs/ygotbind"
 )
 
@@ -97,6 +98,24 @@ func TestAnnotationsBecomeAttributes(t *testing.T) {
 	checkWrites(t, newBinding(t, ygotbind.Options{}).Root(&device), inPorts(
 		`<port xmlns:m="urn:m" m:origin="m:air"><name>a</name><config><name>a</name>`+
 			`<mtu xmlns:nc="urn:ietf:params:xml:ns:netconf:base:1.0" nc:operation="delete"/></config></port>`))
+}
+
+func TestWritingAllocatesNothingForALeaf(t *testing.T) {
+	b := newBinding(t, ygotbind.Options{})
+	discard := events.WriterFunc(func(*ncwire.Event) error { return nil })
+	allocations := func(p Port) float64 {
+		tree := b.Root(new(withPort(p)))
+		return testing.AllocsPerRun(10, func() {
+			if err := tree.MarshalEvents(discard, ncwire.Name{}); err != nil {
+				t.Fatal(err)
+			}
+		})
+	}
+	bare := allocations(Port{})
+	full := allocations(Port{Mtu: new(uint16(1)), Drops: new(uint64(2)), Radio: &Radio{new(0.1)}})
+	if full != bare {
+		t.Errorf("%v allocations with three more leaves, and %v without", full, bare)
+	}
 }
 
 func TestBadStructIsAnErrorWithItsPath(t *testing.T) {

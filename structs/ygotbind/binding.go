@@ -23,7 +23,8 @@ type Options struct {
 	// an error only once there is data for it.
 	Schema *yang.Schema
 	// DisallowUnknown makes it an error to read an element or an attribute for
-	// which there is no field. Otherwise it is skipped.
+	// which there is no field. Otherwise it is skipped, unless a call has
+	// [structs.DisallowUnknown].
 	DisallowUnknown bool
 	// PreferShadowPath binds a field that has a shadow-path tag to that path, and
 	// passes over its path. The default is the reverse, as in ygot.

@@ -51,6 +51,10 @@ type unionKey struct {
 
 func newDecoder(r events.Reader, b *Binding, v view) *decoder {
 	d := &decoder{r: r, view: v, strict: b.options.DisallowUnknown}
+	// This is how package structs passes on its own option.
+	if told, ok := r.(interface{ DisallowsUnknown() bool }); ok && told.DisallowsUnknown() {
+		d.strict = true
+	}
 	d.parser.Schema = b.schema
 	d.parser.Scope = &d.scope
 	return d

@@ -10,6 +10,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/events"
+	"github.com/ncwire/ncwire/structs"
 	"github.com/ncwire/ncwire/structs/ygotbind"
 )
 
@@ -178,6 +179,7 @@ func TestDisallowUnknown(t *testing.T) {
 	} {
 		var device Device
 		checkFails(t, read(strict.Root(&device), text), path, "no field")
+		checkFails(t, structs.Unmarshal(fragments, []byte(text), lax.Root(&device), structs.DisallowUnknown()), path, "no field")
 		mustRead(t, lax.Root(&device), text)
 		checkEqual(t, device, Device{Box: &Box{Locked: true}})
 	}

@@ -177,7 +177,7 @@ func (UnionUint8) isLabel()  {}
 func (UnionString) isLabel() {}
 func (Special) isLabel()     {}
 
-//nolint:revive,staticcheck // The generator's name.
+//nolint:revive // The generator's name.
 func (*Box) To_Label(v any) (Label, error) {
 	switch v := v.(type) {
 	case Label:
@@ -200,7 +200,7 @@ type (
 func (*WrappedUint8) isWrapped()   {}
 func (*WrappedSpecial) isWrapped() {}
 
-//nolint:revive,staticcheck // The generator's name.
+//nolint:revive // The generator's name.
 func (*Route) To_Wrapped(v any) (Wrapped, error) {
 	switch v := v.(type) {
 	case uint8:

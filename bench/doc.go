@@ -18,6 +18,12 @@
 //
 //	go test ./bench -run '^$' -bench Mix
 //
+// For structs, this prints how many times less CPU each format needs than
+// encoding/xml needs for the same structs, garbage included: by the one-shot
+// calls, with reused coders, and in Client.Call over SSH:
+//
+//	go test ./bench -run '^$' -bench StructMultiples -benchtime 5x
+//
 // The other benchmarks are ordinary ones, named in key=value parts for benchstat:
 //
 //	go test ./bench -run '^$' -bench 'Codec/set=corpus' -benchtime 100ms -count 6 > new.txt

@@ -31,8 +31,6 @@ const (
 	deviceCountVariable = "NCWIRE_BENCH_DEVICE_INTERFACES"
 )
 
-var callFormats = []transcode.Format{transcode.XML, transcode.EXI, transcode.CBORSID, transcode.GPB}
-
 // getData is the content of the reply to a <get>.
 type getData struct {
 	XMLName    stdxml.Name `xml:"data"`
@@ -185,7 +183,7 @@ func standardCall(tb testing.TB, count int) *callJob {
 func BenchmarkStructCall(b *testing.B) {
 	count := structCounts[0]
 	d := startDevice(b, count)
-	for _, format := range callFormats {
+	for _, format := range headlineFormats {
 		b.Run("format="+string(format), func(b *testing.B) {
 			job := d.connect(b, format)
 			check(b, job.run())
@@ -202,7 +200,7 @@ func TestStructCallBenchmarksDoTheirWork(t *testing.T) {
 	const count = 300
 	d := startDevice(t, count)
 	jobs := []*callJob{standardCall(t, count)}
-	for _, format := range callFormats {
+	for _, format := range headlineFormats {
 		jobs = append(jobs, d.connect(t, format))
 	}
 	for _, job := range jobs {

@@ -65,7 +65,7 @@ func BenchmarkStructMultiples(b *testing.B) {
 			b.Run(fmt.Sprintf("interfaces=%d/op=%s", count, op.name), func(b *testing.B) {
 				value := structtest.NewInterfaces(count)
 				var timers []*batchTimer
-				for _, binding := range allBindings(b) {
+				for _, binding := range bindings(b, headlineFormats) {
 					job := newStructJob(b, binding, value)
 					timers = append(timers, newBatchTimer(b, binding.name, func() error {
 						err := op.run(job)
@@ -84,7 +84,7 @@ func BenchmarkStructMultiples(b *testing.B) {
 	b.Run(fmt.Sprintf("interfaces=%d/op=call", count), func(b *testing.B) {
 		d := startDevice(b, count)
 		var timers []*batchTimer
-		for _, format := range callFormats {
+		for _, format := range headlineFormats {
 			timers = append(timers, newBatchTimer(b, string(format), d.connect(b, format).run))
 		}
 		reportMultiples(b, newBatchTimer(b, "encoding-xml", standardCall(b, count).run), timers)

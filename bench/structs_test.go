@@ -19,6 +19,9 @@ import (
 // structCounts holds the numbers of interfaces in a large and a small message.
 var structCounts = []int{10_000, 1}
 
+// headlineFormats are those whose speed with structs the project states.
+var headlineFormats = []transcode.Format{transcode.XML, transcode.EXI, transcode.CBORSID, transcode.GPB}
+
 // A binding is one library's way between structs and one format. The one-shot
 // calls start from nothing, and the streaming ones reuse whatever they can.
 type binding struct {
@@ -90,19 +93,17 @@ func ourBinding(name string, codec ncwire.Codec) binding {
 	}
 }
 
-// ourBindings returns one for each format. All but XML are informed by YANG.
-func ourBindings(tb testing.TB) (all []binding) {
+// bindings returns encoding/xml, fxamacker/cbor, and then ours for each format.
+// All our formats but XML are informed by YANG.
+func bindings(tb testing.TB, formats []transcode.Format) []binding {
+	all := []binding{standardBinding(), fxamackerBinding(tb)}
 	config := transcode.Config{Schema: yangtest.Load(tb, structtest.InterfacesModule), StrictSchema: true}
-	for _, format := range transcode.Formats() {
+	for _, format := range formats {
 		codec, err := config.Codec(format)
 		check(tb, err)
 		all = append(all, ourBinding(string(format), codec))
 	}
 	return all
-}
-
-func allBindings(tb testing.TB) []binding {
-	return append([]binding{standardBinding(), fxamackerBinding(tb)}, ourBindings(tb)...)
 }
 
 // A structJob is a binding at work on one message. It keeps each result, so
@@ -159,7 +160,7 @@ var structOperations = []struct {
 func BenchmarkStructs(b *testing.B) {
 	for _, count := range structCounts {
 		value := structtest.NewInterfaces(count)
-		for _, binding := range allBindings(b) {
+		for _, binding := range bindings(b, transcode.Formats()) {
 			for _, op := range structOperations {
 				b.Run(fmt.Sprintf("interfaces=%d/format=%s/op=%s", count, binding.name, op.name), func(b *testing.B) {
 					job := newStructJob(b, binding, value)
@@ -186,7 +187,7 @@ func checkInterfaces(tb testing.TB, want, got *structtest.Interfaces) {
 
 func TestStructBenchmarksDoTheirWork(t *testing.T) {
 	t.Parallel()
-	for _, binding := range allBindings(t) {
+	for _, binding := range bindings(t, transcode.Formats()) {
 		t.Run(binding.name, func(t *testing.T) {
 			t.Parallel()
 			for _, count := range []int{300, 1} {

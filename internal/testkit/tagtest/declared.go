@@ -221,6 +221,6 @@ type embedsHiddenPointer struct {
 }
 
 type embedsHiddenScalar struct {
-	label
+	label       //nolint:unused // reflection reaches it
 	Count uint8 `xml:"u"`
 }

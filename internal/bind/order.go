@@ -118,6 +118,14 @@ func (f *frame) isLast(it *Item) bool {
 	return it.Last && (it.Node.role != entryRole || f.nextRank >= f.node.Members().restRank)
 }
 
+// MayOvertake reports whether another member belongs before n, which has a rank of
+// its own. Only then is it worth a reader's while to search for [Item.Last].
+func (n *Node) MayOvertake() bool { return n.rank > 0 && n.rankAfter > n.rank }
+
+// Follows reports whether n is sure to belong after another member of its table. A
+// generic entry is not, since it may stand for any of them.
+func (n *Node) Follows(other *Node) bool { return n.rank > other.rank && n.rank != genericRank }
+
 // isTooLate reports whether a member is an error once those up to a rank are given.
 func (f *frame) isTooLate(n *Node, given int32) bool {
 	return n.rank < given && !f.node.Members().takesLate

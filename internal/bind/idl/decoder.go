@@ -63,13 +63,13 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	r := &d.reader
 	if !d.Ready() || r.unmatched > 0 {
 		// The binder has failed or read ahead, or a leaf may have annotations.
-		return d.Decoder.Next(ev)
+		return d.Next(ev)
 	}
 
 	if r.next >= len(r.Records) {
 		if r.top.fault != nil || !d.Leave(ev) {
 			// The node ends in an error, or has no element that could end.
-			return d.Decoder.Next(ev)
+			return d.Next(ev)
 		}
 		r.pop()
 		return nil
@@ -81,7 +81,7 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	switch {
 	case f.Repeated || !f.Kind.isPlain():
 		// The value has entries or fields, or is text that must be parsed.
-		return d.Decoder.Next(ev)
+		return d.Next(ev)
 	case f.Kind == Unsigned:
 		// The two commonest kinds are spared the call of plainValue.
 		n := record.number()
@@ -96,7 +96,7 @@ func (h *decoderHandle) Next(ev *ncwire.Event) error {
 	}
 	if !valid || !d.Take(ev, f.Node, r.isLast(f)) {
 		// The slow path words the error, or puts the member in its order.
-		return d.Decoder.Next(ev)
+		return d.Next(ev)
 	}
 	r.next++
 	r.Offset = record.End

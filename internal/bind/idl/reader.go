@@ -102,7 +102,7 @@ func (r *Reader) Read(it *bind.Item) error {
 	f := record.Field
 	it.Kind = bind.Leaf
 	it.Node = f.Node
-	it.Last = r.isLast(f)
+	it.Last = r.isLast(f) || (f.Node.MayOvertake() && r.restFollows(f))
 	it.Foreign = bind.NotForeign
 	it.Meta = nil
 
@@ -200,6 +200,24 @@ func (r *Reader) begin() error {
 
 // isLast reports whether no other field follows f in the innermost node.
 func (r *Reader) isLast(f *Field) bool { return f == r.Records[len(r.Records)-1].Field }
+
+// restFollows reports whether all the fields that are left in the innermost node
+// belong after f, which is the next. That spares the binder from reading ahead for
+// a member that is merely absent.
+func (r *Reader) restFollows(f *Field) bool {
+	// Each member may ask, so a long search would take quadratic time.
+	const mostSearched = 8
+	rest := r.Records[r.next+1:]
+	if len(rest) > mostSearched {
+		return false
+	}
+	for i := range rest {
+		if !rest[i].Field.Node.Follows(f.Node) {
+			return false
+		}
+	}
+	return true
+}
 
 // parts returns the records from i on that have the same field. There are several
 // only for a protobuf message that is given in parts, which are to be merged.

@@ -139,7 +139,7 @@ func fullShelf(t *testing.T) shelf {
 // shelfCodecs returns every format, with and without YANG.
 func shelfCodecs(t *testing.T) map[string]ncwire.Codec {
 	t.Helper()
-	configs := map[string]transcode.Config{" with YANG": {Schema: yangtest.Load(t, kindsModule, shelfModule)}, "": {}}
+	configs := map[string]transcode.Config{"+yang": {Schema: yangtest.Load(t, kindsModule, shelfModule)}, "": {}}
 	codecs := map[string]ncwire.Codec{}
 	for suffix, config := range configs {
 		for _, format := range transcode.Formats() {
@@ -403,7 +403,7 @@ func TestYanglintAgreesOnFieldTypes(t *testing.T) {
 		want         shelf
 	}{
 		{"ours.xml", "json", marshaled(t, plainXML, want), want},
-		{"ours.json", "xml", marshaled(t, codecs["json with YANG"], want), want},
+		{"ours.json", "xml", marshaled(t, codecs["json+yang"], want), want},
 		{"standard.xml", "xml", byEncodingXML, withoutAny},
 	} {
 		cmd := exec.CommandContext(t.Context(), yanglint, "-t", "config", "-f", c.output, modules[0], modules[1], write(c.file, c.data))
@@ -412,6 +412,6 @@ func TestYanglintAgreesOnFieldTypes(t *testing.T) {
 		if err != nil {
 			t.Fatalf("yanglint refuses %s: %v", c.data, err)
 		}
-		checkReadsAs(t, c.file, codecs[c.output+" with YANG"], printed, c.want)
+		checkReadsAs(t, c.file, codecs[c.output+"+yang"], printed, c.want)
 	}
 }

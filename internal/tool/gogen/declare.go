@@ -71,7 +71,7 @@ type goType struct {
 	fixed    string
 }
 
-func (t goType) String() string {
+func (t goType) typeName() string {
 	if t.declared != nil {
 		return t.modifier + t.declared.name
 	}

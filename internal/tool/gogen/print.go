@@ -119,7 +119,7 @@ func (p *printer) printStruct(f *file, d *declaration) {
 		if field.fixed == typePrefixedText {
 			p.needsPrefixed = true
 		}
-		f.printf("%s %s %s", field.name, field.goType.String(), tag(field.element))
+		f.printf("%s %s %s", field.name, field.typeName(), tag(field.element))
 		if len(field.notes) > 0 {
 			f.comment(strings.Join(field.notes, "; "))
 		} else {

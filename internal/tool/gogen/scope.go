@@ -1,6 +1,7 @@
 package gogen
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +18,7 @@ import (
 type claim struct {
 	name       string
 	qualifiers []string // exported identifiers, the nearest first
+	head       string   // the qualifier that the name starts with, if any
 }
 
 // A scope is the set of names that are taken.
@@ -104,11 +106,11 @@ func dropCommonQualifiers(rivals []*claim) {
 func (c *claim) qualify() {
 	qualifier := c.qualifiers[0]
 	c.qualifiers = c.qualifiers[1:]
-	if strings.HasSuffix(qualifier, c.name) {
-		c.name = qualifier // IETFInterfaces, not IETFInterfacesInterfaces
-		return
+	if head := cmp.Or(c.head, c.name); strings.HasSuffix(qualifier, head) {
+		c.name = strings.TrimPrefix(c.name, head) // IETFInterfaces, not IETFInterfacesInterfaces
 	}
 	c.name = join(qualifier, c.name)
+	c.head = qualifier
 }
 
 // number gives each claim its name if that is free, or else the name with the first free number.

@@ -243,7 +243,13 @@ func (e *encoder) releaseBeforeChild(ev *ncwire.Event) bool {
 
 // openFrame enters the element of an SE.
 func (e *encoder) openFrame(p *production, keepsBlanks bool) {
-	e.frames = append(e.frames, frame{state: p.child, qname: p.qname, guess: &p.child.firstChild, keepsBlanks: keepsBlanks})
+	// The frame is filled where it lies. One that is built elsewhere is copied by wide
+	// loads, which must wait for the narrow stores that built it.
+	e.frames = append(e.frames, frame{})
+	f := e.top()
+	f.moveTo(p.child)
+	f.qname = p.qname
+	f.keepsBlanks = keepsBlanks
 }
 
 // writeLeafContent writes CH and EE for an element that has no frame.

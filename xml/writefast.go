@@ -54,14 +54,21 @@ func (h *encoderHandle) Write(ev *ncwire.Event) error {
 	if ev.Kind != ncwire.Leaf {
 		return e.writeSlow(ev) // no element: its Name is left over from an earlier event
 	}
+	content := (*[shortText + tagWidth]byte)(span[t.shortOpen.len():])
 	if ev.Value.Kind() != ncwire.KindText {
-		return e.writeTyped(t, n, ev)
+		if ev.Value.Kind() != ncwire.KindUint {
+			return e.writeTyped(t, n, ev)
+		}
+		size := putUint((*[numberRoom]byte)(content[:]), ev.Value.Uint())
+		t.shortClose.put((*[tagWidth]byte)(content[size:]))
+		e.buf = e.buf[:n+size+t.shortClose.len()]
+		e.pass(t)
+		return nil
 	}
 
 	// The text is copied and checked at once. It has no slack, so its last piece is
 	// loaded to end where it ends, overlapping the piece before.
 	text := ev.Value.Bytes()
-	content := (*[shortText + tagWidth]byte)(span[t.shortOpen.len():])
 	var word, found uint64
 	switch size := len(text); {
 	case size == 0 || size > shortText:

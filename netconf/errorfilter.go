@@ -50,6 +50,9 @@ func (f *errorFilter) Next(ev *ncwire.Event) error {
 			f.end(err)
 			break
 		}
+		if f.finder.Pass(ev) {
+			return nil
+		}
 		step := f.finder.Step(ev)
 		if !step.Within {
 			if !f.finder.InData() {

@@ -60,9 +60,10 @@ func NewConn(ctx context.Context, conn net.Conn, address string, config *ClientC
 	}
 	// Only closing the whole connection is sure to end a pending read or write.
 	return struct {
-		io.ReadWriter
+		io.Reader
+		io.Writer
 		io.Closer
-	}{channel, closer{conn}}, nil
+	}{&burstReader{channel: channel}, channel, closer{conn}}, nil
 }
 
 // A closer does not mind that the server has hung up first.

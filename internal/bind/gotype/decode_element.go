@@ -25,6 +25,11 @@ var errTooDeep = errors.New("exceeded max depth")
 // element stores an element in a variable, or in what that points to.
 func (d *decoder) element(p *decodePlan, at unsafe.Pointer) error {
 	switch p.form {
+	case formStruct:
+		// Fast path: for most structs, the steps between here and children do nothing.
+		if p.onlyChildren && len(d.open) <= deepestStruct {
+			return d.children(p.children, at)
+		}
 	case formInterface:
 		if plan, pointee := heldPointer(p, at); plan != nil {
 			return d.pointee(plan, pointee)
@@ -130,7 +135,7 @@ func (d *decoder) structure(p *decodePlan, at unsafe.Pointer) error {
 			return d.placeUnlessBare(err)
 		}
 	}
-	if len(p.attrs) == 0 && p.anyAttr == nil {
+	if !p.takesAttrs {
 		return d.structContent(p, at)
 	}
 

@@ -82,13 +82,16 @@ type decodePlan struct {
 	// The rest is for a struct.
 	layout *layout
 	// err is the fault in its tags, which counts only when an element reaches it.
-	err      error
-	children *routeTable
-	attrs    []*boundField
+	err        error
+	children   *routeTable
+	attrs      []*boundField
+	takesAttrs bool
 	// The first field of each mode, or nil.
 	anyElement, anyAttr, charData, comment, innerXML *boundField
-	// plain is set if its children are all that it takes, and each by its name.
+	// plain is set if, of its content, it takes only children and each by its name.
 	plain bool
+	// onlyChildren is set if it is plain, takes nothing of its tag, and has no methods.
+	onlyChildren bool
 	// outermost is nil if the type can only stand for one element.
 	outermost *fieldSet
 }
@@ -215,5 +218,7 @@ func (drafts decodePlanner) planStruct(p *decodePlan) {
 	p.children = newRouteTable(elements, 0)
 	p.children.otherwise = route{field: p.anyElement, isInnerXML: p.innerXML != nil}
 	p.plain = cmp.Or(p.anyElement, p.charData, p.comment, p.innerXML) == nil
+	p.takesAttrs = len(p.attrs) > 0 || p.anyAttr != nil
+	p.onlyChildren = p.plain && !p.takesAttrs && !p.layout.hasXMLName && !p.methods.has(elementMethods)
 	p.outermost = newFieldSet(p)
 }

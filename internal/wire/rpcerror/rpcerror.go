@@ -76,6 +76,16 @@ func (f *Finder) Depth() int { return f.depth }
 // InData reports whether a <data> is open.
 func (f *Finder) InData() bool { return f.data > 0 }
 
+// Pass takes the next event if it lies deep inside <data>, as nearly all of a long
+// reply does, and reports whether it did. It is the fast path of [Finder.Step].
+func (f *Finder) Pass(ev *ncwire.Event) bool {
+	if f.data == 0 || f.depth == f.data || f.candidate > 0 {
+		return false // the event may begin or end something
+	}
+	f.depth += events.Nesting(ev)
+	return true
+}
+
 // Step takes the next event.
 func (f *Finder) Step(ev *ncwire.Event) Step {
 	step := Step{Within: f.candidate > 0}

@@ -165,15 +165,13 @@ func formOf(t reflect.Type) form {
 			return formSlice
 		}
 	case reflect.Pointer:
-		if !isBottomless(t) {
-			return formPointer
-		}
+		return formPointer
 	}
 	return formUnknown
 }
 
-// isBottomless reports whether t is slices and pointers all the way down, as
-// "type T []T" is. To store anything in one would take for ever.
+// isBottomless reports whether a slice holds slices and pointers all the way down,
+// as "type T []T" does. To store anything in one would take for ever.
 func isBottomless(t reflect.Type) bool {
 	var seen []reflect.Type
 	for t.Kind() == reflect.Slice || t.Kind() == reflect.Pointer {

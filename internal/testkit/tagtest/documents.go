@@ -89,7 +89,7 @@ func (m documentMaker) tagged(name xml.Name, in scope, content func(*scope) part
 	seen := map[xml.Name]bool{}
 	for _, a := range p.attrs {
 		if !seen[a.Name] {
-			// Its prefix is declared below, but no child knows: they repeat the declaration.
+			// If this is the first use of a prefix, the children have declared theirs already.
 			fmt.Fprintf(&attrs, ` %s="%s"`, inner.qualify(a.Name), a.Value)
 		}
 		seen[a.Name] = true

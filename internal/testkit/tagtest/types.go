@@ -1,8 +1,10 @@
 package tagtest
 
 import (
+	"encoding/xml"
 	"fmt"
 	"reflect"
+	"slices"
 	"strconv"
 )
 
@@ -78,7 +80,7 @@ func clashes(fields []reflect.StructField, field reflect.StructField) bool {
 	for _, other := range fields {
 		old := tagOf(other)
 		shared := min(len(old.path), len(added.path))
-		overlap := added.path[0] != "" && reflect.DeepEqual(old.path[:shared], added.path[:shared])
+		overlap := added.path[0] != "" && slices.Equal(old.path[:shared], added.path[:shared])
 		sameKind := old.has("attr") == added.has("attr") && other.Name != "XMLName"
 		distinctSpaces := old.space != added.space && old.space != "" && added.space != ""
 		if overlap && sameKind && !distinctSpaces {
@@ -161,14 +163,14 @@ func (m *typeMaker) elementType(depth int) reflect.Type {
 	case choice == 3:
 		return pick(m.dice, elementTypes...)
 	case choice == 4:
-		return pick(m.dice, append(embeddableTypes, nameType)...)
+		return pick(m.dice, slices.Concat(embeddableTypes, typesOf(xml.Name{}))...)
 	}
 	return m.valueType()
 }
 
 func (m *typeMaker) embeddedType(depth int) reflect.Type {
 	if m.oneIn(3) {
-		return pick(m.dice, append(embeddableTypes, reflect.TypeFor[counter]())...)
+		return pick(m.dice, slices.Concat(embeddableTypes, typesOf(counter(0)))...)
 	}
 	return m.innerStruct(depth)
 }

@@ -58,7 +58,10 @@ func TestEntriesEndWithTheirError(t *testing.T) {
 			t.Errorf("%s: got %v, %v", rest, got, last)
 		}
 	}
-	for range structs.Entries[entry](outputOf(two), "e") {
+	for first, err := range structs.Entries[entry](outputOf(two), "e") {
+		if first.A != 1 || err != nil {
+			t.Errorf("got %v, %v", first, err)
+		}
 		break // the runtime panics if anything more is yielded
 	}
 }

@@ -75,7 +75,7 @@ func borrowDecoder(src Reader, options DecodeOptions) *decoder {
 
 // restart forgets all that has been read, and goes on with src.
 func (d *decoder) restart(src Reader) {
-	d.cursor.reset(src)
+	d.reset(src)
 	d.gathered = d.gathered[:0]
 	d.bridge = nil
 }

@@ -53,7 +53,8 @@ func (c *cursor) printTag() {
 	c.resolve()
 	element := c.innermost()
 	c.tagStart = len(c.printed)
-	text := append(c.printed, '<')
+	text := c.printed
+	text = append(text, '<')
 	text = appendQualified(text, element.prefix, element.name.Local())
 	for i := element.inherited; i < c.scope.Len(); i++ {
 		text = appendDeclaration(text, c.scope.At(i))
@@ -65,7 +66,8 @@ func (c *cursor) printTag() {
 		text = appendMarkup(text, a.Value, c.attrPrefixes[i].value, &attrEscapes)
 		text = append(text, '"')
 	}
-	c.printed = append(text, '>')
+	text = append(text, '>')
+	c.printed = text
 	element.contentStart = len(c.printed)
 
 	if c.ev.Kind == ncwire.Leaf {

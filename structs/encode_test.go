@@ -110,7 +110,7 @@ func TestMarshalSharesPrefixesWithMarshalXML(t *testing.T) {
 
 func TestMarshalReplacesWhatXMLForbidsAtEveryPlace(t *testing.T) {
 	t.Parallel()
-	for size := range 20 {
+	for size := range 36 {
 		for at := range size {
 			for _, odd := range []string{"\x00", "\x1f", "\xff", "\ufffe", "é", "\r"} {
 				checkAsText(t, encodedAsXML, inContainer("s", strings.Repeat("x", at)+odd+strings.Repeat("y", size-at-1)))

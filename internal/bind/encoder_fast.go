@@ -87,7 +87,7 @@ func (h *encoderHandle) Write(ev *ncwire.Event) error {
 		return e.writeSlow(ev)
 	}
 
-	// Counters and strings are most of all values, so they are typed without a call.
+	// Counters, strings and booleans are most of all values, so they are typed without a call.
 	v := ev.Value
 	kind := v.Kind()
 	var fits bool
@@ -96,11 +96,15 @@ func (h *encoderHandle) Write(ev *ncwire.Event) error {
 		// An identity often comes with the declaration of its own prefix.
 		fits = s.base == schema.IdentityRef && len(ev.Namespaces) == 1 && e.typeKnownIdentity(s.node.Type, v, ev.Namespaces[0])
 	case kind == ncwire.KindUint && s.base.IsUnsigned():
-		e.typed = schema.Typed{Value: ncwire.UintValue(v.Uint()), Type: s.node.Type}
+		e.setTyped(ncwire.UintValue(v.Uint()), s.node.Type)
 		fits = v.Uint() <= s.base.Max()
 	case kind == ncwire.KindText && s.base == schema.String:
 		fits = e.isPlain(v.Bytes())
-		e.typed = schema.Typed{Value: v.WithMember(0), Type: s.node.Type}
+		e.setTyped(v.WithMember(0), s.node.Type)
+	case kind == ncwire.KindText && s.base == schema.Boolean:
+		isTrue := string(v.Bytes()) == "true"
+		e.setTyped(ncwire.BoolValue(isTrue), s.node.Type)
+		fits = (isTrue || string(v.Bytes()) == "false") && e.valueSize >= len("false")
 	default:
 		fits = e.typeFast(s, v)
 	}
@@ -120,6 +124,15 @@ func (h *encoderHandle) Write(ev *ncwire.Event) error {
 	return nil
 }
 
+// setTyped fills e.typed field by field. A composite literal may be built aside and
+// copied by wide loads, which must wait for the narrow stores that built it.
+func (e *Encoder) setTyped(v ncwire.Value, t *schema.Type) {
+	e.typed.Value = v
+	e.typed.Type = t
+	e.typed.Enum = nil
+	e.typed.Identity = nil
+}
+
 // strictBase64 refuses stray bits in the last character, as the parser does.
 var strictBase64 = base64.StdEncoding.Strict()
 
@@ -134,7 +147,7 @@ func (e *Encoder) typeFast(s *slot, v ncwire.Value) (fits bool) {
 		return false // an error, for the slow path to report
 	case s.base.IsUnsigned() && isText:
 		number, ok := schema.ParseUint(text)
-		e.typed = schema.Typed{Value: ncwire.UintValue(number), Type: n.Type}
+		e.setTyped(ncwire.UintValue(number), n.Type)
 		return ok && number <= s.base.Max()
 	case s.base == schema.Enumeration && isText:
 		label := s.lastEnum
@@ -142,16 +155,16 @@ func (e *Encoder) typeFast(s *slot, v ncwire.Value) (fits bool) {
 			label = n.Type.Labels.ByName(text)
 			s.lastEnum = label
 		}
-		e.typed = schema.Typed{Value: v.WithMember(0), Type: n.Type, Enum: label}
+		e.setTyped(ncwire.TextValue(text), n.Type)
+		e.typed.Enum = label
 		return label != nil
 	case s.base == schema.Boolean:
-		isTrue := v.Bool() || (isText && string(text) == "true")
-		e.typed = schema.Typed{Value: ncwire.BoolValue(isTrue), Type: n.Type}
-		return isTrue || v.Kind() == ncwire.KindBool || (isText && string(text) == "false")
+		e.setTyped(ncwire.BoolValue(v.Bool()), n.Type)
+		return v.Kind() == ncwire.KindBool // Write has taken text
 	case s.base == schema.Binary && isText:
 		var err error
 		e.rendered, err = strictBase64.AppendDecode(e.rendered[:0], text)
-		e.typed = schema.Typed{Value: ncwire.BinaryValue(e.rendered), Type: n.Type}
+		e.setTyped(ncwire.BinaryValue(e.rendered), n.Type)
 		return err == nil
 	case s.base == schema.Empty:
 		e.typed = schema.Typed{Type: n.Type}

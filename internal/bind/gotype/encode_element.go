@@ -126,6 +126,8 @@ func (e *emitter) fields(plan *outPlan, base unsafe.Pointer) error {
 		case f.run != nil && slices.Equal(path, f.parents):
 			err = e.leaves(f.run, base)
 			i += len(f.run.leaves) - 1
+		case f.isInline && len(path) == 0 && f.plan.isContainer && f.name.isBare:
+			err = e.container(f.plan, unsafe.Add(base, f.tagged.offset), f.name)
 		case f.isInline && len(path) == 0:
 			err = e.element(f.plan, unsafe.Add(base, f.tagged.offset), f.name)
 		default:
@@ -134,6 +136,9 @@ func (e *emitter) fields(plan *outPlan, base unsafe.Pointer) error {
 		if err != nil {
 			return err
 		}
+	}
+	if len(path) == 0 {
+		return nil
 	}
 	return e.closeElements(len(path))
 }

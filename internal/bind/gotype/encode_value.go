@@ -195,7 +195,11 @@ func isPrintableASCII(text []byte) bool {
 	var word, found uint64
 	switch size := len(text); {
 	case size >= 8:
-		for i := 0; i < size-8; i += 8 {
+		// Three words that may overlap cover most text, with no loop whose end is hard to predict.
+		first := binary.LittleEndian.Uint64(text)
+		second := binary.LittleEndian.Uint64(text[min(8, size-8):])
+		found = first | (first - spaces) | second | (second - spaces)
+		for i := 16; i < size-8; i += 8 {
 			word = binary.LittleEndian.Uint64(text[i:])
 			found |= word | (word - spaces)
 		}

@@ -29,7 +29,11 @@ var commonForms = []string{
 func checkSeeds(t *testing.T, check func(testing.TB, tagtest.Case)) {
 	t.Helper()
 	failures := &countingT{T: t}
-	for i := range *seedCount {
+	count := *seedCount
+	if testing.Short() {
+		count /= 5
+	}
+	for i := range count {
 		check(failures, tagtest.NewCase(*firstSeed+i))
 		if failures.count >= 8 {
 			t.FailNow()
@@ -51,6 +55,9 @@ func (t *countingT) Error(args ...any) {
 func checkMet(t *testing.T, met tagtest.Forms, forms ...string) {
 	t.Helper()
 	t.Log(met)
+	if testing.Short() {
+		return // the rarest forms need all the seeds
+	}
 	for _, form := range slices.Concat(commonForms, forms) {
 		if met[form] == 0 {
 			t.Errorf("no case met %q", form)

@@ -147,6 +147,12 @@ func TestMarshalRefusesACycle(t *testing.T) {
 	list[0] = list
 	var self any
 	self = &self
+	type tree struct {
+		N        int
+		Children []tree
+	}
+	trees := make([]tree, 1)
+	trees[0].Children = trees
 	type (
 		attribute struct {
 			V any `xml:",attr"`
@@ -161,7 +167,7 @@ func TestMarshalRefusesACycle(t *testing.T) {
 			V any `xml:",comment"`
 		}
 	)
-	for i, v := range []any{ring, list, self, attribute{list}, text{self}, inner{self}, comment{self}} {
+	for i, v := range []any{ring, list, self, trees, attribute{list}, text{self}, inner{self}, comment{self}} {
 		_, direct := structs.Marshal(encodedAsXML, v)
 		_, read := netconf.Text(netconf.Marshal(v))
 		for _, err := range []error{direct, read, transcode.Marshal(encodedAsXML.NewEncoder(io.Discard), v)} {

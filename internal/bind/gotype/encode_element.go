@@ -23,6 +23,8 @@ func (e *emitter) element(plan *outPlan, at unsafe.Pointer, name *outName) error
 		return e.marshaled(plan, at, name)
 	case plan.shape == outStruct:
 		return e.structure(plan, at, name)
+	case plan.shape == outList && plan.elem.isContainer && name != nil && name.isBare:
+		return e.containers(plan, at, name)
 	case plan.isIndirect(), plan.shape == outList:
 		// "omitempty" holds for each item of a list, but not for what a pointer leads to.
 		skipsEmpty := plan.shape == outList && name != nil && name.omitsEmpty

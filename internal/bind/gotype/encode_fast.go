@@ -5,7 +5,6 @@ package gotype
 // those are, so nothing here ever has to leave for the slow path.
 
 import (
-	"cmp"
 	"reflect"
 	"slices"
 	"strconv"
@@ -91,16 +90,13 @@ func (s outPlanSet) runOf(f, next *outField) *outRun {
 // outRunMax keeps the memory of a struct's runs linear in its fields.
 const outRunMax = 16
 
-// in returns the leaves with the names that they have in a namespace.
-func (r *outRun) in(space ncwire.Name) []outLeaf {
-	if known := r.resolved.find(space); known != nil {
-		return known.value
-	}
+// resolve works out the names that the leaves have in a namespace.
+func (r *outRun) resolve(space ncwire.Name) *outSpaceEntry[[]outLeaf] {
 	leaves := slices.Clone(r.leaves)
 	for i := range leaves {
 		leaves[i].name = leaves[i].field.in(space)
 	}
-	return r.resolved.add(space, leaves).value
+	return r.resolved.add(space, leaves)
 }
 
 // leaves writes a run of the struct at base. It is one function because calls
@@ -108,7 +104,15 @@ func (r *outRun) in(space ncwire.Name) []outLeaf {
 func (e *emitter) leaves(run *outRun, base unsafe.Pointer) error {
 	ev := &e.leaf
 	ev.Namespaces = run.declare
-	leaves := run.in(cmp.Or(run.space, e.space))
+	space := e.space
+	if run.declare != nil {
+		space = run.space
+	}
+	resolved := run.resolved.find(space)
+	if resolved == nil {
+		resolved = run.resolve(space)
+	}
+	leaves := resolved.value
 	for i := range leaves {
 		leaf := &leaves[i]
 		at := unsafe.Add(base, leaf.offset)
@@ -160,6 +164,21 @@ func (l *outLeaf) ifPresent(field unsafe.Pointer) unsafe.Pointer {
 		return nil
 	}
 	return field
+}
+
+// containers writes a list of what container takes.
+func (e *emitter) containers(list *outPlan, at unsafe.Pointer, name *outName) error {
+	if err := e.follow(list, at); err != nil {
+		return err
+	}
+	first, count := list.items(at)
+	for i := range uintptr(count) {
+		if err := e.container(list.elem, unsafe.Add(first, i*list.elem.size), name); err != nil {
+			return err
+		}
+	}
+	e.unfollow(list, at)
+	return nil
 }
 
 // container writes a struct whose plan says isContainer, under a bare name. Its

@@ -251,10 +251,10 @@ func marshalerAt[I any](plan *outPlan, at unsafe.Pointer) I {
 		pointer.Elem().Set(original)
 	}
 	// A pointer goes into an interface without a copy, and has the value's methods too.
-	if marshaler, ok := pointer.Interface().(I); ok {
+	if marshaler, ok := reflect.TypeAssert[I](pointer); ok {
 		return marshaler
 	}
-	marshaler, _ := pointer.Elem().Interface().(I)
+	marshaler, _ := reflect.TypeAssert[I](pointer.Elem())
 	return marshaler
 }
 

@@ -198,6 +198,32 @@ func TestBareData(t *testing.T) {
 	}
 }
 
+func TestWholeReplies(t *testing.T) {
+	t.Parallel()
+	const data = `<data NC><top EV><i8>1</i8></top></data>`
+	rpcError := func(severity string) string {
+		return `<rpc-error><error-type>application</error-type><error-tag>too-big</error-tag>` +
+			`<error-severity>` + severity + `</error-severity><error-message>No room</error-message></rpc-error>`
+	}
+	for format, codec := range codecs(t) {
+		decode := func(content string) (got every.Data, err error) {
+			reply := codectest.Parse(t, yangtest.Expand(`<rpc-reply NC message-id="1">`+content+`</rpc-reply>`))
+			err = structs.Unmarshal(codec, codectest.Encode(t, codec, reply), &got, structs.DisallowUnknown())
+			return got, err
+		}
+		for _, content := range []string{data, rpcError("warning") + data} {
+			got, err := decode(content)
+			must(t, err)
+			wantXML(t, got, data)
+		}
+		for _, content := range []string{rpcError("error"), data + rpcError("error")} {
+			if _, err := decode(content); err == nil || !strings.Contains(err.Error(), "No room") {
+				t.Errorf("%s: got %v, want the reply's error", format, err)
+			}
+		}
+	}
+}
+
 func TestErrorsHaveTheirPath(t *testing.T) {
 	t.Parallel()
 	for content, want := range map[string]string{`<stray/>`: "/data/top/stray", `<u8>256</u8>`: "/data/top/u8"} {

@@ -19,6 +19,8 @@ var (
 	encodeCode string
 	//go:embed support/decode.txt
 	decodeCode string
+	//go:embed support/reply.txt
+	replyCode string
 	//go:embed support/identity.txt
 	identityCode string
 	//go:embed support/prefixed.txt
@@ -35,9 +37,9 @@ var roots = map[string]struct {
 	element ncwire.Name
 	doc     string
 }{
-	typeData: {ncwire.NewName(xmlns.NETCONF, "data"), `// Data is the content of a datastore. It is read from <data>, <config> or bare
-// data, so it is the result of a <get>. It is written as <data>, or as a field under
-// that field's name, such as the <config> of an edit. Do not embed it.`},
+	typeData: {ncwire.NewName(xmlns.NETCONF, "data"), `// Data is the content of a datastore. It is read from <data>, <config>, bare data
+// or a whole <rpc-reply>, so it is the result of a <get>. It is written as <data>, or as
+// a field under that field's name, such as the <config> of an edit. Do not embed it.`},
 	typeAction: {ncwire.NewName("urn:ietf:params:xml:ns:yang:1", "action"), `// Action is the operation <action> (RFC 7950, section 7.15.2). Fill in the nodes
 // and keys that lead to one action, and its input.`},
 	typeNotification: {ncwire.NewName(notificationNamespace, "notification"), `// Notification is a <notification>, or only its content. For one that is defined
@@ -143,7 +145,11 @@ func printSequenceMethods(f *file, d *declaration) {
 
 	f.printf("\n// UnmarshalEvents implements [structs.EventUnmarshaler].\n")
 	f.printf("func (v *%s) UnmarshalEvents(r structs.Reader) error {\n", d.name)
-	f.printf("type fields %s // has no methods\nreturn decodeFields(r, (*fields)(v))\n}\n", d.name)
+	call := "decodeFields(r, (*fields)(v), optionsOf(r))"
+	if d.kind == kindRoot && d.name == typeData {
+		call = "decodeData(r, (*fields)(v))"
+	}
+	f.printf("type fields %s // has no methods\nreturn %s\n}\n", d.name, call)
 }
 
 // printConstants writes a block for each module, since any may add identities.
@@ -208,4 +214,5 @@ func (p *printer) printSupport() {
 	}
 	add(encodeCode, "io", "slices")
 	add(decodeCode, "io", "reflect")
+	add(replyCode, "fmt", "io", "strings")
 }

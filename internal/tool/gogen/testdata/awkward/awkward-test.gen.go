@@ -179,7 +179,7 @@ func (v CheckOutput) MarshalEvents(w structs.Writer, name ncwire.Name) error {
 // UnmarshalEvents implements [structs.EventUnmarshaler].
 func (v *CheckOutput) UnmarshalEvents(r structs.Reader) error {
 	type fields CheckOutput // has no methods
-	return decodeFields(r, (*fields)(v))
+	return decodeFields(r, (*fields)(v), optionsOf(r))
 }
 
 // Result is the container /awkward_test:check/output/result.

@@ -198,7 +198,7 @@ func (v ResetOutput) MarshalEvents(w structs.Writer, name ncwire.Name) error {
 // UnmarshalEvents implements [structs.EventUnmarshaler].
 func (v *ResetOutput) UnmarshalEvents(r structs.Reader) error {
 	type fields ResetOutput // has no methods
-	return decodeFields(r, (*fields)(v))
+	return decodeFields(r, (*fields)(v), optionsOf(r))
 }
 
 // Flapped is the notification /every:top/port/flapped.
@@ -273,7 +273,7 @@ func (v PingOutput) MarshalEvents(w structs.Writer, name ncwire.Name) error {
 // UnmarshalEvents implements [structs.EventUnmarshaler].
 func (v *PingOutput) UnmarshalEvents(r structs.Reader) error {
 	type fields PingOutput // has no methods
-	return decodeFields(r, (*fields)(v))
+	return decodeFields(r, (*fields)(v), optionsOf(r))
 }
 
 // Echo is an entry of the list /every:ping/output/echo.

@@ -36,9 +36,9 @@ import (
 	"github.com/ncwire/ncwire/structs"
 )
 
-// Data is the content of a datastore. It is read from <data>, <config> or bare
-// data, so it is the result of a <get>. It is written as <data>, or as a field under
-// that field's name, such as the <config> of an edit. Do not embed it.
+// Data is the content of a datastore. It is read from <data>, <config>, bare data
+// or a whole <rpc-reply>, so it is the result of a <get>. It is written as <data>, or as
+// a field under that field's name, such as the <config> of an edit. Do not embed it.
 type Data struct {
 	Top      *Top     `xml:"urn:example:every top"`
 	Hostname *string  `xml:"urn:example:every hostname"`
@@ -59,7 +59,7 @@ func (v Data) MarshalEvents(w structs.Writer, name ncwire.Name) error {
 // UnmarshalEvents implements [structs.EventUnmarshaler].
 func (v *Data) UnmarshalEvents(r structs.Reader) error {
 	type fields Data // has no methods
-	return decodeFields(r, (*fields)(v))
+	return decodeData(r, (*fields)(v))
 }
 
 // Action is the operation <action> (RFC 7950, section 7.15.2). Fill in the nodes
@@ -80,7 +80,7 @@ func (v Action) MarshalEvents(w structs.Writer, name ncwire.Name) error {
 // UnmarshalEvents implements [structs.EventUnmarshaler].
 func (v *Action) UnmarshalEvents(r structs.Reader) error {
 	type fields Action // has no methods
-	return decodeFields(r, (*fields)(v))
+	return decodeFields(r, (*fields)(v), optionsOf(r))
 }
 
 // Notification is a <notification>, or only its content. For one that is defined
@@ -103,7 +103,7 @@ func (v Notification) MarshalEvents(w structs.Writer, name ncwire.Name) error {
 // UnmarshalEvents implements [structs.EventUnmarshaler].
 func (v *Notification) UnmarshalEvents(r structs.Reader) error {
 	type fields Notification // has no methods
-	return decodeFields(r, (*fields)(v))
+	return decodeFields(r, (*fields)(v), optionsOf(r))
 }
 
 // PrefixedText is text that may use prefixes: an XPath, or a union with an
@@ -312,12 +312,16 @@ func (e *rootEncoder) MeasureAgainst(interface{ BitOffset() int64 }) {}
 // decodeFields fills a struct from the elements of its fields, with or without an
 // element around them. Left to itself, package structs could take the first of
 // them for that outer element.
-func decodeFields[T any](r structs.Reader, v *T) error {
-	var options []structs.Option
-	if strict, ok := r.(interface{ DisallowsUnknown() bool }); ok && strict.DisallowsUnknown() {
-		options = append(options, structs.DisallowUnknown())
-	}
+func decodeFields[T any](r structs.Reader, v *T, options []structs.Option) error {
 	return structs.Decode(&rootReader{r: r, fields: reflect.TypeFor[T]()}, v, options...)
+}
+
+// optionsOf returns the options of the call that has handed over r.
+func optionsOf(r structs.Reader) []structs.Option {
+	if strict, ok := r.(interface{ DisallowsUnknown() bool }); ok && strict.DisallowsUnknown() {
+		return []structs.Option{structs.DisallowUnknown()}
+	}
+	return nil
 }
 
 // A rootReader passes events on, and puts a root around them if the first element is a field.
@@ -364,4 +368,66 @@ func (r *rootReader) isField(name ncwire.Name) bool {
 		}
 	}
 	return false
+}
+
+// decodeData is decodeFields for a datastore's content. It also finds that in a
+// whole <rpc-reply>, such as a saved one, and reports the reply's error.
+func decodeData[T any](r structs.Reader, v *T) error {
+	options := optionsOf(r)
+	resumed := &resumedReader{r: r}
+	if err := resumed.peekTag(); err != nil {
+		return err
+	}
+	if resumed.first == nil || resumed.first.Name.Local() != "rpc-reply" {
+		return decodeFields(resumed, v, options)
+	}
+	reply := struct {
+		Data   *T `xml:"data"`
+		Errors []struct {
+			Severity string          `xml:"error-severity"`
+			Tag      string          `xml:"error-tag"`
+			Message  string          `xml:"error-message"`
+			Rest     structs.AnyData `xml:",any"`
+		} `xml:"rpc-error"`
+	}{Data: v}
+	if err := structs.Decode(resumed, &reply, options...); err != nil {
+		return err
+	}
+	for _, e := range reply.Errors {
+		if strings.TrimSpace(e.Severity) != "warning" {
+			return fmt.Errorf("the reply has the error %q: %q", strings.TrimSpace(e.Tag), strings.TrimSpace(e.Message))
+		}
+	}
+	return nil
+}
+
+// A resumedReader yields the tag that it has peeked at, and then the rest.
+type resumedReader struct {
+	r     structs.Reader
+	first *ncwire.Event
+}
+
+// peekTag reads as far as the first tag, if there is one.
+func (r *resumedReader) peekTag() error {
+	for r.first == nil {
+		ev := new(ncwire.Event)
+		switch err := r.r.Next(ev); {
+		case err == io.EOF:
+			return nil
+		case err != nil:
+			return err
+		case ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf:
+			r.first = ev
+		}
+	}
+	return nil
+}
+
+func (r *resumedReader) Next(ev *ncwire.Event) error {
+	if r.first == nil {
+		return r.r.Next(ev)
+	}
+	*ev = *r.first
+	r.first = nil
+	return nil
 }

@@ -161,7 +161,7 @@ func (g *generator) Read(p []byte) (int, error) {
 		if g.done {
 			return 0, io.EOF
 		}
-		g.dropped = g.dropped + int64(len(g.buf))
+		g.dropped += int64(len(g.buf))
 		g.buf = g.buf[:0]
 		g.read = 0
 		for !g.done && len(g.buf) < batchSize {

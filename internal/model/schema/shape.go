@@ -42,7 +42,8 @@ func (s *Shapes) Of(n *Node) int32 {
 // describe numbers a node, given the shapes of its children.
 func (s *Shapes) describe(n *Node, children []int32) int32 {
 	typ := s.ofType(n.Type) // first, since it uses the scratch key too
-	key := append(s.key[:0], byte(n.Kind))
+	key := s.key[:0]
+	key = append(key, byte(n.Kind))
 	key = appendNumber(key, typ)
 	key = appendNumber(key, len(n.Keys))
 	for _, k := range n.Keys {
@@ -64,7 +65,8 @@ func (s *Shapes) ofType(t *Type) int32 {
 	shape, ok := s.types[t]
 	if !ok {
 		const noKind = 0xff // keeps the keys of types apart from those of nodes
-		key := append(s.key[:0], noKind)
+		key := s.key[:0]
+		key = append(key, noKind)
 		shape = s.number(t.AppendSignature(key))
 		s.types[t] = shape
 	}

@@ -3,6 +3,7 @@ package i2rs_test
 import (
 	"errors"
 	"fmt"
+	"math/bits"
 	"runtime"
 	"strings"
 	"testing"
@@ -35,8 +36,10 @@ func TestAnEditWhoseRecordsDoNotFitIsTooBig(t *testing.T) {
 	r.MaxMemory = 1 << 30
 	r.Limits.Memory = 4 << 20
 	c := r.as("app", 1)
-	// The elements alone take less than half of the limit.
-	wiretest.WantError(t, c.Try(edit(repeat(10_000, "<tag>%d</tag>"))), netconf.TooBig, "--max-memory")
+	// The elements alone take less than half of the limit. Records are mostly
+	// pointers, so it takes more of them where those are smaller.
+	const entries = 10_000 * 64 / bits.UintSize
+	wiretest.WantError(t, c.Try(edit(repeat(entries, "<tag>%d</tag>"))), netconf.TooBig, "--max-memory")
 	wiretest.Check(t, c.Try(edit(repeat(1000, "<tag>%d</tag>"))))
 }
 

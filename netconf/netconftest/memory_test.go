@@ -3,6 +3,7 @@ package netconftest_test
 import (
 	"errors"
 	"fmt"
+	"math/bits"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -61,11 +62,12 @@ func wantOutcome(t *testing.T, c *netconf.Client, operation string, want error) 
 func TestOneBudgetCoversAllOfARequest(t *testing.T) {
 	t.Parallel()
 	long := strings.Repeat("x", 10_000)
+	const attributed = 220 * 64 / bits.UintSize // an attribute is mostly pointers
 	for name, operation := range map[string]string{
 		"leaves":      editOf("running", "<c>"+strings.Repeat("<v>x</v>", 5000)+"</c>"),
 		"one value":   editOf("candidate", "<c>"+strings.Repeat("<v>"+long+"</v>", 90)+"</c>"),
 		"long keys":   editOf("running", `<c xmlns:p="`+long+`">`+repeated("<v>p:k%d</v>", 500)+"</c>"),
-		"attributes":  editOf("running", "<c>"+strings.Repeat("<v"+repeated(` a%d=""`, 50)+"/>", 220)+"</c>"),
+		"attributes":  editOf("running", "<c>"+strings.Repeat("<v"+repeated(` a%d=""`, 50)+"/>", attributed)+"</c>"),
 		"prefixes":    editOf("running", "<c"+repeated(` xmlns:p%d="u"`, 50)+">"+strings.Repeat("<v>"+repeated("p%d:", 50)+"</v>", 1000)+"</c>"),
 		"wide filter": "<get><filter>" + strings.Repeat("<v/>", 5000) + "</filter></get>",
 	} {

@@ -3,8 +3,8 @@
 // them. Transcoding is a loop between the two, with no tree in the middle.
 //
 // The encodings live in the packages xml, exi, json, cbor, gpb and thrift.
-// [Copy] is the loop. Package transcode makes codecs by name, and package
-// netconf puts them on a connection.
+// [Copy] is the loop. Package structs binds Go structs to any codec, package
+// transcode makes codecs by name, and package netconf puts them on a connection.
 //
 // A message is one NETCONF message (rpc, rpc-reply, notification or hello),
 // any other XML document, or bare YANG data with any number of top-level nodes.

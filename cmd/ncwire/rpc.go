@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/transcode"
 	"github.com/ncwire/ncwire/xml"
@@ -149,7 +150,7 @@ func (c *caller) call(ctx context.Context, r request) error {
 func withMessageID(reply netconf.Reader, attrs netconf.Attrs) netconf.Reader {
 	name := ncwire.NewName("", "message-id")
 	id, pending := attrs.Get(name)
-	return eventFunc(func(ev *ncwire.Event) error {
+	return events.ReaderFunc(func(ev *ncwire.Event) error {
 		err := reply.Next(ev)
 		if err == nil && pending {
 			others := slices.DeleteFunc(slices.Clone(ev.Attrs), func(a ncwire.Attr) bool { return a.Name == name })
@@ -159,10 +160,6 @@ func withMessageID(reply netconf.Reader, attrs netconf.Attrs) netconf.Reader {
 		return err
 	})
 }
-
-type eventFunc func(*ncwire.Event) error
-
-func (f eventFunc) Next(ev *ncwire.Event) error { return f(ev) }
 
 func (c *caller) print(message netconf.Reader) error {
 	out := c.cmd.OutOrStdout()

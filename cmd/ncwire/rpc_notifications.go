@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/netconf"
 )
 
@@ -82,13 +83,12 @@ type subscriptions struct {
 func (s *subscriptions) watch(message netconf.Reader) netconf.Reader {
 	depth := 0
 	var event ncwire.Name // the open child of the <notification>
-	return eventFunc(func(ev *ncwire.Event) error {
+	return events.ReaderFunc(func(ev *ncwire.Event) error {
 		if err := message.Next(ev); err != nil {
 			return err
 		}
-		isTag := ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf
 		switch {
-		case isTag && depth == 1:
+		case events.IsTag(ev) && depth == 1:
 			event = ev.Name
 			s.note(event)
 		case ev.Kind == ncwire.Leaf && event == nameTerminated && ev.Name.Local() == "reason":

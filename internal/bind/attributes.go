@@ -14,14 +14,6 @@ import (
 
 const whiteSpace = " \t\r\n"
 
-func appendQualified(dst []byte, prefix string, name ncwire.Name) []byte {
-	if prefix != "" {
-		dst = append(dst, prefix...)
-		dst = append(dst, ':')
-	}
-	return append(dst, name.Local()...)
-}
-
 var escapes = [...]string{'\t': "&#9;", '\n': "&#10;", '\r': "&#13;", '"': "&quot;", '&': "&amp;", '<': "&lt;"}
 
 // appendQuoted appends an equals sign and an attribute's value.

@@ -201,7 +201,7 @@ func (e *Encoder) addLoose(a *ncwire.Attr) error {
 	}
 	e.carryFor(a.Value)
 	e.loose = append(e.loose, ' ')
-	e.loose = appendQualified(e.loose, prefix, a.Name)
+	e.loose = xmlns.AppendQualified(e.loose, prefix, a.Name.Local())
 	e.loose = appendQuoted(e.loose, text)
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/internal/base/names"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 	"github.com/ncwire/ncwire/internal/model/schema"
 )
 
@@ -127,7 +128,7 @@ func (e *Encoder) textOf(v ncwire.Value, tag tagState) ([]byte, error) {
 	case name.Space() == "":
 		e.rendered = v.Append(e.rendered[:0])
 	case tag == tagIsOpen:
-		e.rendered = appendQualified(e.rendered[:0], e.prefixFor(name.Space(), ""), name)
+		e.rendered = xmlns.AppendQualified(e.rendered[:0], e.prefixFor(name.Space(), ""), name.Local())
 	default:
 		return nil, fault.Event("the name %v stands in mixed content", name)
 	}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/model/schema"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/datapath"
@@ -104,7 +105,7 @@ func (p *page) Write(ev *ncwire.Event) (err error) {
 	if p.take == 0 {
 		return errStopped
 	}
-	if ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf {
+	if events.IsTag(ev) {
 		if p.matched == p.depth && p.matches(ev.Name) {
 			p.matched++
 		}

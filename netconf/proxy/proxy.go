@@ -7,12 +7,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
@@ -129,7 +129,7 @@ func passContent(w netconf.Writer, reply *netconf.Reply) error {
 	content := reply.Raw()
 	first := new(ncwire.Event)
 	err := content.Next(first)
-	if err == io.EOF { //nolint:errorlint // only the bare value ends a stream
+	if events.AtEnd(err) {
 		// Writing nothing would mean <ok/>.
 		return w.Write(&ncwire.Event{Kind: ncwire.Text})
 	}

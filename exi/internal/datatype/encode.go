@@ -7,6 +7,7 @@ import (
 
 	"github.com/ncwire/ncwire"
 	"github.com/ncwire/ncwire/exi/internal/bitio"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/model/xsd"
 )
 
@@ -163,7 +164,7 @@ func (e *Encoder) Normalize(text []byte, facet xsd.WhiteSpace) []byte {
 	out := e.normal[:0]
 	if facet == xsd.Replace {
 		for _, c := range text {
-			if isSpace(c) {
+			if events.IsSpace(c) {
 				c = ' '
 			}
 			out = append(out, c)

@@ -1,20 +1,21 @@
 package datatype
 
-import "math"
+import (
+	"math"
+
+	"github.com/ncwire/ncwire/internal/base/events"
+)
 
 // int64Digits is how many decimal digits always fit in an int64. One more always
 // fit in a uint64.
 const int64Digits = 18
 
-// isSpace rules out most bytes with its first comparison.
-func isSpace(c byte) bool { return c <= ' ' && (c == ' ' || c == '\n' || c == '\t' || c == '\r') }
-
 // Trim drops XML white space from both ends.
 func Trim(text []byte) []byte {
-	for len(text) > 0 && isSpace(text[0]) {
+	for len(text) > 0 && events.IsSpace(text[0]) {
 		text = text[1:]
 	}
-	for len(text) > 0 && isSpace(text[len(text)-1]) {
+	for len(text) > 0 && events.IsSpace(text[len(text)-1]) {
 		text = text[:len(text)-1]
 	}
 	return text
@@ -23,11 +24,11 @@ func Trim(text []byte) []byte {
 // CutWord returns the first run of text that is not XML white space, which is
 // empty if there is none, and what follows it.
 func CutWord(text []byte) (word, rest []byte) {
-	for len(text) > 0 && isSpace(text[0]) {
+	for len(text) > 0 && events.IsSpace(text[0]) {
 		text = text[1:]
 	}
 	n := 0
-	for n < len(text) && !isSpace(text[n]) {
+	for n < len(text) && !events.IsSpace(text[n]) {
 		n++
 	}
 	return text[:n], text[n:]

@@ -1,6 +1,10 @@
 package xpath
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/ncwire/ncwire/internal/base/events"
+)
 
 // A PathLexer reads the small part of XPath in which a path names one data node,
 // such as an instance-identifier (RFC 7950, section 9.13). In so small a grammar
@@ -47,7 +51,7 @@ func (l *PathLexer) TakeSpaced(c byte) bool {
 }
 
 // SkipSpace reads white space.
-func (l *PathLexer) SkipSpace() { l.span(isSpace) }
+func (l *PathLexer) SkipSpace() { l.span(events.IsSpace) }
 
 // Word reads up to the next white space or punctuation. It serves where the
 // word is then looked up, which is check enough.
@@ -99,10 +103,8 @@ func (l *PathLexer) span(belongs func(byte) bool) []byte {
 	return text
 }
 
-func isSpace(c byte) bool { return c == ' ' || c == '\t' || c == '\r' || c == '\n' }
-
 func isInWord(c byte) bool {
-	return c != '/' && c != ':' && c != '[' && c != ']' && c != '=' && !isSpace(c)
+	return c != '/' && c != ':' && c != '[' && c != ']' && c != '=' && !events.IsSpace(c)
 }
 
 func startsIdentifier(c byte) bool {

@@ -55,13 +55,13 @@ func (c *cursor) printTag() {
 	c.tagStart = len(c.printed)
 	text := c.printed
 	text = append(text, '<')
-	text = appendQualified(text, element.prefix, element.name.Local())
+	text = xmlns.AppendQualified(text, element.prefix, element.name.Local())
 	for i := element.inherited; i < c.scope.Len(); i++ {
 		text = appendDeclaration(text, c.scope.At(i))
 	}
 	for i, a := range c.ev.Attrs {
 		text = append(text, ' ')
-		text = appendQualified(text, c.attrPrefixes[i].name, a.Name.Local())
+		text = xmlns.AppendQualified(text, c.attrPrefixes[i].name, a.Name.Local())
 		text = append(text, `="`...)
 		text = appendMarkup(text, a.Value, c.attrPrefixes[i].value, &attrEscapes)
 		text = append(text, '"')
@@ -84,7 +84,7 @@ func (c *cursor) printEnd() {
 		return
 	}
 	c.printed = append(c.printed, "</"...)
-	c.printed = appendQualified(c.printed, element.prefix, element.name.Local())
+	c.printed = xmlns.AppendQualified(c.printed, element.prefix, element.name.Local())
 	c.printed = append(c.printed, '>')
 }
 
@@ -104,14 +104,6 @@ func (c *cursor) printVerbatim(opening, terminator, closing string) error {
 	}
 	c.printed = append(c.printed, opening+text+closing...)
 	return nil
-}
-
-func appendQualified(dst []byte, prefix, local string) []byte {
-	if prefix != "" {
-		dst = append(dst, prefix...)
-		dst = append(dst, ':')
-	}
-	return append(dst, local...)
 }
 
 func appendDeclaration(dst []byte, ns ncwire.Namespace) []byte {
@@ -138,7 +130,7 @@ func appendMarkup(dst []byte, v ncwire.Value, prefix string, escapes *escapeTabl
 	switch v.Kind() {
 	case ncwire.KindText:
 	case ncwire.KindQName:
-		dst = appendQualified(dst, prefix, "")
+		dst = xmlns.AppendQualified(dst, prefix, "")
 		v = ncwire.StringValue(v.QName().Local())
 	default:
 		return v.Append(dst) // numbers, booleans and base64 need no escapes

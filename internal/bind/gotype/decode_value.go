@@ -13,6 +13,7 @@ import (
 	"unsafe"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/xmlns"
 )
 
 // storeContent stores the value of the current element in a scalar.
@@ -50,7 +51,7 @@ func (d *decoder) textOf(v ncwire.Value, prefix string) []byte {
 
 func appendText(dst []byte, v ncwire.Value, prefix string) []byte {
 	if v.Kind() == ncwire.KindQName {
-		return appendQualified(dst, prefix, v.QName().Local())
+		return xmlns.AppendQualified(dst, prefix, v.QName().Local())
 	}
 	return v.Append(dst)
 }

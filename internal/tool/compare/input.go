@@ -68,7 +68,7 @@ func (in *Input) Add(text io.Reader, limits ncwire.Limits) error {
 		if ev.Kind == ncwire.Comment || ev.Kind == ncwire.ProcInst || ev.Kind == ncwire.Doctype {
 			continue
 		}
-		if depth == 0 && (ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf) {
+		if depth == 0 && events.IsTag(&ev) {
 			if roots > 0 && slices.Contains(envelopes, ev.Name.Local()) {
 				if err := finish(); err != nil {
 					return err

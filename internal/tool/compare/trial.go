@@ -4,10 +4,10 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/tool/xmldiff"
 	"github.com/ncwire/ncwire/transcode"
 )
@@ -234,7 +234,7 @@ func (t *Trial) decode(i int) (err error) {
 	for dec, ev := t.decoder(t.encoding.Codec, t.dec, message), &t.event; err == nil; {
 		err = dec.Next(ev)
 	}
-	if err == io.EOF { //nolint:errorlint // only io.EOF itself ends a message
+	if events.AtEnd(err) {
 		return nil
 	}
 	return err

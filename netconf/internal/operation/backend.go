@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
@@ -52,8 +53,7 @@ type dataTaker struct {
 }
 
 func (t *dataTaker) Write(ev *ncwire.Event) error {
-	isTag := ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf
-	opensData := t.depth == 0 && isTag && ev.Name.Local() == "data"
+	opensData := t.depth == 0 && events.IsTag(ev) && ev.Name.Local() == "data"
 	if opensData || t.data.Depth() > 0 {
 		return t.data.Write(ev)
 	}

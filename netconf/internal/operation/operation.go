@@ -6,17 +6,16 @@ import (
 	"slices"
 
 	"github.com/ncwire/ncwire"
-	"github.com/ncwire/ncwire/internal/base/xmlns"
 	"github.com/ncwire/ncwire/netconf"
 	"github.com/ncwire/ncwire/netconf/internal/budget"
+	"github.com/ncwire/ncwire/netconf/internal/envelope"
 	"github.com/ncwire/ncwire/netconf/internal/tree"
 )
 
 // IsBase reports whether a name is in the base namespace, or in one that
 // servers take for it.
 func IsBase(name ncwire.Name) bool {
-	space := name.Space()
-	return space == netconf.Namespace || space == xmlns.NETCONF11 || space == ""
+	return envelope.IsBase(name, name.Local())
 }
 
 // Is reports whether a name is that of an element or attribute of the base protocol.

@@ -20,6 +20,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 	"github.com/ncwire/ncwire/internal/base/fault"
 )
 
@@ -219,7 +220,7 @@ func (s *Screen) mend(ev *ncwire.Event) *ncwire.Event {
 		mended.Value = ncwire.StringValue(s.escape(ev.Value.String()))
 	}
 	s.changed = mended
-	isContent := ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf || ev.Kind == ncwire.Text
+	isContent := events.IsTag(ev) || ev.Kind == ncwire.Text
 	if isContent && s.check(&s.changed) == nil {
 		return &s.changed
 	}

@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/ncwire/ncwire"
+	"github.com/ncwire/ncwire/internal/base/events"
 )
 
 const (
@@ -65,7 +66,7 @@ func (b *Builder) chargeEvent(ev *ncwire.Event) bool {
 		return true
 	}
 	cost := 0
-	if ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf {
+	if events.IsTag(ev) {
 		cost += NodeCost + AttrsCost(ev.Attrs) + b.newNameCost(ev.Name)
 		for i := range ev.Attrs {
 			cost += b.newNameCost(ev.Attrs[i].Name)

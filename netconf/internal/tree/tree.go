@@ -154,7 +154,7 @@ func ReadCharged(next func(*ncwire.Event) error, limits ncwire.Limits, account *
 	b.Account = account
 	for ev := new(ncwire.Event); ; {
 		err := next(ev)
-		if err == io.EOF { //nolint:errorlint // a failure that wraps io.EOF is not the end
+		if events.AtEnd(err) {
 			return b.Root()
 		}
 		if err == nil {
@@ -172,7 +172,7 @@ func Size(ev *ncwire.Event) int {
 	if ev.Kind != ncwire.Start && ev.Kind != ncwire.End {
 		size += len(ev.Value.Bytes())
 	}
-	if ev.Kind == ncwire.Start || ev.Kind == ncwire.Leaf {
+	if events.IsTag(ev) {
 		for _, a := range ev.Attrs {
 			size += int(unsafe.Sizeof(a)) + len(a.Name.Local()) + len(a.Value.Bytes())
 		}
@@ -339,9 +339,4 @@ func (b *Builder) declareUsed(n *Node, v ncwire.Value) {
 		}
 		n.Namespaces = append(n.Namespaces, ns)
 	}
-}
-
-// IsBlank reports whether a value is text with nothing but white space.
-func IsBlank(v ncwire.Value) bool {
-	return v.Kind() == ncwire.KindText && !slices.ContainsFunc(v.Bytes(), func(c byte) bool { return c > ' ' })
 }
